@@ -1,0 +1,157 @@
+//! What a check finds: the [`Results`] that reports are made from.
+
+use crate::spec::Severity;
+use indexmap::IndexMap;
+use std::path::PathBuf;
+use std::time::Duration;
+
+/// The outcome of checking all rules, in an order that is the same on every run.
+#[derive(Clone, Debug, Default)]
+pub struct Results {
+    /// The violations, by place and then rule.
+    pub findings: Vec<Finding>,
+    /// The roots with no verdict.
+    pub inconclusive: Vec<Inconclusive>,
+    /// One entry for each rule, in the rules' order.
+    pub rules: Vec<RuleStats>,
+}
+
+/// A position in the source, counted from 1.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Location {
+    /// The canonical absolute path.
+    pub file: PathBuf,
+    /// The line.
+    pub line: u32,
+    /// The column, in bytes of the file as UTF-8.
+    pub column: u32,
+}
+
+/// One violation: there is at most one for each rule, place and object.
+#[derive(Clone, Debug)]
+pub struct Finding {
+    /// The rule's name.
+    pub rule: String,
+    /// The rule's severity.
+    pub severity: Severity,
+    /// The rule's message, with the objects' names filled in.
+    pub message: String,
+    /// Where a maintainer would mend it.
+    pub location: Location,
+    /// The source text of the call at that place, or the name of the function for an `inside` rule.
+    pub text: String,
+    /// The qualified name of the function around it.
+    pub function: String,
+    /// The name of the object for each variable.
+    pub bindings: IndexMap<String, String>,
+    /// The different ways to fail, smallest first. There is at least one.
+    pub counterexamples: Vec<Counterexample>,
+    /// Whether there are more ways than those listed.
+    pub more_counterexamples: bool,
+    /// Whether it fails only because no caller is in sight: every path leaves the rule open, as a wrapper's would.
+    pub unseen_caller: bool,
+}
+
+/// One way to fail.
+#[derive(Clone, Debug)]
+pub struct Counterexample {
+    /// The minimal branch set, in execution order. It is empty if the rule fails whichever way the branches go.
+    pub branches: Vec<Branch>,
+    /// One failing path, in execution order.
+    pub trace: Vec<Step>,
+}
+
+/// One choice of a branch set.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Branch {
+    /// Where the condition stands.
+    pub location: Location,
+    /// The condition's source text, or the call's for a dispatch or a possible throw.
+    pub condition: String,
+    /// The arm.
+    pub taken: Taken,
+    /// The calls that lead down to this run of the condition, outermost first. They start in the root's function or
+    /// in the caller that the path has returned to.
+    pub calls: Vec<Location>,
+    /// The call sites that the path has returned to before that, innermost first.
+    pub callers: Vec<Location>,
+    /// The pass of each loop around it, counted from 1, outermost first; loops around `calls` included.
+    pub passes: Vec<u32>,
+    /// Whether it stands for the same choice in every pass of a loop that never ends.
+    pub every_pass: bool,
+}
+
+/// The arm of a choice.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Taken {
+    /// A condition's value. For a call that may throw, whether it does.
+    Bool(bool),
+    /// A `case` label, by its first value.
+    Case(i128),
+    /// The `default` label, or no label.
+    Default,
+    /// The function dispatched to.
+    Target(String),
+}
+
+/// One step of a trace.
+#[derive(Clone, Debug)]
+pub struct Step {
+    /// What happens.
+    pub kind: StepKind,
+    /// Where.
+    pub location: Location,
+    /// The qualified name of the function that it happens in.
+    pub function: String,
+    /// The source text, or a few words.
+    pub text: String,
+    /// How many calls deep it is, counted from the outermost function of the trace.
+    pub depth: u32,
+}
+
+/// The kinds of [`Step`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum StepKind {
+    /// The root call, or the entry of the function that `inside` names.
+    Root,
+    /// A call that the rule names, or that leads to a later step.
+    Call,
+    /// A choice of the branch set.
+    Branch,
+    /// A function returns to its caller with the rule still open.
+    Return,
+    /// An exception is thrown.
+    Throw,
+    /// The call at which the rule fails.
+    Violation,
+    /// The path ends with the rule still open: a return with no caller, an entry with none, or a loop without end.
+    End,
+}
+
+/// A root with no verdict.
+#[derive(Clone, Debug)]
+pub struct Inconclusive {
+    /// The rule's name.
+    pub rule: String,
+    /// The root.
+    pub location: Location,
+    /// Which budget ran out.
+    pub reason: String,
+}
+
+/// What checking one rule took. Its roots are `held + violated + inconclusive`.
+#[derive(Clone, Debug, Default)]
+pub struct RuleStats {
+    /// The rule's name.
+    pub rule: String,
+    /// The roots that hold.
+    pub held: usize,
+    /// The roots that are violated.
+    pub violated: usize,
+    /// The roots with no verdict.
+    pub inconclusive: usize,
+    /// The base-2 logarithm of the number of NESTs covered, over all roots.
+    pub nests_log2: f64,
+    /// The time spent, over all threads.
+    pub time: Duration,
+}

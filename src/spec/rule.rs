@@ -1,0 +1,212 @@
+//! A [`Rule`] as the engine sees it: every `let`, template and import is expanded, and every variable is bound.
+
+use serde::{Deserialize, Serialize};
+
+/// One rule, ready to check.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Rule {
+    /// Its name, unique in a run.
+    pub name: String,
+    /// What a finding says.
+    pub message: Vec<MessagePart>,
+    /// How bad a finding is.
+    pub severity: Severity,
+    /// The comment above the rule, as plain text: what it finds, why that matters and how to mend it.
+    pub help: String,
+    /// The names of its variables, without `$`. Every alternative of the anchor binds all of them.
+    pub variables: Vec<String>,
+    /// Where it is checked.
+    pub anchor: Anchor,
+    /// The pairs of calls that are invisible where they balance.
+    pub nesting: Option<Nesting>,
+    /// In how many NESTs the formula must hold.
+    pub mode: Mode,
+    /// What must hold at the root.
+    pub formula: Formula,
+    /// Rules whose finding at the same place and object replaces this rule's, so that one fault is told once.
+    pub yields_to: Vec<String>,
+}
+
+/// A piece of a rule's message.
+#[derive(Clone, Debug, PartialEq)]
+pub enum MessagePart {
+    /// Plain text.
+    Text(String),
+    /// The name of the object that a variable is bound to.
+    Variable(Variable),
+}
+
+/// How bad a finding is, least first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Severity {
+    /// Worth knowing.
+    Note,
+    /// Probably a fault.
+    Warning,
+    /// A fault.
+    Error,
+}
+
+/// An index into [`Rule::variables`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Variable(pub usize);
+
+/// The roots of a rule.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Anchor {
+    /// Forwards from each call that matches one of these.
+    After(Vec<RootPattern>),
+    /// Backwards from each call that matches one of these.
+    Before(Vec<RootPattern>),
+    /// From the entry of each function with one of these names to its return.
+    Inside(Vec<NamePattern>),
+}
+
+/// One alternative of an `after` or `before` pattern.
+#[derive(Clone, Debug, PartialEq)]
+pub struct RootPattern {
+    /// The call, which binds the variables.
+    pub call: CallPattern,
+    /// What else must be true of that same call. It has no temporal operator.
+    pub filter: Formula,
+}
+
+/// The two halves of a pair that nests. Neither has a temporal operator.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Nesting {
+    /// The call that opens a pair.
+    pub open: Formula,
+    /// The call that closes one.
+    pub close: Formula,
+}
+
+/// In how many NESTs a formula must hold.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mode {
+    /// In every one.
+    Require,
+    /// In at least one.
+    Possibly,
+}
+
+/// A CTL formula. `p -> q` is written `!p | q`.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Formula {
+    /// `true` or `false`.
+    Constant(bool),
+    /// A property of one node.
+    Atom(Atom),
+    /// `!p`.
+    Not(Box<Formula>),
+    /// `p & q & ...`.
+    And(Vec<Formula>),
+    /// `p | q | ...`.
+    Or(Vec<Formula>),
+    /// `AX p`, `EX p`.
+    Next(Quantifier, Box<Formula>),
+    /// `AF p`, `EF p`.
+    Finally(Quantifier, Box<Formula>),
+    /// `AG p`, `EG p`.
+    Globally(Quantifier, Box<Formula>),
+    /// `A[p U q]`, `E[p U q]`.
+    Until(Quantifier, Box<Formula>, Box<Formula>),
+    /// `A[p W q]`, `E[p W q]`.
+    WeakUntil(Quantifier, Box<Formula>, Box<Formula>),
+}
+
+/// Which callers a temporal operator speaks of.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Quantifier {
+    /// `A`: every one.
+    All,
+    /// `E`: at least one.
+    Exists,
+}
+
+/// A property of one node of an EST.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Atom {
+    /// The node is a call that matches.
+    Call(CallPattern),
+    /// `returned`: the node is a step into a caller.
+    Returned,
+    /// `from NAME`: the node is a call that is written in a function of that name.
+    From(NamePattern),
+    /// `escapes($h)`: the path ends here, and the handle is returned or stored where others reach it.
+    Escapes(Variable),
+}
+
+/// `call $x.NAME(ARGS) returns ...`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct CallPattern {
+    /// The callee; none for `call _`.
+    pub name: Option<NamePattern>,
+    /// The receiver, if the pattern has one. Without, a method matches on any object.
+    pub receiver: Option<ArgumentPattern>,
+    /// The arguments. At most one is [`ArgumentPattern::Rest`].
+    pub args: Vec<ArgumentPattern>,
+    /// The variable that the result binds or must equal.
+    pub result: Option<Variable>,
+    /// The condition on the result.
+    pub returns: Option<(Comparison, Number)>,
+}
+
+/// An argument of a [`CallPattern`].
+#[derive(Clone, Debug, PartialEq)]
+pub enum ArgumentPattern {
+    /// `$x`.
+    Variable(Variable),
+    /// `_`.
+    Any,
+    /// An integer.
+    Number(Number),
+    /// `...`.
+    Rest,
+}
+
+/// An integer in a pattern.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Number {
+    /// A literal, or a `const` of the spec.
+    Literal(i128),
+    /// An enumerator or macro of the checked program.
+    Named(String),
+}
+
+/// How a result is compared.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[allow(missing_docs)]
+pub enum Comparison {
+    Eq,
+    Ne,
+    Lt,
+    Le,
+    Gt,
+    Ge,
+}
+
+/// A name in a pattern, such as `Semaphore::enter`, `::lock` or `*_isr`.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct NamePattern {
+    /// Whether a leading `::` ties it to the global namespace.
+    pub anchored: bool,
+    /// The parts between `::`. A `*` stands for any characters within one part.
+    pub parts: Vec<String>,
+}
+
+impl NamePattern {
+    /// Whether the pattern matches whole trailing parts of a qualified name.
+    pub fn matches(&self, qualified: &str) -> bool {
+        let mut parts = qualified.rsplit("::");
+        self.parts.iter().rev().all(|pattern| parts.next().is_some_and(|part| wildcard_match(pattern, part)))
+            && (!self.anchored || parts.next().is_none())
+    }
+}
+
+fn wildcard_match(pattern: &str, text: &str) -> bool {
+    let Some((head, tail)) = pattern.split_once('*') else { return pattern == text };
+    let (middle, last) = tail.rsplit_once('*').unwrap_or(("", tail));
+    let between = text.strip_prefix(head).and_then(|rest| rest.strip_suffix(last));
+    between.and_then(|rest| middle.split('*').try_fold(rest, |rest, piece| Some(rest.split_once(piece)?.1))).is_some()
+}

@@ -1,0 +1,4 @@
+//! The integration tests. They run the real binary, and are modules of one crate because linking is slow.
+
+mod cases;
+mod support;

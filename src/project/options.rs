@@ -1,0 +1,42 @@
+//! The command-line [`Options`] that say which files make up the program, and how they are compiled.
+
+use std::path::PathBuf;
+
+/// Which files to check, and where their flags come from.
+#[derive(Clone, Debug, Default, clap::Args)]
+#[group(id = "project")]
+pub struct Options {
+    /// Source files and folders; together they are one program
+    #[arg(value_name = "PATH", value_hint = clap::ValueHint::AnyPath)]
+    pub paths: Vec<PathBuf>,
+
+    /// Compiler flags, added to those of the compilation database
+    #[arg(last = true, value_name = "COMPILER_FLAGS")]
+    pub compiler_flags: Vec<String>,
+
+    /// Take flags from this compile_commands.json or compile_flags.txt, or from the one in this folder
+    #[arg(short = 'p', long, value_name = "BUILD_DIR", help_heading = HEADING)]
+    pub build_dir: Option<PathBuf>,
+
+    /// Do not look for a compilation database
+    #[arg(long, conflicts_with = "build_dir", help_heading = HEADING)]
+    pub no_database: bool,
+
+    /// Also check the files that the database does not list, with the flags of their nearest neighbour
+    #[arg(long, help_heading = HEADING)]
+    pub unlisted: bool,
+
+    /// Leave out the files and folders that match this .gitignore-style pattern; may be repeated
+    #[arg(long, value_name = "GLOB", help_heading = HEADING)]
+    pub exclude: Vec<String>,
+
+    /// Also check what .gitignore, .ignore and .ctlcheckignore files hide
+    #[arg(long, help_heading = HEADING)]
+    pub no_ignore: bool,
+
+    /// Allow running the database's compilers whose full path matches this pattern, to ask for their header folders
+    #[arg(long, value_name = "GLOB", value_delimiter = ',', help_heading = HEADING)]
+    pub query_driver: Vec<String>,
+}
+
+const HEADING: &str = "Sources";

@@ -1,5 +1,6 @@
 //! A [`Rule`] as the engine sees it: every `let`, template and import is expanded, and every variable is bound.
 
+use super::source::Place;
 use serde::{Deserialize, Serialize};
 
 /// One rule, ready to check.
@@ -25,6 +26,39 @@ pub struct Rule {
     pub formula: Formula,
     /// Rules whose finding at the same place and object replaces this rule's, so that one fault is told once.
     pub yields_to: Vec<String>,
+    /// The `provided` clause, as a `possibly` rule with the same roots. A root that violates it is exempt from this
+    /// rule.
+    pub premise: Option<Box<Rule>>,
+    /// Where it is written.
+    pub origin: Origin,
+}
+
+impl Rule {
+    /// One line on what the rule finds: the first paragraph of its help, or else its message.
+    pub fn summary(&self) -> String {
+        match self.help.split("\n\n").next().filter(|paragraph| !paragraph.is_empty()) {
+            Some(paragraph) => paragraph.replace('\n', " "),
+            None => self.message_with_variables(),
+        }
+    }
+
+    /// The message, with `$name` for each variable.
+    pub fn message_with_variables(&self) -> String {
+        let text = |part: &MessagePart| match part {
+            MessagePart::Text(text) => text.clone(),
+            MessagePart::Variable(variable) => format!("${}", self.variables[variable.0]),
+        };
+        self.message.iter().map(text).collect()
+    }
+}
+
+/// The places in the spec that a [`Rule`] comes from.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Origin {
+    /// The rule's name, or the `use` that made it from a template.
+    pub(super) place: Option<Place>,
+    /// The first mention of each [`Number::Named`].
+    pub(super) constants: Vec<(String, Place)>,
 }
 
 /// A piece of a rule's message.
@@ -199,12 +233,21 @@ impl NamePattern {
     /// Whether the pattern matches whole trailing parts of a qualified name.
     pub fn matches(&self, qualified: &str) -> bool {
         let mut parts = qualified.rsplit("::");
-        self.parts.iter().rev().all(|pattern| parts.next().is_some_and(|part| wildcard_match(pattern, part)))
+        self.parts.iter().rev().all(|pattern| parts.next().is_some_and(|part| part_matches(pattern, part)))
             && (!self.anchored || parts.next().is_none())
     }
 }
 
-fn wildcard_match(pattern: &str, text: &str) -> bool {
+fn part_matches(pattern: &str, part: &str) -> bool {
+    match pattern {
+        // Here the star is the operator's own.
+        "operator*" | "operator*=" | "operator->*" => pattern == part,
+        _ => wildcard_match(pattern, part),
+    }
+}
+
+/// Whether `text` is `pattern` with any characters in place of each `*`.
+pub(super) fn wildcard_match(pattern: &str, text: &str) -> bool {
     let Some((head, tail)) = pattern.split_once('*') else { return pattern == text };
     let (middle, last) = tail.rsplit_once('*').unwrap_or(("", tail));
     let between = text.strip_prefix(head).and_then(|rest| rest.strip_suffix(last));

@@ -1,0 +1,152 @@
+//! Settles how the rules of a run relate: their unique names, `disable` and `severity` statements, and `yields`.
+
+use super::ast::{Adjustment, Item};
+use super::error::{Kind, Problem, SpecError};
+use super::files::File;
+use super::instantiate::Draft;
+use super::names::duplicate;
+use super::rule::{Rule, wildcard_match};
+use super::select::no_such_rule;
+use super::source::Place;
+use super::suggest::nearest_or_longer;
+use petgraph::algo::toposort;
+use petgraph::graphmap::DiGraphMap;
+use rustc_hash::FxHashMap;
+use std::path::Path;
+
+/// The rules that are switched on. There is at least one.
+pub fn finish(files: &[File], mut drafts: Vec<Draft>) -> Result<Vec<Rule>, SpecError> {
+    if drafts.iter().all(|draft| draft.rule.is_none()) {
+        let spec = files.last().map(|file| file.source.name.clone()).unwrap_or_default();
+        return Err(SpecError::new(Problem::NoRules(spec)).help("add a `rule`, `use` a template or `import` a pack"));
+    }
+    let namesakes = Namesakes::new(files, &drafts)?;
+    let yields = namesakes.yields()?;
+    let names = namesakes.unique_names();
+    adjust(files, &mut drafts, &names)?;
+    reject_clashes(&drafts, &names)?;
+
+    let is_on: Vec<bool> = drafts.iter().map(|draft| draft.rule.is_some()).collect();
+    let finished = drafts.into_iter().enumerate().filter_map(|(index, draft)| {
+        let yields_to = yields.neighbors(index).filter(|&to| is_on[to]).map(|to| names[to].clone()).collect();
+        let mut rule = Rule { name: names[index].clone(), yields_to, ..draft.rule? };
+        if let Some(premise) = &mut rule.premise {
+            premise.name.clone_from(&rule.name);
+        }
+        Some(rule)
+    });
+    let rules: Vec<Rule> = finished.collect();
+    if rules.is_empty() { Err(SpecError::new(Problem::AllRulesOff)) } else { Ok(rules) }
+}
+
+/// The drafts, grouped by the names that they are written with.
+struct Namesakes<'a> {
+    files: &'a [File],
+    drafts: &'a [Draft],
+    /// Positions in `drafts`, in the order of the files, at most one for each file.
+    by_name: FxHashMap<&'a str, Vec<usize>>,
+}
+
+impl<'a> Namesakes<'a> {
+    fn new(files: &'a [File], drafts: &'a [Draft]) -> Result<Self, SpecError> {
+        let mut by_name: FxHashMap<&str, Vec<usize>> = FxHashMap::default();
+        for (index, draft) in drafts.iter().enumerate() {
+            let group = by_name.entry(&draft.name).or_default();
+            if let Some(first) = group.last().map(|&last| &drafts[last]).filter(|last| last.file == draft.file) {
+                let error = duplicate(Kind::Rule, &draft.name, first.place.clone(), draft.place.clone());
+                let from_template = draft.place.text() != draft.name;
+                return Err(if from_template {
+                    error.help("give each use its own prefix: `use ... as NAME;`")
+                } else {
+                    error
+                });
+            }
+            group.push(index);
+        }
+        Ok(Self { files, drafts, by_name })
+    }
+
+    /// No rule is dropped for its name. One whose file imports all its namesakes keeps the name; the others get the
+    /// name of their file in front.
+    fn unique_names(&self) -> Vec<String> {
+        let name = |draft: &Draft| {
+            let sees = &self.files[draft.file].sees;
+            if self.by_name[draft.name.as_str()].iter().all(|&other| sees.contains(self.drafts[other].file)) {
+                return draft.name.clone();
+            }
+            let stem = Path::new(&self.files[draft.file].source.name).file_stem().unwrap_or_default().to_string_lossy();
+            format!("{}-{}", stem.replace(|c: char| !c.is_alphanumeric() && c != '_', "-"), draft.name)
+        };
+        self.drafts.iter().map(name).collect()
+    }
+
+    /// An edge from each draft to those that it yields to.
+    fn yields(&self) -> Result<DiGraphMap<usize, ()>, SpecError> {
+        let mut graph = DiGraphMap::new();
+        for (index, draft) in self.drafts.iter().enumerate() {
+            for mention in &draft.yields {
+                graph.add_edge(index, self.meant(draft, mention)?, ());
+            }
+        }
+        // Rules that yield to each other would silence each other.
+        if let Err(cycle) = toposort(&graph, None) {
+            let draft = &self.drafts[cycle.node_id()];
+            return Err(Problem::Circular { kind: "`yields`", name: draft.name.clone() }.at(draft.place.clone()));
+        }
+        Ok(graph)
+    }
+
+    /// The rule that `draft` means at `mention`: one of the same template use if there is one, and the nearest file's.
+    fn meant(&self, draft: &Draft, mention: &Place) -> Result<usize, SpecError> {
+        let visible = |other: &Draft| self.files[draft.file].sees.contains(other.file);
+        let find = |name: &str| self.by_name.get(name)?.iter().copied().rfind(|&other| visible(&self.drafts[other]));
+        let name = mention.text();
+        find(&format!("{}{name}", draft.prefix)).or_else(|| find(name)).ok_or_else(|| {
+            let known = self.drafts.iter().filter(|other| visible(other)).map(|other| other.name.as_str());
+            let problem = Problem::Unknown { kind: Kind::Rule, name: name.to_owned() };
+            problem.at(mention.clone()).suggest(nearest_or_longer(name, known))
+        })
+    }
+}
+
+/// Applies `disable` and `severity` statements to the rules that their file sees. An importer has the last word.
+fn adjust(files: &[File], drafts: &mut [Draft], names: &[String]) -> Result<(), SpecError> {
+    for file in files {
+        let visible: Vec<usize> = (0..drafts.len()).filter(|&index| file.sees.contains(drafts[index].file)).collect();
+        for item in &file.items {
+            let Item::Adjust(adjustment, patterns) = item else { continue };
+            for pattern in patterns {
+                let matches = |name: &str| wildcard_match(&pattern.value, name);
+                let mut matched: Vec<usize> = visible.iter().copied().filter(|&index| matches(&names[index])).collect();
+                // A file does not know the other specs of the run, for whose sake its rules may have been renamed.
+                if matched.is_empty() {
+                    matched.extend(visible.iter().filter(|&&index| matches(&drafts[index].name)));
+                }
+                if matched.is_empty() {
+                    let known = visible.iter().map(|&index| names[index].as_str());
+                    return Err(no_such_rule(&pattern.value, known).at(file.place(pattern.span)));
+                }
+                for index in matched {
+                    match (adjustment, &mut drafts[index].rule) {
+                        (Adjustment::Severity(level), Some(rule)) => rule.severity = *level,
+                        (_, rule) => *rule = None,
+                    }
+                }
+            }
+        }
+    }
+    Ok(())
+}
+
+/// Names can still clash after [`Namesakes::unique_names`], as when two files have one name.
+fn reject_clashes(drafts: &[Draft], names: &[String]) -> Result<(), SpecError> {
+    let mut seen = FxHashMap::default();
+    for (draft, name) in drafts.iter().zip(names).filter(|(draft, _)| draft.rule.is_some()) {
+        if let Some(first) = seen.insert(name, draft) {
+            return Err(
+                duplicate(Kind::Rule, name, first.place.clone(), draft.place.clone()).help("rename one of them")
+            );
+        }
+    }
+    Ok(())
+}

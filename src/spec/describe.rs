@@ -1,0 +1,36 @@
+//! Lists and explains rules and packs, as text that is safe to print on a terminal. Each text ends in a line feed.
+
+use super::error::SpecError;
+use super::packs::PACKS;
+use super::print::severity_name;
+use super::rule::Rule;
+use super::select::matching;
+use super::source::{printable, printable_line};
+
+/// One line for each rule: its name, its severity and what it finds.
+pub fn list(rules: &[Rule]) -> String {
+    table(rules.iter().map(|rule| (&*rule.name, format!("{:7}  {}", severity_name(rule.severity), rule.summary()))))
+}
+
+/// One line for each bundled pack: its name and what it is for.
+pub fn list_packs() -> String {
+    table(PACKS.iter().map(|pack| (pack.name, pack.summary().to_owned())))
+}
+
+/// The manual of each rule that matches `pattern`: its comment, and the rule with everything expanded.
+pub fn explain(rules: &[Rule], pattern: &str) -> Result<String, SpecError> {
+    let page = |rule: &Rule| {
+        let origin = rule.origin.place.as_ref().map(|place| format!(", from {place}")).unwrap_or_default();
+        let heading = printable_line(&format!("{} ({}{origin})", rule.name, severity_name(rule.severity)));
+        let help = if rule.help.is_empty() { rule.summary() } else { rule.help.clone() };
+        printable(&format!("{heading}\n\n{help}\n\n{rule}\n"))
+    };
+    Ok(matching(rules, pattern)?.into_iter().map(page).collect::<Vec<_>>().join("\n"))
+}
+
+fn table<'a>(rows: impl Iterator<Item = (&'a str, String)> + Clone) -> String {
+    /// A longer name pushes its own line out, and not all the others.
+    const WIDEST: usize = 60;
+    let width = rows.clone().map(|(name, _)| name.chars().count()).max().unwrap_or(0).min(WIDEST);
+    rows.map(|(name, text)| printable_line(&format!("{name:width$}  {text}")) + "\n").collect()
+}

@@ -1,0 +1,234 @@
+//! The [`Expander`] turns the formulas of one rule into [`Formula`]s, with each `let` and template parameter replaced
+//! by what it stands for in its [`Scope`].
+
+use super::ast::{Call, Expr, ExprKind, Infix, Let, Name, Operand, OperandKind, Parameter, Prefix};
+use super::error::{Problem, SpecError};
+use super::limits::{Budget, Limit};
+use super::names::{Blueprint, Meaning, Names};
+use super::rule::{ArgumentPattern, Atom, CallPattern, Comparison, Formula, Number, Variable};
+use super::source::{Place, Span};
+use super::suggest::nearest;
+use indexmap::IndexMap;
+use rustc_hash::FxHashMap;
+
+/// Where a formula stands: in a file, and perhaps in one use of a template.
+#[derive(Clone, Copy)]
+pub struct Scope<'a> {
+    /// The file.
+    pub file: usize,
+    /// The use of the template whose body holds the formula.
+    pub instance: Option<&'a Instance<'a>>,
+}
+
+/// One use of a template.
+pub struct Instance<'a> {
+    /// The template.
+    pub blueprint: &'a Blueprint<'a>,
+    /// The arguments, by name.
+    pub arguments: FxHashMap<&'a str, &'a Let>,
+    /// Where the use stands, and so what the names in its arguments mean.
+    pub user: Scope<'a>,
+}
+
+/// Why a rule cannot be built.
+pub enum Stop {
+    /// It is wrong.
+    Error(SpecError),
+    /// It needs an optional argument of its template, which the use does not give.
+    LeftOut,
+}
+
+impl From<SpecError> for Stop {
+    fn from(error: SpecError) -> Self {
+        Self::Error(error)
+    }
+}
+
+/// Expands the formulas of one rule, its root first.
+pub struct Expander<'a> {
+    names: &'a Names<'a>,
+    budget: &'a mut Budget,
+    /// The rule's name, where an exhausted budget is reported.
+    rule: Place,
+    /// The rule's variables, each with its first mention.
+    pub variables: IndexMap<String, Place>,
+    /// Whether the root is done, so that a new variable is an error.
+    pub root_done: bool,
+    /// The program's constants that the rule names, each with its first mention.
+    pub constants: IndexMap<String, Place>,
+}
+
+/// The arguments of the `let` being expanded, by the names of its parameters, each with where it is written.
+type Arguments<'a> = FxHashMap<&'a str, (ArgumentPattern, Place)>;
+
+/// What is needed to expand one `let`'s body, or one clause.
+#[derive(Clone, Copy)]
+struct Frame<'a, 'f> {
+    scope: Scope<'a>,
+    arguments: &'f Arguments<'a>,
+}
+
+impl<'a> Expander<'a> {
+    /// An expander for the rule whose name stands at `rule`.
+    pub fn new(names: &'a Names<'a>, budget: &'a mut Budget, rule: Place) -> Self {
+        budget.next_rule();
+        Self { names, budget, rule, variables: IndexMap::new(), root_done: false, constants: IndexMap::new() }
+    }
+
+    /// The expansion of a clause's formula.
+    pub fn formula(&mut self, formula: &'a Expr, scope: Scope<'a>) -> Result<Formula, Stop> {
+        self.expand(formula, Frame { scope, arguments: &Arguments::default() }, 0)
+    }
+
+    /// The rule's variable of this name.
+    pub fn variable(&mut self, name: &str, place: Place) -> Result<Variable, SpecError> {
+        if let Some(index) = self.variables.get_index_of(name) {
+            return Ok(Variable(index));
+        }
+        if !self.root_done {
+            return Ok(Variable(self.variables.insert_full(name.to_owned(), place).0));
+        }
+        let known = || self.variables.keys().map(String::as_str);
+        let meant = nearest(name, known()).or(known().next().filter(|_| self.variables.len() == 1));
+        Err(Problem::Unbound(name.to_owned())
+            .at(place)
+            .suggest(meant.map(|name| format!("${name}")))
+            .help("only the call after `after` or `before` binds variables; `_` matches any argument"))
+    }
+
+    /// Counts `terms` against the limits.
+    pub fn spend(&mut self, terms: usize) -> Result<(), SpecError> {
+        self.budget.spend(terms, &self.rule)
+    }
+
+    fn expand(&mut self, formula: &'a Expr, frame: Frame<'a, '_>, depth: usize) -> Result<Formula, Stop> {
+        Limit::ExpandedDepth.check(depth, || self.place(frame, formula.span))?;
+        self.spend(cost(formula))?;
+        let mut inner = |part| self.expand(part, frame, depth + 1);
+        Ok(match &formula.value {
+            ExprKind::Constant(value) => Formula::Constant(*value),
+            ExprKind::Returned => Formula::Atom(Atom::Returned),
+            ExprKind::From(name) => Formula::Atom(Atom::From(name.clone())),
+            ExprKind::Prefix(operator, operand) => prefix(*operator, inner(operand)?),
+            ExprKind::Infix(operator, left, right) => infix(*operator, inner(left)?, inner(right)?),
+            ExprKind::And(parts) => Formula::all(parts.iter().map(inner).collect::<Result<Vec<_>, _>>()?),
+            ExprKind::Or(parts) => Formula::any(parts.iter().map(inner).collect::<Result<Vec<_>, _>>()?),
+            ExprKind::Call(call) => self.call(call, frame)?,
+            ExprKind::Reference(name, args) => self.reference(name, args, frame, depth)?,
+        })
+    }
+
+    fn reference(
+        &mut self,
+        name: &Name,
+        args: &[Operand],
+        frame: Frame<'a, '_>,
+        depth: usize,
+    ) -> Result<Formula, Stop> {
+        let Scope { file, instance } = frame.scope;
+        let args = args.iter().map(|arg| self.operand(arg, frame)).collect::<Result<Vec<_>, _>>()?;
+        let given = instance.and_then(|instance| Some((*instance.arguments.get(name.value.as_str())?, instance.user)));
+        let (definition, scope) = match (given, self.names.formula(file, instance.map(|it| it.blueprint), name)?) {
+            (Some(argument), _) => argument,
+            (_, Meaning::Global(file, definition)) => (definition, Scope { file, instance: None }),
+            (_, Meaning::Local(definition) | Meaning::Parameter(Parameter::Default(definition))) => {
+                (definition, frame.scope)
+            }
+            (_, Meaning::Parameter(_)) => return Err(Stop::LeftOut),
+            (_, Meaning::Escapes) => return Ok(escapes(&args[0])?),
+        };
+        let arguments = definition.head.params.iter().map(|param| param.value.as_str()).zip(args).collect();
+        self.expand(&definition.body, Frame { scope, arguments: &arguments }, depth + 1)
+    }
+
+    fn call(&mut self, call: &Call, frame: Frame<'a, '_>) -> Result<Formula, SpecError> {
+        let mut operand = |operand| self.operand(operand, frame);
+        let receiver = call.receiver.as_ref().map(&mut operand).transpose()?.map(|(receiver, _)| receiver);
+        let args = match &call.args {
+            Some(args) => args.iter().map(|arg| Ok(operand(arg)?.0)).collect::<Result<_, SpecError>>()?,
+            None => vec![ArgumentPattern::Rest],
+        };
+        let written_result = call.result.as_ref().map(&mut operand).transpose()?;
+        let mut returns = match &call.condition {
+            Some((comparison, compared)) => match operand(compared)? {
+                (ArgumentPattern::Number(number), _) => Some((*comparison, number)),
+                (_, place) => {
+                    return Err(Problem::WrongOperand { place: "a comparison", needs: "an integer" }.at(place));
+                }
+            },
+            None => None,
+        };
+        let mut result = None;
+        match written_result {
+            Some((ArgumentPattern::Variable(variable), _)) => result = Some(variable),
+            Some((ArgumentPattern::Number(number), _)) if returns.is_none() => returns = Some((Comparison::Eq, number)),
+            Some((ArgumentPattern::Number(_), place)) => {
+                return Err(Problem::WrongOperand { place: "a compared result", needs: "a variable or `_`" }.at(place));
+            }
+            Some((ArgumentPattern::Any | ArgumentPattern::Rest, _)) | None => {}
+        }
+        Ok(Formula::Atom(Atom::Call(CallPattern { name: call.name.clone(), receiver, args, result, returns })))
+    }
+
+    fn operand(&mut self, operand: &Operand, frame: Frame<'a, '_>) -> Result<(ArgumentPattern, Place), SpecError> {
+        let place = self.place(frame, operand.span);
+        let pattern = match &operand.value {
+            OperandKind::Any => ArgumentPattern::Any,
+            OperandKind::Rest => ArgumentPattern::Rest,
+            OperandKind::Integer(value) => ArgumentPattern::Number(Number::Literal(*value)),
+            OperandKind::Variable(name) => match frame.arguments.get(name.as_str()) {
+                Some(argument) => {
+                    self.spend(argument.1.span.len() / Budget::BYTES_PER_TERM)?;
+                    return Ok(argument.clone());
+                }
+                None => ArgumentPattern::Variable(self.variable(name, place.clone())?),
+            },
+            OperandKind::Named(name) => match self.names.constant(frame.scope.file, name, operand.span)? {
+                Some(value) => ArgumentPattern::Number(Number::Literal(value)),
+                None => {
+                    self.constants.entry(name.clone()).or_insert_with(|| place.clone());
+                    ArgumentPattern::Number(Number::Named(name.clone()))
+                }
+            },
+        };
+        Ok((pattern, place))
+    }
+
+    fn place(&self, frame: Frame, span: Span) -> Place {
+        self.names.place(frame.scope.file, span)
+    }
+}
+
+/// The terms that a form adds, its parts aside.
+fn cost(formula: &Expr) -> usize {
+    match formula.value {
+        ExprKind::Call(_) | ExprKind::From(_) | ExprKind::Reference(..) => {
+            1 + formula.value.operands().len() + formula.span.len() / Budget::BYTES_PER_TERM
+        }
+        _ => 1,
+    }
+}
+
+fn escapes((handle, place): &(ArgumentPattern, Place)) -> Result<Formula, SpecError> {
+    match handle {
+        ArgumentPattern::Variable(variable) => Ok(Formula::Atom(Atom::Escapes(*variable))),
+        _ => Err(Problem::WrongOperand { place: "`escapes`", needs: "a variable" }.at(place.clone())),
+    }
+}
+
+fn prefix(operator: Prefix, operand: Formula) -> Formula {
+    match operator {
+        Prefix::Not => Formula::Not(operand.into()),
+        Prefix::Next(quantifier) => Formula::Next(quantifier, operand.into()),
+        Prefix::Finally(quantifier) => Formula::Finally(quantifier, operand.into()),
+        Prefix::Globally(quantifier) => Formula::Globally(quantifier, operand.into()),
+    }
+}
+
+fn infix(operator: Infix, left: Formula, right: Formula) -> Formula {
+    match operator {
+        Infix::Implies => Formula::any([Formula::Not(left.into()), right]),
+        Infix::Until(quantifier) => Formula::Until(quantifier, left.into(), right.into()),
+        Infix::WeakUntil(quantifier) => Formula::WeakUntil(quantifier, left.into(), right.into()),
+    }
+}

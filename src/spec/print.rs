@@ -1,0 +1,166 @@
+//! Prints a resolved [`Rule`] in the spec language, with every `let` and template expanded.
+
+use super::rule::*;
+use std::fmt;
+
+/// The width that a clause may have before its alternatives get a line each.
+const WIDTH: usize = 100;
+
+/// Shows spec text that means the same rule.
+impl fmt::Display for Rule {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let printer = Printer(&self.variables);
+        writeln!(f, "rule {} {{", self.name)?;
+        writeln!(f, "    message \"{}\";", printer.message(&self.message))?;
+        writeln!(f, "    severity {};", severity_name(self.severity))?;
+        match &self.anchor {
+            Anchor::After(roots) => clause(f, "after", &printer.roots(roots))?,
+            Anchor::Before(roots) => clause(f, "before", &printer.roots(roots))?,
+            Anchor::Inside(names) => clause(f, "inside", &join(names.iter().map(NamePattern::to_string), " | "))?,
+        }
+        if let Some(Nesting { open, close }) = &self.nesting {
+            clause(f, "nesting", &format!("{}, {}", printer.formula(open), printer.formula(close)))?;
+        }
+        if let Some(premise) = &self.premise {
+            clause(f, "provided", &printer.formula(&premise.formula))?;
+        }
+        clause(f, if self.mode == Mode::Require { "require" } else { "possibly" }, &printer.formula(&self.formula))?;
+        if !self.yields_to.is_empty() {
+            clause(f, "yields", &self.yields_to.join(", "))?;
+        }
+        write!(f, "}}")
+    }
+}
+
+impl fmt::Display for NamePattern {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "{}{}", if self.anchored { "::" } else { "" }, self.parts.join("::"))
+    }
+}
+
+/// The keyword for a severity.
+pub(super) fn severity_name(severity: Severity) -> &'static str {
+    match severity {
+        Severity::Note => "note",
+        Severity::Warning => "warning",
+        Severity::Error => "error",
+    }
+}
+
+/// Writes a clause, breaking long lines before a `|`.
+fn clause(f: &mut fmt::Formatter, keyword: &str, body: &str) -> fmt::Result {
+    let mut pieces = body.split(" | ");
+    let mut line = format!("    {keyword} {}", pieces.next().unwrap_or_default());
+    for piece in pieces {
+        if line.len() + piece.len() + " | ;".len() > WIDTH {
+            writeln!(f, "{line}")?;
+            line = " ".repeat(7);
+        }
+        line += " | ";
+        line += piece;
+    }
+    writeln!(f, "{line};")
+}
+
+fn join(parts: impl Iterator<Item = String>, separator: &str) -> String {
+    parts.collect::<Vec<_>>().join(separator)
+}
+
+/// Holds the names of the rule's variables.
+struct Printer<'a>(&'a [String]);
+
+impl Printer<'_> {
+    fn message(&self, parts: &[MessagePart]) -> String {
+        let escapes = [("\\", r"\\"), ("\"", "\\\""), ("$", r"\$"), ("\n", r"\n"), ("\t", r"\t")];
+        let part = |part: &MessagePart| match part {
+            MessagePart::Text(text) => escapes.iter().fold(text.clone(), |text, (from, to)| text.replace(from, to)),
+            MessagePart::Variable(variable) => self.variable(*variable),
+        };
+        parts.iter().map(part).collect()
+    }
+
+    fn roots(&self, roots: &[RootPattern]) -> String {
+        let root =
+            |root: &RootPattern| Formula::all([Formula::Atom(Atom::Call(root.call.clone())), root.filter.clone()]);
+        self.formula(&Formula::any(roots.iter().map(root)))
+    }
+
+    fn formula(&self, formula: &Formula) -> String {
+        let letter = |quantifier: &Quantifier| if *quantifier == Quantifier::All { 'A' } else { 'E' };
+        match formula {
+            Formula::Constant(value) => value.to_string(),
+            Formula::Atom(atom) => self.atom(atom),
+            Formula::Not(p) => format!("!{}", self.operand(p)),
+            Formula::And(parts) => join(parts.iter().map(|part| self.operand(part)), " & "),
+            Formula::Or(parts) => join(parts.iter().map(|part| self.formula(part)), " | "),
+            Formula::Next(quantifier, p) => format!("{}X {}", letter(quantifier), self.operand(p)),
+            Formula::Finally(quantifier, p) => format!("{}F {}", letter(quantifier), self.operand(p)),
+            Formula::Globally(quantifier, p) => format!("{}G {}", letter(quantifier), self.operand(p)),
+            Formula::Until(quantifier, p, q) => {
+                format!("{}[{} U {}]", letter(quantifier), self.operand(p), self.operand(q))
+            }
+            Formula::WeakUntil(quantifier, p, q) => {
+                format!("{}[{} W {}]", letter(quantifier), self.operand(p), self.operand(q))
+            }
+        }
+    }
+
+    fn operand(&self, formula: &Formula) -> String {
+        match formula {
+            Formula::And(_) | Formula::Or(_) => format!("({})", self.formula(formula)),
+            _ => self.formula(formula),
+        }
+    }
+
+    fn atom(&self, atom: &Atom) -> String {
+        match atom {
+            Atom::Call(call) => self.call(call),
+            Atom::Returned => "returned".to_owned(),
+            Atom::From(name) => format!("from {name}"),
+            Atom::Escapes(variable) => format!("escapes({})", self.variable(*variable)),
+        }
+    }
+
+    fn call(&self, call: &CallPattern) -> String {
+        let receiver = call.receiver.as_ref().map(|receiver| self.argument(receiver) + ".").unwrap_or_default();
+        let name = call.name.as_ref().map_or("_".to_owned(), NamePattern::to_string);
+        let args = join(call.args.iter().map(|arg| self.argument(arg)), ", ");
+        let result = call.result.map(|variable| self.variable(variable));
+        let condition = call.returns.as_ref().map(|(comparison, to)| format!("{} {}", symbol(*comparison), number(to)));
+        match join(result.into_iter().chain(condition), " ").as_str() {
+            "" => format!("call {receiver}{name}({args})"),
+            outcome => format!("call {receiver}{name}({args}) returns {outcome}"),
+        }
+    }
+
+    fn argument(&self, argument: &ArgumentPattern) -> String {
+        match argument {
+            ArgumentPattern::Variable(variable) => self.variable(*variable),
+            ArgumentPattern::Any => "_".to_owned(),
+            ArgumentPattern::Number(value) => number(value),
+            ArgumentPattern::Rest => "...".to_owned(),
+        }
+    }
+
+    fn variable(&self, variable: Variable) -> String {
+        format!("${}", self.0[variable.0])
+    }
+}
+
+fn number(number: &Number) -> String {
+    match number {
+        Number::Literal(value) => value.to_string(),
+        Number::Named(name) => name.clone(),
+    }
+}
+
+fn symbol(comparison: Comparison) -> &'static str {
+    match comparison {
+        Comparison::Eq => "==",
+        Comparison::Ne => "!=",
+        Comparison::Lt => "<",
+        Comparison::Le => "<=",
+        Comparison::Gt => ">",
+        Comparison::Ge => ">=",
+    }
+}

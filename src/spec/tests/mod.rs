@@ -1,0 +1,1 @@
+//! Tests of the whole module, from text to rules or errors.

@@ -1,3 +1,5 @@
-fn main() {
-    println!("Hello, world!");
+//! The `ctlcheck` command.
+
+fn main() -> std::process::ExitCode {
+    ctlcheck::main()
 }

@@ -155,3 +155,10 @@ pub struct RuleStats {
     /// The time spent, over all threads.
     pub time: Duration,
 }
+
+impl RuleStats {
+    /// The number of roots.
+    pub fn roots(&self) -> usize {
+        self.held + self.violated + self.inconclusive
+    }
+}

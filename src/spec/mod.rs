@@ -41,6 +41,7 @@ pub use files::SpecArg;
 pub use packs::all_packs;
 pub use rule::*;
 pub use select::select;
+pub use suggest::nearest;
 
 use error::Problem;
 use files::File;

@@ -42,6 +42,11 @@ impl Rule {
         }
     }
 
+    /// The bundled pack that it is written in, if any.
+    pub fn pack(&self) -> Option<&'static str> {
+        super::packs::find(&self.origin.place.as_ref()?.source.name).map(|pack| pack.name)
+    }
+
     /// The message, with `$name` for each variable.
     pub fn message_with_variables(&self) -> String {
         let text = |part: &MessagePart| match part {

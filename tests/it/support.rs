@@ -3,6 +3,7 @@
 use serde_json::Value;
 use std::ffi::OsStr;
 use std::fs;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use tempfile::TempDir;
@@ -10,6 +11,16 @@ use tempfile::TempDir;
 /// A path inside the repository.
 pub fn repo(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
+}
+
+/// The seeds of a randomised test, in batches that share one run of the binary. The environment variable, such as
+/// `0..10000`, overrides the default.
+pub fn seed_batches(variable: &str, default: Range<u64>) -> Vec<Range<u64>> {
+    const BATCH: u64 = 50;
+    let parse = |text: &str| text.split_once("..").and_then(|(from, to)| Some(from.parse().ok()?..to.parse().ok()?));
+    let seeds = std::env::var(variable).map_or(Some(default), |text| parse(&text));
+    let seeds = seeds.unwrap_or_else(|| panic!("{variable} must look like 0..10000"));
+    seeds.clone().step_by(BATCH as usize).map(|first| first..seeds.end.min(first + BATCH)).collect()
 }
 
 /// A working directory and a cache folder of a test's own.

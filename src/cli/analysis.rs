@@ -1,0 +1,113 @@
+//! Runs the stages from paths to verdicts, and keeps what they give as an [`Analysis`].
+
+use super::args::Args;
+use super::console::{Console, Meter};
+use super::{Error, Status, warnings};
+use crate::check::{self, Finding, Results};
+use crate::ir::Unit;
+use crate::program::Linker;
+use crate::report::{Summary, words};
+use crate::sources::Sources;
+use crate::spec::{self, Rule};
+use crate::triage::Suppressions;
+use crate::{extract, project};
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+/// A finished check.
+pub struct Analysis {
+    /// The rules that were checked.
+    pub rules: Vec<Rule>,
+    /// What was parsed.
+    pub extraction: extract::Summary,
+    /// The verdicts.
+    pub results: Results,
+    /// The totals, before any finding is set aside.
+    pub summary: Summary,
+    /// The files, for quoting.
+    pub sources: Sources,
+    /// How long each stage took.
+    pub times: [(&'static str, Duration); 3],
+}
+
+impl Analysis {
+    /// Parses, links and checks, and warns of what could not be checked.
+    pub fn run(rules: Vec<Rule>, args: &Args, console: &Console) -> Result<Self, Error> {
+        let sources = sources()?;
+        let started = Instant::now();
+        let mut linker = Linker::new(&rules);
+        let extraction = extract(args, &sources, console, |unit| linker.add(unit))?;
+        let parsed = Instant::now();
+
+        let meter = Meter::checking();
+        let program = linker.finish();
+        let linked = Instant::now();
+        let results = check::run(&program, &rules, &args.settings())
+            .map_err(|unknown| spec::unknown_constant(&rules, &unknown.rule, &unknown.name))?;
+        let times = [("parsing", parsed - started), ("linking", linked - parsed), ("checking", linked.elapsed())];
+        drop(meter);
+        warnings::idle_rules(&rules, &results.rules, console);
+
+        let mut summary = Summary {
+            files: extraction.files,
+            files_with_errors: extraction.files_with_errors.len(),
+            unresolved_calls: program.unresolved_calls,
+            unknown_constructs: program.unknown_constructs,
+            ..Summary::default()
+        };
+        for stats in &results.rules {
+            summary.roots += stats.roots();
+            summary.held += stats.held;
+            summary.violated += stats.violated;
+            summary.inconclusive += stats.inconclusive;
+        }
+        Ok(Self { rules, extraction, results, summary, sources, times })
+    }
+
+    /// The files that the user wrote, and any other that a finding stands in.
+    pub fn user_files(&self) -> impl Iterator<Item = &Path> {
+        let mut files: std::collections::BTreeSet<&PathBuf> = self.extraction.user_files.iter().collect();
+        files.extend(self.results.findings.iter().map(|finding| &finding.location.file));
+        files.into_iter().map(PathBuf::as_path)
+    }
+
+    /// Removes the items whose finding a comment allows, and warns of the comments that allow nothing.
+    pub fn suppress<T>(&self, items: &mut Vec<T>, finding: fn(&T) -> &Finding, loaded: &[Rule], console: &Console) {
+        let mut suppressions = Suppressions::scan(self.user_files());
+        items.retain(|item| !suppressions.allows(&finding(item).rule, &finding(item).location));
+        // A comment on a root with no verdict may well be needed.
+        for root in &self.results.inconclusive {
+            suppressions.allows(&root.rule, &root.location);
+        }
+        warnings::suppressions(&suppressions, self, loaded, console);
+    }
+}
+
+/// Fills the cache for a later run.
+pub fn extract_only(args: &Args, console: &Console) -> Result<Status, Error> {
+    let extraction = extract(args, &sources()?, console, drop)?;
+    let files = words::count(extraction.parsed, "file");
+    console.note(format_args!("parsed {files} into the cache, which had {} already", extraction.cached));
+    Ok(Status::new(false, extraction.files_with_errors.is_empty()))
+}
+
+fn sources() -> Result<Sources, Error> {
+    Path::new(".").canonicalize().map(Sources::new).map_err(Error::WorkingDirectory)
+}
+
+fn extract(
+    args: &Args,
+    sources: &Sources,
+    console: &Console,
+    sink: impl FnMut(Unit),
+) -> Result<extract::Summary, Error> {
+    let project = project::discover(&args.project)?;
+    for database in &project.databases {
+        console.detail(format_args!("taking compiler flags from {}", sources.name(database)));
+    }
+    let meter = Meter::parsing(project.sources.len());
+    let extraction = extract::run(&project, &args.extract, |progress| meter.update(progress), sink)?;
+    drop(meter);
+    warnings::extraction(&extraction, sources, console);
+    Ok(extraction)
+}

@@ -1,0 +1,183 @@
+//! The command line, as [`Args`]. The help, the man page and the shell completions are all made from it.
+
+use crate::report::Format;
+use crate::spec::{Severity, SpecArg};
+use crate::{check, extract, project};
+use clap::builder::RangedU64ValueParser;
+use clap::{ArgGroup, ColorChoice, Parser, ValueEnum, ValueHint, value_parser};
+use std::path::PathBuf;
+
+const USAGE: &str = "ctlcheck [OPTIONS] SPEC PATH... [-- COMPILER_FLAGS]";
+
+const AFTER_HELP: &str = "\
+Examples:
+  ctlcheck std/posix src/                   check a folder with a bundled pack
+  ctlcheck locks.ctl src/ -- -Iinclude      check your own rules, with compiler flags
+  ctlcheck std/freertos . -p build          take the flags from build/compile_commands.json
+  ctlcheck --list-rules                     list the bundled packs and their rules
+
+Exit status:
+  0  every root holds
+  1  there are findings
+  2  an error, a file that did not parse, or an inconclusive root";
+
+/// Checks the order of calls in C and C++ against rules in temporal logic, across functions and files
+#[derive(Debug, Parser)]
+#[command(name = "ctlcheck", version, override_usage = USAGE, after_help = AFTER_HELP, max_term_width = 120)]
+#[command(arg_required_else_help = true)]
+#[command(group = ArgGroup::new("no_check").args(["list_rules", "explain", "completions", "man"]))]
+#[command(mut_arg("paths", |paths| paths.required_unless_present("no_check")))]
+pub struct Args {
+    /// A .ctl file, or a bundled pack such as std/posix
+    #[arg(value_name = "SPEC", required_unless_present = "no_check", value_hint = ValueHint::FilePath)]
+    spec: Option<SpecArg>,
+
+    #[command(flatten)]
+    pub project: project::Options,
+
+    #[command(flatten)]
+    pub rules: RuleOptions,
+
+    #[command(flatten)]
+    pub report: ReportOptions,
+
+    #[command(flatten)]
+    analysis: AnalysisOptions,
+
+    #[command(flatten)]
+    pub extract: extract::Options,
+
+    /// Print the completion script for a shell
+    #[arg(long, value_name = "SHELL", help_heading = "Installation")]
+    pub completions: Option<clap_complete::Shell>,
+
+    /// Print the man page
+    #[arg(long, help_heading = "Installation")]
+    pub man: bool,
+}
+
+impl Args {
+    /// The specs, in the order given.
+    pub fn specs(&self) -> Vec<SpecArg> {
+        self.spec.iter().chain(&self.rules.more_specs).cloned().collect()
+    }
+
+    /// How far the check goes.
+    pub fn settings(&self) -> check::Settings {
+        let AnalysisOptions { unroll, exceptions, budget, max_counterexamples } = self.analysis;
+        let exceptions_everywhere = exceptions == Exceptions::All;
+        check::Settings { unroll, exceptions_everywhere, budget, max_counterexamples, jobs: self.extract.jobs() }
+    }
+}
+
+#[derive(Debug, clap::Args)]
+#[command(next_help_heading = "Rules")]
+pub struct RuleOptions {
+    /// Check the rules of this spec too; may be repeated
+    #[arg(long = "spec", value_name = "SPEC", value_hint = ValueHint::FilePath)]
+    more_specs: Vec<SpecArg>,
+
+    /// Check only these rules; * stands for any characters
+    #[arg(long, visible_alias = "rule", value_name = "RULES", value_delimiter = ',')]
+    pub only: Vec<String>,
+
+    /// Switch these rules off; * stands for any characters
+    #[arg(long, visible_alias = "disable", value_name = "RULES", value_delimiter = ',')]
+    pub skip: Vec<String>,
+
+    /// List the rules of SPEC, or else of every bundled pack
+    #[arg(long)]
+    pub list_rules: bool,
+
+    /// Say what a rule of SPEC, or else of a bundled pack, finds and how to mend it
+    #[arg(long, value_name = "RULE")]
+    pub explain: Option<String>,
+
+    /// Test the rules: compare the findings with the `expect:` comments in the sources
+    #[arg(long, conflicts_with_all = ["no_check", "format", "baseline", "write_baseline", "fail_on", "extract_only"])]
+    pub verify: bool,
+}
+
+#[derive(Debug, clap::Args)]
+#[command(next_help_heading = "Report")]
+pub struct ReportOptions {
+    /// The form of the report on standard output
+    #[arg(long, value_enum, default_value_t = Format::Text)]
+    pub format: Format,
+
+    /// Exit with 1 only for findings of at least this severity
+    #[arg(long, value_name = "SEVERITY", value_enum, default_value_t = FailOn::Note)]
+    pub fail_on: FailOn,
+
+    /// Report only the findings that this baseline does not list
+    #[arg(long, value_name = "FILE")]
+    pub baseline: Option<PathBuf>,
+
+    /// Accept all current findings, by writing them to this baseline
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["baseline", "extract_only"])]
+    pub write_baseline: Option<PathBuf>,
+
+    /// When to use colours; auto means on a terminal, unless NO_COLOR is set
+    #[arg(long, value_name = "WHEN", default_value_t = ColorChoice::Auto)]
+    pub color: ColorChoice,
+
+    /// Print each rule's roots, NESTs and time on standard error
+    #[arg(long)]
+    pub stats: bool,
+
+    /// Say more on standard error: every file with errors, dropped flags, the cache's use
+    #[arg(short, long)]
+    pub verbose: bool,
+}
+
+/// The least severity that fails a run.
+#[derive(Clone, Copy, Debug, ValueEnum)]
+pub enum FailOn {
+    Note,
+    Warning,
+    Error,
+    Never,
+}
+
+impl FailOn {
+    /// Whether a finding of this severity fails the run.
+    pub fn includes(self, severity: Severity) -> bool {
+        match self {
+            Self::Note => true,
+            Self::Warning => severity >= Severity::Warning,
+            Self::Error => severity == Severity::Error,
+            Self::Never => false,
+        }
+    }
+}
+
+#[derive(Debug, clap::Args)]
+#[command(next_help_heading = "Analysis")]
+struct AnalysisOptions {
+    /// The passes of a loop, and levels of a recursion, that are followed exactly beyond the root's own
+    #[arg(long, value_name = "N", default_value_t = check::Settings::default().unroll)]
+    #[arg(value_parser = value_parser!(u32).range(2..=1000))]
+    unroll: u32,
+
+    /// Where a C++ call with no body may throw
+    #[arg(long, value_name = "WHERE", value_enum, default_value_t = Exceptions::Try)]
+    exceptions: Exceptions,
+
+    /// The steps that one root may take before it is inconclusive
+    #[arg(long, value_name = "STEPS", default_value_t = check::Settings::default().budget)]
+    #[arg(value_parser = value_parser!(u64).range(1..))]
+    budget: u64,
+
+    /// The most ways to fail that a finding lists
+    #[arg(long, value_name = "N", default_value_t = check::Settings::default().max_counterexamples)]
+    #[arg(value_parser = RangedU64ValueParser::<usize>::new().range(1..))]
+    max_counterexamples: usize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+enum Exceptions {
+    /// Inside a `try`
+    Try,
+    /// Everywhere
+    All,
+}

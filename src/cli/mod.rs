@@ -1,0 +1,121 @@
+//! The command: reads [`Args`], runs the stages in order, and turns the outcome into a [`Status`].
+
+mod analysis;
+mod args;
+mod console;
+mod findings;
+mod samples;
+mod stats;
+mod warnings;
+
+pub use args::Args;
+
+use crate::spec::{self, Rule, SpecError};
+use crate::triage::{Baseline, BaselineError};
+use crate::{extract, project};
+use analysis::Analysis;
+use clap::{CommandFactory, Parser};
+use console::Console;
+use std::io;
+use std::process::ExitCode;
+
+/// Runs `ctlcheck` with the arguments of this process.
+pub fn main() -> ExitCode {
+    if let Some(status) = extract::serve_if_worker() {
+        return status;
+    }
+    let args = Args::parse();
+    let console = Console::new(args.report.color, args.report.verbose);
+    let status = run(&args, &console).unwrap_or_else(|error| {
+        console.error(&error);
+        Status::Trouble
+    });
+    ExitCode::from(status as u8)
+}
+
+/// The exit status.
+#[derive(Clone, Copy)]
+enum Status {
+    Clean = 0,
+    Findings = 1,
+    Trouble = 2,
+}
+
+impl Status {
+    /// Findings count first, but only a complete check is clean.
+    fn new(has_findings: bool, is_complete: bool) -> Self {
+        match (has_findings, is_complete) {
+            (true, _) => Self::Findings,
+            (false, true) => Self::Clean,
+            (false, false) => Self::Trouble,
+        }
+    }
+}
+
+/// What ends a run before its report.
+#[derive(Debug, thiserror::Error)]
+enum Error {
+    #[error(transparent)]
+    Spec(#[from] SpecError),
+    #[error(transparent)]
+    Project(#[from] project::Error),
+    #[error(transparent)]
+    Extract(#[from] extract::Error),
+    #[error(transparent)]
+    Baseline(#[from] BaselineError),
+    #[error("{place}: {cause}")]
+    Expectation { place: String, cause: crate::verify::ExpectationError },
+    #[error("cannot find the working directory: {0}")]
+    WorkingDirectory(io::Error),
+    #[error("cannot write to standard output: {0}")]
+    Output(io::Error),
+}
+
+fn run(args: &Args, console: &Console) -> Result<Status, Error> {
+    if let Some(text) = manual(args)? {
+        console.print(|out| out.write_all(&text))?;
+        return Ok(Status::Clean);
+    }
+    let loaded = spec::load(&args.specs())?;
+    let rules = selected(loaded.clone(), args)?;
+    // A faulty baseline is better refused before the long work than after it.
+    let baseline = args.report.baseline.as_deref().map(Baseline::read).transpose()?;
+    if args.extract.extract_only {
+        return analysis::extract_only(args, console);
+    }
+
+    let analysis = Analysis::run(rules, args, console)?;
+    let status = if args.rules.verify {
+        samples::verify(&analysis, &loaded, console)?
+    } else {
+        findings::report(&analysis, &loaded, baseline, &args.report, console)?
+    };
+    if args.report.stats {
+        console.table(&stats::table(&analysis));
+    }
+    Ok(status)
+}
+
+/// The text that an option asks for in place of a check.
+fn manual(args: &Args) -> Result<Option<Vec<u8>>, Error> {
+    let given = args.specs();
+    let rules = || selected(spec::load(&if given.is_empty() { spec::all_packs() } else { given.clone() })?, args);
+    let mut text = Vec::new();
+    if let Some(shell) = args.completions {
+        clap_complete::generate(shell, &mut Args::command(), "ctlcheck", &mut text);
+    } else if args.man {
+        clap_mangen::Man::new(Args::command()).render(&mut text).map_err(Error::Output)?;
+    } else if let Some(pattern) = &args.rules.explain {
+        text = spec::explain(&rules()?, pattern)?.into();
+    } else if args.rules.list_rules {
+        let packs = if given.is_empty() { format!("Packs:\n{}\nRules:\n", spec::list_packs()) } else { String::new() };
+        text = (packs + &spec::list(&rules()?)).into();
+    } else {
+        return Ok(None);
+    }
+    Ok(Some(text))
+}
+
+fn selected(rules: Vec<Rule>, args: &Args) -> Result<Vec<Rule>, SpecError> {
+    spec::select(rules, &args.rules.only, &args.rules.skip)
+}

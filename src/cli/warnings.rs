@@ -1,0 +1,88 @@
+//! Tells on standard error what a run could not check, and which rules and comments had no effect.
+
+use super::analysis::Analysis;
+use super::console::Console;
+use crate::check::RuleStats;
+use crate::extract;
+use crate::report::{self, words::count};
+use crate::sources::Sources;
+use crate::spec::{self, Anchor, Rule};
+use crate::triage::Suppressions;
+use indexmap::IndexMap;
+
+/// Without `-v`, a longer list is cut here: a tree for many targets has hundreds of files that do not parse.
+const MOST_LISTED: usize = 5;
+
+/// The files that did not parse, and what can be done about it.
+pub fn extraction(extraction: &extract::Summary, sources: &Sources, console: &Console) {
+    let files = extraction.files_with_errors.iter().map(|error| {
+        let extent = if error.partly_checked { "is only partly checked" } else { "is not checked" };
+        format!("{} did not parse and {extent}: {}", sources.name(&error.file), report::first_error(error, sources))
+    });
+    abridged(files, "did not parse", "file", console);
+    let headers = extraction.missing_headers.iter().map(|header| {
+        format!("the header `{}` is missing for {}: {}", header.name, count(header.files, "file"), header.remedy)
+    });
+    abridged(headers, "could not be found", "header", console);
+    extraction.warnings.iter().for_each(|warning| console.warning(warning));
+
+    if !extraction.dropped_flags.is_empty() {
+        let flags: Vec<&str> = extraction.dropped_flags.iter().map(String::as_str).collect();
+        console.detail(format_args!("dropped these compiler flags: {}", flags.join(" ")));
+    }
+    let extract::Summary { files, cached, parsed, precompiled, .. } = *extraction;
+    let files = count(files, "file");
+    console
+        .detail(format_args!("{files}: {cached} from the cache, {parsed} parsed, {precompiled} with shared headers"));
+}
+
+/// The rules that have no root. Few programs use all of a system's calls, so a pack is idle only as a whole.
+pub fn idle_rules(rules: &[Rule], stats: &[RuleStats], console: &Console) {
+    let mut packs = IndexMap::<&str, (Vec<&str>, bool)>::new();
+    for (rule, stats) in rules.iter().zip(stats) {
+        let is_idle = stats.roots() == 0;
+        if let Some(pack) = rule.pack() {
+            let (idle, has_root) = packs.entry(pack).or_default();
+            idle.extend(is_idle.then_some(&*rule.name));
+            *has_root |= !is_idle;
+        } else if is_idle {
+            let root = if matches!(rule.anchor, Anchor::Inside(_)) { "function" } else { "call" };
+            console.warning(format_args!("rule `{}` matches no {root}, so it checks nothing", rule.name));
+        }
+    }
+    for (pack, (idle, has_root)) in packs {
+        if !has_root {
+            console.warning(format_args!("{pack} matches no call, so it checks nothing"));
+        } else if !idle.is_empty() {
+            console.detail(format_args!("these rules of {pack} match no call: {}", idle.join(", ")));
+        }
+    }
+}
+
+/// The suppression comments that have no effect. One for a rule that is switched off is left alone.
+pub fn suppressions(suppressions: &Suppressions, analysis: &Analysis, loaded: &[Rule], console: &Console) {
+    for location in &suppressions.malformed {
+        let place = analysis.sources.place(location);
+        console.warning(format_args!("{place}: this suppresses nothing; write `ctlcheck: allow(RULE) reason`"));
+    }
+    for unused in suppressions.unused() {
+        let has = |rules: &[Rule]| rules.iter().any(|rule| rule.name == unused.rule);
+        let reason = match spec::nearest(&unused.rule, loaded.iter().map(|rule| &*rule.name)) {
+            _ if has(&analysis.rules) => "it has no finding on this line or the next".to_owned(),
+            _ if has(loaded) => continue,
+            Some(meant) => format!("there is no such rule; did you mean `{meant}`?"),
+            None => "this run has no such rule".to_owned(),
+        };
+        let place = analysis.sources.place(&unused.location);
+        console.warning(format_args!("{place}: unused suppression of `{}`: {reason}", unused.rule));
+    }
+}
+
+fn abridged(warnings: impl ExactSizeIterator<Item = String>, predicate: &str, noun: &str, console: &Console) {
+    let total = warnings.len();
+    let listed = if console.verbose { total } else { total.min(MOST_LISTED) };
+    warnings.take(listed).for_each(|warning| console.warning(warning));
+    if listed < total {
+        console.warning(format_args!("{} {predicate}; -v lists all", count(total - listed, &format!("more {noun}"))));
+    }
+}

@@ -1,0 +1,173 @@
+//! The JSON report. These types are its schema: a field may be added, but never changed or removed.
+
+use super::{Listed, Report, Summary, words};
+use crate::check;
+use crate::sources::Sources;
+use crate::spec::Severity;
+use indexmap::IndexMap;
+use serde::Serialize;
+use std::io::{self, Write};
+
+const SCHEMA: u32 = 1;
+
+pub(super) fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
+    let sources = report.sources;
+    let inconclusive = report.inconclusive.iter().map(|root| Inconclusive {
+        rule: &root.rule,
+        place: Place::new(&root.location, sources),
+        reason: &root.reason,
+    });
+    let errors = report.file_errors.iter().map(|error| FileError {
+        file: sources.name(&error.file),
+        at: error.position.as_ref().map(|at| Place { file: sources.name(&at.file), line: at.line, column: at.column }),
+        partly_checked: error.partly_checked,
+        message: &error.message,
+    });
+    let rules = report.stats.iter().map(|stats| Rule {
+        rule: &stats.rule,
+        held: stats.held,
+        violated: stats.violated,
+        inconclusive: stats.inconclusive,
+    });
+    let document = Document {
+        schema: SCHEMA,
+        findings: report.findings.iter().map(|listed| Finding::new(listed, sources)).collect(),
+        inconclusive: inconclusive.collect(),
+        errors: errors.collect(),
+        rules: rules.collect(),
+        summary: report.summary,
+    };
+    super::write_json(&document, out)
+}
+
+#[derive(Serialize)]
+struct Document<'a> {
+    schema: u32,
+    findings: Vec<Finding<'a>>,
+    inconclusive: Vec<Inconclusive<'a>>,
+    errors: Vec<FileError<'a>>,
+    rules: Vec<Rule<'a>>,
+    summary: Summary,
+}
+
+#[derive(Serialize)]
+struct Place {
+    file: String,
+    line: u32,
+    column: u32,
+}
+
+impl Place {
+    fn new(location: &check::Location, sources: &Sources) -> Self {
+        Self { file: sources.name(&location.file), line: location.line, column: location.column }
+    }
+}
+
+#[derive(Serialize)]
+struct Finding<'a> {
+    rule: &'a str,
+    severity: Severity,
+    message: &'a str,
+    #[serde(flatten)]
+    place: Place,
+    function: &'a str,
+    text: &'a str,
+    bindings: &'a IndexMap<String, String>,
+    fingerprint: &'a str,
+    unseen_caller: bool,
+    counterexamples: Vec<Counterexample<'a>>,
+    more_counterexamples: bool,
+}
+
+impl<'a> Finding<'a> {
+    fn new(Listed { finding, fingerprint }: &'a Listed, sources: &Sources) -> Self {
+        Self {
+            rule: &finding.rule,
+            severity: finding.severity,
+            message: &finding.message,
+            place: Place::new(&finding.location, sources),
+            function: &finding.function,
+            text: &finding.text,
+            bindings: &finding.bindings,
+            fingerprint,
+            unseen_caller: finding.unseen_caller,
+            counterexamples: finding.counterexamples.iter().map(|way| Counterexample::new(way, sources)).collect(),
+            more_counterexamples: finding.more_counterexamples,
+        }
+    }
+}
+
+#[derive(Serialize)]
+struct Counterexample<'a> {
+    branches: Vec<Branch<'a>>,
+    trace: Vec<Step<'a>>,
+}
+
+impl<'a> Counterexample<'a> {
+    fn new(way: &'a check::Counterexample, sources: &Sources) -> Self {
+        let places = |locations: &[_]| locations.iter().map(|location| Place::new(location, sources)).collect();
+        let branches = way.branches.iter().map(|branch| Branch {
+            place: Place::new(&branch.location, sources),
+            condition: &branch.condition,
+            taken: words::taken(&branch.taken),
+            calls: places(&branch.calls),
+            callers: places(&branch.callers),
+            passes: &branch.passes,
+            every_pass: branch.every_pass,
+        });
+        let trace = way.trace.iter().map(|step| Step {
+            kind: words::step_kind(step.kind),
+            place: Place::new(&step.location, sources),
+            function: &step.function,
+            text: &step.text,
+            depth: step.depth,
+        });
+        Self { branches: branches.collect(), trace: trace.collect() }
+    }
+}
+
+#[derive(Serialize)]
+struct Branch<'a> {
+    #[serde(flatten)]
+    place: Place,
+    condition: &'a str,
+    taken: String,
+    calls: Vec<Place>,
+    callers: Vec<Place>,
+    passes: &'a [u32],
+    every_pass: bool,
+}
+
+#[derive(Serialize)]
+struct Step<'a> {
+    kind: &'static str,
+    #[serde(flatten)]
+    place: Place,
+    function: &'a str,
+    text: &'a str,
+    depth: u32,
+}
+
+#[derive(Serialize)]
+struct Inconclusive<'a> {
+    rule: &'a str,
+    #[serde(flatten)]
+    place: Place,
+    reason: &'a str,
+}
+
+#[derive(Serialize)]
+struct FileError<'a> {
+    file: String,
+    partly_checked: bool,
+    at: Option<Place>,
+    message: &'a str,
+}
+
+#[derive(Serialize)]
+struct Rule<'a> {
+    rule: &'a str,
+    held: usize,
+    violated: usize,
+    inconclusive: usize,
+}

@@ -1,0 +1,134 @@
+//! Writes a [`Report`] in each [`Format`]. It knows the results of a check, and nothing of how they were reached.
+
+mod html;
+mod json;
+mod marks;
+mod sarif;
+mod short;
+mod text;
+pub mod words;
+
+use crate::check::{Finding, Inconclusive, RuleStats};
+use crate::extract::FileError;
+use crate::sources::Sources;
+use crate::spec::Rule;
+use rustc_hash::FxHashMap;
+use serde::Serialize;
+use std::io::{self, Write};
+
+/// The forms of a report.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum Format {
+    /// Each finding with its source and its explanation
+    Text,
+    /// One `file:line:column:` line a finding, for editors
+    Short,
+    /// One JSON object, for scripts
+    Json,
+    /// SARIF 2.1.0, for code scanning services
+    Sarif,
+    /// One self-contained page
+    Html,
+}
+
+/// All that a run has to tell.
+pub struct Report<'a> {
+    /// The rules that were checked.
+    pub rules: &'a [Rule],
+    /// The verdicts of each rule.
+    pub stats: &'a [RuleStats],
+    /// The findings that are neither suppressed nor in the baseline.
+    pub findings: Vec<Listed<'a>>,
+    /// The roots with no verdict.
+    pub inconclusive: &'a [Inconclusive],
+    /// The files that did not parse.
+    pub file_errors: &'a [FileError],
+    /// The totals.
+    pub summary: Summary,
+    /// The files to quote.
+    pub sources: &'a Sources,
+}
+
+/// A finding in a report.
+pub struct Listed<'a> {
+    /// The finding.
+    pub finding: &'a Finding,
+    /// A name for it that stays the same when lines move.
+    pub fingerprint: String,
+}
+
+/// The totals of a run.
+#[derive(Clone, Copy, Debug, Default, Serialize)]
+pub struct Summary {
+    /// The source files.
+    pub files: usize,
+    /// Those of them that did not parse.
+    pub files_with_errors: usize,
+    /// The roots of all rules.
+    pub roots: usize,
+    /// The roots that hold.
+    pub held: usize,
+    /// The roots that are violated, reported or not.
+    pub violated: usize,
+    /// The roots with no verdict.
+    pub inconclusive: usize,
+    /// The findings that a comment allows.
+    pub suppressed: usize,
+    /// The findings that the baseline knows.
+    pub baselined: usize,
+    /// The indirect calls with no known target.
+    pub unresolved_calls: usize,
+    /// The constructs that the front end did not understand.
+    pub unknown_constructs: usize,
+}
+
+impl Summary {
+    /// Whether every file parsed and every root has a verdict.
+    pub fn is_complete(&self) -> bool {
+        self.files_with_errors == 0 && self.inconclusive == 0
+    }
+}
+
+impl Report<'_> {
+    /// Writes the report. Only text has colours.
+    pub fn write(&self, format: Format, color: bool, out: &mut dyn Write) -> io::Result<()> {
+        match format {
+            Format::Text => text::write(self, color, out),
+            Format::Short => short::write(self, out),
+            Format::Json => json::write(self, out),
+            Format::Sarif => sarif::write(self, out),
+            Format::Html => html::write(self, out),
+        }
+    }
+}
+
+/// Names the findings, and ranks those that depend on an unseen caller last.
+///
+/// This comes before any finding is set aside, so that suppressing one does not rename its twin.
+pub fn list<'a>(findings: &'a [Finding], sources: &Sources) -> Vec<Listed<'a>> {
+    let mut seen = FxHashMap::<u64, u32>::default();
+    let name = |finding: &'a Finding| {
+        let code: String = finding.text.split_whitespace().collect();
+        let identity = [&*finding.rule, &sources.name(&finding.location.file), &finding.function, &code].join("\0");
+        let hash = xxhash_rust::xxh3::xxh3_64(identity.as_bytes());
+        let occurrence = seen.entry(hash).or_default();
+        *occurrence += 1;
+        Listed { finding, fingerprint: format!("{hash:016x}:{occurrence}") }
+    };
+    let mut listed: Vec<Listed> = findings.iter().map(name).collect();
+    listed.sort_by_key(|listed| listed.finding.unseen_caller);
+    listed
+}
+
+/// Why a file did not parse, with the place if there is one.
+pub fn first_error(error: &FileError, sources: &Sources) -> String {
+    match &error.position {
+        Some(at) => format!("{}:{}:{}: {}", sources.name(&at.file), at.line, at.column, error.message),
+        None => error.message.clone(),
+    }
+}
+
+fn write_json(value: &impl Serialize, out: &mut dyn Write) -> io::Result<()> {
+    serde_json::to_writer_pretty(&mut *out, value)?;
+    writeln!(out)
+}

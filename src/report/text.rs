@@ -1,0 +1,100 @@
+//! The report for a terminal: each finding in its source, its branch sets in words, and the calls that lead to it.
+
+use super::Report;
+use super::marks::{self, Mark, Role};
+use super::words::{self, Abridged, Narrator, inert};
+use crate::check::{Counterexample, Finding, Location, Step, StepKind};
+use crate::sources::{Source, Sources};
+use crate::spec::Severity;
+use annotate_snippets::renderer::Style;
+use annotate_snippets::{Annotation, AnnotationKind, Element, Group, Level, Origin, Renderer, Snippet};
+use std::io::{self, Write};
+use std::path::Path;
+
+/// Calls deeper than this are not indented any further.
+const MOST_INDENTS: usize = 10;
+
+pub(super) fn write(report: &Report, color: bool, out: &mut dyn Write) -> io::Result<()> {
+    let renderer = if color { Renderer::styled() } else { Renderer::plain() };
+    let mut show = |group: Group| {
+        // The renderer disarms all control characters of the source but these.
+        let text = renderer.render(&[group]).replace(|c| matches!(c, '\u{80}'..='\u{9f}'), "\u{fffd}");
+        writeln!(out, "{text}\n")
+    };
+    for listed in &report.findings {
+        show(finding(listed.finding, report.sources))?;
+    }
+    for root in report.inconclusive {
+        let title = Level::WARNING.with_name("inconclusive").primary_title(inert(&root.reason)).id(&root.rule);
+        let label = "this root has no verdict".to_owned();
+        let mark = Mark { role: Role::Place, location: &root.location, code: "", label };
+        show(title.elements(quotes(vec![mark], report.sources)))?;
+    }
+    let style = if color { Style::new().bold() } else { Style::new() };
+    writeln!(out, "{style}{}{style:#}", words::summary(report))
+}
+
+fn finding<'a>(finding: &'a Finding, sources: &Sources) -> Group<'a> {
+    let level = match finding.severity {
+        Severity::Error => Level::ERROR,
+        Severity::Warning => Level::WARNING,
+        Severity::Note => Level::NOTE,
+    };
+    let narrator = Narrator { finding, sources };
+    let mut notes = Vec::new();
+    for (index, way) in finding.counterexamples.iter().enumerate() {
+        let lead = if index == 0 { "fails" } else { "or" };
+        let clauses: Vec<String> = narrator.clauses(way).iter().map(|clause| inert(clause)).collect();
+        let mut lines = vec![format!("{lead} {}", clauses.join(&format!("\n{:1$}", "", lead.len() + 2)))];
+        if way.trace.iter().any(|step| matches!(step.kind, StepKind::Call | StepKind::Return | StepKind::Throw)) {
+            lines.extend(path(way, &narrator));
+        }
+        notes.push(Level::NOTE.no_name().message(lines.join("\n")));
+    }
+    notes.extend(finding.more_counterexamples.then(|| Level::NOTE.message(words::MORE_WAYS)));
+    notes.extend(finding.unseen_caller.then(|| Level::NOTE.message(words::UNSEEN_CALLER)));
+
+    let title = level.primary_title(inert(&finding.message)).id(&finding.rule);
+    title.elements(quotes(marks::of(finding, finding.counterexamples.first()), sources)).elements(notes)
+}
+
+/// A table of a counterexample's steps, indented by their depth of calls.
+fn path(way: &Counterexample, narrator: &Narrator) -> Vec<String> {
+    let steps = Abridged::steps(way);
+    let width = steps.shown().map(|step| narrator.place(&step.location).chars().count()).max().unwrap_or(0);
+    let row = |step: &Step| {
+        let (place, kind) = (narrator.place(&step.location), words::step_kind(step.kind));
+        let indent = "  ".repeat((step.depth as usize).min(MOST_INDENTS));
+        inert(&format!("  {place:width$}  {kind:9}  {indent}{}: {}", step.function, words::code(&step.text)))
+    };
+    let gap = (steps.omitted > 0).then(|| format!("  ... {} more steps", steps.omitted));
+    steps.head.iter().map(row).chain(gap).chain(steps.tail.iter().map(row)).collect()
+}
+
+/// The marked lines of each file.
+fn quotes(marks: Vec<Mark>, sources: &Sources) -> Vec<Element<'static>> {
+    let quote = |(file, marks): (&Path, Vec<Mark>)| {
+        let name = inert(&sources.name(file));
+        let Location { line, column, .. } = *marks[0].location;
+        match sources.get(file).and_then(|source| snippet(&source, &marks)) {
+            Some(snippet) => snippet.path(name).into(),
+            None => Origin::path(name).line(line as usize).char_column(column as usize).into(),
+        }
+    };
+    marks::by_file(marks).into_iter().map(quote).collect()
+}
+
+/// None if the file no longer has the marked places.
+fn snippet(source: &Source, marks: &[Mark]) -> Option<Snippet<'static, Annotation<'static>>> {
+    let lines = || marks.iter().map(|mark| mark.location.line);
+    let (first, last) = (lines().min()?, lines().max()?);
+    let excerpt = source.line_range(first)?.start..source.line_range(last)?.end;
+    let mut snippet = Snippet::source(source.text()[excerpt.clone()].to_owned()).line_start(first as usize);
+    for mark in marks {
+        let kind = if mark.role == Role::Place { AnnotationKind::Primary } else { AnnotationKind::Context };
+        let span = source.span(mark.location, mark.code)?;
+        let annotation = kind.span(span.start - excerpt.start..span.end - excerpt.start);
+        snippet = snippet.annotation(annotation.label(inert(&mark.label)));
+    }
+    Some(snippet)
+}

@@ -1,0 +1,214 @@
+//! The sentences that all formats share. A [`Narrator`] puts one finding into words.
+
+use super::Report;
+use crate::check::{Branch, Counterexample, Finding, Location, Step, StepKind, Taken};
+use crate::sources::Sources;
+use crate::spec::Severity;
+
+/// What is said of a finding that fails only for want of a caller.
+pub const UNSEEN_CALLER: &str = "this depends on a caller that is not in the checked code, and may be by design";
+
+/// What is said of a finding with more counterexamples than are listed.
+pub const MORE_WAYS: &str = "there are more ways to fail; --max-counterexamples lists more of them";
+
+/// The most choices of a branch set, and steps of a path, that a reader is shown.
+const MOST_CHOICES: usize = 8;
+const MOST_STEPS: usize = 24;
+
+/// The most characters of source text in a sentence.
+const MOST_CODE: usize = 100;
+
+/// Describes the counterexamples of one finding.
+pub struct Narrator<'a> {
+    /// The finding.
+    pub finding: &'a Finding,
+    /// The names of its files.
+    pub sources: &'a Sources,
+}
+
+impl Narrator<'_> {
+    /// `file:line`. The finding's own file needs no folder.
+    pub fn place(&self, location: &Location) -> String {
+        match location.file.file_name().filter(|_| location.file == self.finding.location.file) {
+            Some(name) => format!("{}:{}", name.to_string_lossy(), location.line),
+            None => format!("{}:{}", self.sources.name(&location.file), location.line),
+        }
+    }
+
+    /// The branch set, as clauses that read as one sentence: "when `a` at x.c:3 is true", "and `b` at x.c:4 is 2".
+    pub fn clauses(&self, way: &Counterexample) -> Vec<String> {
+        let choices = Abridged::choices(way);
+        let mut clauses: Vec<String> = choices.head.iter().map(|branch| self.choice(branch, way)).collect();
+        clauses.extend((choices.omitted > 0).then(|| format!("{} more choices fall likewise", choices.omitted)));
+        clauses.extend(choices.tail.iter().map(|branch| self.choice(branch, way)));
+        if clauses.is_empty() {
+            return vec!["whichever way the branches go".to_owned()];
+        }
+        let joints = std::iter::once("when").chain(std::iter::repeat("and"));
+        joints.zip(clauses).map(|(joint, clause)| format!("{joint} {clause}")).collect()
+    }
+
+    /// The branch set on one line.
+    pub fn sentence(&self, way: &Counterexample) -> String {
+        self.clauses(way).join(" ")
+    }
+
+    fn choice(&self, branch: &Branch, way: &Counterexample) -> String {
+        let place = self.place(&branch.location);
+        let mut words = format!("`{}` at {place} {}", code(&branch.condition), outcome(branch, way));
+        let other_run = |other: &Branch| other.location == branch.location && other.calls != branch.calls;
+        if !branch.calls.is_empty() && way.branches.iter().any(other_run) {
+            let calls: Vec<String> = branch.calls.iter().map(|call| self.place(call)).collect();
+            words += &format!(" (called through {})", calls.join(", "));
+        }
+        words
+    }
+}
+
+/// A list with its middle left out if it is too long to read.
+pub struct Abridged<'a, T> {
+    /// The first items.
+    pub head: &'a [T],
+    /// How many are left out.
+    pub omitted: usize,
+    /// The last items.
+    pub tail: &'a [T],
+}
+
+impl<'a> Abridged<'a, Branch> {
+    /// The choices of a branch set that are shown.
+    pub fn choices(way: &'a Counterexample) -> Self {
+        Self::new(&way.branches, MOST_CHOICES)
+    }
+}
+
+impl<'a> Abridged<'a, Step> {
+    /// The steps of a path that are shown.
+    pub fn steps(way: &'a Counterexample) -> Self {
+        Self::new(&way.trace, MOST_STEPS)
+    }
+}
+
+impl<'a, T> Abridged<'a, T> {
+    /// The items that are shown.
+    pub fn shown(&self) -> impl Iterator<Item = &'a T> + use<'a, T> {
+        self.head.iter().chain(self.tail)
+    }
+
+    fn new(items: &'a [T], most: usize) -> Self {
+        if items.len() <= most {
+            return Self { head: items, omitted: 0, tail: &[] };
+        }
+        let kept = (most - 1) / 2;
+        Self { head: &items[..kept], omitted: items.len() - 2 * kept, tail: &items[items.len() - kept..] }
+    }
+}
+
+/// What a choice's condition does: "is true", "throws", "is 3 in pass 2".
+pub fn outcome(branch: &Branch, way: &Counterexample) -> String {
+    let throws = |step: &Step| step.kind == StepKind::Throw && step.location == branch.location;
+    let arm = match &branch.taken {
+        Taken::Bool(true) if way.trace.iter().any(throws) => "throws".to_owned(),
+        Taken::Bool(value) => format!("is {value}"),
+        Taken::Case(value) => format!("is {value}"),
+        Taken::Default => "matches no case".to_owned(),
+        Taken::Target(function) => format!("calls `{function}`"),
+    };
+    let repeated =
+        || way.branches.iter().any(|other| other.location == branch.location && other.passes != branch.passes);
+    if branch.every_pass {
+        format!("{arm} in every pass")
+    } else if !branch.passes.is_empty() && (branch.passes.iter().any(|&pass| pass > 1) || repeated()) {
+        let passes: Vec<String> = branch.passes.iter().map(u32::to_string).collect();
+        format!("{arm} in pass {}", passes.join("."))
+    } else {
+        arm
+    }
+}
+
+/// An arm as the JSON report and `expect:` comments spell it.
+pub fn taken(taken: &Taken) -> String {
+    match taken {
+        Taken::Bool(value) => value.to_string(),
+        Taken::Case(value) => format!("case {value}"),
+        Taken::Default => "default".to_owned(),
+        Taken::Target(function) => function.clone(),
+    }
+}
+
+/// The name of a kind of step.
+pub fn step_kind(kind: StepKind) -> &'static str {
+    match kind {
+        StepKind::Root => "root",
+        StepKind::Call => "call",
+        StepKind::Branch => "branch",
+        StepKind::Return => "return",
+        StepKind::Throw => "throw",
+        StepKind::Violation => "violation",
+        StepKind::End => "end",
+    }
+}
+
+/// The name of a severity.
+pub fn severity(severity: Severity) -> &'static str {
+    match severity {
+        Severity::Note => "note",
+        Severity::Warning => "warning",
+        Severity::Error => "error",
+    }
+}
+
+/// The totals of a report in one line. It calls the code clean only if all of it was checked.
+pub fn summary(report: &Report) -> String {
+    let totals = &report.summary;
+    let verdict = match report.findings.len() {
+        0 if !totals.is_complete() => "Incomplete check, with 0 findings so far".to_owned(),
+        0 if totals.roots == 0 => "Nothing to check".to_owned(),
+        0 if totals.baselined > 0 => "No new findings".to_owned(),
+        0 => "No findings".to_owned(),
+        findings => count(findings, "finding"),
+    };
+    let mut line = format!("{verdict}: {} in {}", count(totals.roots, "root"), count(totals.files, "file"));
+    let parts = [
+        (totals.held, format!("{} held", totals.held)),
+        (totals.violated, format!("{} violated", totals.violated)),
+        (totals.inconclusive, format!("{} inconclusive", totals.inconclusive)),
+    ];
+    let remarks = [
+        (totals.files_with_errors, format!("{} did not parse", count(totals.files_with_errors, "file"))),
+        (totals.suppressed, format!("{} suppressed", totals.suppressed)),
+        (totals.baselined, format!("{} in the baseline", totals.baselined)),
+        (totals.unresolved_calls, count(totals.unresolved_calls, "unresolved call")),
+        (totals.unknown_constructs, count(totals.unknown_constructs, "unknown construct")),
+    ];
+    for (joint, items) in [(", ", &parts[..]), ("; ", &remarks[..])] {
+        line.extend(items.iter().filter(|(number, _)| *number > 0).flat_map(|(_, words)| [joint, words]));
+    }
+    line + "."
+}
+
+/// "1 file", "2 files".
+pub fn count(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
+/// Source text on one line of bounded length.
+pub fn code(text: &str) -> String {
+    clip(&text.split_whitespace().collect::<Vec<_>>().join(" "), MOST_CODE)
+}
+
+/// At most `most` characters of `text`.
+pub fn clip(text: &str, most: usize) -> String {
+    if text.chars().count() <= most { text.to_owned() } else { text.chars().take(most - 1).chain(['…']).collect() }
+}
+
+/// Replaces what a terminal would obey rather than show, line endings included.
+pub fn inert(text: &str) -> String {
+    let show = |c: char| match c {
+        '\t' => ' ',
+        '\0'..='\x1f' => char::from_u32(0x2400 + c as u32).unwrap_or(char::REPLACEMENT_CHARACTER),
+        '\x7f'..='\u{9f}' | '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => char::REPLACEMENT_CHARACTER,
+        _ => c,
+    };
+    text.chars().map(show).collect()
+}

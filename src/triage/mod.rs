@@ -1,0 +1,7 @@
+//! Sets aside the findings that the user has already judged, by [`Suppressions`] in the source or by a [`Baseline`].
+
+mod baseline;
+mod suppress;
+
+pub use baseline::{Baseline, BaselineError};
+pub use suppress::Suppressions;

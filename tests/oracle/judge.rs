@@ -1,0 +1,154 @@
+//! Says what ctlcheck may answer for one rule on one program.
+//!
+//! A checker may bound the passes of a loop, so a [`Judge`] knows two sets of NESTs: those with few passes, which
+//! every checker must see, and those with more passes than ctlcheck unrolls. Without loops they are the same.
+
+use super::formula::Truth;
+use super::model::{Anchor, Arm, Callee, Program, Rule, Site};
+use super::nests::{Instance, Nest, Scope};
+use std::ops::ControlFlow;
+
+const FEW_PASSES: u32 = 2;
+const MANY_PASSES: u32 = 4;
+
+/// A root with more NESTs is not judged.
+const MOST_NESTS: usize = 3000;
+
+/// A set of choices.
+pub type BranchSet = Vec<(Instance, Arm)>;
+
+/// The NESTs of one root, each with the formula's value.
+pub struct Judge<'a> {
+    scope: Scope<'a>,
+    whole: Outcomes,
+}
+
+/// What is wrong with a branch set.
+#[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Flaw {
+    /// No NEST that contains it fails.
+    NeverFails,
+    /// The rule holds in a NEST that contains it.
+    DoesNotForce,
+    /// The choice at this index can be dropped.
+    Spare(usize),
+}
+
+impl<'a> Judge<'a> {
+    /// Enumerates the NESTs, unless there are too many.
+    pub fn new(program: &'a Program, rule: &'a Rule) -> Option<Self> {
+        let scope = Scope { program, rule, passes: FEW_PASSES, root_pass: 1, chain: &[] };
+        Some(Self { scope, whole: Outcomes::of(scope)? })
+    }
+
+    /// Whether the root is violated; none if that depends on the bound on loops.
+    pub fn is_violated(&self) -> Option<bool> {
+        let violated = |nests: &[(Nest, Truth)]| match self.scope.rule.possibly {
+            true => !nests.iter().any(|&(_, truth)| truth == Truth::Holds),
+            false => nests.iter().any(|&(_, truth)| truth == Truth::Fails),
+        };
+        let verdict = violated(&self.whole.few);
+        (verdict == violated(&self.whole.many)).then_some(verdict)
+    }
+
+    /// Checks that a set forces the failure, and has no choice to spare in the whole tree or along one chain of
+    /// callers. A root in a loop may stand in any of its passes.
+    pub fn check(&self, set: &BranchSet) -> Result<(), Flaw> {
+        if self.scope.rule.possibly {
+            return if set.is_empty() { Ok(()) } else { Err(Flaw::Spare(0)) };
+        }
+        let mut roots: Vec<&[u32]> = self.whole.many.iter().map(|(nest, _)| &nest.root_passes[..]).collect();
+        roots.sort();
+        roots.dedup();
+        let later = [[2], [3]];
+        if self.scope.rule.anchor == Anchor::After && roots == [[1]] {
+            roots.extend(later.iter().map(|passes| &passes[..]));
+        }
+        best(roots.into_iter().map(|root| self.check_in_pass(set, root)))
+    }
+
+    /// Whether some NEST fails that agrees with none of the sets. Only without loops is the list of sets finite.
+    pub fn has_other_way(&self, sets: &[BranchSet]) -> bool {
+        let is_other = |(nest, truth): &(Nest, Truth)| *truth == Truth::Fails && !sets.iter().any(|s| agrees(nest, s));
+        !self.scope.program.has_loop() && self.whole.few.iter().any(is_other)
+    }
+
+    fn check_in_pass(&self, set: &BranchSet, root: &[u32]) -> Result<(), Flaw> {
+        let chains = self.chains();
+        let mut trees = chains.iter().map(|chain| {
+            let scope = Scope { chain, root_pass: root.first().copied().unwrap_or(1), ..self.scope };
+            Outcomes::of(scope).expect("no part of the tree has more NESTs than the whole")
+        });
+        let whole = trees.next().expect("the empty chain comes first");
+        whole.forces(set, root)?;
+        best([whole].into_iter().chain(trees).map(|tree| tree.forces(set, root).and(tree.needs_all(set, root))))
+    }
+
+    /// Every sequence of call sites that the root's function can return through, the empty one first.
+    fn chains(&self) -> Vec<Vec<Site>> {
+        let program = self.scope.program;
+        if let Anchor::Inside(_) = self.scope.rule.anchor {
+            return vec![Vec::new()];
+        }
+        let mut chains = vec![(program.calls_of(Callee::Start)[0].0, Vec::new())];
+        let mut next = 0;
+        while let Some((function, chain)) = chains.get(next).cloned() {
+            let callers = program.calls_of(Callee::Function(function));
+            chains.extend(callers.into_iter().map(|(caller, site)| (caller, [&chain[..], &[site]].concat())));
+            next += 1;
+        }
+        chains.into_iter().map(|(_, chain)| chain).collect()
+    }
+}
+
+struct Outcomes {
+    few: Vec<(Nest, Truth)>,
+    many: Vec<(Nest, Truth)>,
+}
+
+impl Outcomes {
+    fn of(scope: Scope) -> Option<Self> {
+        let enumerate = |passes| {
+            let mut nests = Vec::new();
+            let flow = Scope { passes, ..scope }.for_each(|nest| {
+                let truth = scope.rule.formula.evaluate(&nest);
+                nests.push((nest, truth));
+                if nests.len() > MOST_NESTS { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+            });
+            flow.is_continue().then_some(nests)
+        };
+        Some(Self { many: enumerate(MANY_PASSES)?, few: enumerate(FEW_PASSES)? })
+    }
+
+    fn forces(&self, set: &BranchSet, root: &[u32]) -> Result<(), Flaw> {
+        if !occurs(&self.many, Truth::Fails, set, root) {
+            Err(Flaw::NeverFails)
+        } else if occurs(&self.few, Truth::Holds, set, root) {
+            Err(Flaw::DoesNotForce)
+        } else {
+            Ok(())
+        }
+    }
+
+    fn needs_all(&self, set: &BranchSet, root: &[u32]) -> Result<(), Flaw> {
+        (0..set.len()).try_for_each(|index| {
+            let rest = [&set[..index], &set[index + 1..]].concat();
+            if occurs(&self.many, Truth::Holds, &rest, root) { Ok(()) } else { Err(Flaw::Spare(index)) }
+        })
+    }
+}
+
+fn occurs(nests: &[(Nest, Truth)], wanted: Truth, set: &BranchSet, root: &[u32]) -> bool {
+    nests.iter().any(|(nest, truth)| *truth == wanted && nest.root_passes == root && agrees(nest, set))
+}
+
+/// Whether the choices that a NEST did not meet can fall so that it contains the set.
+fn agrees(nest: &Nest, set: &BranchSet) -> bool {
+    set.iter().all(|(instance, arm)| nest.choices.iter().all(|(met, taken)| taken == arm || met != instance))
+}
+
+/// Success if any attempt succeeds, or else the flaw of the one that came closest.
+fn best(attempts: impl Iterator<Item = Result<(), Flaw>>) -> Result<(), Flaw> {
+    let flaws: Option<Vec<Flaw>> = attempts.map(Result::err).collect();
+    flaws.map_or(Ok(()), |flaws| Err(flaws.into_iter().max().unwrap_or(Flaw::NeverFails)))
+}

@@ -26,7 +26,7 @@ Exit status:
 #[command(name = "ctlcheck", version, override_usage = USAGE, after_help = AFTER_HELP, max_term_width = 120)]
 #[command(arg_required_else_help = true)]
 #[command(group = ArgGroup::new("no_check").args(["list_rules", "explain", "completions", "man"]))]
-#[command(mut_arg("paths", |paths| paths.required_unless_present("no_check")))]
+#[command(mut_args = |arg| if arg.get_id() == "paths" { arg.required_unless_present("no_check") } else { arg })]
 pub struct Args {
     /// A .ctl file, or a bundled pack such as std/posix
     #[arg(value_name = "SPEC", required_unless_present = "no_check", value_hint = ValueHint::FilePath)]

@@ -3,6 +3,13 @@
 #[path = "../oracle/mod.rs"]
 pub mod oracle;
 
+mod against_execution;
 mod against_oracle;
 mod cases;
+mod command_line;
+mod reports;
+mod sample;
 mod support;
+mod terminal;
+mod triage;
+mod verify;

@@ -1,0 +1,163 @@
+//! What each report format shows.
+
+use crate::sample::{self, assert_has, check};
+use crate::support::{Run, Sandbox, list, text};
+use insta::assert_snapshot;
+use pretty_assertions::assert_eq;
+use serde_json::{Value, json};
+use std::process::Command;
+
+#[test]
+fn each_format_shows_the_sample() {
+    let sandbox = sample::faulty();
+    let root = sandbox.path("").to_string_lossy().into_owned();
+    for format in ["text", "short", "json", "sarif"] {
+        let report = check(&sandbox, &format!("--format {format}")).exits(1).stdout;
+        assert_snapshot!(format, report.replace(&root, "/project/").replace(env!("CARGO_PKG_VERSION"), "VERSION"));
+    }
+}
+
+#[test]
+fn text_tells_passes_calls_and_callers_apart() {
+    let sandbox = sample::with(
+        "static void take(void) { lock(&m); }
+static void maybe(void) { if (choice()) unlock(&m); }
+void good(void) { take(); unlock(&m); }
+void twice(void) {
+    take();
+    maybe();
+    maybe();
+}
+void looping(void) {
+    lock(&m);
+    for (int i = 0; i < 2; i++)
+        if (choice()) unlock(&m);
+}",
+    );
+    assert_snapshot!(check(&sandbox, "--only leak").exits(1).stdout);
+}
+
+#[test]
+fn a_long_branch_set_is_abridged_in_text_but_whole_in_json() {
+    let sandbox = sample::with(&format!("void f(void) {{\nlock(&m);\n{}}}", "if (choice()) unlock(&m);\n".repeat(40)));
+    assert_snapshot!(check(&sandbox, "--only leak").exits(1).stdout);
+    let report = check(&sandbox, "--format json").json();
+    assert_eq!(list(&report["findings"][0]["counterexamples"][0], "branches").len(), 40);
+}
+
+#[test]
+fn a_finding_that_depends_on_an_unseen_caller_says_so_and_comes_last() {
+    let sandbox =
+        sample::with("void wrapper(void) { lock(&m); }\nvoid f(void) { lock(&m); if (choice()) unlock(&m); }");
+    let run = check(&sandbox, "--format json");
+    assert_eq!(run.findings(), ["src/dev.c:4 leak", "src/dev.c:3 leak"]);
+    assert_eq!(run.json()["findings"][1]["unseen_caller"], true);
+    for format in ["text", "sarif", "html"] {
+        let report = check(&sandbox, &format!("--format {format}")).stdout;
+        assert_eq!(report.matches("depends on a caller that is not in the checked code").count(), 1);
+    }
+}
+
+#[test]
+fn control_characters_never_reach_the_terminal() {
+    let sandbox = sample::with("");
+    let source = "#include \"api.h\"\nint is(char *);\nvoid f(int *m) {\n\tlock(m); /* \x1b[2J \u{9b}2J \u{202e} */\n\
+                  \tif (is(\"\x1b]0;title\x07\")) return;\n\tunlock(m);\n}\n";
+    sandbox.write("src/a\x1b[31m\n.c", source);
+    sandbox.write("src/b\x1b[31m.c", "#error \x1b[2J\n");
+    for format in ["text", "short", "html"] {
+        let run = check(&sandbox, &format!("--format {format}")).exits(1);
+        assert_has(&run.stdout, "␛]0;title␇");
+        let is_active = |c: char| c.is_control() && c != '\n' || c == '\u{202e}';
+        assert!(!run.stdout.contains(is_active) && !run.stderr.contains(is_active), "{run:?}");
+    }
+    assert_eq!(check(&sandbox, "--format short").stdout.lines().count(), 1);
+}
+
+#[test]
+fn old_encodings_and_line_endings_are_quoted_rightly() {
+    let sandbox = sample::with("");
+    sandbox.write("src/dev.c", b"#include \"api.h\"\r\nvoid f(int *m) {\r\n  /* caf\xe9 */ lock(m);\r\n}\r\n");
+    assert_has(&check(&sandbox, "").stdout, "3 |   /* café */ lock(m);\n  |              ^^^^^^^ in `f`\n");
+    let region = &sarif(&sandbox)["results"][0]["locations"][0]["physicalLocation"]["region"];
+    assert_eq!(region, &json!({"startLine": 3, "startColumn": 14, "endColumn": 21}));
+}
+
+#[test]
+fn sarif_has_relative_uris_and_leaves_suppressed_results_out() {
+    let sandbox = sample::with("void f(void) { lock(&m); } // ctlcheck: allow(leak) a wrapper");
+    sandbox.write("src/my dír/a#1.c", "#include \"../api.h\"\nvoid g(int *m) { lock(m); }");
+    let run = sarif(&sandbox);
+    let uris: Vec<&Value> = list(&run, "results")
+        .iter()
+        .map(|result| &result["locations"][0]["physicalLocation"]["artifactLocation"])
+        .collect();
+    assert_eq!(uris, [&json!({"uri": "src/my%20d%C3%ADr/a%231.c", "uriBaseId": "%SRCROOT%"})]);
+}
+
+#[test]
+fn fingerprints_tell_twins_apart_and_survive_moved_lines() {
+    let fingerprints = |before: &str, comment: &str| -> Vec<String> {
+        let twins = format!("{before}void f(void) {{\nif (choice()) lock(&m); {comment}\n\nelse lock(&m);\n}}");
+        let run = sarif(&sample::with(&twins));
+        list(&run, "results")
+            .iter()
+            .map(|result| text(&result["partialFingerprints"], "ctlcheck/v1").to_owned())
+            .collect()
+    };
+    let original = fingerprints("", "");
+    assert_ne!(original[0], original[1]);
+    assert_eq!(fingerprints("\n\nint added;\n", ""), original);
+    assert_eq!(fingerprints("", "// ctlcheck: allow(leak)"), original[1..]);
+}
+
+#[test]
+fn html_marks_the_source_and_draws_the_path() {
+    let page = check(&sample::faulty(), "--format html").exits(1).stdout;
+    assert_snapshot!(page.split_once("</head>\n").expect("a head").1);
+    assert!(!page.contains("http:") && !page.contains("https:") && !page.contains("src="));
+}
+
+#[test]
+fn markup_in_the_source_stays_text() {
+    let page = page_with_markup(&sample::with(""));
+    assert_has(&page, "&lt;/td&gt;&lt;script&gt;document.title=&#39;hit&#39;&lt;/script&gt;");
+    assert!(!page.contains("<script") && !page.contains("<img") && !page.contains("<b>"));
+}
+
+#[test]
+#[ignore = "needs Chromium; scripts/test installs it and runs this"]
+fn markup_in_the_source_stays_text_in_chromium() {
+    let sandbox = sample::with("");
+    sandbox.write("report.html", page_with_markup(&sandbox));
+    let mut chromium = Command::new("chromium");
+    chromium.args(["--headless", "--disable-gpu", "--no-first-run", "--disable-background-networking"]);
+    chromium.args(["--disable-component-update", "--disable-sync", "--host-resolver-rules=MAP * ~NOTFOUND"]);
+    // SAFETY: the call has no preconditions.
+    chromium.args((unsafe { libc::geteuid() } == 0).then_some("--no-sandbox"));
+    chromium.arg(format!("--user-data-dir={}", sandbox.path("profile").display()));
+    let dom = Run::of(chromium.arg("--dump-dom").arg(sandbox.path("report.html"))).exits(0).stdout;
+
+    assert_has(&dom, "<title>ctlcheck report</title>");
+    assert_has(
+        &dom,
+        "<mark class=\"branch\">is(\"&lt;/td&gt;&lt;script&gt;document.title='hit'&lt;/script&gt;\")</mark>",
+    );
+    assert_has(&dom, "<g class=\"end\"");
+    assert!(!dom.contains("<script") && !dom.contains("<img") && !dom.contains("<b>"));
+}
+
+fn page_with_markup(sandbox: &Sandbox) -> String {
+    sandbox
+        .write("locks.ctl", sample::SPEC.replace("never released", "<b>never</b> released").replace("for ever", "<b>"));
+    sandbox.write(
+        "src/<img src=x>.c",
+        "#include \"api.h\"\nint is(char *);\nvoid f(int *m) {\n    lock(m); /* <img src=x onerror=alert(1)> */\n    \
+         if (is(\"</td><script>document.title='hit'</script>\")) return;\n    unlock(m);\n}\n",
+    );
+    check(sandbox, "--format html").exits(1).stdout
+}
+
+fn sarif(sandbox: &Sandbox) -> Value {
+    check(sandbox, "--format sarif").exits(1).json()["runs"][0].take()
+}

@@ -1,0 +1,122 @@
+//! Suppression comments and baselines.
+
+use crate::sample::{self, DEV, assert_has, check};
+use crate::support::Run;
+use pretty_assertions::assert_eq;
+use std::fs;
+
+const VERSION_1: &str = include_str!("fixtures/baseline-v1.json");
+
+#[test]
+fn a_comment_allows_its_rules_on_its_line_and_the_next() {
+    let sandbox = sample::with(
+        "void a(void) { lock(&m); } // ctlcheck: allow(leak) handed to the caller
+
+/* ctlcheck: allow(leak, sleep) both are meant */
+void b(void) { lock(&m); nap(); }
+/* ctlcheck: allow(leak) the reason
+   goes on here */
+void c(void) { lock(&m); }
+void d(void) { lock(&m); nap(); } /* ctlcheck: allow(sleep) */
+
+void e(void) { const char *s = \"// ctlcheck: allow(leak) no comment\"; lock(&m); }",
+    );
+    let run = check(&sandbox, "--format json").exits(1);
+    assert_eq!(run.findings(), ["src/dev.c:10 leak", "src/dev.c:12 leak"]);
+    assert_eq!(run.json()["summary"]["suppressed"], 5);
+    assert_eq!(run.stderr, "");
+}
+
+#[test]
+fn a_run_whose_findings_are_all_suppressed_passes_also_from_the_cache() {
+    let sandbox = sample::with("#include \"inline.h\"");
+    sandbox.write("src/inline.h", "// ctlcheck: allow(leak) a wrapper\nstatic inline void take(int *l) { lock(l); }\n");
+    for _ in 0..2 {
+        assert_has(&check(&sandbox, "").exits(0).stdout, "1 suppressed");
+    }
+}
+
+#[test]
+fn comments_that_allow_nothing_get_a_warning() {
+    let sandbox = sample::with(
+        "// ctlcheck: allow(leak) too far away
+
+void f(void) { lock(&m); } // ctlcheck: allow(leek) misspelt
+// ctlcheck: allow leak
+// ctlcheck: allow(sleep) switched off, so not judged
+// ctlcheck: allow(something-else) of another spec",
+    );
+    insta::assert_snapshot!(check(&sandbox, "--skip sleep").exits(1).stderr);
+}
+
+#[test]
+fn a_baseline_survives_moved_lines_and_lets_new_findings_through() {
+    let sandbox = sample::faulty();
+    assert_has(&check(&sandbox, "--write-baseline known.json").exits(0).stderr, "wrote 2 findings to known.json");
+    sandbox.write("src/dev.c", format!("\n\n{}", DEV.replace("lock(&dev->lock)", "lock( &dev->lock )")));
+    let run = check(&sandbox, "--baseline known.json").exits(0);
+    assert_eq!(run.stdout, "No new findings: 4 roots in 2 files, 2 held, 2 violated; 2 in the baseline.\n");
+
+    sandbox.write("src/dev.c", format!("{DEV}void dev_new(struct dev *dev) {{ lock(&dev->lock); }}\n"));
+    let run = check(&sandbox, "--baseline known.json --format json").exits(1);
+    assert_eq!(run.findings(), ["src/dev.c:16 leak"]);
+    assert_eq!(run.json()["summary"]["baselined"], 2);
+}
+
+#[test]
+fn of_two_like_calls_in_one_function_the_new_one_is_reported() {
+    let function = |first: &str| {
+        format!("#include \"api.h\"\nvoid f(int *m, int a, int b) {{\n{first}\nlock(m); if (b) return; unlock(m);\n}}")
+    };
+    let sandbox = sample::with("");
+    sandbox.write("src/dev.c", function(""));
+    check(&sandbox, "--write-baseline known.json").exits(0);
+    sandbox.write("src/dev.c", function("lock(m); if (a) return; unlock(m);"));
+    assert_eq!(check(&sandbox, "--baseline known.json --format json").findings(), ["src/dev.c:3 leak"]);
+}
+
+#[test]
+fn version_1_is_still_written_and_read_from_any_directory() {
+    let sandbox = sample::faulty();
+    check(&sandbox, "--write-baseline known.json").exits(0);
+    assert_eq!(fs::read_to_string(sandbox.path("known.json")).expect("a baseline"), VERSION_1);
+
+    let elsewhere = sample::faulty();
+    elsewhere.write("known.json", VERSION_1);
+    let args = ["../locks.ctl", ".", "--baseline", "../known.json"];
+    Run::of(elsewhere.command().current_dir(elsewhere.path("src")).args(args)).exits(0);
+}
+
+#[test]
+fn mended_findings_are_noted() {
+    let sandbox = sample::faulty();
+    sandbox.write("known.json", VERSION_1);
+    sandbox.write("src/dev.c", DEV.replace("return -1", "work()"));
+    assert_has(&check(&sandbox, "--baseline known.json").exits(0).stderr, "1 finding of the baseline did not occur");
+}
+
+#[test]
+fn a_baseline_is_replaced_whole_and_leaves_nothing_behind() {
+    let sandbox = sample::faulty();
+    sandbox.write("ci/known.json", "old");
+    fs::hard_link(sandbox.path("ci/known.json"), sandbox.path("reader")).expect("a second name");
+    check(&sandbox, "--write-baseline ci/known.json").exits(0);
+    assert_eq!(fs::read_to_string(sandbox.path("reader")).expect("the old file"), "old");
+    assert_eq!(fs::read_dir(sandbox.path("ci")).expect("the folder").count(), 1);
+    check(&sandbox, "--baseline ci/known.json").exits(0);
+}
+
+#[test]
+fn a_baseline_that_cannot_be_used_is_an_error() {
+    let sandbox = sample::faulty();
+    sandbox.write("cut.json", &VERSION_1[..60]);
+    sandbox.write("next.json", r#"{"version": 2, "entries": {}}"#);
+    for (options, cause) in [
+        ("--baseline none.json", "cannot read the baseline none.json"),
+        ("--baseline cut.json", "cut.json is not a baseline"),
+        ("--baseline next.json", "has version 2, and this ctlcheck reads version 1"),
+        ("--write-baseline nowhere/known.json", "cannot write the baseline nowhere/known.json"),
+    ] {
+        assert_has(&check(&sandbox, options).exits(2).stderr, cause);
+    }
+}

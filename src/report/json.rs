@@ -20,6 +20,7 @@ pub(super) fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     let errors = report.file_errors.iter().map(|error| FileError {
         file: sources.name(&error.file),
         at: error.position.as_ref().map(|at| Place { file: sources.name(&at.file), line: at.line, column: at.column }),
+        count: error.errors,
         partly_checked: error.partly_checked,
         message: &error.message,
     });
@@ -159,6 +160,7 @@ struct Inconclusive<'a> {
 #[derive(Serialize)]
 struct FileError<'a> {
     file: String,
+    count: usize,
     partly_checked: bool,
     at: Option<Place>,
     message: &'a str,

@@ -46,7 +46,7 @@ fn finding<'a>(finding: &'a Finding, sources: &Sources) -> Group<'a> {
         let lead = if index == 0 { "fails" } else { "or" };
         let clauses: Vec<String> = narrator.clauses(way).iter().map(|clause| inert(clause)).collect();
         let mut lines = vec![format!("{lead} {}", clauses.join(&format!("\n{:1$}", "", lead.len() + 2)))];
-        if way.trace.iter().any(|step| matches!(step.kind, StepKind::Call | StepKind::Return | StepKind::Throw)) {
+        if tells_more(way, &finding.counterexamples[..index]) {
             lines.extend(path(way, &narrator));
         }
         notes.push(Level::NOTE.no_name().message(lines.join("\n")));
@@ -56,6 +56,15 @@ fn finding<'a>(finding: &'a Finding, sources: &Sources) -> Group<'a> {
 
     let title = level.primary_title(inert(&finding.message)).id(&finding.rule);
     title.elements(quotes(marks::of(finding, finding.counterexamples.first()), sources)).elements(notes)
+}
+
+/// Whether a path is worth its lines: it has calls that the quoted source does not show, and no earlier one has them.
+fn tells_more(way: &Counterexample, earlier: &[Counterexample]) -> bool {
+    fn calls(way: &Counterexample) -> impl Iterator<Item = &Location> {
+        let is_call = |step: &&Step| matches!(step.kind, StepKind::Call | StepKind::Return | StepKind::Throw);
+        way.trace.iter().filter(is_call).map(|step| &step.location)
+    }
+    calls(way).next().is_some() && !earlier.iter().any(|other| calls(other).eq(calls(way)))
 }
 
 /// A table of a counterexample's steps, indented by their depth of calls.

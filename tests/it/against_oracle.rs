@@ -1,8 +1,9 @@
 //! The engine against the oracle, on random programs and rules. `ORACLE_SEEDS=0..20000` makes a longer run.
 
+use crate::oracle::formula::{Formula, Paths};
 use crate::oracle::generate::{self, Case};
-use crate::oracle::judge::{BranchSet, Judge};
-use crate::oracle::model::{Anchor, Arm, Site};
+use crate::oracle::judge::{BranchSet, Flaw, Judge};
+use crate::oracle::model::{Anchor, Arm, Callee, Condition, Jump, Program, Rule, Site, Statement, Test};
 use crate::oracle::nests::Instance;
 use crate::oracle::print::{self, Listing};
 use crate::support::{Sandbox, list, seed_batches, text};
@@ -33,6 +34,34 @@ fn verdicts_and_branch_sets_agree() {
     let open = trials.iter().filter(|trial| trial.violated.is_none()).count();
     println!("{open:7} have too many NESTs, or a verdict that depends on the bound");
     assert!(open * 10 < trials.len(), "the oracle has no verdict on {open} of {}", trials.len());
+}
+
+/// `start(); if (1) panic(); if (2) { a(); return; } if (3) return; a();` against `AF a`.
+#[test]
+fn the_oracle_accepts_only_the_minimal_forcing_set() {
+    let call = |callee| Statement::Call(Site(0), callee);
+    let when = |site, then| Statement::If(Condition::One(Test { site: Site(site), calls: false }), then, vec![]);
+    let (a, leave) = (Callee::Event('a'), Statement::Jump(Jump::Return));
+    let body = vec![
+        call(Callee::Start),
+        when(1, vec![call(Callee::Halt)]),
+        when(2, vec![call(a), leave.clone()]),
+        when(3, vec![leave]),
+        call(a),
+    ];
+    let formula = Formula::Finally(Paths::A, Box::new(Formula::Call(a)));
+    let (program, rule) = (Program { functions: vec![body] }, Rule { anchor: Anchor::After, possibly: false, formula });
+    let judge = Judge::new(&program, &rule).expect("four NESTs");
+    let check = |set: &[(usize, bool)]| {
+        let instance = |site| Instance { site: Site(site), calls: vec![], callers: vec![], passes: vec![] };
+        judge.check(&set.iter().map(|&(site, arm)| (instance(site), Arm::Bool(arm))).collect())
+    };
+
+    assert_eq!(judge.is_violated(), Some(true));
+    assert_eq!(check(&[(2, false), (3, true)]), Ok(()));
+    assert_eq!(check(&[(3, true)]), Err(Flaw::DoesNotForce));
+    assert_eq!(check(&[(1, true)]), Err(Flaw::NeverFails));
+    assert_eq!(check(&[(1, false), (2, false), (3, true)]), Err(Flaw::Spare(0)));
 }
 
 /// One rule on one program.

@@ -7,12 +7,13 @@ use super::formula::Truth;
 use super::model::{Anchor, Arm, Callee, Program, Rule, Site};
 use super::nests::{Instance, Nest, Scope};
 use std::ops::ControlFlow;
+use std::rc::Rc;
 
 const FEW_PASSES: u32 = 2;
 const MANY_PASSES: u32 = 4;
 
 /// A root with more NESTs is not judged.
-const MOST_NESTS: usize = 3000;
+const MOST_NESTS: usize = 500;
 
 /// A set of choices.
 pub type BranchSet = Vec<(Instance, Arm)>;
@@ -74,14 +75,14 @@ impl<'a> Judge<'a> {
     }
 
     fn check_in_pass(&self, set: &BranchSet, root: &[u32]) -> Result<(), Flaw> {
-        let chains = self.chains();
-        let mut trees = chains.iter().map(|chain| {
-            let scope = Scope { chain, root_pass: root.first().copied().unwrap_or(1), ..self.scope };
-            Outcomes::of(scope).expect("no part of the tree has more NESTs than the whole")
-        });
-        let whole = trees.next().expect("the empty chain comes first");
-        whole.forces(set, root)?;
-        best([whole].into_iter().chain(trees).map(|tree| tree.forces(set, root).and(tree.needs_all(set, root))))
+        let root_pass = root.first().copied().filter(|_| self.scope.rule.anchor == Anchor::After).unwrap_or(1);
+        let tree = |chain: &[Site]| match (chain, root_pass) {
+            ([], 1) => self.whole.clone(),
+            _ => Outcomes::of(Scope { chain, root_pass, ..self.scope }).expect("no more NESTs than in the whole tree"),
+        };
+        tree(&[]).forces(set, root)?;
+        let trees = self.chains().into_iter().map(|chain| tree(&chain));
+        best(trees.map(|tree| tree.forces(set, root).and(tree.needs_all(set, root))))
     }
 
     /// Every sequence of call sites that the root's function can return through, the empty one first.
@@ -101,9 +102,10 @@ impl<'a> Judge<'a> {
     }
 }
 
+#[derive(Clone)]
 struct Outcomes {
-    few: Vec<(Nest, Truth)>,
-    many: Vec<(Nest, Truth)>,
+    few: Rc<[(Nest, Truth)]>,
+    many: Rc<[(Nest, Truth)]>,
 }
 
 impl Outcomes {
@@ -115,9 +117,10 @@ impl Outcomes {
                 nests.push((nest, truth));
                 if nests.len() > MOST_NESTS { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
             });
-            flow.is_continue().then_some(nests)
+            flow.is_continue().then(|| Rc::from(nests))
         };
-        Some(Self { many: enumerate(MANY_PASSES)?, few: enumerate(FEW_PASSES)? })
+        let many = enumerate(MANY_PASSES)?;
+        Some(Self { few: if scope.program.has_loop() { enumerate(FEW_PASSES)? } else { Rc::clone(&many) }, many })
     }
 
     fn forces(&self, set: &BranchSet, root: &[u32]) -> Result<(), Flaw> {

@@ -1,22 +1,39 @@
 //! Turns a [`Project`] into a stream of [`Unit`]s, and a [`Summary`] of what could not be read.
+//!
+//! Each thread of [`run`] looks in the cache first, and otherwise has its worker process parse the file. The main
+//! process never loads libclang, and a run that finds everything in the cache starts no worker.
 
+mod cache;
+mod extractor;
+mod fingerprint;
 mod options;
+mod ordered;
+mod plan;
+mod precompile;
+mod protocol;
+mod serve;
 mod summary;
+mod worker;
 
-use crate::frontend;
+use crate::frontend::{Libclang, LibclangError};
 use crate::ir::Unit;
-use crate::project::Project;
+use crate::project::{Project, Source};
+use cache::Cache;
+use extractor::Extractor;
 pub use options::Options;
+use precompile::Precompiler;
+pub use serve::serve_if_worker;
 use std::path::Path;
-use std::process::ExitCode;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 pub use summary::*;
+use worker::Trouble;
 
 /// How far extraction has come.
 #[derive(Clone, Copy, Debug)]
 pub struct Progress<'a> {
     /// The units finished.
     pub done: usize,
-    /// The units known so far. It grows when headers turn out to be included by no source.
+    /// All units.
     pub total: usize,
     /// The file just finished.
     pub file: &'a Path,
@@ -27,7 +44,13 @@ pub struct Progress<'a> {
 pub enum Error {
     /// There is no usable libclang.
     #[error(transparent)]
-    Libclang(#[from] frontend::LibclangError),
+    Libclang(#[from] LibclangError),
+    /// The system refuses a process or a thread.
+    #[error("cannot start a parser: {0}")]
+    Worker(#[from] std::io::Error),
+    /// The cache is all that was asked for, and it cannot be written.
+    #[error(transparent)]
+    Cache(cache::WriteError),
 }
 
 /// Hands each unit to `sink`, in the project's order. Both callbacks run on the calling thread.
@@ -35,27 +58,43 @@ pub enum Error {
 /// With [`Options::extract_only`], `sink` is not called.
 pub fn run(
     project: &Project,
-    _options: &Options,
+    options: &Options,
     mut progress: impl FnMut(Progress<'_>),
     mut sink: impl FnMut(Unit),
 ) -> Result<Summary, Error> {
-    let libclang = frontend::Libclang::find()?;
-    let mut summary = Summary { files: project.sources.len(), ..Summary::default() };
-    for source in &project.sources {
-        let (unit, error) = frontend::parse(&libclang, &source.path, &source.flags)?;
-        summary.parsed += 1;
-        summary.user_files.insert(source.path.clone());
-        if let Some((message, position)) = error {
-            let (file, partly_checked) = (source.path.clone(), unit.is_some());
-            summary.files_with_errors.push(FileError { file, message, position, errors: 1, partly_checked });
+    let libclang = Libclang::find()?;
+    let cache = Cache::open(options, &libclang);
+    let in_shard = |&(position, _): &(usize, &Source)| options.shard.is_none_or(|shard| shard.contains(position));
+    let sources: Vec<_> = project.sources.iter().enumerate().filter(in_shard).map(|(_, source)| source).collect();
+    let precompiler = Precompiler::new(if options.no_pch { &[] } else { &project.sources }, cache.as_ref());
+    let start = || {
+        let mut extractor = Extractor::new(options, &libclang, cache.as_ref(), &precompiler);
+        move |source: &&Source| extractor.extract(source)
+    };
+    let (mut tally, mut done) = (summary::Tally::new(project), 0);
+    ordered::for_each(&sources, options.jobs(), start, |source, result| {
+        match result {
+            Ok(extracted) => {
+                tally.add(source, extracted.report, extracted.origin);
+                extracted.unit.into_iter().for_each(&mut sink);
+            }
+            Err(Trouble::Fatal(error)) => return Err(error),
+            Err(trouble) => tally.add_lost(&source.path, trouble.to_string()),
         }
-        unit.map(&mut sink);
-        progress(Progress { done: summary.parsed, total: summary.files, file: &source.path });
+        done += 1;
+        progress(Progress { done, total: sources.len(), file: &source.path });
+        Ok(())
+    })?;
+    let mut summary = tally.finish(&libclang);
+    match cache.as_ref().map_or(Ok(()), Cache::tidy) {
+        Err(error) if options.extract_only => return Err(Error::Cache(error)),
+        Err(error) => summary.warnings.push(error.to_string()),
+        Ok(()) => {}
     }
     Ok(summary)
 }
 
-/// If this process was started as a parser worker, does that work. Call it before reading the command line.
-pub fn serve_if_worker() -> Option<ExitCode> {
-    None
+/// What our mutexes guard is valid at every step, so another thread's panic does no harm to it.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

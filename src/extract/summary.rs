@@ -1,8 +1,11 @@
 //! The [`Summary`] of an extraction: what was read, and what could not be.
 
-use crate::frontend::Position;
-use std::collections::BTreeSet;
-use std::path::PathBuf;
+use super::extractor::Origin;
+use crate::frontend::{Libclang, Position, Report, standard};
+use crate::project::{self, Project, Source};
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::{Path, PathBuf};
 
 /// What extraction did.
 #[derive(Debug, Default)]
@@ -15,6 +18,8 @@ pub struct Summary {
     pub parsed: usize,
     /// Those of the parsed units that shared a precompiled header.
     pub precompiled: usize,
+    /// The units that could not share one after all, each with the reason.
+    pub not_precompiled: Vec<(PathBuf, String)>,
     /// The files that were not checked in full, in the project's order. With any, the run is not clean.
     pub files_with_errors: Vec<FileError>,
     /// The headers that were not found, the one that most files need first.
@@ -51,4 +56,106 @@ pub struct MissingHeader {
     pub files: usize,
     /// What the user can do about it, as a clause such as "add `-- -Iinclude`".
     pub remedy: String,
+}
+
+/// Builds a [`Summary`] from the sources' outcomes, in which those of one file follow each other.
+pub(super) struct Tally<'a> {
+    project: &'a Project,
+    summary: Summary,
+    last_file: PathBuf,
+    needing_header: BTreeMap<String, Vec<&'a Path>>,
+    rejected_flags: BTreeSet<String>,
+}
+
+impl<'a> Tally<'a> {
+    pub fn new(project: &'a Project) -> Self {
+        let (dropped_flags, warnings) = (project.dropped_flags.clone(), project.warnings.clone());
+        let mut tally = Self {
+            project,
+            summary: Summary { dropped_flags, warnings, ..Summary::default() },
+            last_file: PathBuf::new(),
+            needing_header: BTreeMap::new(),
+            rejected_flags: BTreeSet::new(),
+        };
+        project.skipped.iter().for_each(|skipped| tally.add_lost(&skipped.path, skipped.reason.clone()));
+        tally
+    }
+
+    /// Counts a source that Clang has read.
+    pub fn add(&mut self, source: &'a Source, report: Report, origin: Origin) {
+        self.count(&source.path);
+        match origin {
+            Origin::Cached => self.summary.cached += 1,
+            Origin::Precompiled => {
+                self.summary.parsed += 1;
+                self.summary.precompiled += 1;
+            }
+            Origin::Parsed(objection) => {
+                self.summary.parsed += 1;
+                self.summary.not_precompiled.extend(objection.map(|reason| (source.path.clone(), reason.to_string())));
+            }
+        }
+        if let Some((message, position)) = report.first_error {
+            let file = source.path.clone();
+            self.add_error(FileError { file, message, position, errors: report.errors, partly_checked: true });
+        }
+        for name in report.missing_headers {
+            self.needing_header.entry(name).or_default().push(&source.path);
+        }
+        self.rejected_flags.extend(report.rejected_flags);
+        self.summary.user_files.extend(report.user_files);
+    }
+
+    /// Counts a file of which nothing is checked.
+    pub fn add_lost(&mut self, file: &Path, message: String) {
+        self.count(file);
+        self.add_error(FileError { file: file.to_owned(), message, position: None, errors: 1, partly_checked: false });
+    }
+
+    pub fn finish(mut self, libclang: &Libclang) -> Summary {
+        for (name, mut files) in self.needing_header {
+            files.dedup();
+            let remedy = remedy(&name, files[0], self.project, libclang);
+            self.summary.missing_headers.push(MissingHeader { name, files: files.len(), remedy });
+        }
+        self.summary.missing_headers.sort_by_key(|header| Reverse(header.files));
+        for flag in self.rejected_flags {
+            if let Some(triple) = flag.strip_prefix("--target=") {
+                self.summary.warnings.push(format!("libclang has no target {triple}; a similar one stands in for it"));
+            } else if flag.starts_with("-std=") {
+                self.summary.warnings.push(format!("libclang does not know {flag}; the default standard is used"));
+            }
+            self.summary.dropped_flags.insert(flag);
+        }
+        self.summary
+    }
+
+    fn count(&mut self, file: &Path) {
+        if self.last_file != file {
+            self.last_file = file.to_owned();
+            self.summary.files += 1;
+        }
+    }
+
+    fn add_error(&mut self, error: FileError) {
+        if self.summary.files_with_errors.last().is_none_or(|last| last.file != error.file) {
+            self.summary.files_with_errors.push(error);
+        }
+    }
+}
+
+fn remedy(name: &str, file: &Path, project: &Project, libclang: &Libclang) -> String {
+    if standard::is_builtin(name) && libclang.resource_dir.is_none() {
+        let version = libclang.version.map_or("N".to_owned(), |version| version.to_string());
+        return format!("install Clang's own headers (libclang-common-{version}-dev on Debian and Ubuntu)");
+    }
+    if standard::is_header(name) {
+        return "install the compiler with its standard library, or add `-- -isystem DIR`".to_owned();
+    }
+    match project.locate_header(name, file) {
+        Some(folder) => format!("add `-- -I{}`", project::shown(&folder)),
+        None => {
+            "generate or install it, then name its folder with `-- -IDIR` or use the build's flags with -p".to_owned()
+        }
+    }
 }

@@ -1,17 +1,49 @@
 //! Turns the command line's paths into a [`Project`]: each [`Source`] file with the flags to parse it with.
+//!
+//! Flags come from a compilation database and from the command line. Where neither names a header folder, the folders
+//! are guessed. Nothing here loads libclang, and no program is run without `--query-driver`.
 
+mod command;
+mod database;
+mod discovery;
+mod flags;
+mod guess;
+mod header;
+mod includes;
 mod options;
+mod toolchain;
+mod walk;
 
+use crate::frontend::Invocation;
+use command::CommandError;
+pub use discovery::discover;
+pub use includes::IncludeGraph;
 pub use options::Options;
-use std::path::PathBuf;
+use std::collections::BTreeSet;
+use std::io;
+use std::path::{Path, PathBuf};
 
 /// The files of one program.
 #[derive(Debug, Default)]
 pub struct Project {
-    /// The translation units, in a fixed order.
+    /// The translation units, sorted by path. A file that is built in several ways has one for each.
     pub sources: Vec<Source>,
     /// The compilation databases that flags were taken from.
     pub databases: Vec<PathBuf>,
+    /// What belongs to the program but cannot be parsed.
+    pub skipped: Vec<Skipped>,
+    /// The compiler flags that were left out.
+    pub dropped_flags: BTreeSet<String>,
+    /// What else the user should know, a sentence each.
+    pub warnings: Vec<String>,
+    headers: guess::HeaderIndex,
+}
+
+impl Project {
+    /// A folder of the user's tree in which `file` would find the header `name`.
+    pub fn locate_header(&self, name: &str, file: &Path) -> Option<PathBuf> {
+        self.headers.locate(name, &[file], &[])
+    }
 }
 
 /// One translation unit.
@@ -19,8 +51,19 @@ pub struct Project {
 pub struct Source {
     /// The canonical absolute path.
     pub path: PathBuf,
-    /// The flags for Clang.
-    pub flags: Vec<String>,
+    /// How to parse it.
+    pub invocation: Invocation,
+    /// For a header whose language is a guess, how to parse it if that guess gives errors.
+    pub fallback: Option<Invocation>,
+}
+
+/// A file or folder that cannot be checked.
+#[derive(Debug)]
+pub struct Skipped {
+    /// Its path.
+    pub path: PathBuf,
+    /// Why not.
+    pub reason: String,
 }
 
 /// Why there is no program to check.
@@ -32,29 +75,82 @@ pub enum Error {
         /// The path.
         path: PathBuf,
         /// The system's reason.
-        cause: std::io::Error,
+        cause: io::Error,
     },
+    /// A file that the user names is in no known language.
+    #[error("{0} is not named like a C or C++ file; if it is one, add `-- -x c` or `-- -x c++`")]
+    NotSource(PathBuf),
     /// The paths hold nothing to check.
-    #[error("no C or C++ source files were found")]
-    NoSources,
+    #[error("no C or C++ source files were found in {paths}{hint}")]
+    NoSources {
+        /// The paths, as a list in words.
+        paths: String,
+        /// What may have hidden the files.
+        hint: &'static str,
+    },
+    /// `-p` names a folder without a database.
+    #[error("{0} holds neither compile_commands.json nor compile_flags.txt")]
+    NoDatabase(PathBuf),
+    /// `-p` names a database from another place.
+    #[error("none of the files that {0} lists exists; make it anew for this checkout")]
+    StaleDatabase(PathBuf),
+    /// A database is not the JSON that Clang specifies.
+    #[error("{0} is not a compilation database: {1}")]
+    Json(PathBuf, serde_json::Error),
+    /// An entry has no command.
+    #[error("entry {entry} of {path} has neither `arguments` nor `command`")]
+    NoCommand {
+        /// The database.
+        path: PathBuf,
+        /// The entry's number, from 1.
+        entry: usize,
+    },
+    /// A `compile_flags.txt` cannot be used.
+    #[error("{0}: {1}")]
+    Flags(PathBuf, CommandError),
+    /// The flags after `--` cannot be used.
+    #[error(transparent)]
+    CommandLine(CommandError),
+    /// A pattern is malformed.
+    #[error("{option}: {cause}")]
+    Pattern {
+        /// The option that it was given to.
+        option: &'static str,
+        /// What is wrong.
+        cause: String,
+    },
 }
 
-/// Finds the files under the paths, and their flags.
-pub fn discover(options: &Options) -> Result<Project, Error> {
-    let mut project = Project::default();
-    for path in &options.paths {
-        let root = path.canonicalize().map_err(|cause| Error::Unreadable { path: path.clone(), cause })?;
-        for entry in ignore::WalkBuilder::new(root).sort_by_file_path(Ord::cmp).build().flatten() {
-            let cpp = match entry.path().extension().and_then(|extension| extension.to_str()) {
-                Some("c") => false,
-                Some("cpp" | "cc" | "cxx") => true,
-                _ => continue,
-            };
-            let given =
-                options.compiler_flags.iter().filter(|flag| !flag.starts_with("-std=") || flag.contains("++") == cpp);
-            let flags = cpp.then(|| "-std=gnu++20".to_owned()).into_iter().chain(given.cloned()).collect();
-            project.sources.push(Source { path: entry.into_path(), flags });
-        }
+impl Error {
+    fn unreadable(path: &Path) -> impl FnOnce(io::Error) -> Self {
+        move |cause| Self::Unreadable { path: path.to_owned(), cause }
     }
-    if project.sources.is_empty() { Err(Error::NoSources) } else { Ok(project) }
+}
+
+/// A path as it is shown in messages: from the working directory, if it lies below it.
+pub fn shown(path: &Path) -> String {
+    let below = std::env::current_dir().ok().and_then(|current| path.strip_prefix(current).ok());
+    match below.unwrap_or(path).display().to_string() {
+        text if text.is_empty() => ".".to_owned(),
+        text => text,
+    }
+}
+
+fn is_repository(folder: &Path) -> bool {
+    [".git", ".hg", ".svn"].iter().any(|name| folder.join(name).exists())
+}
+
+/// Whether the folder holds many unrelated things, so that a search from a project below must not spread to it.
+fn is_shared_folder(folder: &Path) -> bool {
+    let others = [std::env::home_dir(), Some(std::env::temp_dir()), Some("/home".into()), Some("/tmp".into())];
+    folder.parent().is_none() || others.iter().flatten().any(|other| other == folder)
+}
+
+/// The folders in `folder` whose name is `wanted`, sorted.
+fn subfolders(folder: &Path, wanted: impl Fn(&str) -> bool) -> Vec<PathBuf> {
+    let entries = folder.read_dir().into_iter().flatten().flatten();
+    let named = entries.filter(|entry| entry.file_name().to_str().is_some_and(&wanted));
+    let mut folders: Vec<_> = named.map(|entry| entry.path()).filter(|path| path.is_dir()).collect();
+    folders.sort();
+    folders
 }

@@ -1,0 +1,27 @@
+//! Fingerprints the code that decides what a cache entry holds, so that another build never reads it by mistake.
+
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::path::Path;
+use std::{fs, io};
+
+fn main() -> io::Result<()> {
+    let mut hasher = DefaultHasher::new();
+    for path in ["src/extract", "src/frontend", "src/ir", "src/text.rs"] {
+        println!("cargo::rerun-if-changed={path}");
+        hash_sources(Path::new(path), &mut hasher)?;
+    }
+    println!("cargo::rustc-env=CTLCHECK_FRONTEND_ID={:016x}", hasher.finish());
+    Ok(())
+}
+
+fn hash_sources(path: &Path, hasher: &mut DefaultHasher) -> io::Result<()> {
+    if path.is_dir() {
+        let mut children = path.read_dir()?.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>()?;
+        children.sort();
+        return children.iter().try_for_each(|child| hash_sources(child, hasher));
+    }
+    if path.extension().is_some_and(|extension| extension == "rs") {
+        fs::read(path)?.hash(hasher);
+    }
+    Ok(())
+}

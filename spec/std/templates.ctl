@@ -8,7 +8,9 @@
 //   release   gives it back
 //   try       takes it only if that is possible soon; say with `returns` when it has
 //   blocking  what must not be called while it is held
-template reentrant_lock(acquire($m), release($m), try($m) = false, blocking?) {
+//   presumed  what `not-held` accepts as taking it, too: an attempt with a result that it never has in
+//             practice, such as a positive one where code tests for failure with `< 0`
+template reentrant_lock(acquire($m), release($m), try($m) = false, blocking?, presumed($m) = false) {
     let take($m) = acquire($m) | try($m);
 
     // A lock is taken, and on some path it is not released.
@@ -36,8 +38,8 @@ template reentrant_lock(acquire($m), release($m), try($m) = false, blocking?) {
         message "$m is released while it is not held";
         severity warning;
         before release($m);
-        nesting take($m), release($m);
-        require AF take($m);
+        nesting take($m) | presumed($m), release($m);
+        require AF (take($m) | presumed($m));
     }
 
     // A call that sleeps or waits is made while a lock is held.
@@ -57,8 +59,11 @@ template reentrant_lock(acquire($m), release($m), try($m) = false, blocking?) {
 }
 
 // A lock that its holder must not take again. The parameters are those of `reentrant_lock`.
-template lock(acquire($m), release($m), try($m) = false, blocking?) {
-    use reentrant_lock(acquire($m) = acquire($m), release($m) = release($m), try($m) = try($m), blocking = blocking);
+template lock(acquire($m), release($m), try($m) = false, blocking?, presumed($m) = false) {
+    use reentrant_lock(
+        acquire($m) = acquire($m), release($m) = release($m), try($m) = try($m),
+        blocking = blocking, presumed($m) = presumed($m),
+    );
 
     // A lock that is not re-entrant is taken by the thread that already holds it.
     //

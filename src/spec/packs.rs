@@ -21,7 +21,7 @@ macro_rules! packs {
 }
 
 /// Every pack, in alphabetical order.
-pub const PACKS: &[Pack] = packs!["templates"];
+pub const PACKS: &[Pack] = packs!["cmsis-rtos2", "cpp", "freertos", "linux", "posix", "rodos", "templates", "zephyr"];
 
 /// Every pack, as an argument for [`load`](super::load). Their rules' names are all different.
 pub fn all_packs() -> Vec<SpecArg> {

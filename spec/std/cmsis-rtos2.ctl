@@ -1,0 +1,81 @@
+// CMSIS-RTOS2: mutexes, semaphores, the kernel lock, and calls in interrupts.
+
+import "std/templates";
+
+const osOK = 0;
+const osWaitForever = 0xFFFFFFFF;
+
+// The calls that take a timeout. An interrupt handler may make them with a timeout of 0.
+let cmsis_waits_for($ticks) =
+      call osSemaphoreAcquire(_, $ticks) | call osEventFlagsWait(..., $ticks) | call osMemoryPoolAlloc(_, $ticks)
+    | call osMessageQueuePut(..., $ticks) | call osMessageQueueGet(..., $ticks);
+let cmsis_thread_waits_for($ticks) = call osMutexAcquire(_, $ticks) | call osThreadFlagsWait(..., $ticks);
+let cmsis_blocks = call osDelay(_) | call osDelayUntil(_) | call osThreadJoin(_)
+                 | cmsis_waits_for(_) & !cmsis_waits_for(0)
+                 | cmsis_thread_waits_for(_) & !cmsis_thread_waits_for(0);
+
+// This is about osMutexAcquire and osMutexRelease. A mutex made with osMutexRecursive may be taken again.
+use lock(
+    acquire($m)  = call osMutexAcquire($m, _) returns == osOK & !call osMutexAcquire(_, 0),
+    try($m)      = call osMutexAcquire($m, 0) returns == osOK,
+    release($m)  = call osMutexRelease($m),
+    presumed($m) = call osMutexAcquire($m, _) returns > 0 | call osMutexAcquire($m, osWaitForever),
+) as cmsis-mutex;
+
+// A mutex's attributes are set where it is made, which a rule cannot see.
+severity warning for cmsis-mutex-taken-twice;
+
+// This is about osSemaphoreAcquire and osSemaphoreRelease.
+use semaphore(
+    take($s) = call osSemaphoreAcquire($s, _) returns == osOK,
+    give($s) = call osSemaphoreRelease($s),
+) as cmsis-semaphore;
+
+// The kernel lock does not count. osKernelLock returns the state before it, 0 for unlocked, and
+// osKernelRestoreLock puts that state back; osKernelUnlock unlocks whatever came before.
+let cmsis_locks_kernel   = call osKernelLock() returns == 0;
+let cmsis_unlocks_kernel = call osKernelUnlock() | call osKernelRestoreLock(_);
+
+// The kernel is locked, and on some path it stays so.
+//
+// No other thread runs again.
+//
+// To mend it, hand the result of osKernelLock to osKernelRestoreLock on the path that the finding shows.
+rule cmsis-kernel-never-unlocked {
+    message "the kernel is locked and never unlocked";
+    after cmsis_locks_kernel;
+    nesting call osKernelLock(), call osKernelRestoreLock(_);
+    require AF cmsis_unlocks_kernel;
+}
+
+// A call that sleeps or waits is made while the kernel is locked.
+//
+// No thread can run to end the wait, so the call fails or hangs.
+//
+// To mend it, move the call behind the unlock, or give it a timeout of 0.
+rule cmsis-kernel-blocks-while-locked {
+    message "a blocking call is made while the kernel is locked";
+    after cmsis_locks_kernel;
+    nesting call osKernelLock(), call osKernelRestoreLock(_);
+    require A[!cmsis_blocks W cmsis_unlocks_kernel];
+    yields cmsis-kernel-never-unlocked;
+}
+
+let cmsis_thread_only =
+      cmsis_blocks | cmsis_thread_waits_for(_) | call osMutexRelease(_) | call osKernelLock() | call osKernelUnlock()
+    | call osThreadYield() | call osThreadSuspend(_) | call osThreadResume(_) | call osThreadTerminate(_)
+    | call osTimerStart(_, _) | call osTimerStop(_)
+    | call osThreadNew(...) | call osTimerNew(...) | call osMutexNew(_) | call osSemaphoreNew(...)
+    | call osEventFlagsNew(_) | call osMessageQueueNew(...) | call osMemoryPoolNew(...);
+
+// An interrupt handler calls a function that is for threads only, or passes a timeout other than 0.
+//
+// The call does nothing and returns an error, which handlers seldom check. Handlers are known by their
+// names; for others, write a rule with `cmsis_thread_only`.
+//
+// To mend it, pass a timeout of 0, or set a thread flag and let that thread do the work.
+rule cmsis-thread-call-in-interrupt {
+    message "this interrupt handler makes a call that is for threads only";
+    inside *_IRQHandler, SysTick_Handler, *_isr, *_ISR, *_irq_handler;
+    require A[!cmsis_thread_only W call __get_IPSR() returns == 0];
+}

@@ -32,6 +32,7 @@ pub fn finish(files: &[File], mut drafts: Vec<Draft>) -> Result<Vec<Rule>, SpecE
         let mut rule = Rule { name: names[index].clone(), yields_to, ..draft.rule? };
         if let Some(premise) = &mut rule.premise {
             premise.name.clone_from(&rule.name);
+            premise.severity = rule.severity;
         }
         Some(rule)
     });

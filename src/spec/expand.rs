@@ -143,7 +143,12 @@ impl<'a> Expander<'a> {
 
     fn call(&mut self, call: &Call, frame: Frame<'a, '_>) -> Result<Formula, SpecError> {
         let mut operand = |operand| self.operand(operand, frame);
-        let receiver = call.receiver.as_ref().map(&mut operand).transpose()?.map(|(receiver, _)| receiver);
+        let receiver = match call.receiver.as_ref().map(&mut operand).transpose()? {
+            Some((ArgumentPattern::Number(_), place)) => {
+                return Err(Problem::WrongOperand { place: "a receiver", needs: "a variable or `_`" }.at(place));
+            }
+            other => other.map(|(receiver, _)| receiver),
+        };
         let args = match &call.args {
             Some(args) => args.iter().map(|arg| Ok(operand(arg)?.0)).collect::<Result<_, SpecError>>()?,
             None => vec![ArgumentPattern::Rest],

@@ -9,7 +9,7 @@ use nom::bytes::complete::{tag, take_while, take_while1};
 use nom::character::complete::{char, satisfy, space0, space1};
 use nom::combinator::{opt, recognize};
 use nom::error::{ErrorKind, make_error};
-use nom::multi::separated_list1;
+use nom::multi::{many0, separated_list1};
 use nom::sequence::{preceded, terminated};
 
 /// What may follow `operator`. None comes after another that it starts with.
@@ -20,10 +20,13 @@ const OPERATORS: [&str; 39] = [
 
 /// The name of a function, such as `::lock`, `*_isr`, `Guard<T>::~Guard` or `Task::operator()`.
 pub fn function_name(input: &str) -> Parsed<'_, NamePattern> {
-    let part = alt((operator, terminated(plain_part, opt(template_arguments)).map(str::to_owned)));
-    let name = (opt(tag("::")), separated_list1(tag("::"), part));
-    called("a function's name", name.map(|(anchor, parts)| NamePattern { anchored: anchor.is_some(), parts }))
-        .parse(input)
+    let part = || terminated(plain_part, opt(template_arguments)).map(str::to_owned);
+    let name = (opt(tag("::")), many0(terminated(part(), tag("::"))), alt((operator, part())));
+    let pattern = name.map(|(anchor, mut parts, last)| {
+        parts.push(last);
+        NamePattern { anchored: anchor.is_some(), parts }
+    });
+    called("a function's name", pattern).parse(input)
 }
 
 /// The name of an enumerator or a macro, such as `pdTRUE` or `Status::Ok`.

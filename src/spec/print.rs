@@ -19,7 +19,8 @@ impl fmt::Display for Rule {
             Anchor::Inside(names) => clause(f, "inside", &join(names.iter().map(NamePattern::to_string), " | "))?,
         }
         if let Some(Nesting { open, close }) = &self.nesting {
-            clause(f, "nesting", &format!("{}, {}", printer.formula(open), printer.formula(close)))?;
+            let (open, close) = (printer.formula(open), printer.formula(close));
+            writeln!(f, "{},\n{};", wrapped("nesting", &open), wrapped("       ", &close))?;
         }
         if let Some(premise) = &self.premise {
             clause(f, "provided", &printer.formula(&premise.formula))?;
@@ -47,19 +48,21 @@ pub(super) fn severity_name(severity: Severity) -> &'static str {
     }
 }
 
-/// Writes a clause, breaking long lines before a `|`.
 fn clause(f: &mut fmt::Formatter, keyword: &str, body: &str) -> fmt::Result {
+    writeln!(f, "{};", wrapped(keyword, body))
+}
+
+/// `lead` and `body`, indented, with long lines broken before a `|`.
+fn wrapped(lead: &str, body: &str) -> String {
     let mut pieces = body.split(" | ");
-    let mut line = format!("    {keyword} {}", pieces.next().unwrap_or_default());
+    let mut lines = vec![format!("    {lead} {}", pieces.next().unwrap_or_default())];
     for piece in pieces {
-        if line.len() + piece.len() + " | ;".len() > WIDTH {
-            writeln!(f, "{line}")?;
-            line = " ".repeat(7);
+        match lines.last_mut().filter(|line| line.len() + piece.len() + " | ;".len() <= WIDTH) {
+            Some(line) => line.extend([" | ", piece]),
+            None => lines.push(format!("        | {piece}")),
         }
-        line += " | ";
-        line += piece;
     }
-    writeln!(f, "{line};")
+    lines.join("\n")
 }
 
 fn join(parts: impl Iterator<Item = String>, separator: &str) -> String {

@@ -11,7 +11,8 @@ fn every_bundled_rule_has_a_faulty_and_a_correct_test() {
     let listing = Sandbox::new().run(["--list-rules"]).exits(0).stdout;
     let (_, rules) = listing.split_once("Rules:\n").expect("a list of rules");
     let rules: BTreeSet<&str> = rules.lines().filter_map(|line| line.split_whitespace().next()).collect();
-    let sources: String = programs().iter().map(|(_, path)| fs::read_to_string(path).expect("a readable test")).collect();
+    let sources: String =
+        programs().iter().map(|(_, path)| fs::read_to_string(path).expect("a readable test")).collect();
     for marker in ["// expect: ", "// ok: "] {
         let tested: BTreeSet<&str> = sources.split(marker).skip(1).filter_map(|rest| rest.lines().next()).collect();
         assert_eq!(rules.symmetric_difference(&tested).collect::<Vec<_>>(), [&""; 0], "rules and `{marker}` differ");
@@ -38,7 +39,8 @@ fn failure(pack: &str, program: &Path) -> Option<String> {
 
 /// Each program with the name of its pack.
 fn programs() -> Vec<(String, PathBuf)> {
-    let entries = |folder| fs::read_dir(folder).expect("a readable folder").map(|entry| entry.expect("an entry").path());
+    let entries =
+        |folder| fs::read_dir(folder).expect("a readable folder").map(|entry| entry.expect("an entry").path());
     let mut programs = Vec::new();
     for folder in entries(repo("tests/packs")).filter(|path| path.is_dir()) {
         let pack = format!("std/{}", folder.file_name().expect("a name").display());

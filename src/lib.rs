@@ -2,20 +2,26 @@
 //!
 //! This crate is the `ctlcheck` command, and has no other interface. `docs/architecture.md` maps its modules.
 
+mod bdd;
 #[doc(hidden)]
 pub mod bench;
 mod check;
 mod cli;
+mod ctl;
+mod est;
 mod extract;
 mod frontend;
 mod ir;
+mod plan;
 mod program;
 mod project;
 mod report;
 mod sources;
 mod spec;
+mod stack;
 mod text;
 mod triage;
+mod values;
 mod verify;
 
 pub use cli::main;

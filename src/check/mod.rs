@@ -1,11 +1,27 @@
 //! Decides each root of each rule, and explains the violations.
+//!
+//! A root goes through three steps: `decide` finds its verdict, `blame` finds where each failure stands, and `explain`
+//! walks that part of the tree again for its branch sets. Roots are independent, and run in parallel.
 
+mod blame;
+mod decide;
+mod explain;
+mod findings;
+mod minimise;
 mod results;
+mod trace;
 
 pub use results::*;
 
+use crate::est::{Engine, Exhausted};
+use crate::ir::Place;
+use crate::plan::{Plan, Root};
 use crate::program::Program;
 use crate::spec::Rule;
+use decide::Decider;
+use findings::Violation;
+use rayon::prelude::*;
+use std::time::{Duration, Instant};
 
 /// How far a check goes.
 #[derive(Clone, Debug)]
@@ -38,7 +54,104 @@ pub struct UnknownConstant {
     pub name: String,
 }
 
+/// What checking one root gave.
+struct Checked {
+    verdict: Result<Vec<Violation>, Exhausted>,
+    choices: usize,
+    time: Duration,
+}
+
 /// Checks every root of every rule.
-pub fn run(_program: &Program, _rules: &[Rule], _settings: &Settings) -> Result<Results, UnknownConstant> {
-    unimplemented!()
+pub fn run(program: &Program, rules: &[Rule], settings: &Settings) -> Result<Results, UnknownConstant> {
+    // Without threads of its own, the check runs on this one.
+    let pool =
+        (settings.jobs > 1).then(|| rayon::ThreadPoolBuilder::new().num_threads(settings.jobs).build().ok()).flatten();
+    let (mut results, mut violations) = (Results::default(), Vec::new());
+    for rule in rules {
+        let started = Instant::now();
+        let engine = engine(program, rule, settings)?;
+        let roots = engine.plan.roots();
+        let premise = rule
+            .premise
+            .as_ref()
+            .filter(|_| !roots.is_empty())
+            .map(|premise| self::engine(program, premise, settings))
+            .transpose()?;
+        let mut stats = RuleStats { rule: rule.name.clone(), time: started.elapsed(), ..RuleStats::default() };
+        let check = |&root: &Root| check_root(&engine, premise.as_ref(), root, settings);
+        let checked: Vec<Checked> = match &pool {
+            Some(pool) => pool.install(|| roots.par_iter().with_max_len(8).map(check).collect()),
+            None => roots.iter().map(check).collect(),
+        };
+        stats.nests_log2 = log2_of_sum(checked.iter().map(|root| root.choices));
+        for (root, Checked { verdict, time, .. }) in roots.into_iter().zip(checked) {
+            stats.time += time;
+            match verdict {
+                Ok(found) if found.is_empty() => stats.held += 1,
+                Ok(found) => {
+                    stats.violated += 1;
+                    violations.extend(found);
+                }
+                Err(reason) => {
+                    stats.inconclusive += 1;
+                    let location = location(program, place_of(program, root));
+                    results.inconclusive.push(Inconclusive {
+                        rule: rule.name.clone(),
+                        location,
+                        reason: reason.to_string(),
+                    });
+                }
+            }
+        }
+        results.rules.push(stats);
+    }
+    results.inconclusive.sort_by(|a, b| (&a.location, &a.rule).cmp(&(&b.location, &b.rule)));
+    results.findings = findings::merge(violations, rules, settings.max_counterexamples);
+    Ok(results)
+}
+
+/// The engine for one rule.
+pub fn engine<'p>(program: &'p Program, rule: &'p Rule, settings: &Settings) -> Result<Engine<'p>, UnknownConstant> {
+    let plan = Plan::new(program, rule, settings.exceptions_everywhere);
+    match plan.missing_constant() {
+        Some(name) => Err(UnknownConstant { rule: rule.name.clone(), name: name.to_owned() }),
+        None => Ok(Engine::new(plan, settings.unroll, settings.budget)),
+    }
+}
+
+/// Where a root stands.
+pub fn place_of(program: &Program, root: Root) -> Place {
+    match root {
+        Root::Call(site) => program.call(site).place,
+        Root::Function(function) => program.function(function).place,
+    }
+}
+
+fn check_root(engine: &Engine<'_>, premise: Option<&Engine<'_>>, root: Root, settings: &Settings) -> Checked {
+    let (started, mut decider) = (Instant::now(), Decider::new(engine));
+    let verdict = crate::stack::deeper(|| {
+        let level = decider.decide(root)?;
+        let blames = blame::of_root(&decider, &level);
+        if blames.is_empty() {
+            return decider.trouble.map_or(Ok(Vec::new()), Err);
+        }
+        if let Some(mut premise) = premise.map(Decider::new) {
+            let level = premise.decide(root)?;
+            if premise.is_violated(&level) {
+                return premise.trouble.map_or(Ok(Vec::new()), Err);
+            }
+        }
+        findings::of_root(&mut decider, root, blames, settings.max_counterexamples)
+    });
+    Checked { verdict, choices: decider.choices, time: started.elapsed() }
+}
+
+fn location(program: &Program, place: Place) -> Location {
+    Location { file: program.file(place).path.clone(), line: place.line, column: place.column }
+}
+
+/// The base-2 logarithm of the sum of two to the power of each exponent.
+fn log2_of_sum(exponents: impl Iterator<Item = usize> + Clone) -> f64 {
+    let Some(greatest) = exponents.clone().max().map(|greatest| greatest as f64) else { return 0.0 };
+    greatest + exponents.map(|exponent| (exponent as f64 - greatest).exp2()).sum::<f64>().log2()
 }

@@ -9,6 +9,7 @@
 
 mod code;
 mod constants;
+mod visit;
 
 pub use code::*;
 pub use constants::Constants;

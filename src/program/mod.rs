@@ -1,30 +1,176 @@
-//! Links the units into one [`Program`].
+//! The whole [`Program`]: all units linked, with its call graph and what each function can write, throw and halt.
+//!
+//! Nothing here depends on a rule, so it is worked out once and shared by all rules and threads.
 
-use crate::ir::Unit;
-use crate::spec::Rule;
+mod classes;
+mod effects;
+mod flow;
+mod graph;
+mod link;
+mod memory;
+mod names;
+mod pointers;
 
-/// The whole program.
+pub use effects::Effects;
+pub use flow::{Flow, Loop, Use};
+pub use graph::Target;
+pub use link::Linker;
+pub use memory::{Class, ClassSet};
+pub use names::Namer;
+
+use crate::ir::{self, BlockId, Call, Callee, Function, Place, Signature, SymbolId, SymbolKind};
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+/// All checked code.
+#[derive(Default)]
 pub struct Program {
+    /// The files that places refer to.
+    pub files: Vec<ir::File>,
+    /// The functions, variables, types and macros.
+    pub symbols: Vec<ir::Symbol>,
+    /// The fields.
+    pub fields: Vec<ir::Field>,
+    /// The functions that have a body.
+    pub functions: Vec<Function>,
+    /// The values of the constants that rules name.
+    pub constants: FxHashMap<String, i128>,
     /// The indirect calls with no known target.
     pub unresolved_calls: usize,
     /// The constructs that the front end did not understand.
     pub unknown_constructs: usize,
+    /// The number of the unit that each function came from.
+    units: Vec<u32>,
+    definitions: Vec<SmallVec<[FunctionId; 1]>>,
+    globals: FxHashMap<SymbolId, ir::Global>,
+    classes: classes::Hierarchy,
+    /// For each type that is thrown, itself and its bases.
+    thrown: FxHashMap<SymbolId, Vec<SymbolId>>,
+    flows: Vec<Flow>,
+    memory: memory::Layout,
+    graph: graph::CallGraph,
+    effects: Vec<Effects>,
 }
 
-/// Takes units one at a time, so that only one is in memory unlinked.
-pub struct Linker;
+/// An index into [`Program::functions`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct FunctionId(u32);
 
-impl Linker {
-    /// A linker that keeps the constants which `rules` name.
-    pub fn new(_rules: &[Rule]) -> Self {
-        Self
+/// One instruction of one function.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Site {
+    /// The function.
+    pub function: FunctionId,
+    /// The block.
+    pub block: BlockId,
+    /// The position in the block.
+    pub index: u32,
+}
+
+impl FunctionId {
+    /// The position in [`Program::functions`].
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+impl Program {
+    /// Every function with a body.
+    pub fn function_ids(&self) -> impl Iterator<Item = FunctionId> + use<> {
+        (0..self.functions.len() as u32).map(FunctionId)
     }
 
-    /// Adds a unit. The order of the units decides the order of ids, so it must not depend on timing.
-    pub fn add(&mut self, _unit: Unit) {}
+    /// A function's body.
+    pub fn function(&self, id: FunctionId) -> &Function {
+        &self.functions[id.index()]
+    }
 
-    /// Resolves the calls.
-    pub fn finish(self) -> Program {
-        unimplemented!()
+    /// The shape of a function's control flow.
+    pub fn flow(&self, id: FunctionId) -> &Flow {
+        &self.flows[id.index()]
+    }
+
+    /// What a function and its callees can do.
+    pub fn effects(&self, id: FunctionId) -> &Effects {
+        &self.effects[id.index()]
+    }
+
+    /// A symbol's qualified name.
+    pub fn name(&self, symbol: SymbolId) -> &str {
+        &self.symbols[symbol.index()].name
+    }
+
+    /// A function's qualified name.
+    pub fn function_name(&self, id: FunctionId) -> &str {
+        self.name(self.function(id).symbol)
+    }
+
+    /// What the declaration of a function tells.
+    pub fn signature(&self, symbol: SymbolId) -> Option<&Signature> {
+        if let SymbolKind::Function(signature) = &self.symbols[symbol.index()].kind { Some(signature) } else { None }
+    }
+
+    /// The file that a place lies in.
+    pub fn file(&self, place: Place) -> &ir::File {
+        &self.files[place.file.index()]
+    }
+
+    /// The call at `site`, which must be one.
+    pub fn call(&self, site: Site) -> &Call {
+        let instr = &self.function(site.function).blocks[site.block.index()].instrs[site.index as usize];
+        instr.call().expect("sites of calls come from the program's own lists")
+    }
+
+    /// The calls that a function can reach from its entry, markers included.
+    pub fn calls(&self, function: FunctionId) -> impl Iterator<Item = (Site, &Call)> {
+        self.flow(function).order.iter().flat_map(move |&block| {
+            let instrs = self.function(function).blocks[block.index()].instrs.iter().zip(0..);
+            instrs.filter_map(move |(instr, index)| Some((Site { function, block, index }, instr.call()?)))
+        })
+    }
+
+    /// The body that a call of `symbol` from `caller` runs. A tree may hold several programs or ports that define one
+    /// name: the caller's own unit then wins, and after it the nearest folder.
+    pub fn definition(&self, symbol: SymbolId, caller: FunctionId) -> Option<FunctionId> {
+        let all = &self.definitions[symbol.index()];
+        if all.len() < 2 {
+            return all.first().copied();
+        }
+        let path = |id: FunctionId| self.file(self.function(id).place).path.components();
+        all.iter().rev().copied().max_by_key(|&id| {
+            let shared = path(id).zip(path(caller)).take_while(|(a, b)| a == b).count();
+            (!self.function(id).weak, self.units[id.index()] == self.units[caller.index()], shared)
+        })
+    }
+
+    /// Whether a call can throw even if it runs no analysed code.
+    pub fn declared_to_throw(&self, call: &Call) -> bool {
+        match call.callee {
+            Callee::Direct(symbol) | Callee::Virtual { method: symbol, .. } => {
+                self.signature(symbol).is_some_and(|signature| signature.may_throw)
+            }
+            Callee::Indirect { may_throw, .. } => may_throw,
+            Callee::Macro(_) => false,
+        }
+    }
+
+    /// Whether a handler for `caught` takes an exception of type `thrown`.
+    pub fn catches(&self, caught: SymbolId, thrown: SymbolId) -> bool {
+        self.thrown.get(&thrown).is_some_and(|types| types.contains(&caught))
+    }
+
+    fn analyse(mut self) -> Program {
+        for block in self.functions.iter().flat_map(|function| &function.blocks) {
+            if let ir::Terminator::Throw { types, .. } = &block.end {
+                self.thrown.extend(types.first().map(|&thrown| (thrown, types.clone())));
+            }
+        }
+        self.unknown_constructs = self.functions.iter().map(|function| function.unknown_constructs.len()).sum();
+        self.flows = self.functions.iter().map(Flow::new).collect();
+        self.memory = memory::Layout::new(&self);
+        self.graph = graph::CallGraph::new(&self);
+        self.unresolved_calls = self.graph.unresolved;
+        self.effects = effects::of_all(&self);
+        self
     }
 }

@@ -22,6 +22,7 @@ pub use options::Options;
 use std::collections::BTreeSet;
 use std::io;
 use std::path::{Path, PathBuf};
+pub use walk::Kind;
 
 /// The files of one program.
 #[derive(Debug, Default)]

@@ -42,6 +42,12 @@ impl Rule {
         }
     }
 
+    /// The constants of the checked program that it names.
+    pub fn named_constants(&self) -> impl Iterator<Item = &str> {
+        let premise = self.premise.iter().flat_map(|premise| &premise.origin.constants);
+        self.origin.constants.iter().chain(premise).map(|(name, _)| name.as_str())
+    }
+
     /// The bundled pack that it is written in, if any.
     pub fn pack(&self) -> Option<&'static str> {
         super::packs::find(&self.origin.place.as_ref()?.source.name).map(|pack| pack.name)
@@ -189,6 +195,34 @@ pub struct CallPattern {
     pub result: Option<Variable>,
     /// The condition on the result.
     pub returns: Option<(Comparison, Number)>,
+}
+
+impl CallPattern {
+    /// Whether a call with this many arguments can match.
+    pub fn fits(&self, has_receiver: bool, args: usize) -> bool {
+        let counted = if self.args.contains(&ArgumentPattern::Rest) {
+            args + 1 >= self.args.len()
+        } else {
+            args == self.args.len()
+        };
+        counted && (has_receiver || self.receiver.is_none())
+    }
+
+    /// Each argument pattern other than `...`, with its argument in a call that [fits](Self::fits).
+    pub fn pairs<'a, T>(&self, args: &'a [T]) -> impl Iterator<Item = (&ArgumentPattern, &'a T)> {
+        let (first, last) =
+            self.args.split_at(self.args.iter().take_while(|arg| **arg != ArgumentPattern::Rest).count());
+        first.iter().zip(args).chain(last.iter().skip(1).rev().zip(args.iter().rev()))
+    }
+
+    /// The integers that it mentions.
+    pub fn numbers(&self) -> impl Iterator<Item = &Number> {
+        let args = self
+            .args
+            .iter()
+            .filter_map(|arg| if let ArgumentPattern::Number(number) = arg { Some(number) } else { None });
+        args.chain(self.returns.iter().map(|(_, number)| number))
+    }
 }
 
 /// An argument of a [`CallPattern`].

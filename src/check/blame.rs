@@ -1,0 +1,197 @@
+//! Finds where each failure of a root stands: at the root, or in the caller that a function hands its duty to.
+
+use super::decide::{Decider, Exit, Level, Node};
+use crate::ctl::{Fork, Truth, Truths};
+use crate::ir::BlockId;
+use crate::program::Site;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// How many chains of callers are offered to explain one failure.
+const CHAIN_LIMIT: usize = 3;
+
+/// One failure, and the place that it stands at.
+pub(super) struct Blame {
+    /// The calls that the finding has moved out to, innermost first. It stands at the last, or else at the root.
+    pub moves: Vec<Site>,
+    /// How the path leaves the root's function and each of those callers.
+    pub ways_out: Vec<WayOut>,
+    /// Chains of further callers in which it comes to fail.
+    pub chains: Vec<Vec<Site>>,
+    /// The calls, innermost first, without which it would not fail.
+    pub causes: Vec<Site>,
+    /// Whether it fails only where the path runs out of callers, and no path does better.
+    pub unseen_caller: bool,
+}
+
+/// How a path leaves a function.
+#[derive(Clone, PartialEq)]
+pub(super) enum WayOut {
+    /// It does not: the formula is settled.
+    Settled,
+    /// By a return in one of these blocks; if none, by an exception or backwards.
+    Open(Vec<BlockId>),
+}
+
+struct Search<'d> {
+    decider: &'d Decider<'d>,
+    moves: Vec<Site>,
+    ways_out: Vec<WayOut>,
+    /// The forks on the way here, innermost first.
+    forks: Vec<&'d Fork>,
+    moved_from: FxHashSet<usize>,
+    distances: FxHashMap<usize, u32>,
+    blames: Vec<Blame>,
+}
+
+/// The failures of the root whose walk is `level`.
+pub(super) fn of_root<'d>(decider: &'d Decider<'d>, level: &'d Level) -> Vec<Blame> {
+    let (moves, ways_out, forks, moved_from, distances, blames) = Default::default();
+    let mut search = Search { decider, moves, ways_out, forks, moved_from, distances, blames };
+    if decider.is_violated(level) {
+        search.level(level);
+    }
+    search.blames
+}
+
+impl<'d> Search<'d> {
+    fn level(&mut self, level: &'d Level) {
+        for exit in &level.exits {
+            let node = &self.decider.nodes[exit.node];
+            if node.futures.iter().any(|truths| self.is_bad(truths)) {
+                self.ways_out.push(if node.fork.is_some() {
+                    WayOut::Open(exit.returns.clone())
+                } else {
+                    WayOut::Settled
+                });
+                self.exit(level, exit, node);
+                self.ways_out.pop();
+            }
+        }
+    }
+
+    fn exit(&mut self, level: &'d Level, exit: &Exit, node: &'d Node) {
+        let decider = self.decider;
+        let settled_well = |other: &Exit| {
+            let other = &decider.nodes[other.node];
+            other.fork.is_none() && other.futures.iter().any(|truths| self.verdict(truths) == Truth::Holds)
+        };
+        let always_open = !level.exits.iter().any(settled_well);
+        let holds_in_a_caller = level.exits.iter().any(|other| {
+            let other = &decider.nodes[other.node];
+            other.fork.is_some()
+                && other.callers.iter().any(|(_, caller)| self.along(other, caller).contains(&Truth::Holds))
+        });
+        let one_always_holds = node.callers.iter().any(|(_, caller)| {
+            let verdicts = self.along(node, caller);
+            verdicts.contains(&Truth::Holds) && !verdicts.contains(&Truth::Fails)
+        });
+        let by_design = node.fork.is_some() && (one_always_holds || always_open && holds_in_a_caller);
+        let (passes_on, at_fault) = (decider.passes_blame_on(level.function), self.at_fault(node));
+        if (by_design || passes_on) && !at_fault.is_empty() {
+            if self.moved_from.insert(exit.node) {
+                self.forks.extend(&node.fork);
+                for (site, caller) in at_fault {
+                    self.moves.push(*site);
+                    crate::stack::deeper(|| self.level(caller));
+                    self.moves.pop();
+                }
+                self.forks.truncate(self.forks.len() - usize::from(node.fork.is_some()));
+            }
+            return;
+        }
+        let program = decider.engine.plan.program;
+        let is_system = program.file(program.function(level.function).place).system;
+        // A guard that nothing uses has done no wrong.
+        if passes_on && (is_system || node.fork.is_some() && always_open) {
+            return;
+        }
+        let mut chains: Vec<(Vec<Site>, &Node)> = Vec::new();
+        if node.fork.is_none() || node.at_end.is_some() || at_fault.is_empty() {
+            chains.push((Vec::new(), node));
+        }
+        let mut callers: Vec<_> = at_fault.into_iter().filter(|_| node.fork.is_some()).collect();
+        callers.sort_by_cached_key(|(_, caller)| self.nearest(caller).map(|(distance, _)| distance));
+        chains.extend(callers.into_iter().take(CHAIN_LIMIT).map(|first| self.chain(first)));
+        self.blames.push(Blame {
+            moves: self.moves.clone(),
+            ways_out: self.ways_out.clone(),
+            unseen_caller: always_open && !holds_in_a_caller && chains.iter().all(|(_, last)| last.at_end.is_some()),
+            chains: chains.into_iter().map(|(sites, _)| sites).collect(),
+            causes: self.causes(node),
+        });
+    }
+
+    /// The shortest way from a caller on to a failure, and the node at which that happens.
+    fn chain(&mut self, (site, level): &'d (Site, Level)) -> (Vec<Site>, &'d Node) {
+        let (mut sites, mut level) = (vec![*site], level);
+        loop {
+            let (distance, index) = self.nearest(level).unwrap_or((0, level.exits[0].node));
+            let node = &self.decider.nodes[index];
+            let closer = |(_, caller): &&(Site, Level)| self.nearest(caller).is_some_and(|(own, _)| own < distance);
+            let Some((site, caller)) = node.callers.iter().find(closer) else { return (sites, node) };
+            sites.push(*site);
+            level = caller;
+        }
+    }
+
+    /// The exit of a walk from which the fewest callers lead to a failure, with that number.
+    fn nearest(&mut self, level: &Level) -> Option<(u32, usize)> {
+        let decider = self.decider;
+        let fails = |truths: &Truths| truths.iter().any(|&truth| decider.is_bad(truth));
+        let failing = level.exits.iter().filter(|exit| decider.nodes[exit.node].futures.iter().any(fails));
+        failing.map(|exit| (self.distance(exit.node), exit.node)).min()
+    }
+
+    fn distance(&mut self, index: usize) -> u32 {
+        let node = &self.decider.nodes[index];
+        if node.fork.is_none()
+            || node.at_end.as_ref().is_some_and(|truths| truths.contains(&Truth::Fails))
+            || node.callers.is_empty()
+        {
+            return 0;
+        }
+        if let Some(&known) = self.distances.get(&index) {
+            return known;
+        }
+        self.distances.insert(index, u32::MAX);
+        let least = crate::stack::deeper(|| node.callers.iter().filter_map(|(_, caller)| self.nearest(caller)).min());
+        let distance = least.map_or(0, |(distance, _)| distance.saturating_add(1));
+        self.distances.insert(index, distance);
+        distance
+    }
+
+    fn causes(&self, mut node: &'d Node) -> Vec<Site> {
+        let mut sites = Vec::new();
+        while let Some((site, level)) =
+            node.callers.first().filter(|(site, _)| node.needs_caller && !sites.contains(site))
+        {
+            sites.push(*site);
+            node = &self.decider.nodes[level.exits[0].node];
+        }
+        sites
+    }
+
+    fn at_fault(&self, node: &'d Node) -> Vec<&'d (Site, Level)> {
+        node.callers
+            .iter()
+            .filter(|(_, caller)| self.along(node, caller).iter().any(|&truth| self.decider.is_bad(truth)))
+            .collect()
+    }
+
+    /// The verdicts that the root can have if `caller` is the only caller.
+    fn along(&self, node: &Node, caller: &Level) -> Vec<Truth> {
+        let verdict = |answer| {
+            node.fork.as_ref().map_or_else(|| self.verdict(answer), |fork| self.verdict(&fork.conclude(answer)))
+        };
+        self.decider.futures(caller).map(verdict).collect()
+    }
+
+    fn is_bad(&self, truths: &Truths) -> bool {
+        self.decider.is_bad(self.verdict(truths))
+    }
+
+    /// The root's verdict if the way here is the only one, and its goal has these values.
+    fn verdict(&self, truths: &Truths) -> Truth {
+        self.forks.iter().rev().fold(truths.clone(), |answer, fork| fork.conclude(&answer))[0]
+    }
+}

@@ -1,0 +1,295 @@
+//! The [`Decider`] finds a root's verdict: it walks the root's function, and goes on in the callers while the formula
+//! is open.
+//!
+//! The tree of callers is kept as a graph. Routes that leave a function with the same outcome share one [`Node`], so
+//! the work grows with the functions above the root and not with the routes through them.
+
+use crate::bdd::Scope;
+use crate::ctl::{Fork, Truth, Truths};
+use crate::est::{Ending, Engine, Exhausted, Outcome, Purpose, Room, Start};
+use crate::ir::{BlockId, Role};
+use crate::plan::{Key, Root};
+use crate::program::{FunctionId, Site};
+use crate::spec::Mode;
+use crate::values::Space;
+use rustc_hash::FxHashMap;
+use std::collections::BTreeSet;
+
+/// With more outcomes of one function than this, further ones are coarsened.
+const VARIANT_LIMIT: u32 = 16;
+/// How many callers up a condition on the inputs is followed before it is taken to be possible.
+const PROBE_DEPTH: u32 = 6;
+/// How many walks one root may spend on asking callers whether a settled outcome is possible.
+const PROBE_WALKS: u32 = 200;
+/// After this many walks, callers that can only repeat a known failure are left out.
+const PATIENCE: u32 = 200;
+
+/// The values that a goal can take, over all NESTs.
+pub(super) type Futures = BTreeSet<Truths>;
+
+/// The search from one root.
+pub(super) struct Decider<'e> {
+    pub engine: &'e Engine<'e>,
+    pub nodes: Vec<Node>,
+    /// Why a walk in a caller gave up. Without a failure elsewhere, the root is inconclusive.
+    pub trouble: Option<Exhausted>,
+    /// The choice variables of all walks.
+    pub choices: usize,
+    /// Whether the path ends where the root's function does.
+    confined: bool,
+    known: FxHashMap<(FunctionId, Key, Outcome), usize>,
+    variants: FxHashMap<FunctionId, u32>,
+    /// The functions that are being left, innermost first.
+    route: Vec<FunctionId>,
+    steps: u64,
+    walks: u32,
+    probes: u32,
+}
+
+/// One walk: the ways in which it ends.
+pub(super) struct Level {
+    pub function: FunctionId,
+    pub exits: Vec<Exit>,
+    /// Whether any path made the call that it goes on from.
+    arrived: bool,
+}
+
+/// One way in which a walk ends.
+pub(super) struct Exit {
+    /// An index into [`Decider::nodes`].
+    pub node: usize,
+    pub returns: Vec<BlockId>,
+}
+
+/// What follows one outcome of one function.
+pub(super) struct Node {
+    pub futures: Futures,
+    /// How the goal is shared among the callers; none if it is settled.
+    pub fork: Option<Fork>,
+    /// The callers in which the outcome can come about.
+    pub callers: Vec<(Site, Level)>,
+    /// The verdict at the path's end, if the function is an entry point.
+    pub at_end: Option<Truths>,
+    /// Whether it comes about only because of what a caller passes.
+    pub needs_caller: bool,
+}
+
+impl<'e> Decider<'e> {
+    pub fn new(engine: &'e Engine<'e>) -> Self {
+        let (known, variants) = Default::default();
+        let (nodes, route, steps) = (Vec::new(), Vec::new(), engine.budget);
+        Self {
+            engine,
+            nodes,
+            trouble: None,
+            choices: 0,
+            confined: false,
+            known,
+            variants,
+            route,
+            steps,
+            walks: 0,
+            probes: 0,
+        }
+    }
+
+    /// Explores all that follows a root.
+    pub fn decide(&mut self, root: Root) -> Result<Level, Exhausted> {
+        self.confined = matches!(root, Root::Function(_));
+        self.level(Start::Root(root), self.key(root), 0)
+    }
+
+    /// The key of the object that a root binds.
+    pub fn key(&self, root: Root) -> Key {
+        if let Root::Call(site) = root { self.engine.plan.root_key(site) } else { Key::Any }
+    }
+
+    /// Whether the rule fails at the root whose walk is `level`.
+    pub fn is_violated(&self, level: &Level) -> bool {
+        let verdicts: Vec<Truth> = self.futures(level).map(|truths| truths[0]).collect();
+        verdicts.iter().any(|&truth| self.is_bad(truth))
+            && (self.mode() == Mode::Require || !verdicts.contains(&Truth::Holds))
+    }
+
+    /// Whether a NEST with this value counts against the rule.
+    pub fn is_bad(&self, truth: Truth) -> bool {
+        truth == Truth::Fails || truth == Truth::Excused && self.mode() == Mode::Possibly
+    }
+
+    /// The values that a walk's goal can take.
+    pub fn futures<'s>(&'s self, level: &'s Level) -> impl Iterator<Item = &'s Truths> {
+        level.exits.iter().flat_map(|exit| &self.nodes[exit.node].futures)
+    }
+
+    /// Whether a finding never stands in `function`.
+    pub fn passes_blame_on(&self, function: FunctionId) -> bool {
+        let program = self.engine.plan.program;
+        let body = program.function(function);
+        !self.confined
+            && (program.file(body.place).system
+                || program.signature(body.symbol).is_some_and(|signature| signature.role != Role::Plain))
+    }
+
+    /// The node for an outcome of `function`.
+    pub fn follow(&mut self, function: FunctionId, key: Key, outcome: &Outcome) -> &Node {
+        let index = self.node(function, key, outcome, 0);
+        &self.nodes[index]
+    }
+
+    /// Whether any caller allows a settled outcome, whatever its verdict.
+    pub fn is_possible(&mut self, function: FunctionId, key: Key, outcome: &Outcome) -> bool {
+        let mut probe = outcome.clone();
+        probe.effect.ending = Ending::Settled(Truths::from_elem(self.decisive(), 1));
+        !self.follow(function, key, &probe).futures.is_empty()
+    }
+
+    fn mode(&self) -> Mode {
+        self.engine.plan.rule.mode
+    }
+
+    /// The value of which one NEST is enough to decide the rule.
+    fn decisive(&self) -> Truth {
+        if self.mode() == Mode::Require { Truth::Fails } else { Truth::Holds }
+    }
+
+    fn level(&mut self, start: Start<'_>, key: Key, probe_depth: u32) -> Result<Level, Exhausted> {
+        let (function, scope, mut space) = (start.function(), Scope::enter(), Space::default());
+        self.walks += 1;
+        let walk = self.engine.walk(
+            Room { scope: &scope, space: &mut space, steps: &mut self.steps },
+            start,
+            key,
+            Purpose::Decide,
+        )?;
+        self.choices += space.variables();
+        let leaves: Vec<_> = walk.leaves.into_iter().map(|leaf| (leaf.outcome, leaf.returns)).collect();
+        drop((walk.selectors, space, scope));
+        let exits = leaves
+            .into_iter()
+            .map(|(outcome, returns)| Exit { node: self.node(function, key, &outcome, probe_depth), returns });
+        Ok(Level { function, exits: exits.collect(), arrived: walk.arrived })
+    }
+
+    fn node(&mut self, function: FunctionId, key: Key, outcome: &Outcome, probe_depth: u32) -> usize {
+        let mut identity = (function, key, outcome.clone());
+        if outcome.effect.watch.open().is_some() && !self.known.contains_key(&identity) {
+            let variants = self.variants.entry(function).or_default();
+            *variants += 1;
+            if *variants > VARIANT_LIMIT && outcome.needs_no_caller() {
+                identity.2 = outcome.coarsened();
+            }
+        }
+        if let Some(&index) = self.known.get(&identity) {
+            return index;
+        }
+        let (index, outcome) = (self.nodes.len(), identity.2.clone());
+        self.known.insert(identity, index);
+        // A recursion that comes back here, or goes on for too long, is cut.
+        let futures = outcome.effect.watch.open().map(|open| open.goal.excused()).into_iter().collect();
+        self.nodes.push(Node { futures, fork: None, callers: Vec::new(), at_end: None, needs_caller: false });
+        let is_recursive =
+            self.engine.plan.program.cycles().group(function).len() > 1 || self.route.last() == Some(&function);
+        if !is_recursive || self.route.iter().filter(|&&own| own == function).count() <= self.engine.unroll as usize {
+            self.route.push(function);
+            self.nodes[index] = crate::stack::deeper(|| match &outcome.effect.ending {
+                Ending::Settled(truths) => self.probe(function, key, &outcome, truths, probe_depth),
+                _ => self.go_on(function, key, &outcome),
+            });
+            self.route.pop();
+        }
+        index
+    }
+
+    /// Asks the callers whether the inputs that a settled outcome needs can occur.
+    fn probe(&mut self, function: FunctionId, key: Key, outcome: &Outcome, truths: &Truths, depth: u32) -> Node {
+        let every_caller = self.passes_blame_on(function) && truths.iter().any(|&truth| self.is_bad(truth));
+        let in_doubt = outcome.depends_on_caller() && truths.contains(&self.decisive()) && depth < PROBE_DEPTH;
+        let (mut callers, mut arrived, mut unasked) = (Vec::new(), false, false);
+        for site in self.callers(function).into_iter().filter(|_| every_caller || in_doubt) {
+            if !every_caller && (!callers.is_empty() || self.probes >= PROBE_WALKS) {
+                unasked = true;
+                break;
+            }
+            self.probes += u32::from(!every_caller);
+            let start = Start::Caller { site, callee: function, outcome };
+            let level = self.level(start, key.at_caller(self.engine.plan.program, site), depth + 1);
+            unasked |= level.is_err();
+            if let Ok(level) = level {
+                arrived |= level.arrived;
+                let possible = self.futures(&level).next().is_some();
+                callers.extend(possible.then_some((site, level)));
+            }
+        }
+        let by_itself = outcome.needs_no_caller();
+        let possible = !callers.is_empty() || by_itself && (unasked || !arrived || self.is_entry_cycle(function));
+        Node {
+            futures: possible.then(|| truths.clone()).into_iter().collect(),
+            fork: None,
+            callers,
+            at_end: None,
+            needs_caller: !by_itself,
+        }
+    }
+
+    /// Forks into the callers.
+    fn go_on(&mut self, function: FunctionId, key: Key, outcome: &Outcome) -> Node {
+        let plan = &self.engine.plan;
+        let mut node =
+            Node { futures: Futures::new(), fork: None, callers: Vec::new(), at_end: None, needs_caller: false };
+        let Some(open) = outcome.effect.watch.open() else { return node };
+        let fork = plan.automaton.fork(&open.goal);
+        let asking = outcome.asking(fork.asked.clone());
+        let (mut answers, mut arrived) = (Futures::new(), false);
+        let mut add = |own: Futures| {
+            let both = answers.iter().flat_map(|a| own.iter().map(|b| fork.both(a, b)));
+            answers = if answers.is_empty() { own.clone() } else { both.collect() };
+        };
+        let (mut fails, mut holds) = (false, false);
+        for site in self.callers(function) {
+            // Far from the root and with no caller that does its duty, the finding stands below whatever comes next.
+            if fails && !holds && self.walks > PATIENCE && self.route.len() > 1 && plan.automaton.is_universal() {
+                break;
+            }
+            match self.level(
+                Start::Caller { site, callee: function, outcome: &asking },
+                key.at_caller(plan.program, site),
+                0,
+            ) {
+                Ok(level) => {
+                    arrived |= level.arrived;
+                    let own: Futures = self.futures(&level).cloned().collect();
+                    fails |= own.iter().any(|truths| truths.iter().all(|&truth| truth == Truth::Fails));
+                    holds |= own.iter().any(|truths| truths.contains(&Truth::Holds));
+                    if !own.is_empty() {
+                        add(own);
+                        node.callers.push((site, level));
+                    }
+                }
+                Err(exhausted) => {
+                    (arrived, self.trouble) = (true, self.trouble.or(Some(exhausted)));
+                    add(Futures::from([fork.asked.excused()]));
+                }
+            }
+        }
+        if (!arrived || self.is_entry_cycle(function)) && outcome.needs_no_caller() {
+            node.at_end = asking.effect.at_path_end(plan);
+            add(node.at_end.iter().cloned().collect());
+        }
+        Node { futures: answers.iter().map(|answer| fork.conclude(answer)).collect(), fork: Some(fork), ..node }
+    }
+
+    fn callers(&self, function: FunctionId) -> Vec<Site> {
+        self.engine.plan.callers(function).filter(|_| !self.confined).collect()
+    }
+
+    /// Whether a function is called from nowhere but its own recursion, which something unseen must start.
+    fn is_entry_cycle(&self, function: FunctionId) -> bool {
+        let plan = &self.engine.plan;
+        let (program, cycles) = (plan.program, plan.program.cycles());
+        let is_internal = |member: FunctionId| program.symbols[program.function(member).symbol.index()].internal;
+        let from_inside =
+            |&member: &FunctionId| plan.callers(member).all(|site| cycles.together(site.function, function));
+        let group = cycles.group(function);
+        group.iter().all(from_inside) && (!is_internal(function) || group.iter().all(|&member| is_internal(member)))
+    }
+}

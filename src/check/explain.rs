@@ -1,0 +1,285 @@
+//! Explains a failure: walks its part of the tree again with every choice kept, and reads the branch sets off the BDDs.
+
+use super::blame::{Blame, WayOut};
+use super::decide::Decider;
+use super::{Counterexample, minimise, trace};
+use crate::bdd::{Assignment, Path, Scope, Set};
+use crate::ctl::{Truth, Truths};
+use crate::est::{Ending, Exhausted, Leaf, Log, Outcome, Purpose, Room, Start};
+use crate::plan::{Key, Root};
+use crate::program::{FunctionId, Site};
+use crate::values::{Id, Space, Test};
+use rustc_hash::FxHashMap;
+use std::rc::Rc;
+
+/// The steps that an explanation may spend on opening large callees again.
+const FUEL: u64 = 200_000;
+/// The most walks in a tree that is explained as a whole.
+const TREE_LIMIT: usize = 256;
+/// How many failing NESTs are tried for each counterexample that is listed.
+const TRIES: usize = 6;
+
+/// One walk of the tree, with all that follows it.
+pub(super) struct Branching {
+    pub function: FunctionId,
+    /// The call that it goes on from.
+    pub site: Option<Site>,
+    pub twigs: Vec<Twig>,
+    /// The NESTs in which its goal takes each value.
+    values: Vec<(Set, Truths)>,
+    /// The NESTs that take the blamed way, and whose end the walks have seen.
+    pub traced: Set,
+}
+
+/// One way in which a walk ends.
+pub(super) struct Twig {
+    pub set: Set,
+    pub log: Rc<Log>,
+    pub settled: bool,
+    pub callers: Vec<Rc<Branching>>,
+}
+
+/// Which callers are walked.
+#[derive(Clone, Copy)]
+enum Extent<'a> {
+    /// One at each fork. The others are taken to do their best.
+    Chain(&'a [Site]),
+    /// All of them.
+    Tree,
+}
+
+struct Explainer<'a, 'e> {
+    decider: &'a mut Decider<'e>,
+    blame: &'a Blame,
+    extent: Extent<'a>,
+    scope: &'a Scope,
+    spaces: FxHashMap<Id, Space>,
+    known: FxHashMap<(Id, Outcome), Rc<Branching>>,
+    /// The variables that say which pass the root is in, or what a caller makes equal. They are no choices.
+    selectors: Vec<Set>,
+    route: Vec<FunctionId>,
+    steps: u64,
+    fuel: u64,
+}
+
+/// The ways in which a blamed root fails; a few more than `wanted` if there are more.
+pub(super) fn explain(
+    decider: &mut Decider<'_>,
+    root: Root,
+    blame: &Blame,
+    wanted: usize,
+) -> Result<Vec<Counterexample>, Exhausted> {
+    let chains: Vec<Vec<Site>> = blame.chains.iter().map(|chain| [&blame.moves[..], chain].concat()).collect();
+    let chains: Vec<Extent<'_>> = chains.iter().map(|chain| Extent::Chain(chain)).collect();
+    // One caller can fail a formula that speaks of all of them. Any other formula needs the whole tree.
+    let tree = [Extent::Tree];
+    let attempts =
+        if decider.engine.plan.automaton.is_universal() { [&chains[..], &tree] } else { [&tree, &chains[..]] };
+    let mut trouble = None;
+    for fuel in [FUEL, 0] {
+        for extents in attempts {
+            let mut ways = Vec::new();
+            for &extent in extents {
+                match attempt(decider, root, blame, extent, fuel, wanted) {
+                    Ok(found) => ways.extend(found),
+                    Err(exhausted) => trouble = trouble.or(Some(exhausted)),
+                }
+            }
+            if !ways.is_empty() {
+                return Ok(ways);
+            }
+        }
+    }
+    Err(trouble.unwrap_or(Exhausted::Unconfirmed))
+}
+
+fn attempt(
+    decider: &mut Decider<'_>,
+    root: Root,
+    blame: &Blame,
+    extent: Extent<'_>,
+    fuel: u64,
+    wanted: usize,
+) -> Result<Vec<Counterexample>, Exhausted> {
+    let (scope, key, steps) = (Scope::enter(), decider.key(root), decider.engine.budget);
+    let (spaces, known, selectors, route) = Default::default();
+    let mut explainer =
+        Explainer { decider, blame, extent, scope: &scope, spaces, known, selectors, route, steps, fuel };
+    let tree = explainer.unfold(Start::Root(root), key, Id::default())?;
+    let ways = explainer.ways(&tree, wanted);
+    if scope.usage().overflowed { Err(Exhausted::Diagram) } else { Ok(ways) }
+}
+
+impl Explainer<'_, '_> {
+    fn ways(&self, tree: &Branching, wanted: usize) -> Vec<Counterexample> {
+        let with = |test: &dyn Fn(Truth) -> bool| {
+            Set::any(
+                &tree
+                    .values
+                    .iter()
+                    .filter(|(_, truths)| test(truths[0]))
+                    .map(|(set, _)| set.clone())
+                    .collect::<Vec<_>>(),
+            )
+        };
+        let holds = with(&|truth| truth == Truth::Holds);
+        let mut failing = with(&|truth| truth == Truth::Fails).and(&tree.traced);
+        if failing.is_none() {
+            failing = with(&|truth| self.decider.is_bad(truth)).and(&tree.traced);
+        }
+        let (plan, mut ways) = (&self.decider.engine.plan, Vec::<Counterexample>::new());
+        let started = self.scope.usage().nodes;
+        for _ in 0..TRIES * (wanted + 1) {
+            let Some(nest) = failing.pick() else { break };
+            let path = trace::Witness::new(tree, &nest, plan.looks_back());
+            let given = self.given(&nest);
+            let choices = path.choices();
+            let chosen = minimise::needed(&holds.and(&given), &choices);
+            failing = failing
+                .minus(&given.and(&Set::all(&chosen.iter().map(|&index| choices[index].clone()).collect::<Vec<_>>())));
+            if !ways.iter().any(|known| path.repeats(plan.program, known)) {
+                ways.push(path.counterexample(plan.program, &chosen, &self.blame.causes));
+            }
+            if ways.len() > 2 * wanted
+                || ways.len() > wanted && self.scope.usage().nodes - started > self.decider.engine.budget
+            {
+                break;
+            }
+        }
+        ways
+    }
+
+    /// The NESTs that agree with `nest` on all that is no choice.
+    fn given(&self, nest: &Assignment) -> Set {
+        Set::all(
+            &self
+                .selectors
+                .iter()
+                .map(|set| if set.contains(nest) { set.clone() } else { set.not() })
+                .collect::<Vec<_>>(),
+        )
+    }
+
+    /// `branch` names the route from the root, whose walks share their choices.
+    fn unfold(&mut self, start: Start<'_>, key: Key, branch: Id) -> Result<Branching, Exhausted> {
+        let (function, before) = (start.function(), self.steps);
+        let space = self.spaces.entry(branch).or_default();
+        let room = Room { scope: self.scope, space, steps: &mut self.steps };
+        let walk = self.decider.engine.walk(room, start, key, Purpose::Explain(self.fuel))?;
+        self.fuel = self.fuel.saturating_sub(before - self.steps);
+        let questions = space.tests().filter(|(_, test)| Test::by_default(test).is_some());
+        self.selectors.extend(walk.selectors.into_iter().chain(questions.map(|(var, _)| Set::of(var))));
+        let site = if let Start::Caller { site, .. } = start { Some(site) } else { None };
+        let mut branching = Branching { function, site, twigs: Vec::new(), values: Vec::new(), traced: Set::NONE };
+        for leaf in walk.leaves {
+            let mut twig =
+                Twig { set: Path::union(&leaf.paths), log: leaf.log.clone(), settled: false, callers: Vec::new() };
+            let (values, traced) = self.follow(function, key, branch, &leaf.outcome, &mut twig)?;
+            for (set, truths) in values {
+                add(&mut branching.values, twig.set.and(&set), truths);
+            }
+            if self.is_blamed_way(&leaf) {
+                branching.traced = branching.traced.or(&twig.set.and(&traced));
+            }
+            branching.twigs.push(twig);
+        }
+        Ok(branching)
+    }
+
+    /// The values of the goal after an outcome, and the NESTs in which the walks show how it comes to them.
+    fn follow(
+        &mut self,
+        function: FunctionId,
+        key: Key,
+        branch: Id,
+        outcome: &Outcome,
+        twig: &mut Twig,
+    ) -> Result<(Vec<(Set, Truths)>, Set), Exhausted> {
+        if let Ending::Settled(truths) = &outcome.effect.ending {
+            twig.settled = true;
+            let possible = !outcome.depends_on_caller() || self.decider.is_possible(function, key, outcome);
+            return Ok((possible.then(|| (Set::ALL, truths.clone())).into_iter().collect(), Set::ALL));
+        }
+        let unroll = self.decider.engine.unroll as usize;
+        let node = self.decider.follow(function, key, outcome);
+        let best = node.futures.iter().cloned().reduce(|a, b| a.iter().zip(&b).map(|(&a, &b)| a.max(b)).collect());
+        let unseen = (best.map(|truths| (Set::ALL, truths)).into_iter().collect(), Set::NONE);
+        let Some(fork) = node.fork.clone() else { return Ok(unseen) };
+        let (sites, at_end): (Vec<Site>, _) = match self.extent {
+            Extent::Chain(chain) => match chain.get(self.route.len()) {
+                Some(&site) => (vec![site], None),
+                None => (Vec::new(), node.at_end.clone()),
+            },
+            Extent::Tree if self.route.iter().filter(|&&own| own == function).count() > unroll => return Ok(unseen),
+            Extent::Tree => (node.callers.iter().map(|(site, _)| *site).collect(), node.at_end.clone()),
+        };
+        let mut answers: Option<Vec<(Set, Truths)>> = at_end.map(|truths| vec![(Set::ALL, truths)]);
+        let mut traced = Set::constant(answers.is_some());
+        let asking = outcome.asking(fork.asked.clone());
+        for site in sites {
+            let caller = self.caller(site, function, &asking, key, branch.then(site))?;
+            if caller.values.is_empty() {
+                continue;
+            }
+            answers = Some(answers.map_or_else(
+                || caller.values.clone(),
+                |answers| {
+                    let mut both = Vec::new();
+                    for ((a, ours), (b, theirs)) in
+                        answers.iter().flat_map(|a| caller.values.iter().map(move |b| (a, b)))
+                    {
+                        add(&mut both, a.and(b), fork.both(ours, theirs));
+                    }
+                    both
+                },
+            ));
+            let is_blamed = self.blame.moves.get(self.route.len()).is_none_or(|&blamed| blamed == site);
+            traced = if is_blamed { traced.or(&caller.traced) } else { traced };
+            twig.callers.insert(if is_blamed { 0 } else { twig.callers.len() }, caller);
+        }
+        Ok(answers.map_or(unseen, |answers| {
+            (answers.into_iter().map(|(set, answer)| (set, fork.conclude(&answer))).collect(), traced)
+        }))
+    }
+
+    fn caller(
+        &mut self,
+        site: Site,
+        callee: FunctionId,
+        outcome: &Outcome,
+        key: Key,
+        branch: Id,
+    ) -> Result<Rc<Branching>, Exhausted> {
+        if let Some(known) = self.known.get(&(branch, outcome.clone())) {
+            return Ok(known.clone());
+        }
+        if matches!(self.extent, Extent::Tree) && self.known.len() > TREE_LIMIT {
+            return Err(Exhausted::Unconfirmed);
+        }
+        let start = Start::Caller { site, callee, outcome };
+        let key = key.at_caller(self.decider.engine.plan.program, site);
+        self.route.push(callee);
+        let branching = Rc::new(crate::stack::deeper(|| self.unfold(start, key, branch))?);
+        self.route.pop();
+        self.known.insert((branch, outcome.clone()), branching.clone());
+        Ok(branching)
+    }
+
+    /// Whether a leaf leaves its function as the blamed failure does. Another way out may stand elsewhere.
+    fn is_blamed_way(&self, leaf: &Leaf) -> bool {
+        let settled = matches!(leaf.outcome.effect.ending, Ending::Settled(_));
+        self.blame.ways_out.get(self.route.len()).is_none_or(|way| match way {
+            WayOut::Settled => settled,
+            WayOut::Open(blocks) if blocks.is_empty() => !settled && leaf.returns.is_empty(),
+            WayOut::Open(blocks) => leaf.returns.iter().any(|block| blocks.contains(block)),
+        })
+    }
+}
+
+fn add(values: &mut Vec<(Set, Truths)>, set: Set, truths: Truths) {
+    match values.iter_mut().find(|(_, own)| *own == truths) {
+        Some((own, _)) => *own = own.or(&set),
+        None if set.is_none() => {}
+        None => values.push((set, truths)),
+    }
+}

@@ -1,0 +1,153 @@
+//! Makes [`Finding`]s of blamed failures: one for each rule, place and object.
+
+use super::blame::Blame;
+use super::decide::Decider;
+use super::trace::erased;
+use super::{Counterexample, Finding, Location, explain, location, place_of};
+use crate::est::Exhausted;
+use crate::ir::Passing;
+use crate::plan::{Plan, Root, operand};
+use crate::program::{Namer, Site};
+use crate::spec::{MessagePart, Rule, Variable};
+use indexmap::IndexMap;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// How many failures of one root are explained for one place.
+const BLAMES_PER_PLACE: usize = 6;
+
+/// A finding as one root gives it.
+pub(super) struct Violation {
+    finding: Finding,
+    root: Root,
+    /// The calls that it has moved out to.
+    moves: Vec<Site>,
+}
+
+/// Explains the failures of a root. It is inconclusive only if none can be explained.
+pub(super) fn of_root(
+    decider: &mut Decider<'_>,
+    root: Root,
+    blames: Vec<Blame>,
+    wanted: usize,
+) -> Result<Vec<Violation>, Exhausted> {
+    let (mut violations, mut trouble) = (Vec::new(), None);
+    let mut explained = FxHashMap::<Option<Site>, usize>::default();
+    for blame in blames {
+        let count = explained.entry(blame.moves.last().copied()).or_default();
+        if *count < BLAMES_PER_PLACE {
+            match explain::explain(decider, root, &blame, wanted) {
+                Ok(ways) => violations.push(Violation {
+                    finding: finding(&decider.engine.plan, root, &blame, ways),
+                    root,
+                    moves: blame.moves,
+                }),
+                Err(exhausted) => trouble = Some(exhausted),
+            }
+            *count += 1;
+        }
+    }
+    trouble.filter(|_| violations.is_empty()).map_or(Ok(violations), Err)
+}
+
+/// Merges the findings that share a rule, place and object, and leaves out those that yield to another rule's.
+pub(super) fn merge(violations: Vec<Violation>, rules: &[Rule], wanted: usize) -> Vec<Finding> {
+    let by_root: FxHashSet<_> =
+        violations.iter().map(|own| (own.finding.rule.as_str(), own.root, own.moves.last().copied())).collect();
+    let by_place: FxHashSet<_> = violations.iter().map(|own| identity(&own.finding)).collect();
+    let yields = |Violation { finding, root, moves }: &Violation| {
+        let others = rules.iter().filter(|rule| rule.name == finding.rule).flat_map(|rule| &rule.yields_to);
+        // A lock that a callee leaks is taken twice in its caller; the leak is the fault.
+        let places = || moves.iter().copied().map(Some).chain([None]);
+        others.into_iter().any(|other| {
+            let (location, _, objects) = identity(finding);
+            by_place.contains(&(location, other.clone(), objects))
+                || places().any(|place| by_root.contains(&(other, *root, place)))
+        })
+    };
+    let kept: Vec<bool> = violations.iter().map(|violation| !yields(violation)).collect();
+    let mut merged = std::collections::BTreeMap::<_, Finding>::new();
+    for (Violation { finding, .. }, _) in violations.into_iter().zip(kept).filter(|(_, kept)| *kept) {
+        match merged.get_mut(&identity(&finding)) {
+            Some(known) => {
+                known.unseen_caller &= finding.unseen_caller;
+                known.counterexamples.extend(finding.counterexamples);
+            }
+            None => drop(merged.insert(identity(&finding), finding)),
+        }
+    }
+    merged.into_values().map(|finding| with_distinct_ways(finding, wanted)).collect()
+}
+
+fn identity(finding: &Finding) -> (Location, String, Vec<String>) {
+    (finding.location.clone(), finding.rule.clone(), finding.bindings.values().cloned().collect())
+}
+
+/// Keeps the smallest ways to fail, without those that only add choices to another.
+fn with_distinct_ways(mut finding: Finding, wanted: usize) -> Finding {
+    let mut all = std::mem::take(&mut finding.counterexamples);
+    all.sort_by_cached_key(|way| {
+        (
+            way.branches.len(),
+            way.branches.iter().map(|branch| branch.location.clone()).collect::<Vec<_>>(),
+            way.trace.len(),
+        )
+    });
+    let mut kept: Vec<FxHashSet<_>> = Vec::new();
+    for way in all {
+        let choices: FxHashSet<_> = way.branches.iter().cloned().map(erased).collect();
+        if !kept.iter().any(|smaller| smaller.is_subset(&choices)) {
+            kept.push(choices);
+            finding.counterexamples.push(way);
+        }
+    }
+    finding.more_counterexamples = finding.counterexamples.len() > wanted.max(1);
+    finding.counterexamples.truncate(wanted.max(1));
+    finding
+}
+
+fn finding(plan: &Plan<'_>, root: Root, blame: &Blame, counterexamples: Vec<Counterexample>) -> Finding {
+    let (program, rule) = (plan.program, plan.rule);
+    let stands = blame.moves.last().map_or(root, |&site| Root::Call(site));
+    let bindings = if let Root::Call(site) = root { bindings(plan, site, &blame.moves) } else { IndexMap::new() };
+    let part = |part: &MessagePart| match part {
+        MessagePart::Text(text) => text.clone(),
+        MessagePart::Variable(variable) => bindings[variable.0].clone(),
+    };
+    let function = program.function_name(stands.function()).to_owned();
+    Finding {
+        rule: rule.name.clone(),
+        severity: rule.severity,
+        message: rule.message.iter().map(part).collect(),
+        location: location(program, place_of(program, stands)),
+        text: if let Root::Call(site) = stands { program.call(site).text.to_string() } else { function.clone() },
+        function,
+        bindings,
+        counterexamples,
+        more_counterexamples: false,
+        unseen_caller: blame.unseen_caller && matches!(root, Root::Call(_)),
+    }
+}
+
+/// Names the objects as the function in which the finding stands knows them.
+fn bindings(plan: &Plan<'_>, root: Site, moves: &[Site]) -> IndexMap<String, String> {
+    let (program, call) = (plan.program, plan.program.call(root));
+    let inwards: Vec<Site> = moves.iter().rev().copied().chain([root]).collect();
+    let outermost = Namer::new(program, inwards[0].function);
+    let namer = inwards.windows(2).fold(outermost, |namer, pair| namer.enter(program.call(pair[0]), pair[1].function));
+    let name = |variable| match plan.anchors_at(root, call).find_map(|pattern| operand(pattern, call, variable)) {
+        Some(expr)
+            if call
+                .args
+                .iter()
+                .any(|arg| std::ptr::eq(&arg.value, expr) && matches!(arg.passing, Passing::Copy(_))) =>
+        {
+            namer.original(expr)
+        }
+        Some(expr) => namer.object(expr),
+        None => Namer::new(program, inwards[0].function)
+            .result(inwards[0])
+            .or_else(|| namer.result(root))
+            .unwrap_or_else(|| call.text.to_string()),
+    };
+    plan.rule.variables.iter().enumerate().map(|(index, variable)| (variable.clone(), name(Variable(index)))).collect()
+}

@@ -1,0 +1,213 @@
+//! A [`Witness`] is one failing NEST. It gives the choices to minimise, and the trace that a report shows.
+
+use super::explain::{Branching, Twig};
+use super::{Branch, Counterexample, Step, StepKind, Taken, location};
+use crate::bdd::{Assignment, Route, Set};
+use crate::est::{Entry, Happening};
+use crate::ir::Place;
+use crate::program::{FunctionId, Program, Site};
+
+/// The entries of one NEST.
+pub(super) struct Witness<'t> {
+    /// The part in each walk; those on the traced path first, from the root outwards.
+    parts: Vec<Part<'t>>,
+    /// How many parts are on that path.
+    traced: usize,
+    /// The choices, those that are best to show first.
+    choices: Vec<Choice<'t>>,
+    backwards: bool,
+}
+
+struct Part<'t> {
+    function: FunctionId,
+    twig: &'t Twig,
+    /// The call sites that the path has returned to, innermost first.
+    callers: Vec<Site>,
+    entries: Vec<&'t Entry>,
+    /// The index of the entry at which the rule comes in.
+    start: usize,
+}
+
+struct Choice<'t> {
+    part: usize,
+    entry: usize,
+    set: &'t Set,
+    taken: &'t Taken,
+}
+
+impl<'t> Witness<'t> {
+    pub fn new(tree: &'t Branching, nest: &Assignment, backwards: bool) -> Self {
+        let mut witness = Witness { parts: Vec::new(), traced: 0, choices: Vec::new(), backwards };
+        let mut route = Route::new(nest);
+        let mut open = vec![(tree, Vec::new(), true)];
+        while let Some((branching, mut callers, on_path)) = open.pop() {
+            let Some(twig) = branching.twigs.iter().find(|twig| twig.set.contains(nest)) else { continue };
+            callers.extend(branching.site);
+            let next = twig.callers.iter().position(|caller| caller.traced.contains(nest));
+            let others = twig.callers.iter().enumerate().filter(|&(index, _)| Some(index) != next);
+            open.extend(others.map(|(_, caller)| (&**caller, callers.clone(), false)));
+            open.extend(next.map(|index| (&*twig.callers[index], callers.clone(), on_path)));
+            let entries: Vec<&Entry> = twig.log.iter().filter(|entry| route.takes(&entry.path)).collect();
+            let start = entries.iter().position(|entry| matches!(entry.happening, Happening::Start)).unwrap_or(0);
+            witness.parts.push(Part { function: branching.function, twig, callers, entries, start });
+            witness.traced += usize::from(on_path);
+        }
+        for (part, Part { entries, .. }) in witness.parts.iter().enumerate() {
+            for (entry, Entry { happening, .. }) in entries.iter().enumerate() {
+                if let Happening::Choice(arms) | Happening::HiddenChoice(arms) = happening {
+                    let arm = arms.iter().find(|(set, _)| set.contains(nest));
+                    witness.choices.extend(arm.map(|(set, taken)| Choice { part, entry, set, taken }));
+                }
+            }
+        }
+        // Of related tests, the one nearest to the failure says most about it.
+        witness.choices.sort_by_key(|choice| {
+            let part = &witness.parts[choice.part];
+            let hidden = matches!(part.entries[choice.entry].happening, Happening::HiddenChoice(_));
+            (hidden, choice.entry < part.start && !backwards, std::cmp::Reverse((choice.part, choice.entry)))
+        });
+        witness
+    }
+
+    /// The NESTs of each choice.
+    pub fn choices(&self) -> Vec<Set> {
+        self.choices.iter().map(|choice| choice.set.clone()).collect()
+    }
+
+    /// Whether it makes all choices of a known way to fail, if only in other passes of their loops.
+    pub fn repeats(&self, program: &Program, known: &Counterexample) -> bool {
+        let made: std::collections::HashSet<_> =
+            self.choices.iter().map(|choice| self.branch(program, choice)).map(erased).collect();
+        known.branches.iter().all(|branch| made.contains(&erased(branch.clone())))
+    }
+
+    /// The counterexample with the choices at `chosen`. `causes` are calls above the root that bring it about.
+    pub fn counterexample(&self, program: &Program, chosen: &[usize], causes: &[Site]) -> Counterexample {
+        let mut chosen: Vec<&Choice<'_>> = chosen.iter().map(|&index| &self.choices[index]).collect();
+        chosen
+            .sort_by_key(|choice| (if self.backwards { usize::MAX - choice.part } else { choice.part }, choice.entry));
+        let mut branches: Vec<Branch> = chosen.iter().map(|choice| self.branch(program, choice)).collect();
+        let mut trace: Vec<Step> =
+            causes.iter().rev().zip(0..).map(|(&site, depth)| call_step(program, site, depth)).collect();
+        let mut order: Vec<usize> = (0..self.traced).collect();
+        if self.backwards {
+            order.reverse();
+        }
+        for index in order {
+            let shown = chosen
+                .iter()
+                .filter(|choice| choice.part == index)
+                .map(|choice| (choice.entry, choice.taken))
+                .collect();
+            self.add_steps(program, index, &shown, (causes.len() + self.traced - 1 - index) as u32, &mut trace);
+        }
+        if self.parts.iter().flat_map(|part| &part.entries).any(|entry| matches!(entry.happening, Happening::Endless)) {
+            fold_passes(&mut branches, &mut trace);
+        }
+        Counterexample { branches, trace }
+    }
+
+    fn add_steps(
+        &self,
+        program: &Program,
+        index: usize,
+        shown: &rustc_hash::FxHashMap<usize, &Taken>,
+        depth: u32,
+        trace: &mut Vec<Step>,
+    ) {
+        let (part, is_last) = (&self.parts[index], index + 1 == self.traced);
+        let settles =
+            |entry: &&Entry| matches!(entry.happening, Happening::Node | Happening::Summarised | Happening::Endless);
+        let violation = part.entries.iter().rposition(settles).filter(|_| is_last && part.twig.settled);
+        let runs_out = is_last && !part.twig.settled;
+        let name = program.function_name(part.function);
+        let step = |kind, place: Place, function, text, depth| Step {
+            kind,
+            location: location(program, place),
+            function: program.function_name(function).to_owned(),
+            text,
+            depth,
+        };
+        if self.backwards && runs_out {
+            let text = format!("the path starts in `{name}`, which nothing in sight calls");
+            trace.push(step(StepKind::End, program.function(part.function).place, part.function, text, depth));
+        }
+        let mut entered: &[Site] = &[];
+        for (position, entry) in part.entries.iter().enumerate() {
+            let (text, counts) = (entry.text.to_string(), self.backwards || position > part.start);
+            let (kind, text) = match (&entry.happening, shown.get(&position)) {
+                (_, Some(taken)) => (StepKind::Branch, in_words(&text, taken)),
+                (Happening::Start, _) if index == 0 => (StepKind::Root, text),
+                (Happening::Start, _) if self.backwards => (StepKind::Call, text),
+                (Happening::Start, _) => (StepKind::Return, format!("back from {text}")),
+                (Happening::Endless, _) => (StepKind::End, "this loop never ends".to_owned()),
+                _ if violation == Some(position) => (StepKind::Violation, text),
+                (Happening::Node, _) if counts => (StepKind::Call, text),
+                (Happening::Throw, _) if counts => (StepKind::Throw, format!("throw {text}").trim_end().to_owned()),
+                (Happening::Return, _) if runs_out => {
+                    (StepKind::End, format!("`{name}` returns, and nothing in sight calls it"))
+                }
+                (Happening::Return, _) => (StepKind::Return, format!("`{name}` returns")),
+                _ => continue,
+            };
+            let shared = entered.iter().zip(&entry.calls).take_while(|(a, b)| a == b).count();
+            trace.extend(
+                (shared..entry.calls.len()).map(|level| call_step(program, entry.calls[level], depth + level as u32)),
+            );
+            entered = &entry.calls;
+            trace.push(step(kind, entry.place, entry.function, text, depth + entry.calls.len() as u32));
+        }
+    }
+
+    fn branch(&self, program: &Program, choice: &Choice<'_>) -> Branch {
+        let part = &self.parts[choice.part];
+        let entry = part.entries[choice.entry];
+        let locations =
+            |sites: &[Site]| sites.iter().map(|&site| location(program, program.call(site).place)).collect();
+        Branch {
+            location: location(program, entry.place),
+            condition: entry.text.to_string(),
+            taken: choice.taken.clone(),
+            calls: locations(&entry.calls),
+            callers: locations(&part.callers),
+            passes: entry.passes.clone(),
+            every_pass: false,
+        }
+    }
+}
+
+/// A choice as a reader tells it from others: by its condition and its arm.
+pub(super) fn erased(branch: Branch) -> (super::Location, String, Taken) {
+    (branch.location, branch.condition, branch.taken)
+}
+
+/// Shows once what an endless loop repeats in every pass.
+fn fold_passes(branches: &mut Vec<Branch>, trace: &mut Vec<Step>) {
+    let mut folded: Vec<Branch> = Vec::new();
+    for branch in branches.drain(..) {
+        let same = |known: &&mut Branch| {
+            Branch { passes: branch.passes.clone(), every_pass: false, ..Branch::clone(known) } == branch
+        };
+        match folded.iter_mut().find(same) {
+            Some(known) => known.every_pass = true,
+            None => folded.push(branch),
+        }
+    }
+    *branches = folded;
+    let mut seen = std::collections::HashSet::new();
+    trace.retain(|step| step.kind == StepKind::End || seen.insert((step.location.clone(), step.text.clone())));
+}
+
+fn call_step(program: &Program, site: Site, depth: u32) -> Step {
+    let (call, function) = (program.call(site), program.function_name(site.function).to_owned());
+    Step { kind: StepKind::Call, location: location(program, call.place), function, text: call.text.to_string(), depth }
+}
+
+fn in_words(condition: &str, taken: &Taken) -> String {
+    match taken {
+        Taken::Bool(value) => format!("`{condition}` is {value}"),
+        Taken::Case(value) => format!("`{condition}` is {value}"),
+        Taken::Default => format!("`{condition}` matches no case"),
+        Taken::Target(name) => format!("`{condition}` runs {name}"),
+    }
+}

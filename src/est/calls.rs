@@ -1,0 +1,335 @@
+//! Runs a call: in place if the callee is small, by a summary if it is large, or not at all if it does not matter.
+
+use super::dispatch::Resolved;
+use super::outcome::carries;
+use super::state::State;
+use super::walk::{Context, Frame, Step, Walker};
+use super::{Open, Watch};
+use crate::bdd::Set;
+use crate::ir::{Call, Callee, Condition, Destination, Expr, Passing, Scalar, SymbolId};
+use crate::plan::{Demand, Reason, input_exprs, input_locals};
+use crate::program::{FunctionId, Site, Use};
+use crate::values::{Cell, Id, Input, Kind, Range, Term, Value};
+
+/// What one level of a recursion uses of the bound. Each function of a short cycle uses a share of it.
+const LEVEL: u32 = 12;
+/// The longest cycle of functions that counts as one level.
+const SHORT_CYCLE: usize = 4;
+/// How many calls that the call graph does not list may be open at once.
+const STRAY_LIMIT: u8 = 3;
+/// The greatest weight of a callee that is summarised for its values alone.
+const VALUE_WEIGHT: u32 = 1500;
+
+/// One run of a call, with its operands evaluated.
+#[derive(Clone)]
+pub(super) struct Invocation<'a> {
+    pub site: Site,
+    pub call: &'a Call,
+    pub reason: Reason,
+    pub inputs: Vec<(Input, Value)>,
+    pub id: Id,
+}
+
+impl Invocation<'_> {
+    pub fn input(&self, wanted: Input) -> Option<&Value> {
+        self.inputs.iter().find(|(input, _)| *input == wanted).map(|(_, value)| value)
+    }
+
+    /// Every term that the callee is handed.
+    pub fn handed(&self) -> Vec<Term> {
+        self.inputs.iter().flat_map(|(_, value)| value.terms.items()).cloned().collect()
+    }
+}
+
+impl<'a> Walker<'a> {
+    /// Runs a call, and gives the state in which it returns.
+    pub fn call(
+        &mut self,
+        frame: &mut Frame<'a>,
+        site: Site,
+        call: &'a Call,
+        reason: Reason,
+        mut state: State,
+    ) -> Step<Option<State>> {
+        if reason == Reason::Events && state.watch.single() == Some(&Watch::Idle) && !self.is_start(site) {
+            return Ok(Some(state));
+        }
+        let id = self.here;
+        let inputs = input_exprs(call).map(|(input, expr)| (input, self.eval(frame, &mut state, expr))).collect();
+        let mut invocation = Invocation { site, call, reason, inputs, id };
+        let mut returned = Vec::new();
+        let receiver = invocation.input(Input::Receiver).cloned();
+        for (state, target) in self.dispatch(frame, &invocation, state) {
+            if let (Some(receiver), Some((_, adjustment))) = (&receiver, target) {
+                invocation.inputs[0].1 = receiver.map(|term| term.offset(adjustment.into()));
+            }
+            invocation.id = id.then(target);
+            self.here = invocation.id;
+            self.run_target(frame, &invocation, target, state, &mut returned)?;
+        }
+        Ok(State::join_all(returned, self.room.space))
+    }
+
+    /// Whether running `callee` can change the state of the rule.
+    pub fn has_events(&self, site: Site, callee: FunctionId, state: &State) -> bool {
+        state.watch.items().any(|watch| watch.sees_plain_calls(self.plan))
+            || state.watch.single() != Some(&Watch::Idle) && self.plan.touches(site, callee, self.key)
+    }
+
+    /// Whether a large callee is summarised when only its values matter. Such summaries do not nest, or one would
+    /// pull in the whole program.
+    pub fn is_worth_values(&self, callee: FunctionId) -> bool {
+        let effects = self.program.effects(callee);
+        effects.weight <= VALUE_WEIGHT && (!self.only_values || effects.is_small())
+    }
+
+    /// Puts a scalar result where the call wants it.
+    pub fn deliver(&mut self, frame: &Frame<'a>, call: &Call, state: &mut State, result: Option<Value>) {
+        if let Some(local) = call.result_local() {
+            let value = result.unwrap_or_else(|| self.unknown(super::eval::scalar_of(frame, local)));
+            self.set_local(frame, state, local, value);
+        }
+    }
+
+    /// Whether the code looks at the result of a call.
+    pub fn is_examined(&self, frame: &Frame<'a>, call: &Call) -> bool {
+        let level = call.result_local().map_or(Use::Examined, |local| frame.flow.use_of(local));
+        level == Use::Examined || level == Use::Returned && frame.context.examined
+    }
+
+    /// Where a call runs inside a `try`.
+    pub fn in_try(&mut self, frame: &Frame<'a>, call: &Call) -> Set {
+        match frame.context.in_try {
+            _ if call.in_try || self.plan.exceptions_everywhere => Set::ALL,
+            Some(known) => Set::constant(known),
+            None => self.room.space.is_true(&Term::new(Kind::Input(Input::InTry, Range::BOOL))),
+        }
+    }
+
+    /// Walks `callee` in place.
+    pub fn inline(
+        &mut self,
+        frame: &mut Frame<'a>,
+        call: &Invocation<'a>,
+        (callee, context): (FunctionId, Context),
+        mut state: State,
+    ) -> Step<Option<State>> {
+        let mut inner = self.frame(callee, Demand { key: self.key, effects: true, start: None }, context, call.id);
+        let saved = std::mem::take(&mut state.registers);
+        for (input, local) in input_locals(inner.function) {
+            if let Some(value) = call.input(input) {
+                self.set_local(&inner, &mut state, local, value.clone());
+            }
+        }
+        self.calls.push(call.site);
+        self.run(&mut inner, state)?;
+        self.calls.pop();
+        self.here = call.id;
+        let back = |states: Vec<State>, walker: &mut Self| {
+            let mut state = State::join_all(states, walker.room.space)?;
+            let result = state.register(State::RESULT).cloned();
+            state.memory.drop_frame(call.id);
+            state.registers = saved.clone();
+            Some((state, result))
+        };
+        inner.throws.iter_mut().for_each(|state| state.registers.clear());
+        if let Some((state, _)) = back(inner.throws, self) {
+            self.unwind(frame, call.call.unwind, state);
+        }
+        Ok(back(inner.returns.into_iter().map(|(_, state)| state).collect(), self).map(|(mut state, result)| {
+            self.deliver(frame, call.call, &mut state, result);
+            state
+        }))
+    }
+
+    /// Passes over `callee`, forgetting what it may write.
+    pub fn skip(
+        &mut self,
+        frame: &mut Frame<'a>,
+        call: &Invocation<'a>,
+        callee: FunctionId,
+        mut state: State,
+    ) -> Option<State> {
+        let (effects, handed) = (self.program.effects(callee), call.handed());
+        state.memory.clobber(&effects.writes, &handed, self.next_id());
+        if !effects.writes.is_empty() && self.plan.asks_for_escapes() {
+            state.watch = state.watch.map(|watch| {
+                let Some(open) = watch.open() else { return watch.clone() };
+                let passed = open
+                    .binding
+                    .iter()
+                    .zip(0..64)
+                    .filter(|(handle, _)| handed.iter().any(|term| carries(term, handle)));
+                Open { escaped: passed.fold(open.escaped, |all, (_, bit)| all | 1 << bit), ..open.clone() }.into()
+            });
+        }
+        self.deliver(frame, call.call, &mut state, None);
+        let may_throw = match () {
+            _ if effects.throws => Set::ALL,
+            _ if effects.passes_exceptions => self.in_try(frame, call.call),
+            _ => Set::NONE,
+        };
+        let state = self.maybe_throw(frame, call, &may_throw, state)?;
+        if !effects.returns {
+            self.halt(&state);
+        }
+        effects.returns.then_some(state)
+    }
+
+    fn run_target(
+        &mut self,
+        frame: &mut Frame<'a>,
+        call: &Invocation<'a>,
+        target: Resolved,
+        mut state: State,
+        returned: &mut Vec<State>,
+    ) -> Step {
+        let symbol = target.map(|(symbol, _)| symbol);
+        let body = symbol.and_then(|symbol| self.plan.body(call.site, symbol));
+        if let (Destination::Object { size, .. }, Some(address)) = (&call.call.result, call.input(Input::ResultAddress))
+        {
+            self.fill(&mut state.memory, address, *size, false);
+        }
+        if self.is_start(call.site) && body.is_some_and(|callee| self.returns_from(callee)) {
+            let Some(rest) = self.resume(frame, call, state, returned)? else { return Ok(()) };
+            state = rest;
+        }
+        let result = match body {
+            None => self.run_unknown(frame, call, &mut state),
+            Some(_) => None,
+        };
+        let Some(state) = self.node(frame, call, symbol, result.as_ref(), state)? else { return Ok(()) };
+        returned.extend(match body {
+            Some(callee) => self.enter(frame, call, callee, state)?,
+            None if self.program.declared_to_throw(call.call) && !self.is_named(call, symbol) => {
+                let in_try = self.in_try(frame, call.call);
+                self.maybe_throw(frame, call, &in_try, state)
+            }
+            None => Some(state),
+        });
+        Ok(())
+    }
+
+    fn is_named(&self, call: &Invocation<'a>, target: Option<SymbolId>) -> bool {
+        target.is_some_and(|symbol| self.plan.is_primitive(symbol))
+            || self.plan.names_pointer(call.site)
+            || self.plan.is_hidden(call.call)
+    }
+
+    /// Runs a function whose body is not looked at, and gives what a pattern sees as its result.
+    fn run_unknown(&mut self, frame: &Frame<'a>, call: &Invocation<'a>, state: &mut State) -> Option<Value> {
+        if !call.call.is_marker() {
+            self.deliver(frame, call.call, state, None);
+            for (index, arg) in call.call.args.iter().enumerate() {
+                let Some(address) = call.input(Input::Argument(index)) else { continue };
+                match arg.passing {
+                    Passing::ScalarAddress(scalar) if address.terms.single().and_then(Term::as_int).is_none() => {
+                        let class = self.program.class_at(frame.id, &arg.value);
+                        let cell = Cell { value: self.unknown(scalar), scalar, class, written: true };
+                        self.store(&mut state.memory, address, &cell);
+                    }
+                    Passing::ObjectAddress(size) if !self.plan.is_hidden(call.call) => {
+                        let id = self.next_id();
+                        address.terms.items().for_each(|address| state.memory.forget_zeros(address, size, id));
+                    }
+                    _ => {}
+                }
+            }
+        }
+        let (address, scalar) = match &call.call.result {
+            Destination::Scalar(local) => (Expr::Local(*local), super::eval::scalar_of(frame, *local)),
+            Destination::Object { address, first, .. } => (address.clone(), (*first)?),
+            Destination::None => return None,
+        };
+        Some(self.eval(frame, state, &Expr::Load { address: Box::new(address), scalar, volatile: false }))
+    }
+
+    /// Lets the part of `state` within `possible` throw an unknown exception, or not. Gives all that does not.
+    fn maybe_throw(
+        &mut self,
+        frame: &mut Frame<'a>,
+        call: &Invocation<'a>,
+        possible: &Set,
+        state: State,
+    ) -> Option<State> {
+        if possible.is_none() {
+            return Some(state);
+        }
+        let throws = possible.and(&self.room.space.choice(call.id.then("throws")));
+        let text = if self.log.is_some() { format!("{} throws", call.call.text) } else { String::new() };
+        let [thrown, rest] =
+            self.choose(frame, state, &throws, &Condition { place: call.call.place, text: text.into() });
+        if let Some(mut state) = thrown {
+            state.exception = Some(self.unknown(Scalar::Pointer));
+            self.unwind(frame, call.call.unwind, state);
+        }
+        rest
+    }
+
+    fn enter(
+        &mut self,
+        frame: &mut Frame<'a>,
+        call: &Invocation<'a>,
+        callee: FunctionId,
+        state: State,
+    ) -> Step<Option<State>> {
+        let (program, effects) = (self.program, self.program.effects(callee));
+        let events = self.has_events(call.site, callee, &state);
+        if !events && call.reason != Reason::Values {
+            return Ok(Some(state));
+        }
+        let direct = matches!(call.call.callee, Callee::Direct(_));
+        let recursion = (direct && program.recursions().together(frame.id, callee))
+            .then(|| program.recursions().group(callee).len());
+        let context = self.context(frame, call, callee, recursion);
+        let bound = LEVEL * (self.engine.unroll + 1);
+        if context.recursion > bound || context.strays > STRAY_LIMIT {
+            // A short recursion has shown its way out by now. In a long cycle, a cut could hide the code behind the call.
+            if recursion.is_some_and(|length| length <= SHORT_CYCLE) {
+                self.halt(&state);
+                return Ok(None);
+            }
+            return Ok(self.skip(frame, call, callee, state));
+        }
+        let mut call = std::borrow::Cow::Borrowed(call);
+        if recursion.is_some() && context.recursion + LEVEL > bound {
+            // The last level stands for all deeper ones, so it must not know how far there is to count.
+            for (_, value) in call.to_mut().inputs.iter_mut().filter(|(_, value)| value.computed) {
+                let id = self.next_id();
+                *value = value
+                    .map(|term| if term.as_int().is_some() { Term::unknown(id, Scalar::Opaque) } else { term.clone() });
+            }
+        }
+        let cyclic = context.recursion > frame.context.recursion;
+        if effects.is_small() && !cyclic && (direct || self.calls.len() < 4) {
+            return self.inline(frame, &call, (callee, context), state);
+        }
+        self.summarised(frame, &call, (callee, context), events, state)
+    }
+
+    /// `recursion` is the length of the cycle of direct calls that the call closes.
+    fn context(
+        &self,
+        frame: &Frame<'a>,
+        call: &Invocation<'a>,
+        callee: FunctionId,
+        recursion: Option<usize>,
+    ) -> Context {
+        let (program, outer) = (self.program, frame.context);
+        let symbol = program.function(callee).symbol;
+        let in_try = if call.call.in_try { Some(true) } else { outer.in_try };
+        Context {
+            recursion: match recursion {
+                Some(length) if length <= SHORT_CYCLE => outer.recursion + LEVEL / length as u32,
+                Some(_) => outer.recursion + LEVEL / 2,
+                None if !program.cycles().together(frame.id, callee) => 0,
+                None if matches!(call.call.callee, Callee::Direct(_)) => outer.recursion,
+                None => outer.recursion + LEVEL,
+            },
+            strays: outer.strays + u8::from(program.callees(call.site).all(|listed| listed != symbol)),
+            in_try: if program.effects(callee).under_try { in_try } else { Some(false) },
+            examined: self.is_examined(frame, call.call),
+            doomed: outer.doomed || program.signature(symbol).is_some_and(|signature| signature.no_return),
+        }
+    }
+}

@@ -1,0 +1,144 @@
+//! Evaluates expressions and runs the instructions that are not calls.
+
+use super::state::State;
+use super::walk::{Frame, Walker};
+use crate::ir::{Expr, Instr, LocalId, Scalar};
+use crate::program::Class;
+use crate::values::{Cell, Guarded, Id, Kind, Memory, Object, Term, Value};
+
+impl Walker<'_> {
+    pub fn eval(&mut self, frame: &Frame<'_>, state: &mut State, expr: &Expr) -> Value {
+        let mut inner = |walker: &mut Self, expr: &Expr| crate::stack::deeper(|| walker.eval(frame, state, expr));
+        match expr {
+            Expr::Int(_) | Expr::Global(_) | Expr::Function(_) | Expr::Class(_) | Expr::Text(_) => {
+                constant(expr).map_or_else(|| self.unknown(Scalar::Opaque), Value::from)
+            }
+            // What `asm` gives is new to a test each time, but as a pointer it is taken to name one object, such as
+            // the running task.
+            Expr::Unknown(Scalar::Pointer) => {
+                let object = Term::new(Kind::Object(Object::Text(Id::default().then(frame.id))));
+                Term::new(Kind::Initial(object, Scalar::Pointer, Class::INDIRECT))
+                    .stale(self.next_id(), Scalar::Pointer)
+                    .into()
+            }
+            Expr::Unknown(scalar) => self.unknown(*scalar),
+            Expr::Local(local) => Term::new(Kind::Object(Object::Local(frame.run, *local))).into(),
+            Expr::Load { address, scalar, volatile } => {
+                let value = match frame.flow.register_at(address) {
+                    Some(register) => state.register(register).cloned().unwrap_or_else(|| self.unknown(*scalar)),
+                    None => {
+                        let at = inner(self, address);
+                        self.load(&mut state.memory, &at, *scalar, self.program.class_at(frame.id, address))
+                    }
+                };
+                if *volatile {
+                    let id = self.next_id();
+                    return value.terms.map(|term| term.stale(id, *scalar)).into();
+                }
+                value
+            }
+            Expr::Field { base, offset, .. } => inner(self, base).map(|term| term.offset((*offset).into())),
+            Expr::Index { base, index, stride } => {
+                let (base, index) = (inner(self, base), inner(self, index));
+                self.room.space.element(&base, &index, *stride)
+            }
+            Expr::Binary { op, operands, scalar } => {
+                let (left, right) = (inner(self, &operands.0), inner(self, &operands.1));
+                self.room.space.binary(*op, &left, &right, *scalar)
+            }
+            Expr::Convert { value, from, to } if *from == Scalar::Opaque || *to == Scalar::Opaque => {
+                let converted = |term: &Term| Kind::Op(crate::ir::BinaryOp::Add, term.clone(), term.clone(), *to);
+                inner(self, value).map(|term| Term::new(converted(term)))
+            }
+            Expr::Convert { value, to, .. } => inner(self, value).map(|term| term.wrap(*to)),
+        }
+    }
+
+    pub fn execute(&mut self, frame: &Frame<'_>, state: &mut State, instr: &Instr) {
+        match instr {
+            Instr::Store { address, value, scalar } => {
+                let value = self.eval(frame, state, value);
+                self.assign(frame, state, address, value, *scalar);
+            }
+            Instr::Fill { address, size, zero } => match frame.flow.register_at(address) {
+                Some(register) => {
+                    let value = if *zero { Term::int(0).into() } else { self.unknown(scalar_of(frame, register)) };
+                    state.set_register(register, value);
+                }
+                None => {
+                    let at = self.eval(frame, state, address);
+                    self.fill(&mut state.memory, &at, *size, *zero);
+                }
+            },
+            Instr::Allocate(local) => {
+                let object = Term::new(Kind::Object(Object::Heap(self.next_id())));
+                self.set_local(frame, state, *local, object.into());
+            }
+            Instr::Call(_) => {}
+        }
+    }
+
+    pub fn set_local(&mut self, frame: &Frame<'_>, state: &mut State, local: LocalId, value: Value) {
+        self.assign(frame, state, &Expr::Local(local), value, scalar_of(frame, local));
+    }
+
+    pub fn load(&mut self, memory: &mut Memory, address: &Value, scalar: Scalar, class: Class) -> Value {
+        let mut computed = false;
+        let terms = address.terms.flat_map(|address| {
+            let (base, offset) = address.split();
+            if let (Kind::Object(Object::Global(symbol)), Ok(offset)) = (base.kind(), i64::try_from(offset))
+                && let Some(fixed) = self.program.fixed_value(*symbol, offset, class).and_then(constant)
+            {
+                return Guarded::One(fixed);
+            }
+            let value = memory.load(address, scalar, class);
+            computed |= value.computed;
+            value.terms
+        });
+        Value { terms: self.room.space.bounded(terms), computed }
+    }
+
+    pub fn store(&mut self, memory: &mut Memory, address: &Value, cell: &Cell) {
+        for (guard, address) in address.terms.iter() {
+            let mut cell = cell.clone();
+            if !guard.is_all() {
+                let old = memory.load(address, cell.scalar, cell.class);
+                cell.value = self.room.space.select(&guard, &cell.value, &old);
+            }
+            memory.store(address, cell, self.next_id());
+        }
+    }
+
+    pub fn fill(&mut self, memory: &mut Memory, address: &Value, size: u64, zero: bool) {
+        let contents = (!zero || address.terms.len() > 1).then(|| self.next_id());
+        address.terms.items().for_each(|address| memory.fill(address, size, contents));
+    }
+
+    fn assign(&mut self, frame: &Frame<'_>, state: &mut State, address: &Expr, value: Value, scalar: Scalar) {
+        if let Some(register) = frame.flow.register_at(address) {
+            return state.set_register(register, value);
+        }
+        let (at, class) = (self.eval(frame, state, address), self.program.class_at(frame.id, address));
+        self.store(&mut state.memory, &at, &Cell { value, scalar, class, written: true });
+    }
+}
+
+pub(super) fn scalar_of(frame: &Frame<'_>, local: LocalId) -> Scalar {
+    frame.function.locals[local.index()].scalar.unwrap_or(Scalar::Opaque)
+}
+
+/// The value of an expression that reads nothing.
+fn constant(expr: &Expr) -> Option<Term> {
+    Some(match expr {
+        Expr::Int(value) => Term::int(*value),
+        Expr::Global(symbol) => Term::new(Kind::Object(Object::Global(*symbol))),
+        Expr::Function(symbol) | Expr::Class(symbol) => Term::tag(*symbol),
+        Expr::Text(text) => Term::new(Kind::Object(Object::Text(Id::default().then(text)))),
+        Expr::Field { base, offset, .. } => constant(base)?.offset((*offset).into()),
+        Expr::Index { base, index, stride } => {
+            Term::sum([(constant(base)?, 1), (constant(index)?, (*stride).into())], 0)
+        }
+        Expr::Convert { value, to, .. } => constant(value)?.wrap(*to),
+        _ => return None,
+    })
+}

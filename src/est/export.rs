@@ -1,0 +1,254 @@
+//! Turns the states in which a function ends into a few [`Outcome`]s.
+//!
+//! A caller is walked once for each, so their number is kept small: where there are too many, first the writes that
+//! vary on their own are forgotten, then all writes, then all of the result but its sign.
+
+use super::outcome::{Clobbered, Write, carries};
+use super::state::State;
+use super::walk::{Frame, Step, Walker};
+use super::{Effect, Ending, Leaf, Outcome, Watch};
+use crate::bdd::{Diagram, Path, Scope, Set, Var, balanced};
+use crate::ir::{BlockId, Scalar};
+use crate::program::ClassSet;
+use crate::values::{Cell, Id, Kind, Object, Range, Space, Term, Test};
+use indexmap::{IndexMap, IndexSet};
+use rustc_hash::FxBuildHasher;
+use std::rc::Rc;
+use std::sync::Arc;
+
+/// With more effects than this, detail is given up.
+const EFFECT_LIMIT: usize = 12;
+/// The most writes in one effect.
+const WRITE_LIMIT: usize = 32;
+/// The most tests of values, and the most questions to a caller, in one condition.
+const TEST_LIMIT: usize = 16;
+/// A walk that explains keeps up to this many paths apart, so that each is held against the callers by itself.
+const SEPARATE_PATHS: usize = 32;
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Detail {
+    Signs,
+    Results,
+    DecidedWrites,
+    AllWrites,
+}
+
+#[derive(Default)]
+struct Group {
+    paths: Vec<Path>,
+    returns: Vec<BlockId>,
+}
+
+type Groups = IndexMap<(Effect, usize), Group, FxBuildHasher>;
+type Renaming = IndexSet<Id, FxBuildHasher>;
+
+impl<'a> Walker<'a> {
+    /// The ways in which the walk of `frame` has ended. Without `effects`, results and writes are left out.
+    pub fn leaves(&mut self, mut frame: Frame<'a>, effects: bool) -> Step<Vec<Leaf>> {
+        let returns = std::mem::take(&mut frame.returns).into_iter().map(|(block, state)| (Some(block), state));
+        let mut ends: Vec<_> = returns.chain(frame.throws.drain(..).map(|state| (None, state))).collect();
+        ends.iter_mut().for_each(|(_, state)| state.memory.drop_frame(frame.run));
+        let mut all = Vec::new();
+        for detail in [Detail::AllWrites, Detail::DecidedWrites, Detail::Results, Detail::Signs] {
+            all.clear();
+            for (block, state) in &ends {
+                let found = self.effects(state, block.is_none(), Some(detail).filter(|_| effects));
+                self.spend(found.len() as u64)?;
+                all.extend(found.into_iter().map(|(path, effect)| (path, effect, *block)));
+            }
+            if !effects || all.iter().map(|(_, effect, _)| effect).collect::<IndexSet<_>>().len() <= EFFECT_LIMIT {
+                break;
+            }
+        }
+        all.extend(self.finished.drain(..).map(|(path, effect)| (path, effect, None)));
+        let apart = self.log.is_some() && all.len() <= SEPARATE_PATHS;
+        let mut groups = Groups::default();
+        for (index, (path, effect, block)) in all.into_iter().enumerate() {
+            let group = groups.entry((effect, if apart { index } else { 0 })).or_default();
+            group.paths.push(path);
+            group.returns.extend(block);
+        }
+        let mut merged = IndexMap::<(Effect, usize), (Vec<Diagram<Test>>, Group), FxBuildHasher>::default();
+        for ((effect, index), group) in groups {
+            let mut renaming = Renaming::default();
+            let effect = renamed(&effect, &mut renaming);
+            let (conditions, all) = merged.entry((effect, index)).or_default();
+            conditions.push(self.condition(&group.paths, &renaming));
+            all.paths.extend(group.paths);
+            all.returns.extend(group.returns);
+        }
+        self.spend(0)?;
+        let log = Rc::new(self.log.take().unwrap_or_default());
+        let leaves = merged.into_iter().map(|((effect, _), (conditions, Group { paths, returns }))| Leaf {
+            outcome: Outcome { effect, when: either(conditions) },
+            paths,
+            returns,
+            log: log.clone(),
+        });
+        Ok(leaves.filter(|leaf| leaf.outcome.when.root != 0).collect())
+    }
+
+    /// Splits one final state into paths that each have a single effect.
+    fn effects(&self, state: &State, thrown: bool, detail: Option<Detail>) -> Vec<(Path, Effect)> {
+        let value =
+            if thrown { state.exception.as_ref() } else { state.register(State::RESULT).filter(|_| detail.is_some()) };
+        let mut all = Vec::new();
+        for (guard, watch) in state.watch.iter().filter(|(_, watch)| self.start.is_none() || watch.open().is_some()) {
+            let Some(path) = state.path.and(&guard) else { continue };
+            let binding = watch.binding().unwrap_or_default();
+            let is_bound = |term: &Term| binding.iter().any(|handle| carries(term, handle));
+            let mut add = |path: Path, term: Option<Term>| {
+                let unknown = || Term::unknown(Id::default(), Scalar::Pointer);
+                let ending = if thrown { Ending::Threw(term.unwrap_or_else(unknown)) } else { Ending::Returned(term) };
+                let effect = Effect::new(ending, watch.clone());
+                match detail {
+                    Some(detail) => all.extend(with_writes(state, (path, effect), detail, &is_bound)),
+                    None => all.push((path, effect)),
+                }
+            };
+            let Some(value) = value else {
+                add(path, None);
+                continue;
+            };
+            let coarse = |term: &Term| {
+                if detail == Some(Detail::Signs) && !is_bound(term) { sign_of(term) } else { term.clone() }
+            };
+            for (guard, term) in value.terms.map(coarse).iter() {
+                path.and(&guard).into_iter().for_each(|path| add(path, Some(term.clone())));
+            }
+        }
+        all
+    }
+
+    /// What the inputs, and the values named in `renaming`, must be for one of `paths` to be taken.
+    fn condition(&self, paths: &[Path], renaming: &Renaming) -> Diagram<Test> {
+        let space = &*self.room.space;
+        let exported = |var: Var| {
+            let test = space.origin(var)?;
+            Some(test.of(test.term().renamed(&mut |id| renaming.get_index_of(&id).map(canonical))?))
+        };
+        let is_question = |var: Var| space.origin(var).is_some_and(|test| test.term().is_deferred());
+        let path = balanced(paths, &|a, b| a.join(b).0).unwrap_or_default();
+        let mut set = path.exists(|var| !is_question(var) && exported(var).is_none());
+        let (questions, tests): (Vec<Var>, Vec<Var>) = set.support().iter().partition(|&&var| is_question(var));
+        // A question that cannot be put to a caller has its default answer.
+        let (askable, mut unasked): (Vec<Var>, Vec<Var>) = questions.iter().partition(|&&var| exported(var).is_some());
+        unasked.extend(askable.iter().skip(TEST_LIMIT));
+        for &var in &unasked {
+            let answer = space.origin(var).and_then(Test::by_default) == Some(true);
+            set = if answer { set.and(&Set::of(var)) } else { set.minus(&Set::of(var)) };
+        }
+        let first_dropped = tests.get(TEST_LIMIT).copied();
+        set = set.exists(|var| {
+            unasked.contains(&var) || !is_question(var) && first_dropped.is_some_and(|first| var >= first)
+        });
+        set.diagram().map(|&var| exported(var).expect("all other variables are quantified away"))
+    }
+}
+
+/// Adds the writes of `state` to an effect, which splits it where they differ between NESTs.
+fn with_writes(
+    state: &State,
+    mut start: (Path, Effect),
+    detail: Detail,
+    is_bound: &impl Fn(&Term) -> bool,
+) -> Vec<(Path, Effect)> {
+    let visible = |address: &Term| !matches!(address.object(), Some(Object::Local(..)));
+    let mut cells: Vec<(Term, &Cell)> =
+        state.memory.cells().filter(|(address, cell)| cell.written && visible(address)).collect();
+    let holds_bound = |cell: &Cell| cell.value.terms.items().any(is_bound);
+    let holds_numbers = |cell: &Cell| cell.value.terms.items().any(Term::is_closed);
+    cells.sort_by_key(|(address, cell)| {
+        (!holds_bound(cell), !holds_numbers(cell), address.has_inner(), cell.value.terms.len())
+    });
+    start.1.fills = state.memory.fills().filter(|(address, _)| visible(address) && !address.has_inner()).collect();
+    let (mut all, mut forgotten) = (vec![start], ClassSet::new());
+    for (index, (address, cell)) in cells.into_iter().enumerate() {
+        let needed = holds_bound(cell);
+        let write = |value: Term| Write { address: address.clone(), value, scalar: cell.scalar, class: cell.class };
+        if !needed && (index >= WRITE_LIMIT || detail < Detail::DecidedWrites) {
+            forgotten.insert(cell.class.0);
+            continue;
+        }
+        let mut room = if needed {
+            usize::MAX
+        } else if detail == Detail::AllWrites {
+            (EFFECT_LIMIT / 2).saturating_sub(all.len())
+        } else {
+            0
+        };
+        for (path, mut effect) in std::mem::take(&mut all) {
+            let parts: Vec<(Path, &Term)> =
+                cell.value.terms.iter().filter_map(|(guard, term)| Some((path.and(&guard)?, term))).collect();
+            if parts.len() > room.saturating_add(1) {
+                let old = Term::new(Kind::Initial(address.clone(), cell.scalar, cell.class));
+                effect.writes.push(write(old.stale(Id::default().then(&address), cell.scalar)));
+                all.push((path, effect));
+                continue;
+            }
+            room -= parts.len().saturating_sub(1);
+            for (path, term) in parts {
+                let mut effect = effect.clone();
+                let unchanged = matches!(term.kind(), Kind::Initial(own, ..) if *own == address);
+                effect.writes.extend((!unchanged).then(|| write(term.clone())));
+                all.push((path, effect));
+            }
+        }
+    }
+    let clobbered = if forgotten.is_empty() {
+        state.memory.clobbered.clone()
+    } else {
+        Arc::new(forgotten | &*state.memory.clobbered)
+    };
+    all.iter_mut().for_each(|(_, effect)| effect.clobbered = Clobbered(clobbered.clone()));
+    all
+}
+
+/// Numbers the values that arose in the function by where they stand, so that like effects become equal.
+fn renamed(effect: &Effect, renaming: &mut Renaming) -> Effect {
+    let mut rename = |term: &Term| {
+        term.renamed(&mut |id| Some(canonical(renaming.insert_full(id).0))).unwrap_or_else(|| term.clone())
+    };
+    let ending = match &effect.ending {
+        Ending::Returned(result) => Ending::Returned(result.as_ref().map(&mut rename)),
+        Ending::Threw(thrown) => Ending::Threw(rename(thrown)),
+        other => other.clone(),
+    };
+    let watch: Watch =
+        effect.watch.with_binding(effect.watch.binding().unwrap_or_default().iter().map(&mut rename).collect());
+    let writes = effect.writes.iter().map(|write| Write {
+        address: rename(&write.address),
+        value: rename(&write.value),
+        ..write.clone()
+    });
+    Effect { ending, watch, writes: writes.collect(), ..effect.clone() }
+}
+
+fn canonical(index: usize) -> Id {
+    Id::default().then(("exported", index))
+}
+
+/// A term that says no more than whether `term` is negative, zero or positive.
+fn sign_of(term: &Term) -> Term {
+    let range = match term.range() {
+        Range { low: 0, high: 0 } => return term.clone(),
+        Range { high: ..0, .. } => Range::new(i128::MIN, -1),
+        Range { low: 1.., .. } => Range::new(1, i128::MAX),
+        _ => Range::ALL,
+    };
+    Term::new(Kind::Unknown(Id::default().then("sign"), range))
+}
+
+/// The disjunction of conditions.
+fn either(mut conditions: Vec<Diagram<Test>>) -> Diagram<Test> {
+    if conditions.len() == 1 {
+        return conditions.swap_remove(0);
+    }
+    let (scope, mut space) = (Scope::enter(), Space::default());
+    let any =
+        Set::any(&conditions.iter().map(|condition| condition.compose(|test| space.holds(test))).collect::<Vec<_>>());
+    if scope.usage().overflowed {
+        return Diagram::ALL;
+    }
+    any.diagram().map(|&var| space.origin(var).expect("each variable of the scope stands for a test").clone())
+}

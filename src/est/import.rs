@@ -1,0 +1,134 @@
+//! Puts a callee's [`Outcome`]s into the caller's terms, and applies them.
+
+use super::calls::Invocation;
+use super::state::State;
+use super::walk::{Frame, Walker};
+use super::{Effect, Ending, Outcome};
+use crate::bdd::Set;
+use crate::values::{Cell, Guarded, Input, Kind, Memory, Term, Value};
+use rustc_hash::FxHashMap;
+
+/// An outcome in the caller's terms.
+pub(super) struct Imported {
+    pub when: Set,
+    pub binding: Guarded<Vec<Term>>,
+    /// The result, or the exception.
+    value: Option<Value>,
+    fills: Vec<(Value, u64)>,
+    writes: Vec<(Value, Cell)>,
+}
+
+/// What the callee's inputs stand for.
+struct Substitution<'s, 'a> {
+    frame: &'s Frame<'a>,
+    call: &'s Invocation<'a>,
+    bound: &'s [Term],
+    memory: &'s mut Memory,
+    known: FxHashMap<Term, Value>,
+}
+
+impl<'a> Walker<'a> {
+    /// Reads all that `outcomes` mention from `state`, which is the state at the call. `bound` is the watch's binding.
+    pub fn import(
+        &mut self,
+        frame: &Frame<'a>,
+        call: &Invocation<'a>,
+        state: &mut State,
+        outcomes: &[Outcome],
+        bound: &[Term],
+    ) -> Vec<Imported> {
+        let mut with = Substitution { frame, call, bound, memory: &mut state.memory, known: FxHashMap::default() };
+        outcomes.iter().map(|outcome| self.import_one(&mut with, outcome)).collect()
+    }
+
+    pub fn apply_writes(&mut self, call: &Invocation<'a>, effect: &Effect, imported: &Imported, state: &mut State) {
+        self.here = call.id;
+        state.memory.clobber(&effect.clobbered.0, &call.handed(), self.next_id());
+        for (address, size) in &imported.fills {
+            self.fill(&mut state.memory, address, *size, false);
+        }
+        for (address, cell) in &imported.writes {
+            self.store(&mut state.memory, address, cell);
+        }
+    }
+
+    /// Ends the call as `ending` says. Gives the state if it returns.
+    pub fn leave(
+        &mut self,
+        frame: &mut Frame<'a>,
+        call: &Invocation<'a>,
+        ending: &Ending,
+        imported: &Imported,
+        mut state: State,
+    ) -> Option<State> {
+        match ending {
+            Ending::Returned(_) => {
+                self.deliver(frame, call.call, &mut state, imported.value.clone());
+                return Some(state);
+            }
+            Ending::Threw(_) => {
+                state.exception = imported.value.clone();
+                self.unwind(frame, call.call.unwind, state);
+            }
+            Ending::Settled(truths) => self.settle(state.path, truths.clone()),
+            Ending::Halted | Ending::Entered => self.halt(&state),
+        }
+        None
+    }
+
+    fn import_one(&mut self, with: &mut Substitution<'_, 'a>, Outcome { effect, when }: &Outcome) -> Imported {
+        let when = when.compose(|test| {
+            let value = self.substitute(with, test.term());
+            value.terms.test(|term| self.room.space.holds(&test.of(term.clone())))
+        });
+        let mut term = |term: &Term| self.substitute(with, term);
+        let binding: Vec<_> =
+            effect.watch.binding().unwrap_or_default().iter().map(|own| term(own).terms.map(Term::identity)).collect();
+        let value = match &effect.ending {
+            Ending::Returned(Some(own)) | Ending::Threw(own) => Some(term(own)),
+            _ => None,
+        };
+        let fills = effect.fills.iter().map(|(address, size)| (term(address), *size)).collect();
+        let writes = effect.writes.iter().map(|write| {
+            (
+                term(&write.address),
+                Cell { value: term(&write.value), scalar: write.scalar, class: write.class, written: true },
+            )
+        });
+        Imported { when, binding: Guarded::product(&binding), value, fills, writes: writes.collect() }
+    }
+
+    fn substitute(&mut self, with: &mut Substitution<'_, 'a>, term: &Term) -> Value {
+        if term.is_closed() {
+            return term.clone().into();
+        }
+        if let Some(known) = with.known.get(term) {
+            return known.clone();
+        }
+        let children: Vec<Value> = term.kind().children().map(|child| self.substitute(with, child)).collect();
+        let value = match term.kind() {
+            Kind::Input(Input::InTry, _) => Value::truth(&self.in_try(with.frame, with.call.call)),
+            Kind::Input(Input::Bound(index), _) => with.bound[*index].clone().into(),
+            Kind::Input(input, range) => {
+                let missing = || Term::new(Kind::Unknown(with.call.id.then(input), *range)).into();
+                with.call.input(*input).cloned().unwrap_or_else(missing)
+            }
+            Kind::Initial(_, scalar, class) => self.load(with.memory, &children[0], *scalar, *class),
+            Kind::Same(_, _, lenient) => {
+                let (values, bound) = (&children[0].terms, &children[1].terms);
+                Value::truth(&values.test(|value| bound.test(|bound| self.same(value, bound, *lenient, self.defers))))
+            }
+            kind => {
+                let own = kind.own_id().map_or_else(|| term.clone(), |id| term.with_id(with.call.id.then(id)));
+                let terms = Guarded::product(children.iter().map(|child| &child.terms))
+                    .map(|all| own.with_children(all.clone()));
+                Value {
+                    terms: self.room.space.bounded(terms),
+                    computed: matches!(kind, Kind::Sum(..) | Kind::Op(..) | Kind::Wrap(..)),
+                }
+            }
+        };
+        with.known.insert(term.clone(), value.clone());
+        value
+    }
+}

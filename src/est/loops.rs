@@ -1,0 +1,318 @@
+//! Runs a loop: some passes exactly, then some with its counters forgotten, which stand for all later ones.
+
+use super::eval::scalar_of;
+use super::log::Happening;
+use super::outcome::{carries, with_escapes};
+use super::state::State;
+use super::walk::{Frame, Step, Walker};
+use super::{Open, Watch};
+use crate::ctl::Goal;
+use crate::ir::{Expr, Instr, LocalId, Place, Scalar, Terminator};
+use crate::program::{Class, ClassSet, Loop};
+use crate::values::{Cell, Id, Kind, Object, Range, Term, Value};
+
+/// A loop that is seen to count runs exactly for up to this many passes, fewer inside other loops.
+const COUNTED_PASSES: [u32; 3] = [9, 5, 3];
+/// The most passes added while a variable keeps being given new constants, as in a state machine.
+const STATE_PASSES: u32 = 12;
+
+/// The pass of a loop that is running.
+pub(super) struct Pass {
+    pub id: Id,
+    span: std::ops::Range<usize>,
+    /// Whether a path has left the loop in this pass.
+    left: bool,
+    /// Whether the loop's own test could only go on.
+    counts: bool,
+    exits: Exits,
+}
+
+/// The ways out of a loop that a pass may take.
+#[derive(Clone, Copy, PartialEq)]
+enum Exits {
+    All,
+    NotFromHead,
+    None,
+}
+
+/// Something that holds a value from one pass to the next.
+enum Slot {
+    Register(LocalId),
+    Memory(Term),
+}
+
+/// How the state at a loop's head differs from that one pass earlier.
+#[derive(Default)]
+struct Change {
+    any: bool,
+    /// Whether a value that has changed is a number in some NESTs.
+    numbers: bool,
+    /// Whether a variable was assigned a number that it never had.
+    new_constant: bool,
+}
+
+impl Pass {
+    /// Notes a jump, and tells whether it may be taken.
+    pub fn allows_jump(&mut self, from: usize, to: usize) -> bool {
+        let allowed = self.exits == Exits::All || self.exits == Exits::NotFromHead && from != self.span.start;
+        self.left |= allowed && !self.span.contains(&to);
+        allowed || self.span.contains(&to)
+    }
+
+    /// Notes which arms of a branch were open.
+    pub fn note_test(&mut self, position: usize, targets: [usize; 2], open: [bool; 2]) {
+        let is_loop_test = position == self.span.start || targets.contains(&self.span.start);
+        self.counts |= is_loop_test && (0..2).any(|arm| !open[arm] && !self.span.contains(&targets[arm]));
+    }
+}
+
+impl<'a> Walker<'a> {
+    pub fn run_loop(&mut self, frame: &mut Frame<'a>, cycle: &Loop) -> Step {
+        let start = self.start.and_then(|start| start.site()).filter(|_| self.calls.is_empty());
+        let has_start = start.is_some_and(|site| cycle.span.contains(&frame.flow.position(site.block)));
+        let exact = self.engine.unroll + u32::from(has_start);
+        let counted = COUNTED_PASSES.get(self.passes.len()).copied().unwrap_or(0);
+        let forgetting_limit = if has_start || self.passes.len() < 2 { 3 } else { 2 };
+        let finished = self.finished.len();
+        let mut heads: Vec<State> = self.arrivals(frame, cycle.span.start).into_iter().collect();
+        let mut state = heads.first().cloned();
+        let (mut number, mut forgetting, mut left, mut shaken, mut exits) = (0, 0, false, false, Exits::All);
+        let last = loop {
+            number += 1;
+            let before = self.finished.len();
+            let pass = self.pass(frame, cycle, number, std::mem::replace(&mut exits, Exits::All), state)?;
+            let Some(mut head) = self.arrivals(frame, cycle.span.start) else { return Ok(()) };
+            left |= pass.left;
+            let change = change(&heads, &head);
+            let same_watch = heads.last().is_some_and(|old| old.watch.same(&head.watch));
+            let stuck = !change.any && !pass.left && self.finished.len() == before && !cycle.endless;
+            if stuck && !std::mem::replace(&mut shaken, true) {
+                self.shake(frame, cycle, &mut head);
+            } else if number >= exact && !(pass.counts && change.numbers && number < counted) {
+                let mut general = head.clone();
+                let forgot = self.forget(frame, &heads, &mut general, pass.id);
+                let at_rest = same_watch && !change.numbers && (forgetting > 0 || !forgot);
+                if at_rest || forgetting >= forgetting_limit + if change.new_constant { STATE_PASSES } else { 0 } {
+                    break general;
+                }
+                if forgot && forgetting == 0 && is_plain_test(frame, cycle) {
+                    // The first general pass stands for at least one real one, so only the exact state may skip it.
+                    let (staying, went) = self.test_alone(frame, cycle, number + 1, head)?;
+                    let Some(staying) = staying else { return Ok(()) };
+                    (general.path, general.watch) = (staying.path, staying.watch);
+                    (left, exits, number) = (left || went, Exits::NotFromHead, number + 1);
+                }
+                (head, forgetting) = (general, forgetting + 1);
+            }
+            heads.push(head.clone());
+            state = Some(head);
+        };
+        if frame.context.doomed || !cycle.endless && (left || self.finished.len() > finished) {
+            self.halt(&last);
+            return Ok(());
+        }
+        self.repeat_for_ever(frame, cycle, number + 1, last)
+    }
+
+    fn pass(
+        &mut self,
+        frame: &mut Frame<'a>,
+        cycle: &Loop,
+        number: u32,
+        exits: Exits,
+        head: Option<State>,
+    ) -> Step<Pass> {
+        frame.pending.extend(head.map(|state| (cycle.span.start, vec![state])));
+        self.in_pass(frame, cycle, number, exits, |walker, frame| walker.span(frame, cycle.span.clone()))
+    }
+
+    fn in_pass(
+        &mut self,
+        frame: &mut Frame<'a>,
+        cycle: &Loop,
+        number: u32,
+        exits: Exits,
+        work: impl FnOnce(&mut Self, &mut Frame<'a>) -> Step,
+    ) -> Step<Pass> {
+        let id = frame.loops.last().map_or(frame.run, |outer| outer.id).then((cycle.span.start, number));
+        frame.loops.push(Pass { id, span: cycle.span.clone(), left: false, counts: false, exits });
+        self.passes.push(number);
+        work(self, frame)?;
+        self.passes.pop();
+        Ok(frame.loops.pop().expect("the pass pushed above is still there"))
+    }
+
+    /// Runs the head alone. Gives the part of `head` that stays in the loop, and whether any left.
+    fn test_alone(
+        &mut self,
+        frame: &mut Frame<'a>,
+        cycle: &Loop,
+        number: u32,
+        head: State,
+    ) -> Step<(Option<State>, bool)> {
+        let pass = self
+            .in_pass(frame, cycle, number, Exits::All, |walker, frame| walker.block(frame, cycle.span.start, head))?;
+        let inside = frame.pending.range(cycle.span.clone()).next().map(|(&position, _)| position);
+        Ok((inside.and_then(|position| self.arrivals(frame, position)), pass.left))
+    }
+
+    /// Runs one more pass, which is then taken to repeat with the same choices.
+    fn repeat_for_ever(&mut self, frame: &mut Frame<'a>, cycle: &Loop, number: u32, state: State) -> Step {
+        let (open, other) = state.split_by_watch(|watch| watch.open().is_some());
+        other.iter().for_each(|state| self.halt(state));
+        let Some(mut state) = open else { return Ok(()) };
+        let automaton = &self.plan.automaton;
+        state.watch = state.watch.map(|watch| {
+            let Some(open) = watch.open() else { return Watch::Idle };
+            let shared =
+                || state.memory.cells().filter(|(address, _)| !matches!(address.object(), Some(Object::Local(..))));
+            let kept =
+                |handle: &Term| shared().any(|(_, cell)| cell.value.terms.items().any(|term| carries(term, handle)));
+            let Goal(mut all) = with_escapes(self.plan, open, &kept);
+            let lasso = Some(all.len());
+            all.extend(automaton.identity().0);
+            Open { goal: Goal(all), lasso, ..open.clone() }.into()
+        });
+        self.pass(frame, cycle, number, Exits::None, Some(state))?;
+        let Some(state) = self.arrivals(frame, cycle.span.start) else { return Ok(()) };
+        self.note(frame, &state.path, (place_of(frame, cycle), ""), || Happening::Endless);
+        for (guard, watch) in state.watch.iter() {
+            if let (Some(path), Some(open @ Open { lasso: Some(own), .. })) = (state.path.and(&guard), watch.open()) {
+                self.settle(path, automaton.for_ever(&open.own_goal(), &Goal(open.goal.0[*own..].to_vec())));
+            }
+        }
+        Ok(())
+    }
+
+    /// A loop that changes nothing and is not left waits for another thread, so what it reads becomes unknown.
+    fn shake(&mut self, frame: &Frame<'a>, cycle: &Loop, state: &mut State) {
+        let mut read = ClassSet::new();
+        for block in frame.flow.order[cycle.span.clone()].iter().map(|id| &frame.function.blocks[id.index()]) {
+            let mut add = |expr: &Expr| match expr {
+                Expr::Load { address, .. } if frame.flow.register_at(address).is_none() => {
+                    read.insert(self.program.class_at(frame.id, address).0);
+                }
+                _ => {}
+            };
+            block.exprs().for_each(|root| root.walk(&mut add));
+        }
+        for (site, _) in
+            self.program.calls(frame.id).filter(|(site, _)| cycle.span.contains(&frame.flow.position(site.block)))
+        {
+            let bodies = self.program.callees(site).filter_map(|target| self.plan.body(site, target));
+            bodies.for_each(|callee| read |= &*self.program.effects(callee).reads);
+        }
+        let tag = self.program.class_tag();
+        let id = self.room.space.fresh_id();
+        state.memory.make_stale(id, |_, _, class| read.contains(class.0) && (class != tag || tag == Class::INDIRECT));
+    }
+
+    /// Makes each counter of `state` stand for all its later values too. Tells whether there was any.
+    fn forget(&mut self, frame: &Frame<'a>, heads: &[State], state: &mut State, id: Id) -> bool {
+        let mut forgot = false;
+        for (slot, value) in slots(state).into_iter().filter(|(_, value)| value.computed) {
+            let (id, scalar) = match &slot {
+                Slot::Register(local) => (id.then(local), scalar_of(frame, *local)),
+                Slot::Memory(address) => {
+                    (id.then(address), state.memory.cell(address).map_or(Scalar::Opaque, |cell| cell.scalar))
+                }
+            };
+            let earlier: Vec<&Value> = heads.iter().rev().map_while(|head| slot.value(head)).collect();
+            let general = value.map(|term| generalised(term, &earlier, id, scalar).unwrap_or_else(|| term.clone()));
+            if general.terms.items().any(|term| value.terms.items().all(|old| old != term)) {
+                forgot = true;
+                match (&slot, slot.cell(state).cloned()) {
+                    (Slot::Memory(address), Some(cell)) => {
+                        state.memory.replace(address, Cell { value: general, ..cell })
+                    }
+                    (Slot::Register(local), _) => state.set_register(*local, general),
+                    (Slot::Memory(_), None) => {}
+                }
+            }
+        }
+        forgot
+    }
+}
+
+impl Slot {
+    fn value<'s>(&self, state: &'s State) -> Option<&'s Value> {
+        match self {
+            Slot::Register(local) => state.register(*local),
+            Slot::Memory(_) => self.cell(state).map(|cell| &cell.value),
+        }
+    }
+
+    fn cell<'s>(&self, state: &'s State) -> Option<&'s Cell> {
+        if let Slot::Memory(address) = self { state.memory.cell(address) } else { None }
+    }
+}
+
+fn slots(state: &State) -> Vec<(Slot, Value)> {
+    let registers = state.registers.iter().map(|(local, value)| (Slot::Register(*local), value.clone()));
+    let cells = state.memory.cells().filter(|(_, cell)| cell.written);
+    registers.chain(cells.map(|(address, cell)| (Slot::Memory(address), cell.value.clone()))).collect()
+}
+
+fn change(heads: &[State], head: &State) -> Change {
+    let mut change = Change::default();
+    let Some(previous) = heads.last() else { return Change { any: true, numbers: true, new_constant: false } };
+    for (slot, value) in slots(head) {
+        let old = slot.value(previous);
+        if old.is_some_and(|old| old.terms.same(&value.terms)) {
+            continue;
+        }
+        change.any = true;
+        // Each pass may fill another element of an array, which is no reason to go on.
+        if old.is_some() || heads.len() == 1 {
+            let is_new = |term: &Term| {
+                heads.iter().filter_map(|head| slot.value(head)).all(|old| old.terms.items().all(|own| own != term))
+            };
+            let mut numbers = value.terms.items().filter(|term| term.as_int().is_some() || term.is_closed()).peekable();
+            change.numbers |= numbers.peek().is_some();
+            change.new_constant |= !value.computed && numbers.any(is_new);
+        }
+    }
+    change
+}
+
+/// A term for `term` and all that can follow it, given the variable's `earlier` values, latest first. There is none if
+/// it has been seen before, or is as unknown as it can be.
+fn generalised(term: &Term, earlier: &[&Value], id: Id, scalar: Scalar) -> Option<Term> {
+    if earlier.iter().any(|value| value.terms.items().any(|old| old == term)) {
+        return None;
+    }
+    let (term, previous) = (term.identity(), earlier.first()?);
+    let step =
+        previous.terms.items().filter_map(|old| term.minus(&old.identity()).as_int()).min_by_key(|step| step.abs())?;
+    let two_back = term.offset(-2 * step);
+    let steady = step.abs() == 1
+        || term.as_int().is_none()
+        || earlier.get(1).is_some_and(|value| value.terms.items().any(|old| *old == two_back));
+    if !steady {
+        return Some(Term::new(Kind::Forgotten(id, Range::of(scalar))));
+    }
+    let passes = Term::new(Kind::Forgotten(id, Range::new(0, 1 << 40)));
+    Some(Term::sum([(term, 1), (passes, step)], 0))
+}
+
+/// Whether the loop's head does nothing but test whether to leave.
+fn is_plain_test(frame: &Frame<'_>, cycle: &Loop) -> bool {
+    let block = &frame.function.blocks[frame.flow.order[cycle.span.start].index()];
+    let is_plain = |instr: &Instr| match instr {
+        Instr::Store { address, .. } => frame.flow.register_at(address).is_some(),
+        _ => instr.call().is_some_and(|call| call.is_marker()),
+    };
+    let staying = block.end.targets().into_iter().filter(|&target| cycle.span.contains(&frame.flow.position(target)));
+    matches!(block.end, Terminator::Branch { .. }) && staying.count() == 1 && block.instrs.iter().all(is_plain)
+}
+
+/// The first call or test of a loop.
+fn place_of(frame: &Frame<'_>, cycle: &Loop) -> Place {
+    let mut blocks = frame.flow.order[cycle.span.clone()].iter().map(|id| &frame.function.blocks[id.index()]);
+    let place = blocks.find_map(|block| match (block.calls().next(), &block.end) {
+        (Some(call), _) => Some(call.place),
+        (_, Terminator::Branch { condition, .. } | Terminator::Switch { condition, .. }) => Some(condition.place),
+        _ => None,
+    });
+    place.unwrap_or(frame.function.place)
+}

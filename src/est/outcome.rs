@@ -1,0 +1,141 @@
+//! An [`Outcome`]: one way in which a function can end, with its own choices quantified away.
+//!
+//! It is written in terms of the function's inputs and belongs to no BDD scope, so equal outcomes can share the work
+//! that follows them.
+
+use super::Watch;
+use crate::bdd::Diagram;
+use crate::ctl::{Goal, Letter, Truths};
+use crate::ir::Scalar;
+use crate::plan::Plan;
+use crate::program::{Class, ClassSet};
+use crate::spec::Atom;
+use crate::values::{Term, Test};
+use std::hash::{Hash, Hasher};
+use std::sync::Arc;
+
+/// What a function does in some NESTs, and what its inputs must be for that.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Outcome {
+    /// What it does.
+    pub effect: Effect,
+    /// The condition on the inputs, and on the values that the effect hands out.
+    pub when: Diagram<Test>,
+}
+
+/// What a function does.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Effect {
+    /// How it ends.
+    pub ending: Ending,
+    /// The state of the rule then.
+    pub watch: Watch,
+    /// The ranges that it overwrites as a whole, before `writes`.
+    pub(super) fills: Vec<(Term, u64)>,
+    pub(super) writes: Vec<Write>,
+    pub(super) clobbered: Clobbered,
+}
+
+/// How a function ends.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Ending {
+    /// It need not: the formula is settled.
+    Settled(Truths),
+    /// It halts while the rule is not followed.
+    Halted,
+    /// It returns, with this result if that is a scalar.
+    Returned(Option<Term>),
+    /// An exception of this type leaves it.
+    Threw(Term),
+    /// A backward rule reaches its entry.
+    Entered,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Write {
+    pub address: Term,
+    pub value: Term,
+    pub scalar: Scalar,
+    pub class: Class,
+}
+
+/// The classes of which a function may write more than its [`Write`]s say.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(super) struct Clobbered(pub Arc<ClassSet>);
+
+impl Effect {
+    /// An effect that writes nothing.
+    pub fn new(ending: Ending, watch: Watch) -> Effect {
+        Effect { ending, watch, fills: Vec::new(), writes: Vec::new(), clobbered: Clobbered::default() }
+    }
+
+    /// The verdict if the path ends here.
+    pub fn at_path_end(&self, plan: &Plan<'_>) -> Option<Truths> {
+        let (open, result) = match (&self.ending, self.watch.open()) {
+            (Ending::Settled(truths), _) => return Some(truths.clone()),
+            (Ending::Returned(result), open) => (open?, result.as_ref()),
+            (_, open) => (open?, None),
+        };
+        let kept = || self.writes.iter().map(|write| &write.value).chain(result);
+        Some(plan.automaton.at_end(&with_escapes(plan, open, &|handle| kept().any(|term| carries(term, handle)))))
+    }
+}
+
+impl Outcome {
+    /// Whether it can come about when no caller makes two objects one, or opens a `try`.
+    pub fn needs_no_caller(&self) -> bool {
+        self.when.satisfiable(Test::by_default)
+    }
+
+    /// Whether a caller can rule it out.
+    pub fn depends_on_caller(&self) -> bool {
+        self.when.nodes.iter().any(|(test, ..)| test.term().has_input())
+    }
+
+    /// The same outcome with another goal.
+    pub fn asking(&self, goal: Goal) -> Outcome {
+        let mut outcome = self.clone();
+        if let Some(open) = self.effect.watch.open() {
+            outcome.effect.watch = super::Open { goal, ..open.clone() }.into();
+        }
+        outcome
+    }
+
+    /// The outcome under any inputs, and with only the writes that carry a bound object; more routes then share it.
+    pub fn coarsened(&self) -> Outcome {
+        let mut effect = self.effect.clone();
+        let binding = self.effect.watch.binding().unwrap_or_default();
+        let mut clobbered = ClassSet::clone(&effect.clobbered.0);
+        effect.writes.retain(|write| {
+            let kept = binding.iter().any(|handle| carries(&write.value, handle));
+            clobbered.extend((!kept).then_some(write.class.0));
+            kept
+        });
+        effect.clobbered = Clobbered(Arc::new(clobbered));
+        Outcome { effect, when: Diagram::ALL }
+    }
+}
+
+/// Whether whoever has `term` can reach `handle`.
+pub(super) fn carries(term: &Term, handle: &Term) -> bool {
+    handle.as_int().is_none() && term.identity().anchor() == handle.anchor()
+}
+
+/// The goal after a last node at which `escapes` is true of each handle that is `kept`.
+pub(super) fn with_escapes(plan: &Plan<'_>, open: &super::Open, kept: &dyn Fn(&Term) -> bool) -> Goal {
+    let escapes = |atom: &Atom| match atom {
+        Atom::Escapes(variable) => open.escaped >> variable.0.min(63) & 1 == 1 || kept(&open.binding[variable.0]),
+        _ => false,
+    };
+    let letter: Letter =
+        plan.automaton.atoms.iter().enumerate().filter(|(_, atom)| escapes(atom)).map(|(id, _)| id).collect();
+    if letter.is_empty() { open.own_goal() } else { plan.automaton.advance(&open.own_goal(), &letter) }
+}
+
+impl Eq for Clobbered {}
+
+impl Hash for Clobbered {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        self.0.len().hash(hasher);
+    }
+}

@@ -1,0 +1,217 @@
+//! Sets a walk going, and brings the rule into it: at the root, or at the call that the path returns to.
+
+use super::calls::Invocation;
+use super::events::Node;
+use super::log::Happening;
+use super::state::State;
+use super::walk::{Context, Frame, Step, Walker};
+use super::watch::Past;
+use super::{Effect, Ending, Engine, Exhausted, Open, Purpose, Room, Start, Walk, Watch};
+use crate::bdd::Set;
+use crate::ctl::{Goal, Letter};
+use crate::plan::{Demand, Key, Root, input_locals};
+use crate::program::{FunctionId, Site};
+use crate::spec::{ArgumentPattern, Atom, CallPattern, Variable};
+use crate::values::{Guarded, Id, Input, Kind, Range, Term, Value};
+use indexmap::IndexSet;
+use std::sync::Arc;
+
+/// The most objects for which a backward rule walks one function.
+const BINDING_LIMIT: usize = 256;
+
+/// One run of the function of a start.
+struct Run {
+    walk: Walk,
+    /// The bindings that a backward rule made.
+    bindings: IndexSet<Vec<Term>>,
+}
+
+pub(super) fn walk(engine: &Engine<'_>, room: Room<'_>, start: Start<'_>, key: Key, purpose: Purpose) -> Step<Walk> {
+    let plan = &engine.plan;
+    let has_callers = start.site().is_some() && plan.callers(start.function()).next().is_some();
+    let mut run = |watch: Watch, effects: bool| {
+        let room = Room { scope: room.scope, space: &mut *room.space, steps: &mut *room.steps };
+        let mut walker = Walker::new(engine, room, Some(start), key, purpose);
+        walker.defers = has_callers;
+        walker.run_start(start, watch, effects)
+    };
+    let first = run(Watch::Idle, plan.asks_for_escapes())?;
+    if !plan.looks_back() {
+        // Most rules are settled within the function. Only if not do its writes and its result matter.
+        let goes_on = first.walk.leaves.iter().any(|leaf| leaf.outcome.effect.watch.open().is_some());
+        return Ok(
+            if goes_on && has_callers && !plan.asks_for_escapes() { run(Watch::Idle, true)? } else { first }.walk
+        );
+    }
+    // A backward rule must watch its object before the root names it. So the first run only learns the objects, and
+    // each then gets a run of its own, which counts in the NESTs where the root does name it.
+    let Run { mut walk, mut bindings } = first;
+    let mut next = 0;
+    while let Some(binding) = bindings.get_index(next).cloned() {
+        let past = Past { binding, tracks: vec![plan.automaton.identity()], debt: 0 };
+        let own = run(Watch::Past(Arc::new(past)), false)?;
+        walk.leaves.extend(own.walk.leaves);
+        walk.selectors.extend(own.walk.selectors);
+        bindings.extend(own.bindings);
+        next += 1;
+        if bindings.len() > BINDING_LIMIT {
+            return Err(Exhausted::Object);
+        }
+    }
+    Ok(walk)
+}
+
+impl<'a> Walker<'a> {
+    pub fn is_start(&self, site: Site) -> bool {
+        self.calls.is_empty() && self.start.and_then(Start::site) == Some(site)
+    }
+
+    /// Whether the walk goes on from a run of `callee`.
+    pub fn returns_from(&self, callee: FunctionId) -> bool {
+        matches!(self.start, Some(Start::Caller { callee: own, .. }) if own == callee)
+    }
+
+    /// A state at the entry of a function whose caller is not known.
+    pub fn entry_state(&mut self, frame: &Frame<'a>, watch: Watch, known: &[(Input, Term)]) -> State {
+        let mut state = State::new(watch);
+        for (input, local) in input_locals(frame.function) {
+            let mut range = Range::of(super::eval::scalar_of(frame, local));
+            if !matches!(input, Input::Argument(_)) || frame.function.locals[local.index()].reference {
+                range.low = 1;
+            }
+            let given = known.iter().find(|(own, _)| *own == input).map(|(_, term)| term.clone());
+            self.set_local(
+                frame,
+                &mut state,
+                local,
+                given.unwrap_or_else(|| Term::new(Kind::Input(input, range))).into(),
+            );
+        }
+        state
+    }
+
+    /// Splits off the NESTs for which this run of the start is the one that counts.
+    pub fn pick_start(&mut self, call: &Invocation<'a>, state: State) -> (Option<State>, Option<State>) {
+        let mut chosen = state.watch.test(|watch| Set::constant(watch.open().is_none()));
+        if !self.passes.is_empty() && !chosen.is_none() {
+            let now = self.room.space.choice(call.id.then("start"));
+            chosen = chosen.and(&now);
+            self.selectors.push(now);
+        }
+        state.split(&chosen)
+    }
+
+    /// Binds the variables at the root. Gives the states in which the formula is then open.
+    pub fn root(&mut self, frame: &Frame<'a>, node: &Node<'_, 'a>, state: &State) -> Step<Vec<State>> {
+        let (plan, mut started) = (self.plan, Vec::new());
+        let mut unmatched = Set::ALL;
+        let goal = Goal(vec![plan.automaton.unfold(plan.formula, &[])]);
+        for &(atom, filter) in plan.anchors.iter().filter(|(atom, _)| node.candidates.contains(atom)) {
+            let bound =
+                |variable| plan.pattern(atom).and_then(|pattern| bound_value(pattern, node, Variable(variable)));
+            let Some(values) = (0..plan.rule.variables.len()).map(bound).collect::<Option<Vec<_>>>() else { continue };
+            let values: Vec<Guarded<Term>> =
+                values.iter().map(|value| value.terms.on(&state.path).map(Term::identity)).collect();
+            let in_filter = plan.automaton.literals(filter);
+            let mut matched = Vec::new();
+            for (guard, binding) in Guarded::product(&values).iter() {
+                let letter = self
+                    .letter(frame, state, node, binding, |id| id == atom || in_filter.iter().any(|own| own.0 == id));
+                let passes = |letter: &Letter| {
+                    letter.contains(&atom) && plan.automaton.unfold(filter, letter).settled() == Some(true)
+                };
+                let set = unmatched.and(&guard).and(&letter.test(|letter| Set::constant(passes(letter))));
+                if let Some(state) = state.within(&set) {
+                    self.note(frame, &state.path, (node.call.call.place, &node.call.call.text), || Happening::Start);
+                    started.extend(self.begin(state, Open::new(binding.clone(), goal.clone()))?);
+                }
+                matched.push(set);
+            }
+            unmatched = unmatched.minus(&Set::any(&matched));
+        }
+        Ok(started)
+    }
+
+    /// Goes on from the outcome of the callee that holds the root. Gives the NESTs for which this is just a call.
+    pub fn resume(
+        &mut self,
+        frame: &mut Frame<'a>,
+        call: &Invocation<'a>,
+        state: State,
+        returned: &mut Vec<State>,
+    ) -> Step<Option<State>> {
+        let (chosen, rest) = self.pick_start(call, state);
+        let (Some(mut state), Some(Start::Caller { outcome, .. })) = (chosen, self.start) else { return Ok(rest) };
+        self.arrived = true;
+        let imported = self.import(frame, call, &mut state, std::slice::from_ref(outcome), &[]).remove(0);
+        let Some(mut state) = state.within(&imported.when) else { return Ok(rest) };
+        self.note(frame, &state.path, (call.call.place, &call.call.text), || Happening::Start);
+        let Some(open) = outcome.effect.watch.open() else {
+            self.finished.push((state.path, outcome.effect.clone()));
+            return Ok(rest);
+        };
+        let automaton = &self.plan.automaton;
+        let letter: Letter = automaton.atoms.iter().position(|atom| *atom == Atom::Returned).into_iter().collect();
+        let goal = automaton.advance(&open.goal, &letter);
+        self.apply_writes(call, &outcome.effect, &imported, &mut state);
+        for (guard, binding) in imported.binding.on(&state.path).iter() {
+            let Some(state) = state.within(&guard) else { continue };
+            if let Some(state) =
+                self.begin(state, Open { binding: binding.clone(), goal: goal.clone(), ..open.clone() })?
+            {
+                returned.extend(self.leave(frame, call, &outcome.effect.ending, &imported, state));
+            }
+        }
+        Ok(rest)
+    }
+
+    /// Starts to follow `open`. A backward rule has all its nodes by now, so for it nothing goes on.
+    fn begin(&mut self, mut state: State, open: Open) -> Step<Option<State>> {
+        if !self.plan.looks_back() {
+            state.watch = Guarded::One(open.into());
+            return self.release(state);
+        }
+        self.bindings.insert(open.binding.clone());
+        for (guard, watch) in state.watch.iter() {
+            let (Watch::Past(past), Some(path)) = (watch, state.path.and(&guard)) else { continue };
+            let at_entry = Watch::from(past.conclude(&open.goal, open.depth));
+            match at_entry.settled() {
+                _ if past.binding != open.binding => {}
+                _ if at_entry.is_overgrown() => return Err(Exhausted::Formula),
+                Some(truths) => self.settle(path, truths),
+                None => self.finished.push((path, Effect::new(Ending::Entered, at_entry))),
+            }
+        }
+        Ok(None)
+    }
+
+    fn run_start(mut self, start: Start<'a>, watch: Watch, effects: bool) -> Step<Run> {
+        let id = start.function();
+        let in_try = (!self.defers || !self.program.effects(id).under_try).then_some(false);
+        let context = Context { recursion: 0, strays: 0, in_try, examined: true, doomed: false };
+        let mut frame = self.frame(id, Demand { key: self.key, effects, start: start.site() }, context, Id::default());
+        let mut state = Some(self.entry_state(&frame, watch, &[]));
+        if let Some(position) = start.site().map(|site| frame.flow.position(site.block)) {
+            frame.last_chance =
+                frame.flow.loops_around(position).last().map_or(position + 1, |outermost| outermost.span.end);
+        }
+        if let (Start::Root(Root::Function(_)), Some(entry)) = (start, state.clone()) {
+            self.note(&frame, &entry.path, (frame.function.place, self.program.function_name(id)), || Happening::Start);
+            let goal = Goal(vec![self.plan.automaton.unfold(self.plan.formula, &[])]);
+            state = self.begin(entry, Open::new(Vec::new(), goal))?;
+        }
+        if let Some(state) = state {
+            self.run(&mut frame, state)?;
+        }
+        let leaves = self.leaves(frame, effects)?;
+        Ok(Run { walk: Walk { leaves, selectors: self.selectors, arrived: self.arrived }, bindings: self.bindings })
+    }
+}
+
+/// What a root's pattern binds `variable` to.
+fn bound_value<'n>(pattern: &CallPattern, node: &'n Node<'_, '_>, variable: Variable) -> Option<&'n Value> {
+    let wanted = ArgumentPattern::Variable(variable);
+    let receiver = node.call.input(Input::Receiver).filter(|_| pattern.receiver.as_ref() == Some(&wanted));
+    let argument = || pattern.pairs(&node.args).find(|(own, _)| **own == wanted).map(|(_, value)| value);
+    receiver.or_else(argument).or(node.result.filter(|_| pattern.result == Some(variable)))
+}

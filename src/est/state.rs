@@ -1,0 +1,94 @@
+//! The [`State`] of a walk at one point of the code, for all NESTs that reach it.
+
+use super::Watch;
+use crate::bdd::{Path, Set};
+use crate::ir::LocalId;
+use crate::values::{Guarded, Memory, Space, Value};
+
+/// Everything that differs from one path to another.
+#[derive(Clone)]
+pub(super) struct State {
+    pub path: Path,
+    /// The registers of the function that is running, sorted.
+    pub registers: Vec<(LocalId, Value)>,
+    pub memory: Memory,
+    pub watch: Guarded<Watch>,
+    /// The type of the exception that is in flight or being handled.
+    pub exception: Option<Value>,
+}
+
+impl State {
+    /// The register that holds a function's result when it returns.
+    pub const RESULT: LocalId = LocalId(u32::MAX);
+
+    pub fn new(watch: Watch) -> State {
+        let watch = Guarded::One(watch);
+        State { path: Path::default(), registers: Vec::new(), memory: Memory::default(), watch, exception: None }
+    }
+
+    pub fn register(&self, local: LocalId) -> Option<&Value> {
+        self.registers.binary_search_by_key(&local, |(own, _)| *own).ok().map(|index| &self.registers[index].1)
+    }
+
+    pub fn set_register(&mut self, local: LocalId, value: Value) {
+        match self.registers.binary_search_by_key(&local, |(own, _)| *own) {
+            Ok(index) => self.registers[index].1 = value,
+            Err(index) => self.registers.insert(index, (local, value)),
+        }
+    }
+
+    /// The part of the state within `set`, if there is any.
+    pub fn within(&self, set: &Set) -> Option<State> {
+        Some(self.clone_on(self.path.and(set)?))
+    }
+
+    /// The parts of the state within `set` and outside it.
+    pub fn split(self, set: &Set) -> (Option<State>, Option<State>) {
+        match self.path.and(set) {
+            None => (None, Some(self)),
+            Some(inside) if inside.same(&self.path) => (Some(self), None),
+            Some(inside) => {
+                let outside = self.path.and(&set.not());
+                (Some(self.clone_on(inside)), outside.map(|path| State { watch: self.watch.on(&path), path, ..self }))
+            }
+        }
+    }
+
+    /// The parts of the state in which `test` holds of the watch, and in which it does not.
+    pub fn split_by_watch(self, test: impl Fn(&Watch) -> bool) -> (Option<State>, Option<State>) {
+        let set = self.watch.test(|watch| Set::constant(test(watch)));
+        self.split(&set)
+    }
+
+    /// One state for all of `states`, which share no NEST.
+    pub fn join_all(mut states: Vec<State>, space: &mut Space) -> Option<State> {
+        if states.len() <= 1 {
+            return states.pop();
+        }
+        let later = states.split_off(states.len() / 2);
+        let (a, b) = (State::join_all(states, space)?, State::join_all(later, space)?);
+        Some(a.join(b, space))
+    }
+
+    fn join(mut self, other: State, space: &mut Space) -> State {
+        let (path, ours) = self.path.join(&other.path);
+        for (local, theirs) in other.registers {
+            match self.register(local) {
+                Some(own) if own.terms.same(&theirs.terms) => {}
+                Some(own) => self.set_register(local, space.select(&ours, own, &theirs)),
+                None => self.set_register(local, theirs),
+            }
+        }
+        let exception = match (self.exception, other.exception) {
+            (Some(a), Some(b)) => Some(space.select(&ours, &a, &b)),
+            (a, b) => a.or(b),
+        };
+        let (memory, watch) =
+            (self.memory.join(&other.memory, &ours, space), Guarded::select(&ours, &self.watch, &other.watch));
+        State { path, registers: self.registers, memory, watch, exception }
+    }
+
+    fn clone_on(&self, path: Path) -> State {
+        State { watch: self.watch.on(&path), path, ..self.clone() }
+    }
+}

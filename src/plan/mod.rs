@@ -1,0 +1,301 @@
+//! The [`Plan`] for one rule on one program: which calls it names, where its roots are, and what code it can ignore.
+//!
+//! All of this is static. It knows no values and no BDDs.
+
+mod key;
+mod reach;
+mod slice;
+
+pub use key::{Key, input_exprs, input_locals};
+pub use slice::{Demand, Reason, Slice};
+
+use crate::ctl::{AtomId, Automaton, Goal, Letter, NodeId};
+use crate::ir::{Call, Callee, Expr, SymbolId, SymbolKind};
+use crate::program::{FunctionId, Namer, Program, Site};
+use crate::spec::{Anchor, ArgumentPattern, Atom, CallPattern, Number, Rule, Variable};
+use rustc_hash::FxHashMap;
+use std::sync::{Arc, RwLock};
+
+/// With more atoms than this that can be true of any call, their combinations are not tried.
+const PLAIN_ATOM_LIMIT: usize = 6;
+
+/// One rule, fitted to a program.
+pub struct Plan<'p> {
+    /// The program.
+    pub program: &'p Program,
+    /// The rule.
+    pub rule: &'p Rule,
+    /// The rule's formulas.
+    pub automaton: Automaton,
+    /// What must hold at a root.
+    pub formula: NodeId,
+    /// The calls that open and close a pair.
+    pub nesting: Option<(NodeId, NodeId)>,
+    /// The alternatives of the root pattern, each with its filter.
+    pub anchors: Vec<(AtomId, NodeId)>,
+    /// Whether calls that no pattern names can change the verdict.
+    pub sees_plain_calls: bool,
+    /// Whether a C++ call with no body may throw outside a `try` too.
+    pub exceptions_everywhere: bool,
+    /// For each atom, whether the formula or the nesting mentions it.
+    watched: Vec<bool>,
+    /// For each atom, whether its being true can only help the formula.
+    helpful: Vec<bool>,
+    by_symbol: FxHashMap<SymbolId, Letter>,
+    by_pointer: FxHashMap<Site, Letter>,
+    /// The atoms that need no name: `call _` and `from`.
+    nameless: Letter,
+    reach: FxHashMap<FunctionId, reach::Reach>,
+    slices: RwLock<FxHashMap<(FunctionId, Demand), Arc<Slice>>>,
+}
+
+/// Where a rule is checked.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Root {
+    /// A call that may match the `after` or `before` pattern.
+    Call(Site),
+    /// A function that `inside` names.
+    Function(FunctionId),
+}
+
+impl Root {
+    /// The function that it is, or is in.
+    pub fn function(self) -> FunctionId {
+        match self {
+            Root::Call(site) => site.function,
+            Root::Function(function) => function,
+        }
+    }
+}
+
+impl<'p> Plan<'p> {
+    /// Fits `rule` to `program`.
+    pub fn new(program: &'p Program, rule: &'p Rule, exceptions_everywhere: bool) -> Self {
+        let mut automaton = Automaton::default();
+        let formula = automaton.add(&rule.formula);
+        let nesting = rule.nesting.as_ref().map(|pair| (automaton.add(&pair.open), automaton.add(&pair.close)));
+        let watched_atoms = automaton.atoms.len();
+        let anchors = match &rule.anchor {
+            Anchor::After(roots) | Anchor::Before(roots) => &roots[..],
+            Anchor::Inside(_) => &[],
+        };
+        let anchors = anchors
+            .iter()
+            .map(|root| (automaton.add_atom(&Atom::Call(root.call.clone())), automaton.add(&root.filter)));
+        let anchors: Vec<_> = anchors.collect();
+        let (literals, atoms) = (automaton.literals(formula), 0..automaton.atoms.len());
+        let is_nameless = |atom: &Atom| matches!(atom, Atom::From(_) | Atom::Call(CallPattern { name: None, .. }));
+        let mut plan = Plan {
+            program,
+            rule,
+            formula,
+            nesting,
+            anchors,
+            sees_plain_calls: false,
+            exceptions_everywhere,
+            watched: atoms.clone().map(|atom| atom < watched_atoms).collect(),
+            helpful: atoms
+                .clone()
+                .map(|id| literals.contains(&(id, true)) && !literals.contains(&(id, false)))
+                .collect(),
+            by_symbol: FxHashMap::default(),
+            by_pointer: FxHashMap::default(),
+            nameless: atoms.filter(|&atom| is_nameless(&automaton.atoms[atom])).collect(),
+            reach: FxHashMap::default(),
+            slices: RwLock::default(),
+            automaton,
+        };
+        plan.sees_plain_calls = !plan.ignores_plain_calls(&plan.automaton.identity());
+        plan.match_names();
+        plan.reach = reach::of_all(&plan);
+        plan
+    }
+
+    /// The rule's roots.
+    pub fn roots(&self) -> Vec<Root> {
+        let program = self.program;
+        if let Anchor::Inside(names) = &self.rule.anchor {
+            let named = |&function: &FunctionId| {
+                let symbols = program.overridden(program.function(function).symbol);
+                symbols.into_iter().any(|symbol| names.iter().any(|name| name.matches(program.name(symbol))))
+            };
+            return program.function_ids().filter(named).map(Root::Function).collect();
+        }
+        let calls = self.searched_functions().flat_map(|function| program.calls(function));
+        calls
+            .filter(|&(site, call)| self.anchors_at(site, call).next().is_some())
+            .map(|(site, _)| Root::Call(site))
+            .collect()
+    }
+
+    /// The first constant that the program lacks, among the patterns that name something in it.
+    pub fn missing_constant(&self) -> Option<&str> {
+        let mut used: Vec<AtomId> =
+            self.by_symbol.values().chain(self.by_pointer.values()).flatten().copied().collect();
+        used.extend(&self.nameless);
+        used.sort_unstable();
+        let mut numbers = used.into_iter().filter_map(|atom| self.pattern(atom)).flat_map(CallPattern::numbers);
+        numbers.find_map(|number| match number {
+            Number::Named(name) if !self.program.constants.contains_key(name) => Some(name.as_str()),
+            _ => None,
+        })
+    }
+
+    /// The value of a number in a pattern, once [`Plan::missing_constant`] has found none.
+    pub fn number(&self, number: &Number) -> i128 {
+        match number {
+            Number::Literal(value) => *value,
+            Number::Named(name) => self.program.constants[name],
+        }
+    }
+
+    /// The call pattern that an atom is.
+    pub fn pattern(&self, atom: AtomId) -> Option<&CallPattern> {
+        if let Atom::Call(pattern) = &self.automaton.atoms[atom] { Some(pattern) } else { None }
+    }
+
+    /// Whether the rule looks backwards.
+    pub fn looks_back(&self) -> bool {
+        matches!(self.rule.anchor, Anchor::Before(_))
+    }
+
+    /// Whether the rule asks if a handle escapes.
+    pub fn asks_for_escapes(&self) -> bool {
+        self.automaton.atoms.iter().any(|atom| matches!(atom, Atom::Escapes(_)))
+    }
+
+    /// Whether an atom can matter after the root.
+    pub fn is_watched(&self, atom: AtomId) -> bool {
+        self.watched[atom]
+    }
+
+    /// Whether an atom's being true can only help the formula.
+    pub fn is_helpful(&self, atom: AtomId) -> bool {
+        self.helpful[atom]
+    }
+
+    /// Whether the rule's patterns name a function or macro.
+    pub fn is_primitive(&self, symbol: SymbolId) -> bool {
+        self.by_symbol.contains_key(&symbol)
+    }
+
+    /// Whether a call is through a pointer that the rule's patterns name.
+    pub fn names_pointer(&self, site: Site) -> bool {
+        self.by_pointer.contains_key(&site)
+    }
+
+    /// Whether a call is part of a macro that is a primitive, and so no node at all.
+    pub fn is_hidden(&self, call: &Call) -> bool {
+        call.within_macros.iter().any(|&symbol| self.is_primitive(symbol))
+    }
+
+    /// The body that a walk may enter when the call at `site` runs `target`.
+    pub fn body(&self, site: Site, target: SymbolId) -> Option<FunctionId> {
+        let closed = self.is_primitive(target) || self.names_pointer(site) || self.is_hidden(self.program.call(site));
+        self.program.definition(target, site.function).filter(|_| !closed)
+    }
+
+    /// The calls through which a path can return from `function`.
+    pub fn callers(&self, function: FunctionId) -> impl Iterator<Item = Site> {
+        let symbol = self.program.function(function).symbol;
+        self.program.callers(function).iter().copied().filter(move |&site| {
+            self.body(site, symbol).is_some() && !self.is_primitive(self.program.function(site.function).symbol)
+        })
+    }
+
+    /// The atoms that may be true of a call that runs `target`, judged by names and the number of arguments.
+    pub fn candidates(&self, site: Site, call: &Call, target: Option<SymbolId>) -> Letter {
+        if self.is_hidden(call) {
+            return Letter::new();
+        }
+        let named = target.and_then(|symbol| self.by_symbol.get(&symbol)).into_iter().chain(self.by_pointer.get(&site));
+        let mut atoms: Letter = named.flatten().copied().collect();
+        if !call.is_marker() || !atoms.is_empty() {
+            atoms.extend(self.nameless.iter().copied());
+        }
+        atoms.retain(|&mut atom| match &self.automaton.atoms[atom] {
+            Atom::Call(pattern) => pattern.fits(call.receiver.is_some(), call.args.len()),
+            Atom::From(name) => name.matches(self.program.function_name(site.function)),
+            Atom::Returned | Atom::Escapes(_) => false,
+        });
+        atoms
+    }
+
+    /// Whether no call that the patterns leave unnamed changes `goal`.
+    pub fn ignores_plain_calls(&self, goal: &Goal) -> bool {
+        let atoms: Letter = self.nameless.iter().copied().filter(|&atom| self.watched[atom]).collect();
+        let letter =
+            |subset: usize| -> Letter { (0..atoms.len()).filter(|i| subset >> i & 1 == 1).map(|i| atoms[i]).collect() };
+        atoms.len() <= PLAIN_ATOM_LIMIT
+            && (0..1 << atoms.len()).all(|subset| self.automaton.advance(goal, &letter(subset)) == *goal)
+    }
+
+    /// The alternatives of the root pattern that a call may match.
+    pub fn anchors_at(&self, site: Site, call: &Call) -> impl Iterator<Item = &CallPattern> {
+        let atoms = self.all_candidates(site, call);
+        let matching = self.anchors.iter().filter(move |(atom, filter)| {
+            // A filter that only asks where the call is written needs no walk.
+            let by_place = self.automaton.literals(*filter).iter().all(|&(atom, _)| self.pattern(atom).is_none());
+            atoms.contains(atom) && !(by_place && self.automaton.unfold(*filter, &atoms).settled() == Some(false))
+        });
+        matching.filter_map(|&(atom, _)| self.pattern(atom))
+    }
+
+    /// The atoms that may be true of a call, whichever function it runs.
+    fn all_candidates(&self, site: Site, call: &Call) -> Letter {
+        let marker = if let Callee::Macro(symbol) = call.callee { Some(symbol) } else { None };
+        let mut atoms = self.candidates(site, call, marker.or(self.named_method(call)));
+        for target in self.program.callees(site).filter(|&target| self.is_primitive(target)) {
+            atoms.extend(self.candidates(site, call, Some(target)));
+        }
+        atoms
+    }
+
+    /// The method of a virtual call, if it is a primitive. So are its overrides then.
+    pub fn named_method(&self, call: &Call) -> Option<SymbolId> {
+        if let Callee::Virtual { method, .. } = call.callee {
+            Some(method).filter(|&m| self.is_primitive(m))
+        } else {
+            None
+        }
+    }
+
+    fn searched_functions(&self) -> impl Iterator<Item = FunctionId> {
+        self.program.function_ids().filter(|&function| !self.is_primitive(self.program.function(function).symbol))
+    }
+
+    fn match_names(&mut self) {
+        let program = self.program;
+        let names: Vec<_> =
+            (0..self.automaton.atoms.len()).filter_map(|id| Some((id, self.pattern(id)?.name.clone()?))).collect();
+        let matching =
+            |name: &str| -> Letter { names.iter().filter(|(_, own)| own.matches(name)).map(|(id, _)| *id).collect() };
+        for (index, symbol) in program.symbols.iter().enumerate() {
+            let mut atoms = match &symbol.kind {
+                SymbolKind::Function(signature) if !signature.overrides.is_empty() => program
+                    .overridden(SymbolId::new(index))
+                    .into_iter()
+                    .flat_map(|id| matching(program.name(id)))
+                    .collect(),
+                SymbolKind::Function(_) | SymbolKind::Macro => matching(&symbol.name),
+                SymbolKind::Variable | SymbolKind::Type => continue,
+            };
+            atoms.sort_unstable();
+            atoms.dedup();
+            self.by_symbol.extend((!atoms.is_empty()).then_some((SymbolId::new(index), atoms)));
+        }
+        for (site, call) in program.function_ids().flat_map(|function| program.calls(function)) {
+            if let Callee::Indirect { pointer, .. } = &call.callee {
+                let atoms = Namer::new(program, site.function).pointer(pointer).map(matching);
+                self.by_pointer.extend(atoms.filter(|atoms| !atoms.is_empty()).map(|atoms| (site, atoms)));
+            }
+        }
+    }
+}
+
+/// The receiver or argument of `call` that stands where `pattern` has `variable`.
+pub fn operand<'c>(pattern: &CallPattern, call: &'c Call, variable: Variable) -> Option<&'c Expr> {
+    let wanted = ArgumentPattern::Variable(variable);
+    let receiver = call.receiver.as_ref().filter(|_| pattern.receiver.as_ref() == Some(&wanted));
+    receiver.or_else(|| pattern.pairs(&call.args).find(|(own, _)| **own == wanted).map(|(_, arg)| &arg.value))
+}

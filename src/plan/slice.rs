@@ -1,0 +1,300 @@
+//! The [`Slice`] of a function: the instructions and branches that can matter to a rule.
+//!
+//! Calls that the rule watches matter, and so do all ways out. Working backwards, so does whatever they read, and each
+//! branch whose arms lead to different things that matter. No other branch gets a variable.
+
+use super::{Key, Plan};
+use crate::ir::{Block, Call, Callee, Destination, Expr, Instr, LocalId, Passing, Terminator};
+use crate::program::{Class, ClassSet, Flow, FunctionId, Site};
+use std::sync::{Arc, PoisonError};
+
+/// A callee of up to this weight is walked just to learn whether it halts, as a check of its argument may.
+const CHECK_WEIGHT: u32 = 60;
+
+/// What is asked of a function.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Demand {
+    /// The object that is watched.
+    pub key: Key,
+    /// Whether its result and its writes matter, because the walk goes on in a caller.
+    pub effects: bool,
+    /// A call that matters even if nothing else makes it.
+    pub start: Option<Site>,
+}
+
+/// Why an instruction is run, least first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Reason {
+    /// It is not.
+    None,
+    /// It is, or can lead to, a node of the tree.
+    Events,
+    /// It decides a value that matters, or can end the path.
+    Values,
+}
+
+/// What to run of a function, by position in its [`Flow`].
+#[derive(Debug)]
+pub struct Slice {
+    starts: Vec<usize>,
+    reasons: Vec<Reason>,
+    kept: Vec<bool>,
+    decides: Vec<bool>,
+    /// Where each block that makes no choice leads, past all blocks that are not kept.
+    onward: Vec<Option<usize>>,
+}
+
+struct Slicer<'a> {
+    plan: &'a Plan<'a>,
+    function: FunctionId,
+    flow: &'a Flow,
+    demand: Demand,
+    slice: Slice,
+    locals: Vec<bool>,
+    classes: ClassSet,
+    changed: bool,
+}
+
+impl Slice {
+    /// Why each instruction of a block is run.
+    pub fn reasons(&self, position: usize) -> &[Reason] {
+        &self.reasons[self.starts[position]..self.starts[position + 1]]
+    }
+
+    /// The first block that matters from `position` on.
+    pub fn landing(&self, position: usize) -> usize {
+        if self.kept[position] { position } else { self.onward[position].unwrap_or(position) }
+    }
+
+    /// Where a block leads, if its end need not be run.
+    pub fn shortcut(&self, position: usize) -> Option<usize> {
+        self.onward[position].filter(|_| !self.decides[position])
+    }
+}
+
+impl Plan<'_> {
+    /// The slice of `function` for `demand`.
+    pub fn slice(&self, function: FunctionId, demand: Demand) -> Arc<Slice> {
+        let key = if self.reaches_events(function) { demand.key.portable() } else { Key::Any };
+        let shared = self.cached(function, Demand { key, start: None, ..demand });
+        let runs = |site: Site| shared.reasons(self.program.flow(function).position(site.block))[site.index as usize];
+        match demand.start {
+            Some(site) if runs(site) == Reason::None => Arc::new(Slicer::run(self, function, Demand { key, ..demand })),
+            _ => shared,
+        }
+    }
+
+    /// Whether a call can throw without running any analysed `throw`.
+    pub fn unknown_code_may_throw(&self, site: Site, call: &Call) -> bool {
+        self.exceptions_everywhere || call.in_try || self.program.effects(site.function).under_try
+    }
+
+    fn cached(&self, function: FunctionId, demand: Demand) -> Arc<Slice> {
+        let known = self.slices.read().unwrap_or_else(PoisonError::into_inner).get(&(function, demand)).cloned();
+        known.unwrap_or_else(|| {
+            let slice = Arc::new(Slicer::run(self, function, demand));
+            self.slices.write().unwrap_or_else(PoisonError::into_inner).insert((function, demand), slice.clone());
+            slice
+        })
+    }
+}
+
+impl<'a> Slicer<'a> {
+    fn run(plan: &'a Plan<'a>, function: FunctionId, demand: Demand) -> Slice {
+        let (body, flow) = (plan.program.function(function), plan.program.flow(function));
+        let blocks: Vec<&Block> = flow.order.iter().map(|block| &body.blocks[block.index()]).collect();
+        let mut starts = vec![0];
+        blocks.iter().for_each(|block| starts.push(starts[starts.len() - 1] + block.instrs.len()));
+        let slice = Slice {
+            reasons: vec![Reason::None; starts[blocks.len()]],
+            starts,
+            kept: vec![false; blocks.len()],
+            decides: vec![false; blocks.len()],
+            onward: vec![None; blocks.len()],
+        };
+        let locals = vec![false; body.locals.len()];
+        let mut slicer =
+            Slicer { plan, function, flow, demand, slice, locals, classes: ClassSet::new(), changed: true };
+        let mut first = true;
+        while std::mem::take(&mut slicer.changed) {
+            let mut nearest_kept = usize::MAX;
+            for (position, block) in blocks.iter().enumerate().rev() {
+                slicer.block(position, block, first, nearest_kept);
+                nearest_kept = if slicer.slice.kept[position] { position } else { nearest_kept };
+            }
+            first = false;
+        }
+        slicer.slice
+    }
+
+    fn block(&mut self, position: usize, block: &Block, first: bool, nearest_kept: usize) {
+        let mut keep = self.end(position, &block.end);
+        for (index, instr) in block.instrs.iter().enumerate().rev() {
+            let slot = self.slice.starts[position] + index;
+            let old = self.slice.reasons[slot];
+            let site = Site { function: self.function, block: self.flow.order[position], index: index as u32 };
+            let events = old >= Reason::Events || first && instr.call().is_some_and(|call| self.has_events(site, call));
+            let new = match () {
+                _ if old == Reason::Values || self.decides_values(site, instr) => Reason::Values,
+                _ if events => Reason::Events,
+                _ => Reason::None,
+            };
+            if old == Reason::None && new != old {
+                self.need_operands(site, instr, events);
+            }
+            self.slice.reasons[slot] = new;
+            keep |= new != Reason::None;
+        }
+        let heads = self.flow.loops_around(position).next().filter(|cycle| cycle.span.start == position);
+        if keep || heads.is_some_and(|cycle| cycle.endless || nearest_kept < cycle.span.end) {
+            self.keep(position);
+        }
+    }
+
+    /// Whether the end of a block must be run.
+    fn end(&mut self, position: usize, end: &Terminator) -> bool {
+        if self.slice.decides[position] {
+            return true;
+        }
+        let jumps = matches!(end, Terminator::Goto(_) | Terminator::Branch { .. } | Terminator::Switch { .. });
+        let mut landings = Vec::new();
+        for target in end.targets().into_iter().map(|target| self.flow.position(target)) {
+            // A loop that is not kept is left by its exits, so the way back to its head adds nothing.
+            let landing = if self.slice.kept[target] {
+                Some(target)
+            } else {
+                self.slice.onward[target].filter(|_| target > position)
+            };
+            landings.extend(landing);
+            if let Some(cycle) = self.flow.loops_around(target).next()
+                && target != cycle.span.start
+                && !cycle.span.contains(&position)
+            {
+                self.keep(cycle.span.start);
+            }
+        }
+        self.slice.onward[position] = landings.first().copied();
+        if !jumps || landings.iter().any(|&landing| landing != landings[0]) {
+            self.slice.decides[position] = true;
+            let needed = self.demand.effects || !matches!(end, Terminator::Return { .. });
+            end.operands().filter(|_| needed).into_iter().for_each(|expr| self.need(expr));
+        }
+        self.slice.decides[position]
+    }
+
+    fn keep(&mut self, position: usize) {
+        let was_kept = std::mem::replace(&mut self.slice.kept[position], true);
+        self.changed |= !was_kept && self.flow.loops_around(position).next().is_some();
+    }
+
+    fn has_events(&self, site: Site, call: &Call) -> bool {
+        let (plan, key) = (self.plan, self.demand.key);
+        let mut bodies = plan.program.callees(site).filter_map(|target| plan.body(site, target));
+        self.demand.start == Some(site)
+            || plan.sees_plain_calls && !call.is_marker()
+            || plan.event_keys(site, call).any(|own| own.may_equal(key))
+            || plan.anchors_at(site, call).any(|pattern| plan.key_at(site, call, pattern).may_equal(key))
+            || bodies.any(|callee| plan.touches(site, callee, key))
+    }
+
+    fn decides_values(&self, site: Site, instr: &Instr) -> bool {
+        let call = match instr {
+            Instr::Store { address, .. } => return self.is_needed(address),
+            Instr::Fill { address, .. } => return self.is_needed(address) || self.needs_memory(),
+            Instr::Allocate(local) => return self.is_needed(&Expr::Local(*local)),
+            Instr::Call(call) if call.is_marker() => return false,
+            Instr::Call(call) => call,
+        };
+        let (plan, program) = (self.plan, self.plan.program);
+        let result = match &call.result {
+            Destination::None => false,
+            Destination::Scalar(local) => self.is_needed(&Expr::Local(*local)),
+            Destination::Object { .. } => self.needs_memory(),
+        };
+        let unseen_throw = plan.unknown_code_may_throw(site, call);
+        let without_body = |primitive: bool| {
+            unseen_throw && !primitive && program.declared_to_throw(call)
+                || call.args.iter().any(|arg| match arg.passing {
+                    Passing::ScalarAddress(_) => self.is_needed(&arg.value),
+                    Passing::ObjectAddress(_) => arg.value.base().local().is_some() && self.needs_memory(),
+                    Passing::Value | Passing::Copy(_) => false,
+                })
+        };
+        let runs = |target| match plan.body(site, target).map(|callee| program.effects(callee)) {
+            None => without_body(plan.is_primitive(target)),
+            Some(effects) => {
+                (if self.demand.effects {
+                    !effects.writes.is_empty()
+                } else {
+                    !effects.writes.is_disjoint(&self.classes)
+                }) || !effects.returns
+                    || effects.stops && effects.weight <= CHECK_WEIGHT
+                    || effects.throws
+                    || effects.passes_exceptions && unseen_throw
+            }
+        };
+        result || !matches!(call.callee, Callee::Direct(_)) && without_body(false) || program.callees(site).any(runs)
+    }
+
+    fn need_operands(&mut self, site: Site, instr: &Instr, events: bool) {
+        let Some(call) = instr.call() else { return instr.operands().into_iter().for_each(|expr| self.need(expr)) };
+        let (plan, program) = (self.plan, self.plan.program);
+        let bodies: Vec<FunctionId> = program.callees(site).filter_map(|target| plan.body(site, target)).collect();
+        if bodies.is_empty() && !events && matches!(call.callee, Callee::Direct(_)) && call.result_local().is_some() {
+            let written = call.args.iter().filter(|arg| arg.passing != Passing::Value);
+            return written.for_each(|arg| self.need(&arg.value));
+        }
+        instr.operands().into_iter().for_each(|expr| self.need(expr));
+        if call.is_marker() {
+            call.result_local().into_iter().for_each(|local| self.need_local(local));
+        }
+        let before = self.classes.len();
+        for callee in bodies {
+            self.classes |= &*program.effects(callee).reads;
+        }
+        if matches!(call.callee, Callee::Virtual { .. }) {
+            self.classes.insert(program.class_tag().0);
+        }
+        self.changed |= self.classes.len() > before;
+        if events && call.args.iter().any(|arg| matches!(arg.passing, Passing::Copy(_))) {
+            // The pattern reads the first scalar of the copy, by whichever field that was stored.
+            self.changed |= !std::mem::replace(&mut self.demand.effects, true);
+        }
+    }
+
+    fn need(&mut self, root: &Expr) {
+        root.walk(&mut |expr| {
+            let Expr::Load { address, .. } = expr else { return };
+            match address.local() {
+                Some(local) => self.need_local(local),
+                None => self.need_class(self.plan.program.class_at(self.function, address)),
+            }
+        });
+    }
+
+    fn need_local(&mut self, local: LocalId) {
+        self.changed |= !std::mem::replace(&mut self.locals[local.index()], true);
+        if !self.flow.is_register(local) {
+            self.need_class(Class::INDIRECT);
+        }
+    }
+
+    fn need_class(&mut self, class: Class) {
+        let before = self.classes.len();
+        self.plan.program.add_class(&mut self.classes, class);
+        self.changed |= self.classes.len() > before;
+    }
+
+    fn needs_memory(&self) -> bool {
+        self.demand.effects || !self.classes.is_empty()
+    }
+
+    /// Whether a store to `address` matters.
+    fn is_needed(&self, address: &Expr) -> bool {
+        let program = self.plan.program;
+        match self.flow.register_at(address) {
+            Some(register) => self.locals[register.index()],
+            None => self.demand.effects || program.affects(program.class_at(self.function, address), &self.classes),
+        }
+    }
+}

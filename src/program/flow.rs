@@ -1,0 +1,256 @@
+//! The [`Flow`] of one function: the order of its blocks, its loops, and how its locals are used.
+
+use super::graph::strong_components;
+use crate::ir::{BlockId, Callee, Expr, Function, Instr, LocalId, Terminator};
+use std::ops::Range;
+
+/// What a walk needs to know of a function's graph.
+#[derive(Debug, Default)]
+pub struct Flow {
+    /// The reachable blocks. Each loop is a run that starts with its head, and only edges to a head lead backwards.
+    pub order: Vec<BlockId>,
+    /// The loops, by their start.
+    pub loops: Vec<Loop>,
+    positions: Vec<u32>,
+    innermost: Vec<Option<u32>>,
+    registers: Vec<bool>,
+    /// For each register, the first and last position where it can hold a value that is still needed.
+    lifetimes: Vec<(u32, u32)>,
+    uses: Vec<Use>,
+    assignments: Vec<Assignments>,
+}
+
+/// A loop, whether written as one or made of `goto`.
+#[derive(Clone, Debug)]
+pub struct Loop {
+    /// Its positions in [`Flow::order`].
+    pub span: Range<usize>,
+    /// Whether it has no way out. A failed assertion in its body is none.
+    pub endless: bool,
+    parent: Option<u32>,
+}
+
+/// How far the code looks at a value, least first.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Use {
+    /// Not at all.
+    #[default]
+    Ignored,
+    /// It is only handed back to the caller.
+    Returned,
+    /// It is tested, stored or passed on.
+    Examined,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Assignments {
+    None,
+    One(BlockId, u32),
+    Many,
+}
+
+impl Flow {
+    /// Analyses `function`.
+    pub fn new(function: &Function) -> Flow {
+        let mut flow = Flow { positions: vec![u32::MAX; function.blocks.len()], ..Flow::default() };
+        let successors: Vec<_> = function.blocks.iter().map(|block| block.successors()).collect();
+        if !function.blocks.is_empty() {
+            flow.arrange(&successors, &(0..function.blocks.len()).map(BlockId::new).collect::<Vec<_>>(), None);
+        }
+        flow.find_endless_loops(function);
+        flow.find_registers(function);
+        flow.find_lifetimes(function);
+        flow.find_uses(function);
+        flow
+    }
+
+    /// Where a reachable block stands in the order.
+    pub fn position(&self, block: BlockId) -> usize {
+        self.positions[block.index()] as usize
+    }
+
+    /// The loops around a position, innermost first.
+    pub fn loops_around(&self, position: usize) -> impl Iterator<Item = &Loop> {
+        let get = |index: Option<u32>| index.map(|index| &self.loops[index as usize]);
+        std::iter::successors(get(self.innermost[position]), move |inner| get(inner.parent))
+    }
+
+    /// Whether a local is a scalar whose address is never taken.
+    pub fn is_register(&self, local: LocalId) -> bool {
+        self.registers[local.index()]
+    }
+
+    /// The register that `address` is the address of.
+    pub fn register_at(&self, address: &Expr) -> Option<LocalId> {
+        address.local().filter(|&local| self.is_register(local))
+    }
+
+    /// Whether a register's value on entry to the block at `position` may still be read.
+    pub fn is_live(&self, register: LocalId, position: usize) -> bool {
+        let (first, last) = self.lifetimes[register.index()];
+        (first..=last).contains(&(position as u32))
+    }
+
+    /// How far the code looks at what a local holds.
+    pub fn use_of(&self, local: LocalId) -> Use {
+        if self.is_register(local) { self.uses[local.index()] } else { Use::Examined }
+    }
+
+    /// Whether a register keeps the value that it has on entry.
+    pub fn is_unassigned(&self, local: LocalId) -> bool {
+        self.is_register(local) && matches!(self.assignments[local.index()], Assignments::None)
+    }
+
+    /// `expr`, or what was assigned to the register that it reads, as long as there is only one such assignment.
+    pub fn resolve<'f>(&self, function: &'f Function, mut expr: &'f Expr) -> &'f Expr {
+        for _ in 0..16 {
+            let Some(value) = expr.loaded_local().and_then(|local| self.assigned_once(function, local)) else { break };
+            expr = value;
+        }
+        expr
+    }
+
+    /// What a register is assigned, if it never holds anything else.
+    pub fn assigned_once<'f>(&self, function: &'f Function, local: LocalId) -> Option<&'f Expr> {
+        let Assignments::One(block, index) = self.assignments[local.index()] else { return None };
+        match &function.blocks[block.index()].instrs[index as usize] {
+            Instr::Store { value, .. } if self.is_register(local) && !function.params.contains(&local) => Some(value),
+            _ => None,
+        }
+    }
+
+    /// Appends the blocks of `region` that its first one reaches. Inside a loop, edges to that first one are left out,
+    /// so that the cycles which remain are the inner loops.
+    fn arrange(&mut self, successors: &[smallvec::SmallVec<[BlockId; 2]>], region: &[BlockId], within: Option<u32>) {
+        let local: rustc_hash::FxHashMap<BlockId, usize> = region.iter().copied().zip(0..).collect();
+        let edges = |node: usize| {
+            let inside = successors[region[node].index()].iter().rev().filter_map(|block| local.get(block).copied());
+            inside.filter(|&target| within.is_none() || target != 0)
+        };
+        for component in strong_components(region.len(), [0], edges).into_iter().rev() {
+            let head = component[0];
+            if component.len() == 1 && edges(head).all(|target| target != head) {
+                self.positions[region[head].index()] = self.order.len() as u32;
+                self.order.push(region[head]);
+                self.innermost.push(within);
+            } else {
+                let (index, start) = (self.loops.len(), self.order.len());
+                self.loops.push(Loop { span: start..start, endless: false, parent: within });
+                let blocks: Vec<BlockId> = component.iter().map(|&node| region[node]).collect();
+                crate::stack::deeper(|| self.arrange(successors, &blocks, Some(index as u32)));
+                self.loops[index].span.end = self.order.len();
+            }
+        }
+    }
+
+    fn find_endless_loops(&mut self, function: &Function) {
+        let end = |position: usize| &function.blocks[self.order[position].index()].end;
+        let targets =
+            |position: usize| end(position).targets().into_iter().map(|id| self.positions[id.index()] as usize);
+        let mut halts = vec![false; self.order.len()];
+        for position in (0..self.order.len()).rev() {
+            halts[position] = matches!(end(position), Terminator::Halt)
+                || targets(position).len() > 0 && targets(position).all(|target| halts[target]);
+        }
+        for Loop { span, endless, .. } in &mut self.loops {
+            *endless = span.clone().all(|position| {
+                let is_loop_test = position == span.start || targets(position).any(|target| target == span.start);
+                targets(position).all(|target| span.contains(&target) || halts[target] && !is_loop_test)
+            });
+        }
+    }
+
+    fn find_registers(&mut self, function: &Function) {
+        // The mentions of each local's address that are not a load from it or a store to it.
+        let mut other_mentions = vec![0i32; function.locals.len()];
+        self.assignments = vec![Assignments::None; function.locals.len()];
+        for &id in &self.order {
+            let block = &function.blocks[id.index()];
+            for root in block.exprs() {
+                root.walk(&mut |expr| match (expr.local(), expr.loaded_local()) {
+                    (Some(local), _) => other_mentions[local.index()] += 1,
+                    (_, Some(local)) => other_mentions[local.index()] -= 1,
+                    _ => {}
+                });
+            }
+            for (instr, index) in block.instrs.iter().zip(0..) {
+                let Some(local) = instr.assigned() else { continue };
+                other_mentions[local.index()] -= i32::from(matches!(instr, Instr::Store { .. } | Instr::Fill { .. }));
+                let seen = &mut self.assignments[local.index()];
+                *seen = if matches!(seen, Assignments::None) { Assignments::One(id, index) } else { Assignments::Many };
+            }
+        }
+        let locals = function.locals.iter().zip(other_mentions);
+        self.registers = locals.map(|(local, mentions)| local.scalar.is_some() && mentions == 0).collect();
+    }
+
+    /// A read keeps a register alive from its first assignment on, and to the end of each loop that may carry it.
+    fn find_lifetimes(&mut self, function: &Function) {
+        let mut defined = vec![usize::MAX; function.locals.len()];
+        let mut lifetimes = vec![(u32::MAX, 0); function.locals.len()];
+        for position in 0..self.order.len() {
+            let block = &function.blocks[self.order[position].index()];
+            let read = |local: LocalId, defined: &[usize], lifetimes: &mut [(u32, u32)]| {
+                if defined[local.index()] == position {
+                    return;
+                }
+                let named = function.locals[local.index()].name.is_some();
+                let first_write = lifetimes[local.index()].0 as usize;
+                let carrying = self.loops_around(position).filter(|around| {
+                    // A temporary never outlives the pass that made it.
+                    named || !around.span.contains(&first_write.saturating_sub(1))
+                });
+                let span = carrying.last().map_or(position..position + 1, |outermost| outermost.span.clone());
+                let (first, last) = &mut lifetimes[local.index()];
+                (*first, *last) = ((*first).min(span.start as u32), (*last).max(span.end as u32 - 1));
+            };
+            for instr in &block.instrs {
+                let marked = instr.call().filter(|call| call.is_marker()).and_then(|call| call.result_local());
+                marked.into_iter().for_each(|local| read(local, &defined, &mut lifetimes));
+                for root in instr.operands() {
+                    root.walk(&mut |expr| {
+                        expr.loaded_local().into_iter().for_each(|l| read(l, &defined, &mut lifetimes))
+                    });
+                }
+                if let Some(local) = instr.assigned() {
+                    defined[local.index()] = position;
+                    lifetimes[local.index()].0 = lifetimes[local.index()].0.min(position as u32 + 1);
+                }
+            }
+            if let Some(root) = block.end.operands() {
+                root.walk(&mut |expr| expr.loaded_local().into_iter().for_each(|l| read(l, &defined, &mut lifetimes)));
+            }
+        }
+        for local in function.params.iter().chain(&function.this).chain(&function.result_address) {
+            lifetimes[local.index()].0 = 0;
+        }
+        self.lifetimes = lifetimes;
+    }
+
+    fn find_uses(&mut self, function: &Function) {
+        let mut uses = vec![Use::Ignored; function.locals.len()];
+        let mut changed = true;
+        while std::mem::take(&mut changed) {
+            for block in self.order.iter().rev().map(|id| &function.blocks[id.index()]) {
+                let mut mark = |root: &Expr, level: Use, uses: &mut [Use]| {
+                    root.walk(&mut |expr| {
+                        if let Some(local) = expr.loaded_local().filter(|local| uses[local.index()] < level) {
+                            (uses[local.index()], changed) = (level, true);
+                        }
+                    });
+                };
+                let level = if matches!(block.end, Terminator::Return { .. }) { Use::Returned } else { Use::Examined };
+                block.end.operands().into_iter().for_each(|expr| mark(expr, level, &mut uses));
+                for instr in block.instrs.iter().rev() {
+                    let level = match (instr, instr.assigned()) {
+                        (Instr::Call(call), _) if matches!(call.callee, Callee::Macro(_)) => continue,
+                        (Instr::Store { .. }, Some(local)) if self.is_register(local) => uses[local.index()],
+                        _ => Use::Examined,
+                    };
+                    instr.operands().into_iter().for_each(|expr| mark(expr, level, &mut uses));
+                }
+            }
+        }
+        self.uses = uses;
+    }
+}

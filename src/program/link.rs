@@ -1,0 +1,252 @@
+//! The [`Linker`] merges units: it renumbers their ids and keeps one copy of each function that headers share.
+
+use super::{FunctionId, Program};
+use crate::ir::{
+    Block, Callee, Class, Expr, Field, FieldId, File, FileId, Function, Global, Instr, Place, Symbol, SymbolId,
+    SymbolKind, Terminator, Unit,
+};
+use crate::project::Kind;
+use crate::spec::Rule;
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use std::hash::Hash;
+use std::path::PathBuf;
+
+/// Takes units one at a time, so that only one is in memory unlinked.
+#[derive(Default)]
+pub struct Linker {
+    program: Program,
+    wanted_constants: Vec<String>,
+    files: IndexMap<PathBuf, File, FxBuildHasher>,
+    fields: IndexMap<Box<str>, Field, FxBuildHasher>,
+    external: FxHashMap<Box<str>, SymbolId>,
+    /// Internal functions by a hash of all that they are: equal copies from one header are one function.
+    internal: FxHashMap<u128, SymbolId>,
+    defined: FxHashSet<(SymbolId, u128)>,
+    units: u32,
+}
+
+/// One unit on its way in.
+struct Import<'a> {
+    linker: &'a mut Linker,
+    files: Vec<FileId>,
+    fields: Vec<FieldId>,
+    symbols: &'a [Symbol],
+    ids: Vec<Progress>,
+    bodies: FxHashMap<SymbolId, Function>,
+}
+
+#[derive(Clone, Copy)]
+enum Progress {
+    Unseen,
+    Hashing,
+    Done(SymbolId),
+}
+
+impl Linker {
+    /// A linker that keeps the constants which `rules` name.
+    pub fn new(rules: &[Rule]) -> Self {
+        let wanted_constants = rules.iter().flat_map(Rule::named_constants).map(str::to_owned).collect();
+        Self { wanted_constants, ..Self::default() }
+    }
+
+    /// Adds a unit. The order of the units decides the order of ids, so it must not depend on timing.
+    pub fn add(&mut self, unit: Unit) {
+        self.wanted_constants.retain(|name| {
+            let value = unit.constants.value(name);
+            self.program.constants.extend(value.map(|value| (name.clone(), value)));
+            value.is_none()
+        });
+        let defined: Vec<SymbolId> = unit.functions.iter().map(|function| function.symbol).collect();
+        let files = unit.files.into_iter().map(|file| FileId::new(intern(&mut self.files, file.path.clone(), file)));
+        let fields =
+            unit.fields.into_iter().map(|field| FieldId::new(intern(&mut self.fields, field.key.clone(), field)));
+        let mut import = Import {
+            files: files.collect(),
+            fields: fields.collect(),
+            symbols: &unit.symbols,
+            ids: vec![Progress::Unseen; unit.symbols.len()],
+            bodies: unit.functions.into_iter().map(|function| (function.symbol, function)).collect(),
+            linker: self,
+        };
+        for symbol in defined {
+            let id = import.symbol(symbol);
+            if let Some(mut function) = import.bodies.remove(&symbol) {
+                import.function(&mut function);
+                import.linker.define(id, function);
+            }
+        }
+        unit.globals.into_iter().for_each(|global| import.global(global));
+        unit.classes.into_iter().for_each(|class| import.class(class));
+        self.units += 1;
+    }
+
+    /// Resolves the calls, and works out all that does not depend on a rule.
+    pub fn finish(mut self) -> Program {
+        self.program.files = self.files.into_values().collect();
+        self.program.fields = self.fields.into_values().collect();
+        self.program.analyse()
+    }
+
+    fn declare(&mut self, symbol: &Symbol) -> SymbolId {
+        self.program.symbols.push(symbol.clone());
+        self.program.definitions.push(Default::default());
+        SymbolId::new(self.program.symbols.len() - 1)
+    }
+
+    /// An inline function is one function however many units lower it. A source file that is built in several
+    /// configurations gives a function for each body that differs.
+    fn define(&mut self, symbol: SymbolId, mut function: Function) {
+        function.symbol = symbol;
+        let in_source = matches!(Kind::of(&self.files[function.place.file.index()].path), Some(Kind::Source(_)));
+        let identity = if in_source { fingerprint(&function) } else { fingerprint(&function.place) };
+        if self.defined.insert((symbol, identity)) {
+            self.program.definitions[symbol.index()].push(FunctionId(self.program.functions.len() as u32));
+            self.program.functions.push(function);
+            self.program.units.push(self.units);
+        }
+    }
+}
+
+impl Import<'_> {
+    fn symbol(&mut self, local: SymbolId) -> SymbolId {
+        let symbol = &self.symbols[local.index()];
+        let id = match self.ids[local.index()] {
+            Progress::Done(id) => return id,
+            // A recursive function cannot be hashed before itself, so it stays private to the unit.
+            Progress::Hashing => self.linker.declare(symbol),
+            Progress::Unseen if !symbol.internal => match self.linker.external.get(&symbol.key) {
+                Some(&id) => return self.merge(local, id),
+                None => {
+                    let id = self.linker.declare(symbol);
+                    self.linker.external.insert(symbol.key.clone(), id);
+                    id
+                }
+            },
+            Progress::Unseen => match self.bodies.remove(&local) {
+                Some(function) => crate::stack::deeper(|| self.internal_function(local, function)),
+                None => self.linker.declare(symbol),
+            },
+        };
+        self.ids[local.index()] = Progress::Done(id);
+        if let SymbolKind::Function(mut signature) = symbol.kind.clone() {
+            signature.overrides.iter_mut().for_each(|overridden| overridden.method = self.symbol(overridden.method));
+            self.linker.program.symbols[id.index()].kind = SymbolKind::Function(signature);
+        }
+        id
+    }
+
+    /// One declaration that says `noreturn` is enough.
+    fn merge(&mut self, local: SymbolId, id: SymbolId) -> SymbolId {
+        if let (SymbolKind::Function(new), SymbolKind::Function(known)) =
+            (&self.symbols[local.index()].kind, &mut self.linker.program.symbols[id.index()].kind)
+        {
+            known.no_return |= new.no_return;
+        }
+        self.ids[local.index()] = Progress::Done(id);
+        id
+    }
+
+    fn internal_function(&mut self, local: SymbolId, mut function: Function) -> SymbolId {
+        let symbol = &self.symbols[local.index()];
+        self.ids[local.index()] = Progress::Hashing;
+        self.function(&mut function);
+        function.symbol = SymbolId::default();
+        let hash = fingerprint(&(&symbol.key, &function));
+        let id = match (self.ids[local.index()], self.linker.internal.get(&hash)) {
+            (Progress::Done(id), _) | (_, Some(&id)) => id,
+            _ => self.linker.declare(symbol),
+        };
+        self.linker.internal.insert(hash, id);
+        self.linker.define(id, function);
+        id
+    }
+
+    fn function(&mut self, function: &mut Function) {
+        self.place(&mut function.place);
+        function.unknown_constructs.iter_mut().for_each(|place| self.place(place));
+        function.blocks.iter_mut().for_each(|block| self.block(block));
+    }
+
+    fn block(&mut self, block: &mut Block) {
+        for instr in &mut block.instrs {
+            instr.operands_mut().into_iter().for_each(|expr| self.expr(expr));
+            if let Instr::Call(call) = instr {
+                self.place(&mut call.place);
+                self.renumber(&mut call.within_macros);
+                match &mut call.callee {
+                    Callee::Direct(symbol) | Callee::Macro(symbol) => self.renumber([symbol]),
+                    Callee::Virtual { method, class } => self.renumber([method, class]),
+                    Callee::Indirect { .. } => {}
+                }
+            }
+        }
+        block.end.operands_mut().into_iter().for_each(|expr| self.expr(expr));
+        match &mut block.end {
+            Terminator::Branch { condition, .. } | Terminator::Switch { condition, .. } => {
+                self.place(&mut condition.place)
+            }
+            Terminator::Return { place, .. } => self.place(place),
+            Terminator::Throw { types, place, .. } => {
+                self.renumber(types);
+                self.place(place);
+            }
+            Terminator::Catch { caught, condition, .. } => {
+                self.renumber([caught]);
+                self.place(&mut condition.place);
+            }
+            Terminator::Goto(_) | Terminator::Resume | Terminator::Halt => {}
+        }
+    }
+
+    fn expr(&mut self, expr: &mut Expr) {
+        match expr {
+            Expr::Global(symbol) | Expr::Function(symbol) | Expr::Class(symbol) => self.renumber([symbol]),
+            Expr::Field { field, .. } => *field = self.fields[field.index()],
+            _ => {}
+        }
+        expr.operands_mut().into_iter().for_each(|inner| crate::stack::deeper(|| self.expr(inner)));
+    }
+
+    fn global(&mut self, mut global: Global) {
+        self.renumber([&mut global.symbol]);
+        for cell in &mut global.cells {
+            cell.field = cell.field.map(|field| self.fields[field.index()]);
+            self.expr(&mut cell.value);
+        }
+        global.cells.sort_by_key(|cell| cell.offset);
+        let known = self.linker.program.globals.entry(global.symbol).or_insert_with(|| global.clone());
+        if *known != global {
+            // Of definitions that disagree no value is known, but their functions stay possible targets.
+            known.cells.extend(global.cells);
+            known.cells.sort_by_key(|cell| cell.offset);
+            self.linker.program.memory.disputed.insert(global.symbol);
+        }
+    }
+
+    fn class(&mut self, mut class: Class) {
+        self.renumber(std::iter::once(&mut class.symbol).chain(&mut class.bases).chain(&mut class.methods));
+        self.linker.program.classes.add(class);
+    }
+
+    fn renumber<'s>(&mut self, symbols: impl IntoIterator<Item = &'s mut SymbolId>) {
+        symbols.into_iter().for_each(|symbol| *symbol = self.symbol(*symbol));
+    }
+
+    fn place(&self, place: &mut Place) {
+        place.file = self.files[place.file.index()];
+    }
+}
+
+fn intern<K: Hash + Eq, V>(table: &mut IndexMap<K, V, FxBuildHasher>, key: K, value: V) -> usize {
+    let entry = table.entry(key);
+    let index = entry.index();
+    entry.or_insert(value);
+    index
+}
+
+fn fingerprint(value: &impl Hash) -> u128 {
+    let mut hasher = xxhash_rust::xxh3::Xxh3Default::new();
+    value.hash(&mut hasher);
+    hasher.digest128()
+}

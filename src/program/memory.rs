@@ -1,0 +1,160 @@
+//! Sorts memory into [`Class`]es by the field or variable that names it, and knows which globals never change.
+
+use super::{FunctionId, Program};
+use crate::ir::{Expr, Field, FieldId, Instr, SymbolId};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// All the memory that one field or one global names.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Class(pub u32);
+
+/// A set of [`Class`] numbers.
+pub type ClassSet = roaring::RoaringBitmap;
+
+#[derive(Default)]
+pub(super) struct Layout {
+    /// The globals that have several definitions which differ.
+    pub disputed: FxHashSet<SymbolId>,
+    class_tag: Option<Class>,
+    aliased: ClassSet,
+    changing: FxHashSet<SymbolId>,
+    /// A union-find forest: an object has the address of its first member, so their classes are joined.
+    same_address: FxHashMap<Class, Class>,
+}
+
+impl Class {
+    /// Memory reached by a bare pointer, and locals outside any field.
+    pub const INDIRECT: Class = Class(0);
+
+    /// The class of a field.
+    pub fn of_field(field: FieldId) -> Class {
+        Class(field.0 + 1)
+    }
+}
+
+impl Program {
+    /// The class of a global that is a scalar, or an array of them.
+    pub fn global_class(&self, symbol: SymbolId) -> Class {
+        Class(symbol.0 + self.fields.len() as u32 + 1)
+    }
+
+    /// The class of the cells that hold an object's dynamic class.
+    pub fn class_tag(&self) -> Class {
+        self.memory.class_tag.unwrap_or(Class::INDIRECT)
+    }
+
+    /// The class of what `address` points to, in `function`.
+    pub fn class_at<'a>(&'a self, function: FunctionId, mut address: &'a Expr) -> Class {
+        for _ in 0..64 {
+            match self.flow(function).resolve(self.function(function), address) {
+                Expr::Field { field, .. } => return Class::of_field(*field),
+                Expr::Global(symbol) => return self.global_class(*symbol),
+                Expr::Index { base, .. } => address = base,
+                _ => break,
+            }
+        }
+        Class::INDIRECT
+    }
+
+    /// Adds `class` to `set`, and with it the bare pointers if one may point into it.
+    pub fn add_class(&self, set: &mut ClassSet, class: Class) {
+        set.insert(class.0);
+        if self.memory.aliased.contains(class.0) {
+            set.insert(Class::INDIRECT.0);
+        }
+    }
+
+    /// Whether a store to `class` can change what is read from `read`, a set made by [`Program::add_class`].
+    pub fn affects(&self, class: Class, read: &ClassSet) -> bool {
+        read.contains(class.0) || read.contains(Class::INDIRECT.0) && self.memory.aliased.contains(class.0)
+    }
+
+    /// One class for all whose objects can share an address with those of `class`.
+    pub fn address_class(&self, class: Class) -> Class {
+        self.memory.representative(class)
+    }
+
+    /// The value at `offset` in a global, if it is there for good.
+    pub fn fixed_value(&self, symbol: SymbolId, offset: i64, class: Class) -> Option<&Expr> {
+        static ZERO: Expr = Expr::Int(0);
+        let global = self.globals.get(&symbol).filter(|_| !self.memory.disputed.contains(&symbol))?;
+        let unchanged = global.constant || !self.memory.changing.contains(&symbol);
+        match global.cells.binary_search_by_key(&offset, |cell| cell.offset) {
+            Ok(index) => {
+                let value = &global.cells[index].value;
+                (unchanged || Some(class) == self.memory.class_tag && matches!(value, Expr::Class(_))).then_some(value)
+            }
+            Err(_) => (unchanged && global.rest_is_zero && Some(class) != self.memory.class_tag).then_some(&ZERO),
+        }
+    }
+}
+
+impl Layout {
+    pub fn new(program: &Program) -> Layout {
+        let tag = program.fields.iter().position(|field| &*field.key == Field::CLASS_KEY);
+        let mut layout = Layout {
+            disputed: program.memory.disputed.clone(),
+            class_tag: tag.map(|index| Class::of_field(FieldId::new(index))),
+            ..Layout::default()
+        };
+        for cell in program.globals.values().flat_map(|global| &global.cells) {
+            layout.scan(program, &cell.value, true);
+        }
+        for block in program.functions.iter().flat_map(|function| &function.blocks) {
+            for instr in &block.instrs {
+                if let Instr::Store { address, value, .. } = instr {
+                    layout.note_change(address);
+                    layout.scan(program, address, false);
+                    layout.scan(program, value, true);
+                } else if instr.call().is_none_or(|call| !call.is_marker()) {
+                    instr.operands().into_iter().for_each(|expr| layout.scan(program, expr, true));
+                }
+            }
+            block.end.operands().into_iter().for_each(|expr| layout.scan(program, expr, true));
+        }
+        layout
+    }
+
+    /// `kept` tells whether the value of `expr` is kept or passed on, and not just used to reach memory.
+    fn scan(&mut self, program: &Program, expr: &Expr, kept: bool) {
+        let class = named_class(program, expr);
+        if kept {
+            self.note_change(expr);
+            self.aliased.extend(class.map(|class| class.0));
+        }
+        if let (Expr::Field { base, offset: 0, .. }, Some(member)) = (expr, class)
+            && let Some(whole) = named_class(program, base)
+        {
+            let (a, b) = (self.representative(member), self.representative(whole));
+            self.same_address.extend((a != b).then_some((a.max(b), a.min(b))));
+        }
+        let reaches_memory = matches!(expr, Expr::Load { .. } | Expr::Field { .. } | Expr::Index { .. });
+        for (position, inner) in expr.operands().into_iter().enumerate() {
+            crate::stack::deeper(|| self.scan(program, inner, !reaches_memory || position > 0));
+        }
+    }
+
+    fn note_change(&mut self, address: &Expr) {
+        if let Expr::Global(symbol) = address.base() {
+            self.changing.insert(*symbol);
+        }
+    }
+
+    fn representative(&self, mut class: Class) -> Class {
+        while let Some(&parent) = self.same_address.get(&class) {
+            class = parent;
+        }
+        class
+    }
+}
+
+fn named_class(program: &Program, mut address: &Expr) -> Option<Class> {
+    loop {
+        match address {
+            Expr::Field { field, .. } => return Some(Class::of_field(*field)),
+            Expr::Global(symbol) => return Some(program.global_class(*symbol)),
+            Expr::Index { base, .. } => address = base,
+            _ => return None,
+        }
+    }
+}

@@ -1,0 +1,134 @@
+//! Finds what an indirect call may run, by following function addresses through assignments, arguments and results.
+
+use super::{Class, FunctionId, Program, Target};
+use crate::ir::{Callee, Expr, Instr, LocalId, Scalar, Shape, SymbolId, Terminator};
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+/// The copies of pointers in the whole program, regardless of order and of objects.
+pub(super) struct Resolver<'p> {
+    program: &'p Program,
+    sources: FxHashMap<Slot, Vec<Slot>>,
+    by_shape: FxHashMap<Shape, BTreeSet<SymbolId>>,
+    known: FxHashMap<(Option<Slot>, Shape), Arc<[Target]>>,
+}
+
+/// Somewhere that a pointer can come from.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Slot {
+    Function(SymbolId),
+    Memory(Class),
+    Local(FunctionId, LocalId),
+    Result(FunctionId),
+}
+
+impl<'p> Resolver<'p> {
+    pub fn new(program: &'p Program) -> Self {
+        let mut resolver = Self {
+            program,
+            sources: FxHashMap::default(),
+            by_shape: FxHashMap::default(),
+            known: FxHashMap::default(),
+        };
+        for global in program.globals.values() {
+            for cell in &global.cells {
+                resolver.note_addresses(&cell.value);
+                if let Expr::Function(function) = cell.value {
+                    let class = cell.field.map_or(program.global_class(global.symbol), Class::of_field);
+                    resolver.copy(Some(Slot::Memory(class)), Some(Slot::Function(function)));
+                }
+            }
+        }
+        for id in program.function_ids() {
+            for block in &program.function(id).blocks {
+                block.exprs().for_each(|expr| resolver.note_addresses(expr));
+                block.instrs.iter().for_each(|instr| resolver.instr(id, instr));
+                if let Terminator::Return { value: Some(value), .. } = &block.end {
+                    resolver.copy(Some(Slot::Result(id)), resolver.value(id, value));
+                }
+            }
+        }
+        resolver
+    }
+
+    /// The functions stored into what `pointer` reads; failing that, those of its type whose address is taken.
+    pub fn targets(&mut self, function: FunctionId, pointer: &Expr, shape: Shape) -> Arc<[Target]> {
+        let slot = self.value(function, pointer);
+        if let Some(known) = self.known.get(&(slot, shape)) {
+            return known.clone();
+        }
+        let mut reached: IndexSet<Slot, FxBuildHasher> = slot.into_iter().collect();
+        let mut stored = BTreeSet::new();
+        let mut next = 0;
+        while let Some(&slot) = reached.get_index(next) {
+            match slot {
+                Slot::Function(symbol) => drop(stored.insert(symbol)),
+                _ => reached.extend(self.sources.get(&slot).into_iter().flatten()),
+            }
+            next += 1;
+        }
+        // A `void *` carries functions of many types; the others can be meant only where none has the call's type.
+        let typed = self.by_shape.get(&shape).cloned().unwrap_or_default();
+        let choices = [&stored & &typed, stored, typed];
+        let symbols = choices.into_iter().find(|symbols| !symbols.is_empty()).unwrap_or_default();
+        let targets: Arc<[Target]> =
+            symbols.into_iter().map(|symbol| Target { symbol, selectors: vec![symbol], adjustment: 0 }).collect();
+        self.known.insert((slot, shape), targets.clone());
+        targets
+    }
+
+    fn instr(&mut self, function: FunctionId, instr: &Instr) {
+        match instr {
+            Instr::Store { address, value, .. } => {
+                self.copy(self.place(function, address), self.value(function, value))
+            }
+            Instr::Call(call) => {
+                let (Callee::Direct(symbol) | Callee::Virtual { method: symbol, .. }) = call.callee else { return };
+                let Some(callee) = self.program.definition(symbol, function) else { return };
+                for (arg, &param) in call.args.iter().zip(&self.program.function(callee).params) {
+                    self.copy(Some(Slot::Local(callee, param)), self.value(function, &arg.value));
+                }
+                let result = call.result_local();
+                let pointer = result.filter(|local| {
+                    self.program.function(function).locals[local.index()].scalar == Some(Scalar::Pointer)
+                });
+                self.copy(pointer.map(|local| Slot::Local(function, local)), Some(Slot::Result(callee)));
+            }
+            Instr::Fill { .. } | Instr::Allocate(_) => {}
+        }
+    }
+
+    fn note_addresses(&mut self, root: &Expr) {
+        root.walk(&mut |expr| {
+            if let Expr::Function(symbol) = *expr
+                && let Some(signature) = self.program.signature(symbol)
+            {
+                self.by_shape.entry(signature.shape).or_default().insert(symbol);
+            }
+        });
+    }
+
+    fn copy(&mut self, to: Option<Slot>, from: Option<Slot>) {
+        if let (Some(to), Some(from)) = (to, from) {
+            self.sources.entry(to).or_default().push(from);
+        }
+    }
+
+    fn value(&self, function: FunctionId, expr: &Expr) -> Option<Slot> {
+        match expr {
+            Expr::Function(symbol) => Some(Slot::Function(*symbol)),
+            Expr::Load { address, scalar: Scalar::Pointer, .. } => self.place(function, address),
+            Expr::Convert { value, .. } => self.value(function, value),
+            _ => None,
+        }
+    }
+
+    fn place(&self, function: FunctionId, address: &Expr) -> Option<Slot> {
+        match (self.program.class_at(function, address), address.base().local()) {
+            (Class::INDIRECT, local) => local.map(|local| Slot::Local(function, local)),
+            (class, _) => Some(Slot::Memory(class)),
+        }
+    }
+}

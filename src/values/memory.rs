@@ -1,0 +1,263 @@
+//! The [`Memory`] of one path: the [`Cell`]s that it has read or written. All others hold what they held at the start.
+//!
+//! Addresses with different terms are different cells. The one exception is an index that is not known: a write
+//! there makes the array's other cells stale.
+
+use super::{Id, Kind, Object, Space, Term, Value};
+use crate::bdd::Set;
+use crate::ir::Scalar;
+use crate::program::{Class, ClassSet};
+use std::collections::BTreeMap;
+use std::rc::Rc;
+use std::sync::Arc;
+
+/// The cells of one path. A copy shares all that it does not change.
+#[derive(Clone, Debug, Default)]
+pub struct Memory {
+    /// By address without its constant offset.
+    regions: Rc<BTreeMap<Term, Rc<Region>>>,
+    /// The classes that calls which were not followed may have written.
+    pub clobbered: Arc<ClassSet>,
+}
+
+/// One scalar in memory.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Cell {
+    /// What it holds.
+    pub value: Value,
+    /// Its type.
+    pub scalar: Scalar,
+    /// The field or variable that it was reached by.
+    pub class: Class,
+    /// Whether the walk assigned it, and did not just read it.
+    pub written: bool,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+struct Region {
+    cells: BTreeMap<i128, Cell>,
+    /// Ranges of offsets that were overwritten as a whole, oldest first.
+    fills: Vec<Fill>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+struct Fill {
+    offsets: std::ops::Range<i128>,
+    /// What tells its unknown contents from others; none if they are zero.
+    contents: Option<Id>,
+}
+
+impl Memory {
+    /// The value at `address`.
+    pub fn load(&mut self, address: &Term, scalar: Scalar, class: Class) -> Value {
+        let (base, offset) = locate(address);
+        if let Some(cell) = self.regions.get(&base).and_then(|region| region.cells.get(&offset)) {
+            let reinterpreted = cell.scalar != scalar && cell.scalar != Scalar::Pointer && scalar != Scalar::Pointer;
+            return if reinterpreted { cell.value.map(|term| term.wrap(scalar)) } else { cell.value.clone() };
+        }
+        // The cell is kept, so that a call which is not followed can make it stale.
+        let cell = self.untouched(&base, offset, scalar, class);
+        self.region(&base).cells.entry(offset).or_insert(cell).value.clone()
+    }
+
+    /// The cell at `address`, if the path has touched it.
+    pub fn cell(&self, address: &Term) -> Option<&Cell> {
+        let (base, offset) = locate(address);
+        self.regions.get(&base)?.cells.get(&offset)
+    }
+
+    /// Every cell that the path has touched, with its address.
+    pub fn cells(&self) -> impl Iterator<Item = (Term, &Cell)> {
+        let regions = self.regions.iter();
+        regions.flat_map(|(base, region)| region.cells.iter().map(|(&offset, cell)| (base.offset(offset), cell)))
+    }
+
+    /// Each range that was overwritten as a whole, as its address and size.
+    pub fn fills(&self) -> impl Iterator<Item = (Term, u64)> {
+        self.regions.iter().flat_map(|(base, region)| {
+            region
+                .fills
+                .iter()
+                .map(|Fill { offsets, .. }| (base.offset(offsets.start), (offsets.end - offsets.start) as u64))
+        })
+    }
+
+    /// Whether this is a copy of `other` that nothing has changed.
+    pub fn same(&self, other: &Memory) -> bool {
+        Rc::ptr_eq(&self.regions, &other.regions)
+    }
+
+    /// Writes a cell. `id` names the values that this makes stale.
+    pub fn store(&mut self, address: &Term, cell: Cell, id: Id) {
+        let (base, offset) = locate(address);
+        let (anchor, address) = (base.anchor().clone(), base.offset(offset));
+        let neighbours = self.regions.keys().filter(|other| **other != base && *other.anchor() == anchor);
+        for other in neighbours.cloned().collect::<Vec<_>>() {
+            let region = self.region(&other);
+            for (&at, old) in region.cells.iter_mut().filter(|(_, old)| old.class == cell.class) {
+                if other.offset(at).minus(&address).range().contains(0) {
+                    old.make_stale(id.then((&other, at)));
+                }
+            }
+            region.fills.iter_mut().for_each(|fill| fill.contents = fill.contents.or(Some(id)));
+        }
+        self.replace(&address, cell);
+    }
+
+    /// Changes what is known of a cell, and of no other.
+    pub fn replace(&mut self, address: &Term, cell: Cell) {
+        let (base, offset) = locate(address);
+        self.region(&base).cells.insert(offset, cell);
+    }
+
+    /// Overwrites `size` bytes with zeros, or with the unknown values that `contents` names.
+    pub fn fill(&mut self, address: &Term, size: u64, contents: Option<Id>) {
+        let (base, offset) = locate(address);
+        let fill = Fill { offsets: offset..offset + i128::from(size), contents };
+        let region = self.region(&base);
+        for (&at, cell) in region.cells.iter_mut().filter(|&(&at, _)| fill.covers(at)) {
+            (cell.value, cell.written) = (fill.value(at, cell.scalar).into(), true);
+        }
+        region.fills.retain(|old| old.offsets.start < fill.offsets.start || old.offsets.end > fill.offsets.end);
+        region.fills.push(fill);
+    }
+
+    /// Forgets the zeros in a local aggregate that a function with no body is handed: it was cleared to be filled in.
+    pub fn forget_zeros(&mut self, address: &Term, size: u64, id: Id) {
+        let (base, offset) = locate(address);
+        if !matches!(base.object(), Some(Object::Local(..))) || !self.regions.contains_key(&base) {
+            return;
+        }
+        let (handed, region) =
+            (Fill { offsets: offset..offset + i128::from(size), contents: Some(id) }, self.region(&base));
+        for (&at, cell) in &mut region.cells {
+            if handed.covers(at) && cell.value.terms.single().and_then(Term::as_int) == Some(0) {
+                cell.make_stale(id.then(at));
+            }
+        }
+        region.fills.push(handed);
+    }
+
+    /// Makes stale what a call that is not followed may write. It reaches locals, and cells that only a bare pointer
+    /// names, through `arguments` and the pointers that those point to.
+    pub fn clobber(&mut self, writes: &Arc<ClassSet>, arguments: &[Term], id: Id) {
+        if writes.is_empty() {
+            return;
+        }
+        let mut handed: Vec<Term> = arguments.iter().map(Term::identity).collect();
+        for argument in arguments {
+            let cells = self.regions.get(&locate(argument).0).into_iter().flat_map(|region| region.cells.values());
+            let pointers =
+                cells.filter(|cell| cell.scalar == Scalar::Pointer).flat_map(|cell| cell.value.terms.items());
+            handed.extend(pointers.map(Term::identity));
+        }
+        let indirect = writes.contains(Class::INDIRECT.0);
+        let is_handed = |base: &Term| handed.iter().any(|pointer| pointer.anchor() == base.anchor());
+        let in_reach = |base: &Term| !matches!(base.object(), Some(Object::Local(..))) || is_handed(base);
+        self.make_stale(id, |base, offset, class| match class {
+            Class::INDIRECT => indirect && is_handed(base),
+            _ => writes.contains(class.0) && in_reach(base) || indirect && handed.contains(&base.offset(offset)),
+        });
+        let filled = self.regions.iter().filter(|(base, region)| !region.fills.is_empty() && in_reach(base));
+        for base in filled.map(|(base, _)| base.clone()).collect::<Vec<_>>() {
+            self.region(&base).fills.iter_mut().for_each(|fill| fill.contents = fill.contents.or(Some(id.then(&base))));
+        }
+        self.note_clobbered(writes);
+    }
+
+    /// Makes stale each cell whose base, offset and class `affected` accepts.
+    pub fn make_stale(&mut self, id: Id, affected: impl Fn(&Term, i128, Class) -> bool) {
+        let mut hit = Vec::new();
+        for (base, region) in self.regions.iter() {
+            let cells = region.cells.iter().filter(|&(&offset, cell)| affected(base, offset, cell.class));
+            hit.extend(cells.map(|(&offset, _)| (base.clone(), offset)));
+        }
+        for (base, offset) in hit {
+            self.region(&base).cells.entry(offset).and_modify(|cell| cell.make_stale(id.then((&base, offset))));
+        }
+    }
+
+    /// Drops the locals of a function that has returned.
+    pub fn drop_frame(&mut self, frame: Id) {
+        let is_own = |base: &Term| matches!(base.object(), Some(Object::Local(owner, _)) if owner == frame);
+        if self.regions.keys().any(is_own) {
+            Rc::make_mut(&mut self.regions).retain(|base, _| !is_own(base));
+        }
+    }
+
+    /// The memory that is `self` within `set`, and `other` outside it.
+    pub fn join(&self, other: &Memory, set: &Set, space: &mut Space) -> Memory {
+        let mut joined = self.clone();
+        joined.note_clobbered(&other.clobbered);
+        if self.same(other) {
+            return joined;
+        }
+        let empty = Rc::new(Region::default());
+        let only_theirs = other.regions.keys().filter(|base| !self.regions.contains_key(base));
+        for base in self.regions.keys().chain(only_theirs) {
+            let (ours, theirs) = (self.regions.get(base).unwrap_or(&empty), other.regions.get(base).unwrap_or(&empty));
+            if Rc::ptr_eq(ours, theirs) {
+                continue;
+            }
+            let mut region = Region { cells: BTreeMap::new(), fills: ours.fills.clone() };
+            if ours.fills != theirs.fills {
+                let all = ours.fills.iter().chain(&theirs.fills).map(|fill| fill.offsets.clone());
+                let offsets = all.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end)).unwrap_or_default();
+                region.fills = vec![Fill { offsets, contents: Some(space.fresh_id()) }];
+            }
+            for (&offset, like) in ours.cells.iter().chain(&theirs.cells) {
+                region.cells.entry(offset).or_insert_with(|| {
+                    let cell = |memory: &Memory, region: &Region| {
+                        let touched = region.cells.get(&offset).cloned();
+                        touched.unwrap_or_else(|| memory.untouched(base, offset, like.scalar, like.class))
+                    };
+                    let (a, b) = (cell(self, ours), cell(other, theirs));
+                    Cell { value: space.select(set, &a.value, &b.value), written: a.written || b.written, ..a }
+                });
+            }
+            Rc::make_mut(&mut joined.regions).insert(base.clone(), Rc::new(region));
+        }
+        joined
+    }
+
+    fn note_clobbered(&mut self, more: &Arc<ClassSet>) {
+        if !Arc::ptr_eq(&self.clobbered, more) && !more.is_subset(&self.clobbered) {
+            self.clobbered =
+                if self.clobbered.is_subset(more) { more.clone() } else { Arc::new(&*self.clobbered | &**more) };
+        }
+    }
+
+    fn untouched(&self, base: &Term, offset: i128, scalar: Scalar, class: Class) -> Cell {
+        let fill = self.regions.get(base).and_then(|region| region.fills.iter().rfind(|fill| fill.covers(offset)));
+        let term = fill.map(|fill| fill.value(offset, scalar)).unwrap_or_else(|| {
+            let initial = Term::new(Kind::Initial(base.offset(offset), scalar, class));
+            if self.clobbered.contains(class.0) { initial.stale(Id::default().then(&initial), scalar) } else { initial }
+        });
+        Cell { value: term.into(), scalar, class, written: fill.is_some() }
+    }
+
+    fn region(&mut self, base: &Term) -> &mut Region {
+        Rc::make_mut(Rc::make_mut(&mut self.regions).entry(base.clone()).or_default())
+    }
+}
+
+impl Cell {
+    fn make_stale(&mut self, id: Id) {
+        self.value = self.value.terms.map(|term| term.stale(id, self.scalar)).into();
+    }
+}
+
+impl Fill {
+    fn covers(&self, offset: i128) -> bool {
+        // The high half of a bit-field's offset is its bit.
+        self.offsets.contains(&if offset >= 1 << 32 { offset & 0xffff_ffff } else { offset })
+    }
+
+    fn value(&self, offset: i128, scalar: Scalar) -> Term {
+        self.contents.map_or(Term::int(0), |id| Term::unknown(id.then(offset - self.offsets.start), scalar))
+    }
+}
+
+fn locate(address: &Term) -> (Term, i128) {
+    address.identity().split()
+}

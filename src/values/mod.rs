@@ -1,0 +1,19 @@
+//! What is known of the program's values, in each NEST.
+//!
+//! A [`Term`] names one value. A [`Guarded`] thing is a few alternatives, each with the NESTs in which it applies, and a
+//! [`Value`] is a guarded term. A [`Space`] turns a test of a term into a set of NESTs, such that related tests agree.
+//! A [`Memory`] maps addresses to values. Nothing here knows a rule.
+
+mod guarded;
+mod memory;
+mod range;
+mod space;
+mod term;
+mod value;
+
+pub use guarded::Guarded;
+pub use memory::{Cell, Memory};
+pub use range::Range;
+pub use space::{Space, Test};
+pub use term::{Id, Input, Kind, Object, Term};
+pub use value::Value;

@@ -1,0 +1,410 @@
+//! A [`Term`] names one value. Terms are kept in a normal form, so two values must be equal if their terms are.
+
+use super::Range;
+use crate::ir::{BinaryOp, LocalId, Scalar, SymbolId};
+use crate::program::Class;
+use smallvec::SmallVec;
+use std::hash::{Hash, Hasher};
+use std::sync::Arc;
+
+/// Functions and class tags are numbers from here up, so that a dispatch is a test like any other.
+const FIRST_TAG: i128 = 0x5a5a << 40;
+
+/// One value. It belongs to no walk, and can be shared between threads.
+#[derive(Clone, Debug)]
+pub struct Term(Arc<Node>);
+
+/// The forms of a [`Term`].
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Kind {
+    /// A number.
+    Int(i128),
+    /// The address of an object.
+    Object(Object),
+    /// A value that arose during the walk.
+    Unknown(Id, Range),
+    /// A value that stands for those of all later passes of a loop.
+    Forgotten(Id, Range),
+    /// A value that the caller supplies.
+    Input(Input, Range),
+    /// What an address held when the walk began.
+    Initial(Term, Scalar, Class),
+    /// A value that may have changed out of sight. To a test it is new, but it still names the same object.
+    Stale(Id, Term, Range),
+    /// A constant plus multiples of terms, which are sorted and are neither numbers nor sums.
+    Sum(Vec<(Term, i128)>, i128),
+    /// A term converted to a type that cannot hold all its values.
+    Wrap(Term, Scalar),
+    /// An operation on which no arithmetic is done.
+    Op(BinaryOp, Term, Term, Scalar),
+    /// Whether a caller makes two terms equal. With `true`, a forgotten one that can be equal is enough.
+    Same(Term, Term, bool),
+}
+
+/// Something with an address of its own.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Object {
+    /// A variable with static storage.
+    Global(SymbolId),
+    /// A string literal.
+    Text(Id),
+    /// A local of one run of a function.
+    Local(Id, LocalId),
+    /// The result of one `new`.
+    Heap(Id),
+}
+
+/// What a caller supplies.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Input {
+    /// `this`.
+    Receiver,
+    /// The address at which an aggregate result is built.
+    ResultAddress,
+    /// An argument.
+    Argument(usize),
+    /// The object that a variable of the rule is bound to.
+    Bound(usize),
+    /// Whether the function runs inside a `try`.
+    InTry,
+}
+
+/// Names a point of a run by a hash of the way there, so that two walks of the same code agree on their terms.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Id(u64);
+
+#[derive(Debug)]
+struct Node {
+    kind: Kind,
+    hash: u64,
+    range: Range,
+    size: u32,
+    has_input: bool,
+    has_inner: bool,
+    has_forgotten: bool,
+    /// Whether [`Term::identity`] has anything to remove.
+    disguised: bool,
+}
+
+impl Id {
+    /// The point one step on.
+    pub fn then(self, step: impl Hash) -> Id {
+        let mut mixer = Mixer(self.0);
+        step.hash(&mut mixer);
+        Id(mixer.0)
+    }
+}
+
+impl Term {
+    /// The term of `kind`, which must be in normal form.
+    pub fn new(kind: Kind) -> Term {
+        let mut node = Node {
+            hash: Id::default().then(&kind).0,
+            range: kind.range(),
+            size: 1,
+            has_input: matches!(kind, Kind::Input(..) | Kind::Initial(..)),
+            has_inner: kind.own_id().is_some(),
+            has_forgotten: matches!(kind, Kind::Forgotten(..)),
+            disguised: matches!(kind, Kind::Stale(..) | Kind::Wrap(..)),
+            kind: Kind::Int(0),
+        };
+        for Term(child) in kind.children() {
+            node.size = node.size.saturating_add(child.size);
+            node.has_input |= child.has_input;
+            node.has_inner |= child.has_inner;
+            node.has_forgotten |= child.has_forgotten;
+            node.disguised |= child.disguised && matches!(kind, Kind::Sum(..) | Kind::Op(..));
+        }
+        Term(Arc::new(Node { kind, ..node }))
+    }
+
+    /// A number.
+    pub fn int(value: i128) -> Term {
+        Term::new(Kind::Int(value))
+    }
+
+    /// A new value of a type.
+    pub fn unknown(id: Id, scalar: Scalar) -> Term {
+        Term::new(Kind::Unknown(id, Range::of(scalar)))
+    }
+
+    /// The address of a function, or the tag of a type.
+    pub fn tag(symbol: SymbolId) -> Term {
+        Term::int(FIRST_TAG + i128::from(symbol.0))
+    }
+
+    /// `constant + factor * term + ...`.
+    pub fn sum(parts: impl IntoIterator<Item = (Term, i128)>, mut constant: i128) -> Term {
+        let mut all: Vec<(Term, i128)> = Vec::new();
+        for (term, factor) in parts {
+            let (inner, offset) = term.linear();
+            constant = constant.wrapping_add(offset.wrapping_mul(factor));
+            for (part, own) in inner {
+                match all.binary_search_by(|(known, _)| known.cmp(&part)) {
+                    Ok(index) => all[index].1 = all[index].1.wrapping_add(own.wrapping_mul(factor)),
+                    Err(index) => all.insert(index, (part, own.wrapping_mul(factor))),
+                }
+            }
+        }
+        // Addresses and 64-bit numbers wrap, and this keeps later arithmetic far from overflow.
+        let modulo = |value: i128| value % (1 << 64);
+        all.retain_mut(|(_, factor)| {
+            *factor = modulo(*factor);
+            *factor != 0
+        });
+        match (&all[..], modulo(constant)) {
+            ([], constant) => Term::int(constant),
+            ([(term, 1)], 0) => term.clone(),
+            (_, constant) => Term::new(Kind::Sum(all, constant)),
+        }
+    }
+
+    /// Its form.
+    pub fn kind(&self) -> &Kind {
+        &self.0.kind
+    }
+
+    /// The values that it can have.
+    pub fn range(&self) -> Range {
+        self.0.range
+    }
+
+    /// How many terms it is made of.
+    pub fn size(&self) -> u32 {
+        self.0.size
+    }
+
+    /// Whether a caller has a say in it.
+    pub fn has_input(&self) -> bool {
+        self.0.has_input
+    }
+
+    /// Whether it mentions something that arose during the walk.
+    pub fn has_inner(&self) -> bool {
+        self.0.has_inner
+    }
+
+    /// Whether it depends on how often a loop ran.
+    pub fn has_forgotten(&self) -> bool {
+        self.0.has_forgotten
+    }
+
+    /// Whether it means the same in every function.
+    pub fn is_closed(&self) -> bool {
+        !self.has_input() && !self.has_inner()
+    }
+
+    /// Whether it is false unless a caller makes it true.
+    pub fn is_deferred(&self) -> bool {
+        matches!(self.kind(), Kind::Same(..) | Kind::Input(Input::InTry, _))
+    }
+
+    /// The number that it is.
+    pub fn as_int(&self) -> Option<i128> {
+        if let Kind::Int(value) = self.kind() { Some(*value) } else { None }
+    }
+
+    /// The symbol that it may be the [`Term::tag`] of.
+    pub fn as_tag(&self) -> Option<SymbolId> {
+        u32::try_from(self.as_int()?.checked_sub(FIRST_TAG)?).ok().map(SymbolId)
+    }
+
+    /// The term as multiples of others and a constant.
+    pub fn linear(&self) -> (SmallVec<[(Term, i128); 2]>, i128) {
+        match self.kind() {
+            Kind::Int(value) => (SmallVec::new(), *value),
+            Kind::Sum(parts, constant) => (parts.iter().cloned().collect(), *constant),
+            _ => (smallvec::smallvec![(self.clone(), 1)], 0),
+        }
+    }
+
+    /// `self + offset`.
+    pub fn offset(&self, offset: i128) -> Term {
+        if offset == 0 { self.clone() } else { Term::sum([(self.clone(), 1)], offset) }
+    }
+
+    /// `self - other`.
+    pub fn minus(&self, other: &Term) -> Term {
+        Term::sum([(self.clone(), 1), (other.clone(), -1)], 0)
+    }
+
+    /// The term without its constant, and that constant.
+    pub fn split(&self) -> (Term, i128) {
+        match self.kind() {
+            Kind::Sum(_, constant) | Kind::Int(constant) => (self.offset(-constant), *constant),
+            _ => (self.clone(), 0),
+        }
+    }
+
+    /// The object or unknown pointer that an address is counted from.
+    pub fn anchor(&self) -> &Term {
+        let Kind::Sum(parts, _) = self.kind() else { return self };
+        let pointers = parts.iter().filter(|(_, factor)| *factor == 1).map(|(part, _)| part);
+        let rank = |part: &&Term| (matches!(part.kind(), Kind::Object(_)), part.range() == Range::of(Scalar::Pointer));
+        pointers.max_by_key(rank).unwrap_or(self)
+    }
+
+    /// The object that an address lies in, if it is known.
+    pub fn object(&self) -> Option<Object> {
+        if let Kind::Object(object) = self.anchor().kind() { Some(*object) } else { None }
+    }
+
+    /// The term as the name of an object: conversions and unseen writes are taken to leave a handle what it was.
+    pub fn identity(&self) -> Term {
+        match self.kind() {
+            _ if !self.0.disguised => self.clone(),
+            Kind::Stale(_, was, _) | Kind::Wrap(was, _) => was.identity(),
+            kind => self.with_children(kind.children().map(Term::identity).collect()),
+        }
+    }
+
+    /// What is known of the term after a write that the walk does not follow.
+    pub fn stale(&self, id: Id, scalar: Scalar) -> Term {
+        match self.as_int() {
+            Some(_) => Term::unknown(id, scalar),
+            None => Term::new(Kind::Stale(id, self.identity(), Range::of(scalar))),
+        }
+    }
+
+    /// The term converted to a type.
+    pub fn wrap(&self, scalar: Scalar) -> Term {
+        let range = Range::of(scalar);
+        match self.kind() {
+            _ if range.covers(self.range()) || self.object().is_some() || self.as_tag().is_some() => self.clone(),
+            Kind::Int(value) => Term::int(range.wrap(*value)),
+            Kind::Wrap(inner, wider) if Range::of(*wider).len() >= range.len() => inner.wrap(scalar),
+            _ => Term::new(Kind::Wrap(self.clone(), scalar)),
+        }
+    }
+
+    /// The same form over other children, given in the order of [`Kind::children`].
+    pub fn with_children(&self, children: Vec<Term>) -> Term {
+        let child = |index: usize| children[index].clone();
+        match self.kind() {
+            Kind::Initial(_, scalar, class) => Term::new(Kind::Initial(child(0), *scalar, *class)),
+            Kind::Stale(id, _, range) if child(0).as_int().is_some() => Term::new(Kind::Unknown(*id, *range)),
+            Kind::Stale(id, _, range) => Term::new(Kind::Stale(*id, child(0).identity(), *range)),
+            Kind::Sum(parts, constant) => {
+                Term::sum(children.into_iter().zip(parts.iter().map(|part| part.1)), *constant)
+            }
+            Kind::Wrap(_, scalar) => child(0).wrap(*scalar),
+            Kind::Op(op, _, _, scalar) => super::value::arithmetic(*op, &child(0), &child(1), *scalar),
+            Kind::Same(_, _, lenient) => Term::new(Kind::Same(child(0), child(1), *lenient)),
+            _ => self.clone(),
+        }
+    }
+
+    /// The term with its own id, but not those of its children, replaced.
+    pub fn with_id(&self, id: Id) -> Term {
+        Term::new(match self.kind().clone() {
+            Kind::Object(Object::Local(_, local)) => Kind::Object(Object::Local(id, local)),
+            Kind::Object(Object::Heap(_)) => Kind::Object(Object::Heap(id)),
+            Kind::Unknown(_, range) => Kind::Unknown(id, range),
+            Kind::Forgotten(_, range) => Kind::Forgotten(id, range),
+            Kind::Stale(_, was, range) => Kind::Stale(id, was, range),
+            other => other,
+        })
+    }
+
+    /// The term with each id replaced; none if `rename` has no replacement for one.
+    pub fn renamed(&self, rename: &mut impl FnMut(Id) -> Option<Id>) -> Option<Term> {
+        if !self.has_inner() {
+            return Some(self.clone());
+        }
+        let term =
+            self.with_children(self.kind().children().map(|child| child.renamed(rename)).collect::<Option<_>>()?);
+        match self.kind().own_id() {
+            Some(id) => Some(term.with_id(rename(id)?)),
+            None => Some(term),
+        }
+    }
+}
+
+impl Kind {
+    /// The terms directly inside.
+    pub fn children(&self) -> impl Iterator<Item = &Term> {
+        let (first, second, parts) = match self {
+            Kind::Initial(one, ..) | Kind::Stale(_, one, _) | Kind::Wrap(one, _) => (Some(one), None, &[][..]),
+            Kind::Op(_, left, right, _) | Kind::Same(left, right, _) => (Some(left), Some(right), &[][..]),
+            Kind::Sum(parts, _) => (None, None, &parts[..]),
+            _ => (None, None, &[][..]),
+        };
+        first.into_iter().chain(second).chain(parts.iter().map(|(part, _)| part))
+    }
+
+    /// The point of the walk at which it arose.
+    pub fn own_id(&self) -> Option<Id> {
+        match *self {
+            Kind::Object(Object::Local(id, _) | Object::Heap(id)) => Some(id),
+            Kind::Unknown(id, _) | Kind::Forgotten(id, _) | Kind::Stale(id, ..) => Some(id),
+            _ => None,
+        }
+    }
+
+    fn range(&self) -> Range {
+        match self {
+            Kind::Int(value) => Range::new(*value, *value),
+            // Well away from null, from small numbers and from the error codes that some systems keep in pointers.
+            Kind::Object(_) => Range::new(1 << 20, 1 << 31),
+            Kind::Unknown(_, range) | Kind::Forgotten(_, range) | Kind::Input(_, range) | Kind::Stale(.., range) => {
+                *range
+            }
+            Kind::Initial(_, scalar, _) | Kind::Wrap(_, scalar) => Range::of(*scalar),
+            Kind::Sum(parts, constant) => parts
+                .iter()
+                .fold(Range::new(*constant, *constant), |all, (part, factor)| all.plus(*factor, part.range())),
+            Kind::Op(op, left, right, scalar) => match (op, left.range(), right.as_int()) {
+                (BinaryOp::And, _, Some(mask @ 0..)) => Range::new(0, mask),
+                (BinaryOp::Rem, left, Some(by @ 1..)) => Range::new(if left.low < 0 { 1 - by } else { 0 }, by - 1),
+                (BinaryOp::Div | BinaryOp::Shr, left, Some(1..)) => left.hull(Range::new(0, 0)),
+                (BinaryOp::And | BinaryOp::Or | BinaryOp::Xor, ..)
+                    if Range::BOOL.covers(left.range().hull(right.range())) =>
+                {
+                    Range::BOOL
+                }
+                _ => Range::of(*scalar),
+            },
+            Kind::Same(..) => Range::BOOL,
+        }
+    }
+}
+
+impl PartialEq for Term {
+    fn eq(&self, other: &Term) -> bool {
+        Arc::ptr_eq(&self.0, &other.0) || self.0.hash == other.0.hash && self.0.kind == other.0.kind
+    }
+}
+
+impl Eq for Term {}
+
+impl Hash for Term {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        hasher.write_u64(self.0.hash);
+    }
+}
+
+/// An arbitrary order, but the same on every run.
+impl Ord for Term {
+    fn cmp(&self, other: &Term) -> std::cmp::Ordering {
+        self.0.hash.cmp(&other.0.hash)
+    }
+}
+
+impl PartialOrd for Term {
+    fn partial_cmp(&self, other: &Term) -> Option<std::cmp::Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+/// A hasher for a few words at a time whose results stand in for identity, so it must mix well.
+struct Mixer(u64);
+
+impl Hasher for Mixer {
+    fn finish(&self) -> u64 {
+        self.0
+    }
+
+    fn write(&mut self, bytes: &[u8]) {
+        self.0 = xxhash_rust::xxh3::xxh3_64_with_seed(bytes, self.0);
+    }
+}

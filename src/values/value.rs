@@ -1,0 +1,154 @@
+//! A [`Value`], and the arithmetic on it.
+
+use super::{Guarded, Kind, Range, Space, Term};
+use crate::bdd::Set;
+use crate::ir::{BinaryOp, Scalar};
+
+/// The most alternatives that a value keeps apart.
+const ALTERNATIVE_LIMIT: usize = 16;
+/// The largest term that is kept as it is.
+const SIZE_LIMIT: u32 = 40;
+
+/// What a variable or expression is in each NEST.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Value {
+    /// The alternatives.
+    pub terms: Guarded<Term>,
+    /// Whether arithmetic made it. A loop can count such a value through ever new numbers; it can only assign others.
+    pub computed: bool,
+}
+
+impl From<Term> for Value {
+    fn from(term: Term) -> Value {
+        Guarded::One(term).into()
+    }
+}
+
+impl From<Guarded<Term>> for Value {
+    fn from(terms: Guarded<Term>) -> Value {
+        Value { terms, computed: false }
+    }
+}
+
+impl Value {
+    /// 1 within `set`, and 0 outside it.
+    pub fn truth(set: &Set) -> Value {
+        Guarded::from_iter([(set.clone(), Term::int(1)), (set.not(), Term::int(0))]).into()
+    }
+
+    /// Each term replaced by another.
+    pub fn map(&self, replace: impl FnMut(&Term) -> Term) -> Value {
+        Value { terms: self.terms.map(replace), computed: self.computed }
+    }
+}
+
+impl Space {
+    /// `then` within `set`, and `otherwise` outside it.
+    pub fn select(&mut self, set: &Set, then: &Value, otherwise: &Value) -> Value {
+        let terms = self.bounded(Guarded::select(set, &then.terms, &otherwise.terms));
+        Value { terms, computed: then.computed || otherwise.computed }
+    }
+
+    /// `left op right`, done in the type `scalar`.
+    pub fn binary(&mut self, op: BinaryOp, left: &Value, right: &Value, scalar: Scalar) -> Value {
+        if matches!(op, BinaryOp::Eq | BinaryOp::Ne | BinaryOp::Lt | BinaryOp::Le | BinaryOp::Gt | BinaryOp::Ge) {
+            return Value::truth(&left.terms.test(|a| right.terms.test(|b| self.compare(op, a, b))));
+        }
+        let terms = left.terms.flat_map(|a| right.terms.map(|b| arithmetic(op, a, b, scalar)));
+        // Setting and clearing bits cannot go on for long, and the flags that it makes are worth keeping.
+        let counts = !matches!(op, BinaryOp::And | BinaryOp::Or | BinaryOp::Xor);
+        Value { terms: self.bounded(terms), computed: counts || left.computed || right.computed }
+    }
+
+    /// `base + stride * index`.
+    pub fn element(&mut self, base: &Value, index: &Value, stride: i64) -> Value {
+        let at = |base: &Term, index: &Term| Term::sum([(base.clone(), 1), (index.identity(), stride.into())], 0);
+        Value {
+            terms: self.bounded(base.terms.flat_map(|base| index.terms.map(|index| at(base, index)))),
+            computed: true,
+        }
+    }
+
+    /// Merges alternatives until few are left. The sign of numbers is kept, since status codes are tested for it.
+    pub fn bounded(&mut self, terms: Guarded<Term>) -> Guarded<Term> {
+        if terms.len() <= ALTERNATIVE_LIMIT && terms.items().all(|term| term.size() <= SIZE_LIMIT) {
+            return terms;
+        }
+        let crowded = terms.len() > ALTERNATIVE_LIMIT;
+        let mut room = if crowded { ALTERNATIVE_LIMIT / 2 } else { ALTERNATIVE_LIMIT };
+        let mut merged: [Option<(Set, Range)>; 3] = Default::default();
+        let mut kept = Vec::new();
+        for (guard, term) in terms.iter() {
+            let range = term.range();
+            let number = term.as_int().is_some() && term.as_tag().is_none();
+            if term.as_int() == Some(0) || room > 0 && term.size() <= SIZE_LIMIT && !(crowded && number) {
+                room = room.saturating_sub(1);
+                kept.push((guard, term.clone()));
+            } else {
+                let slot = &mut merged[usize::from(range.high < 0) + 2 * usize::from(range.low > 0)];
+                *slot =
+                    Some(slot.take().map_or((guard.clone(), range), |(all, hull)| (all.or(&guard), hull.hull(range))));
+            }
+        }
+        for (guard, range) in merged.into_iter().flatten() {
+            kept.push((guard, Term::new(Kind::Unknown(self.fresh_id(), range))));
+        }
+        kept.into_iter().collect()
+    }
+}
+
+/// `left op right` for an operator that is no comparison. Sums are taken not to overflow, except that an unsigned
+/// one may pass below zero.
+pub(super) fn arithmetic(op: BinaryOp, left: &Term, right: &Term, scalar: Scalar) -> Term {
+    let range = Range::of(scalar);
+    let opaque = |left: &Term, right: &Term| Term::new(Kind::Op(op, left.clone(), right.clone(), scalar));
+    let sum = |parts: &[(&Term, i128)]| {
+        let unwrapped = |term: &Term| match term.kind() {
+            Kind::Wrap(inner, own) if *own == scalar => inner.clone(),
+            _ => term.clone(),
+        };
+        let sum = Term::sum(parts.iter().map(|&(term, factor)| (unwrapped(term), factor)), 0);
+        let wraps = sum.as_int().is_some() || range.low == 0 && sum.range().low < 0 && scalar != Scalar::Pointer;
+        if wraps { sum.wrap(scalar) } else { sum }
+    };
+    let commutes = matches!(op, BinaryOp::Mul | BinaryOp::And | BinaryOp::Or | BinaryOp::Xor);
+    match (op, left.as_int(), right.as_int()) {
+        _ if scalar == Scalar::Opaque => opaque(left, right),
+        (BinaryOp::Add, ..) => sum(&[(left, 1), (right, 1)]),
+        (BinaryOp::Sub, ..) => sum(&[(left, 1), (right, -1)]),
+        (_, Some(a), Some(b)) => {
+            fold(op, a, b).map_or_else(|| opaque(left, right), |value| Term::int(range.wrap(value)))
+        }
+        (_, Some(_), None) if commutes => arithmetic(op, right, left, scalar),
+        (_, None, None) if commutes && right < left => opaque(right, left),
+        (BinaryOp::Mul, _, Some(factor)) => sum(&[(left, factor)]),
+        (BinaryOp::And, _, Some(0)) => right.clone(),
+        (BinaryOp::Or | BinaryOp::Xor | BinaryOp::Shl | BinaryOp::Shr, _, Some(0)) | (BinaryOp::Div, _, Some(1)) => {
+            left.clone()
+        }
+        (BinaryOp::Div, _, Some(by)) => exact_quotient(left, by).unwrap_or_else(|| opaque(left, right)),
+        _ => opaque(left, right),
+    }
+}
+
+fn fold(op: BinaryOp, a: i128, b: i128) -> Option<i128> {
+    let shift = u32::try_from(b).ok();
+    match op {
+        BinaryOp::Mul => Some(a.wrapping_mul(b)),
+        BinaryOp::Div => a.checked_div(b),
+        BinaryOp::Rem => a.checked_rem(b),
+        BinaryOp::And => Some(a & b),
+        BinaryOp::Or => Some(a | b),
+        BinaryOp::Xor => Some(a ^ b),
+        BinaryOp::Shl => a.checked_shl(shift?),
+        BinaryOp::Shr => a.checked_shr(shift?),
+        _ => None,
+    }
+}
+
+/// Turns a difference of pointers back into an index.
+fn exact_quotient(term: &Term, by: i128) -> Option<Term> {
+    let (parts, constant) = term.linear();
+    let exact = by > 0 && constant % by == 0 && parts.iter().all(|(_, factor)| factor % by == 0);
+    exact.then(|| Term::sum(parts.into_iter().map(|(part, factor)| (part, factor / by)), constant / by))
+}

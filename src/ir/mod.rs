@@ -9,6 +9,7 @@
 
 mod code;
 mod constants;
+pub mod print;
 mod visit;
 
 pub use code::*;

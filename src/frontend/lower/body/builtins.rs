@@ -1,0 +1,123 @@
+//! The compiler's builtins, and the effects of the C library's memory functions.
+
+use super::super::tree::Node;
+use super::super::types::{Sort, Ty};
+use super::arguments::Operand;
+use super::copies::Transfer;
+use super::{Body, Object, Outcome};
+use crate::ir::{BinaryOp, Expr, Scalar, Terminator};
+use clang::Entity;
+
+/// What `memset` or `memcpy` does to a whole object.
+pub enum MemoryEffect<'tu> {
+    Fill { object: Object<'tu>, zero: bool },
+    Copy { object: Object<'tu>, source: Expr },
+}
+
+impl<'tu> Body<'_, 'tu> {
+    /// Lowers a call that is no call: a builtin that the compiler expands, or a `constexpr` function of constants.
+    pub(super) fn builtin(&mut self, node: &Node<'tu>, function: Entity<'tu>) -> Option<Outcome> {
+        let name = function.get_name()?;
+        let arguments = node.arguments();
+        let builtin = name.strip_prefix("__builtin_");
+        match (builtin, &arguments[..]) {
+            (Some("unreachable" | "trap" | "verbose_trap"), _) => self.graph.end(Terminator::Halt),
+            // The operands of these are not evaluated.
+            (Some("constant_p"), _) => return Some(Outcome::Value(Expr::Int(node.evaluate().unwrap_or(0)))),
+            (Some("object_size" | "dynamic_object_size" | "classify_type" | "assume"), _) => {
+                return Some(Outcome::Value(node.evaluate().map_or(Expr::Unknown(node.ty.value_scalar()), Expr::Int)));
+            }
+            (Some("addressof"), [object]) => return Some(Outcome::Value(self.address(object))),
+            (Some("va_start" | "va_end" | "va_copy" | "prefetch"), _) => {
+                arguments.iter().for_each(|argument| self.discard(argument))
+            }
+            _ if name.starts_with("__sync_") && !arguments.is_empty() => {
+                return Some(self.atomic_operation(node, &name, &arguments));
+            }
+            _ => {
+                let may_be_constant =
+                    (builtin.is_some() || self.cx.is_cpp && function.is_inline_function()) && node.ty.is_integer();
+                let is_pure = || {
+                    node.children.iter().all(|child| !child.has_effects)
+                        && node.function_type().result().sort != Sort::Reference
+                };
+                return (may_be_constant && is_pure())
+                    .then(|| node.evaluate())?
+                    .map(|value| Outcome::Value(Expr::Int(value)));
+            }
+        }
+        Some(Outcome::VOID)
+    }
+
+    /// `__atomic_load_n` and its kin. Their children are the address, the memory order, and then the values.
+    pub(super) fn atomic_expression(&mut self, node: &Node<'tu>) -> Option<Outcome> {
+        let name = String::from_utf8_lossy(self.first_token(node));
+        let operands: Vec<_> = node
+            .children
+            .iter()
+            .enumerate()
+            .filter(|(index, _)| *index != 1 || name.ends_with("init"))
+            .map(|(_, child)| &**child)
+            .collect();
+        name.contains("atomic_").then(|| self.atomic_operation(node, &name, &operands))
+    }
+
+    /// Each atomic read is new, so only a plain store leaves a known value.
+    fn atomic_operation(&mut self, node: &Node<'tu>, name: &str, operands: &[&Node<'tu>]) -> Outcome {
+        let values: Vec<_> = operands.iter().map(|operand| self.value(operand)).collect();
+        let pointed =
+            |index: usize| Some(Object { address: values.get(index)?.clone(), ty: operands[index].ty.pointee() });
+        let Some(object) = pointed(0) else { return Outcome::VOID };
+        let scalar = object.ty.value_scalar();
+        let read = Expr::Load { address: Box::new(object.address.clone()), scalar, volatile: true };
+        match (name.trim_start_matches("__c11").trim_start_matches('_'), values.get(1)) {
+            ("atomic_load_n" | "atomic_load", None) => return Outcome::Value(self.keep(read)),
+            ("atomic_load", Some(_)) => pointed(1).into_iter().for_each(|result| self.forget(&result)),
+            ("atomic_store_n" | "atomic_init", Some(value)) => self.store(object.address, value.clone(), scalar),
+            ("atomic_store", Some(value)) if name.starts_with("__c11") => {
+                self.store(object.address, value.clone(), scalar)
+            }
+            (operation, _) => {
+                self.forget(&object);
+                if operation.contains("compare_exchange") {
+                    pointed(1).into_iter().for_each(|expected| self.forget(&expected));
+                }
+            }
+        }
+        Outcome::Value(self.keep(Expr::Unknown(node.ty.scalar().unwrap_or(Scalar::Opaque))))
+    }
+
+    /// What a call does if it is a `memset` or `memcpy` that covers a whole object.
+    pub(super) fn memory_effect(
+        &mut self,
+        function: Entity<'tu>,
+        operands: &[Operand<'tu>],
+    ) -> Option<MemoryEffect<'tu>> {
+        let ([target, middle, size, ..] | [target, middle @ size]) = operands else { return None };
+        let name = function.get_name()?;
+        let name = name.trim_start_matches("__builtin").trim_start_matches('_').trim_end_matches("_chk");
+        if !matches!(name, "memset" | "bzero" | "memcpy" | "memmove") {
+            return None;
+        }
+        let size = self.read(size, self.machine.size_type());
+        let covers = |ty: &Ty<'tu>| ty.size().is_some_and(|whole| size == Expr::Int(whole.into()));
+        let ty = [target.pointee, middle.pointee].into_iter().find(covers)?;
+        let address = self.read(target, Scalar::Pointer);
+        let object = Object { address: self.keep(address), ty };
+        let value = self.read(middle, middle.ty.value_scalar());
+        Some(match name {
+            "memset" | "bzero" => {
+                let is_zero = self.machine.binary(BinaryOp::Eq, value, Expr::Int(0), Scalar::Pointer);
+                MemoryEffect::Fill { object, zero: name == "bzero" || is_zero == Expr::Int(1) }
+            }
+            _ => MemoryEffect::Copy { object, source: self.keep(value) },
+        })
+    }
+
+    pub(super) fn apply(&mut self, effect: MemoryEffect<'tu>) {
+        match effect {
+            MemoryEffect::Fill { object, zero } => self.fill(&object, zero),
+            MemoryEffect::Copy { object, source } => self.transfer(&object, &source, Transfer::BITS, None),
+        }
+    }
+}

@@ -1,0 +1,185 @@
+//! `std::function`, and the functions of the library that call what they are given.
+
+use super::super::super::fold;
+use super::super::super::types::{Sort, Ty};
+use super::super::arguments::Operand;
+use super::super::calls::Invocation;
+use super::super::{Body, Object, Outcome, Site};
+use super::Model;
+use crate::ir::{BinaryOp, Expr, Scalar};
+
+impl<'tu> Body<'_, 'tu> {
+    /// A `std::function` is the address of a function, and the object for it if it is a method.
+    pub(super) fn construct_function(&mut self, object: &Object<'tu>, operands: &[Operand<'tu>], site: &Site) {
+        let (target, closure) = (self.slot(object, "pointer", 0), self.closure_slot(object));
+        self.erase_callable(operands.first(), object.ty.template_argument(0).parameters().len(), target, closure, site);
+    }
+
+    /// Stores the function that a callable runs, and the address of a copy of the callable.
+    pub(super) fn erase_callable(
+        &mut self,
+        callable: Option<&Operand<'tu>>,
+        arity: usize,
+        target: Expr,
+        closure: Expr,
+        site: &Site,
+    ) {
+        let (function, object) = match callable {
+            None => (Expr::Int(0), Expr::Int(0)),
+            Some(other) if self.model_of(other.ty) == Some(Model::Function) => {
+                let source = self.object_of(other);
+                (self.pointer_in(other), fold::load(self.closure_slot(&source), Scalar::Pointer))
+            }
+            Some(functor) if functor.ty.sort == Sort::Record => {
+                let copy = Object { address: self.allocate(), ty: functor.ty };
+                self.construct(&copy, vec![functor.clone()], site);
+                let operators =
+                    self.cx.methods_named(functor.ty, "operator()").filter(|_| !self.cx.record(functor.ty).is_library);
+                let fits = |operator: &clang::Entity<'tu>| Ty::new(operator.get_type()).parameters().len() == arity;
+                let operator = operators.and_then(|(_, operators)| operators.into_iter().find(fits));
+                (
+                    operator
+                        .map_or(Expr::Unknown(Scalar::Pointer), |operator| Expr::Function(self.cx.function(operator))),
+                    copy.address,
+                )
+            }
+            Some(null) if null.ty.spelling().ends_with("nullptr_t") => (Expr::Int(0), Expr::Int(0)),
+            Some(function) => (self.read(function, Scalar::Pointer), Expr::Int(0)),
+        };
+        self.store(target, function, Scalar::Pointer);
+        self.store(closure, object, Scalar::Pointer);
+    }
+
+    /// Calls a function, a pointer to one or to a method, or an object with a call operator.
+    pub(super) fn call_callable(
+        &mut self,
+        callable: &Operand<'tu>,
+        mut operands: Vec<Operand<'tu>>,
+        into: Option<&Expr>,
+        site: &Site,
+    ) -> Option<Outcome> {
+        let (ty, receiver) = match self.model_of(callable.ty) {
+            Some(Model::Function) => {
+                let object = self.object_of(callable);
+                let closure =
+                    Object { address: fold::load(self.closure_slot(&object), Scalar::Pointer), ty: Ty::UNKNOWN };
+                (callable.ty.template_argument(0), Some(closure))
+            }
+            Some(Model::Reference) => {
+                let referent = Object { address: self.pointer_in(callable), ty: callable.ty.template_argument(0) };
+                return self.call_callable(&Operand::object(&referent), operands, into, site);
+            }
+            _ if callable.ty.sort == Sort::Record => {
+                let object = self.object_of(callable);
+                return Some(self.call_method_into(&object, "operator()", operands, into, site)?.outcome);
+            }
+            _ if callable.ty.is_member_pointer() && !operands.is_empty() => {
+                let first = operands.remove(0);
+                let is_indirect = first.ty.is_pointer() || self.model_of(first.ty).is_some();
+                let address = if is_indirect { self.pointer_in(&first) } else { self.object_of(&first).address };
+                (callable.ty.pointee(), Some(Object { address, ty: callable.ty.member_class() }))
+            }
+            _ => (callable.ty.pointee(), None),
+        };
+        let pointer = (ty.sort == Sort::Function).then(|| self.pointer_in(callable))?;
+        Some(self.invoke(self.pointed_callee(pointer, ty), Invocation { receiver, operands, ty, into, site }))
+    }
+
+    /// `invoke`, `apply`, `call_once` and the algorithms. What runs in another thread is not called from here.
+    pub(super) fn calling_function(&mut self, name: &str, call: &Invocation<'_, 'tu>) -> Option<Outcome> {
+        let site = call.site;
+        match (name, &call.operands[..]) {
+            ("invoke", [callable, rest @ ..]) => self.call_callable(callable, rest.to_vec(), call.into, site),
+            ("apply", [callable, tuple]) => {
+                let operands = self.part_operands(tuple);
+                self.call_callable(callable, operands, call.into, site)
+            }
+            ("call_once", [_, callable, rest @ ..]) => {
+                let first_time = site.condition("call_once is passed for the first time");
+                self.when(Expr::Unknown(Scalar::Bool), first_time, |body| {
+                    drop(body.call_callable(callable, rest.to_vec(), None, site))
+                });
+                None
+            }
+            ("for_each", [first, last, callable]) if self.is_iterator(first.ty) => {
+                self.for_each(first, last, callable, site);
+                None
+            }
+            (_, [first, .., callable])
+                if (self.is_iterator(first.ty) || name == "erase_if") && self.is_callable(callable.ty) =>
+            {
+                self.call_some_times(callable, first.ty, site);
+                None
+            }
+            _ => None,
+        }
+    }
+
+    /// A condition variable keeps the lock as far as rules can tell, and runs its predicate under it.
+    pub(super) fn wait_predicate(&mut self, name: &str, call: &Invocation<'_, 'tu>) {
+        if let [_, .., predicate] = &call.operands[..]
+            && name.starts_with("wait")
+            && self.is_callable(predicate.ty)
+        {
+            self.call_callable(predicate, Vec::new(), None, call.site);
+        }
+    }
+
+    fn for_each(&mut self, first: &Operand<'tu>, last: &Operand<'tu>, callable: &Operand<'tu>, site: &Site) {
+        let (ty, cursor) = (self.element_type(first.ty), self.temporary(Scalar::Pointer));
+        let (start, end) = (self.pointer_in(first), self.pointer_in(last));
+        let (end, current) = (self.keep(end), fold::load_local(cursor, Scalar::Pointer));
+        self.store(Expr::Local(cursor), start, Scalar::Pointer);
+        let element = Operand::object(&Object { address: current.clone(), ty });
+        self.repeat(
+            site.condition("the range has another element"),
+            |body| body.machine.binary(BinaryOp::Ne, current.clone(), end, Scalar::Pointer),
+            |body| drop(body.call_callable(callable, vec![element], None, site)),
+            |body| {
+                body.store(
+                    Expr::Local(cursor),
+                    fold::index(current.clone(), Expr::Int(1), ty.stride()),
+                    Scalar::Pointer,
+                )
+            },
+        );
+    }
+
+    /// Calls a predicate, a comparison or a generator any number of times, on elements of which nothing is known.
+    fn call_some_times(&mut self, callable: &Operand<'tu>, iterator: Ty<'tu>, site: &Site) {
+        let element =
+            Operand::object(&Object { address: Expr::Unknown(Scalar::Pointer), ty: self.element_type(iterator) });
+        let arities = match self.model_of(callable.ty) {
+            Some(Model::Function) => vec![callable.ty.template_argument(0).parameters().len()],
+            _ if callable.ty.sort == Sort::Record => vec![1, 2, 0],
+            _ => vec![callable.ty.pointee().parameters().len()],
+        };
+        let pass = |body: &mut Self| {
+            arities
+                .into_iter()
+                .find_map(|arity| body.call_callable(callable, vec![element.clone(); arity], None, site));
+        };
+        self.repeat(
+            site.condition("the algorithm calls its function again"),
+            |_| Expr::Unknown(Scalar::Bool),
+            pass,
+            |_| {},
+        );
+    }
+
+    fn is_iterator(&mut self, ty: Ty<'tu>) -> bool {
+        self.model_of(ty) == Some(Model::Iterator) || ty.is_pointer() && ty.pointee().sort != Sort::Function
+    }
+
+    fn is_callable(&mut self, ty: Ty<'tu>) -> bool {
+        match ty.sort {
+            Sort::Record if self.cx.record(ty).is_library => self.model_of(ty) == Some(Model::Function),
+            Sort::Record => self.cx.methods_named(ty, "operator()").is_some(),
+            _ => ty.pointee().sort == Sort::Function && !ty.is_member_pointer(),
+        }
+    }
+
+    fn closure_slot(&mut self, object: &Object<'tu>) -> Expr {
+        self.slot(object, "closure", self.machine.pointer_size())
+    }
+}

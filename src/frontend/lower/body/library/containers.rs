@@ -1,0 +1,316 @@
+//! Containers and their iterators.
+//!
+//! A sequence is the address of its first element and a count; a map is an array that its keys index. A copy shares the
+//! elements of its original, which is right until one of them is changed in place. After a change that is not modelled,
+//! the container holds an unknown number of unknown elements.
+
+use super::super::super::fold;
+use super::super::super::tree::Node;
+use super::super::super::types::{Sort, Ty};
+use super::super::arguments::Operand;
+use super::super::calls::Invocation;
+use super::super::{Body, Goal, Object, Outcome, Site};
+use super::Model;
+use crate::ir::{BinaryOp, Expr, Scalar};
+
+impl<'tu> Body<'_, 'tu> {
+    pub(super) fn construct_container(&mut self, object: &Object<'tu>, operands: &[Operand<'tu>]) {
+        let (model, size_type) = (self.model_of(object.ty), self.machine.size_type());
+        let count = match operands.first() {
+            None => Expr::Int(0),
+            Some(source)
+                if self
+                    .model_of(source.ty)
+                    .is_some_and(|other| Some(other) == model || other == Model::List && model != Some(Model::Map)) =>
+            {
+                let from = self.object_of(source);
+                let (first, count) = (self.pointer_in(source), self.count(&from));
+                self.set_elements(object, first, count);
+                if source.movable && !source.is_copy {
+                    self.replace_elements(&from, Expr::Int(0));
+                }
+                return;
+            }
+            Some(count) if count.ty.is_integer() => self.read(count, size_type),
+            Some(_) => Expr::Unknown(size_type),
+        };
+        self.replace_elements(object, count);
+    }
+
+    /// The list for an array in braces.
+    pub(in super::super) fn initializer_list(
+        &mut self,
+        node: &Node<'tu>,
+        array: &Node<'tu>,
+        goal: Goal<'_>,
+    ) -> Outcome {
+        self.make_object(node.ty, goal, |body, list| {
+            let elements = Object { address: body.allocate(), ty: array.ty };
+            body.initialize(&elements, array.unwrapped());
+            body.set_elements(list, elements.address, Expr::Int(array.ty.length().unwrap_or(0).into()));
+        })
+    }
+
+    /// The address of the first element of an array or a sequence, their number, and the size of one.
+    pub(in super::super) fn elements_of(&mut self, whole: &Object<'tu>) -> Option<(Expr, Expr, i64)> {
+        if whole.ty.sort == Sort::Array {
+            let count =
+                whole.ty.length().map_or(Expr::Unknown(self.machine.size_type()), |length| Expr::Int(length.into()));
+            return Some((whole.address.clone(), count, whole.ty.pointee().stride()));
+        }
+        match self.model_of(whole.ty)? {
+            Model::Array => self.parts(whole).first().and_then(|array| self.elements_of(array)),
+            Model::Sequence | Model::List => Some((
+                self.pointer_in(&Operand::object(whole)),
+                self.count(whole),
+                whole.ty.template_argument(0).stride(),
+            )),
+            _ => None,
+        }
+    }
+
+    /// Has an iterator, which may be a plain pointer, point to an element.
+    pub(in super::super) fn point_iterator(&mut self, iterator: &Object<'tu>, element: Expr) {
+        if iterator.ty.sort == Sort::Record {
+            self.set_pointer(iterator, element)
+        } else {
+            self.store(iterator.address.clone(), element, Scalar::Pointer)
+        }
+    }
+
+    pub(super) fn destroy_elements(&mut self, object: &Object<'tu>, site: &Site) {
+        let ty = object.ty.template_argument(0);
+        let Some((first, count, stride)) = self.elements_of(object).filter(|_| self.needs_destruction(ty)) else {
+            return;
+        };
+        self.count_up(count, site.condition("the container has another element"), |body, index| {
+            body.destroy(&Object { address: fold::index(first, index, stride), ty }, site);
+        });
+    }
+
+    pub(super) fn sequence_method(
+        &mut self,
+        model: Model,
+        object: &Object<'tu>,
+        name: &str,
+        call: &Invocation<'_, 'tu>,
+    ) -> Option<Outcome> {
+        let (machine, size_type) = (self.machine, self.machine.size_type());
+        let (first, count, stride) = self.elements_of(object)?;
+        let at = |index: Expr| fold::index(first.clone(), index, stride);
+        Some(match (name, &call.operands[..]) {
+            ("size", _) => Outcome::Value(count),
+            ("empty", _) => Outcome::Value(machine.not(count, size_type)),
+            ("data", _) => Outcome::Value(first),
+            ("front", _) => Outcome::At(at(Expr::Int(0))),
+            ("back" | "top", _) => Outcome::At(at(machine.binary(BinaryOp::Sub, count, Expr::Int(1), size_type))),
+            ("operator[]" | "at", [index]) => Outcome::At(at(self.read(index, size_type))),
+            ("begin" | "cbegin", _) => self.iterator_to(at(Expr::Int(0)), call),
+            ("end" | "cend", _) => self.iterator_to(at(count), call),
+            (
+                "reserve" | "shrink_to_fit" | "capacity" | "max_size" | "rbegin" | "rend" | "crbegin" | "crend"
+                | "get_allocator",
+                _,
+            ) => return None,
+            _ if model == Model::Sequence => return self.change_sequence(object, name, call),
+            ("fill", _) => {
+                self.forget(object);
+                return None;
+            }
+            _ => return None,
+        })
+    }
+
+    pub(super) fn map_method(
+        &mut self,
+        object: &Object<'tu>,
+        name: &str,
+        call: &Invocation<'_, 'tu>,
+    ) -> Option<Outcome> {
+        let operands = match (name, &call.operands[..]) {
+            ("insert", [pair]) if self.model_of(pair.ty) == Some(Model::Pair) => self.part_operands(pair),
+            _ => call.operands.clone(),
+        };
+        match (name, &operands[..]) {
+            ("operator[]" | "at", [key]) => return Some(Outcome::At(self.mapped(object, key).address)),
+            ("insert" | "emplace" | "try_emplace" | "insert_or_assign", [key, value @ ..])
+                if self.model_of(key.ty).is_none() && !self.is_tag(key, &["piecewise_construct_t"]) =>
+            {
+                let mapped = self.mapped(object, key);
+                self.construct(&mapped, value.to_vec(), call.site);
+            }
+            ("erase", [key]) if self.model_of(key.ty) != Some(Model::Iterator) => {
+                let mapped = self.mapped(object, key);
+                self.forget(&mapped);
+            }
+            ("clear", _) => self.replace_elements(object, Expr::Int(0)),
+            _ => {}
+        }
+        // Which keys a map has is not known, so searches and iterators are left to the call.
+        None
+    }
+
+    pub(super) fn iterator_method(
+        &mut self,
+        iterator: &Object<'tu>,
+        name: &str,
+        call: &Invocation<'_, 'tu>,
+    ) -> Option<Outcome> {
+        let pointer = self.pointer_in(&Operand::object(iterator));
+        let stride = self.element_type(iterator.ty).stride() * if name.starts_with("operator-") { -1 } else { 1 };
+        let signed = Scalar::Int { bits: self.machine.pointer_bits, signed: true };
+        let operator = name.strip_prefix("operator")?;
+        Some(match (operator, &call.operands[..]) {
+            ("*", []) => Outcome::At(pointer),
+            ("->", []) => Outcome::Value(pointer),
+            ("++" | "--", [_postfix]) => {
+                let old = self.keep(pointer);
+                self.set_pointer(iterator, fold::index(old.clone(), Expr::Int(1), stride));
+                self.iterator_to(old, call)
+            }
+            ("++" | "--" | "+=" | "-=", step) => {
+                let step = step.first().map_or(Expr::Int(1), |step| self.read(step, signed));
+                self.set_pointer(iterator, fold::index(pointer, step, stride));
+                Outcome::At(iterator.address.clone())
+            }
+            ("[]", [index]) => Outcome::At(fold::index(pointer, self.read(index, signed), stride)),
+            ("+" | "-", [step]) if step.ty.is_integer() => {
+                let step = self.read(step, signed);
+                self.iterator_to(fold::index(pointer, step, stride), call)
+            }
+            (_, [other]) => {
+                let other = self.pointer_in(other);
+                let op = match operator {
+                    "-" => return Some(Outcome::Value(self.distance(pointer, other, -stride, signed))),
+                    "<" => BinaryOp::Lt,
+                    "<=" => BinaryOp::Le,
+                    ">" => BinaryOp::Gt,
+                    ">=" => BinaryOp::Ge,
+                    _ => return None,
+                };
+                Outcome::Value(self.machine.binary(op, pointer, other, Scalar::Pointer))
+            }
+            _ => return None,
+        })
+    }
+
+    /// The type that a pointer or an iterator points to.
+    pub(super) fn element_type(&mut self, iterator: Ty<'tu>) -> Ty<'tu> {
+        match &*self.cx.record(iterator).name {
+            _ if iterator.sort != Sort::Record => iterator.pointee(),
+            "__normal_iterator" | "__wrap_iter" => iterator.template_argument(0).pointee(),
+            _ => iterator.template_argument(0),
+        }
+    }
+
+    fn change_sequence(&mut self, object: &Object<'tu>, name: &str, call: &Invocation<'_, 'tu>) -> Option<Outcome> {
+        let (machine, size_type, site) = (self.machine, self.machine.size_type(), call.site);
+        let (first, count, stride) = self.elements_of(object)?;
+        let element = |index: Expr| Object {
+            address: fold::index(first.clone(), index, stride),
+            ty: object.ty.template_argument(0),
+        };
+        let changed = |op| machine.binary(op, count.clone(), Expr::Int(1), size_type);
+        let pops_front = name == "pop_front" || name == "pop" && self.cx.record(object.ty).name == "queue";
+        match (name, &call.operands[..]) {
+            ("push_back" | "emplace_back" | "push", value) => {
+                return Some(Outcome::At(self.append(object, value, site)?));
+            }
+            ("emplace", value)
+                if value.first().is_none_or(|first| self.model_of(first.ty) != Some(Model::Iterator)) =>
+            {
+                return Some(Outcome::At(self.append(object, value, site)?));
+            }
+            ("push_front" | "emplace_front", value) => {
+                self.set_elements(object, element(Expr::Int(-1)).address, changed(BinaryOp::Add));
+                self.construct(&element(Expr::Int(0)), value.to_vec(), site);
+                return Some(Outcome::At(element(Expr::Int(0)).address));
+            }
+            _ if pops_front => {
+                self.destroy(&element(Expr::Int(0)), site);
+                self.set_elements(object, element(Expr::Int(1)).address, changed(BinaryOp::Sub));
+            }
+            ("pop_back" | "pop", _) => {
+                self.destroy(&element(changed(BinaryOp::Sub)), site);
+                self.set_count(object, changed(BinaryOp::Sub));
+            }
+            ("clear", _) => {
+                self.destroy_elements(object, site);
+                self.replace_elements(object, Expr::Int(0));
+            }
+            ("resize", [length, ..]) => {
+                let length = self.read(length, size_type);
+                self.set_count(object, length);
+            }
+            ("insert" | "emplace", [position, rest @ ..]) if let Some(value) = self.single_insertion(name, rest) => {
+                let position = self.pointer_in(position);
+                let inserted = self.temporary(Scalar::Pointer);
+                let is_inside = machine.binary(BinaryOp::Ne, position, element(count.clone()).address, Scalar::Pointer);
+                let shift = |body: &mut Self| {
+                    body.replace_elements(object, changed(BinaryOp::Add));
+                    body.store(Expr::Local(inserted), Expr::Unknown(Scalar::Pointer), Scalar::Pointer);
+                };
+                self.either(is_inside, site.condition("the element is inserted before the end"), shift, |body| {
+                    let address = body.append(object, value, site).unwrap_or(Expr::Unknown(Scalar::Pointer));
+                    body.store(Expr::Local(inserted), address, Scalar::Pointer);
+                });
+                return Some(self.iterator_to(fold::load_local(inserted, Scalar::Pointer), call));
+            }
+            _ => {
+                self.replace_elements(object, Expr::Unknown(size_type));
+                return None;
+            }
+        }
+        Some(Outcome::VOID)
+    }
+
+    /// The operands for the new element, if a call of `insert` or `emplace` adds exactly one.
+    fn single_insertion<'o>(&mut self, name: &str, operands: &'o [Operand<'tu>]) -> Option<&'o [Operand<'tu>]> {
+        match operands {
+            _ if name == "emplace" => Some(operands),
+            [value] if self.model_of(value.ty) != Some(Model::List) => Some(operands),
+            [Operand { outcome: Outcome::Value(Expr::Int(1)), .. }, _] => Some(&operands[1..]),
+            _ => None,
+        }
+    }
+
+    /// Adds an element at the end, and gives its address.
+    fn append(&mut self, object: &Object<'tu>, value: &[Operand<'tu>], site: &Site) -> Option<Expr> {
+        let (first, count, stride) = self.elements_of(object)?;
+        let address = self.keep(fold::index(first, count.clone(), stride));
+        self.construct(&Object { address: address.clone(), ty: object.ty.template_argument(0) }, value.to_vec(), site);
+        self.set_count(object, self.machine.binary(BinaryOp::Add, count, Expr::Int(1), self.machine.size_type()));
+        Some(address)
+    }
+
+    /// The value that a map has for a key. A key that is no scalar goes by its address.
+    fn mapped(&mut self, map: &Object<'tu>, key: &Operand<'tu>) -> Object<'tu> {
+        let ty = map.ty.template_argument(1);
+        let (first, key) = (self.pointer_in(&Operand::object(map)), self.read(key, key.ty.value_scalar()));
+        Object { address: fold::index(first, key, ty.stride()), ty }
+    }
+
+    fn iterator_to(&mut self, element: Expr, call: &Invocation<'_, 'tu>) -> Outcome {
+        self.result_from(call, |body, iterator| body.point_iterator(iterator, element))
+    }
+
+    fn count(&mut self, object: &Object<'tu>) -> Expr {
+        fold::load(self.slot(object, "count", self.machine.pointer_size()), self.machine.size_type())
+    }
+
+    fn set_count(&mut self, object: &Object<'tu>, count: Expr) {
+        let slot = self.slot(object, "count", self.machine.pointer_size());
+        self.store(slot, count, self.machine.size_type());
+    }
+
+    fn set_elements(&mut self, object: &Object<'tu>, first: Expr, count: Expr) {
+        self.set_pointer(object, first);
+        self.set_count(object, count);
+    }
+
+    /// Gives a container new storage, of whose content nothing is known.
+    fn replace_elements(&mut self, object: &Object<'tu>, count: Expr) {
+        let first = self.allocate();
+        self.set_elements(object, first, count);
+    }
+}

@@ -1,0 +1,144 @@
+//! Which macros the nodes of a tree come from.
+//!
+//! libclang records only the outermost use of a macro, and where each token is spelled. So each use is expanded once more
+//! ([`expand`]), keeping track of every invocation and argument, and the nodes are matched with the resulting tokens
+//! ([`align`]). A node that lies within a use gets an [`Origin`].
+
+mod align;
+mod expand;
+
+use super::raw::{Cursor, Position};
+use super::source::Sources;
+use super::tree::Node;
+use clang::Entity;
+use expand::{Definition, Expansion};
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+use std::cell::{Cell, OnceCell, Ref, RefCell};
+use std::ops::Range;
+use std::rc::{Rc, Weak};
+
+/// The unit's preprocessing record. Nothing is looked at before it is needed.
+#[derive(Default)]
+pub struct Macros<'tu> {
+    definitions: Vec<Entity<'tu>>,
+    /// Each use, with the number of definitions that precede it.
+    uses: Vec<(Entity<'tu>, usize)>,
+    definitions_by_name: OnceCell<FxHashMap<Vec<u8>, SmallVec<[usize; 1]>>>,
+    uses_by_position: OnceCell<FxHashMap<Position, usize>>,
+    parsed: FxHashMap<usize, Option<Rc<Definition<'tu>>>>,
+}
+
+/// Where a node lies within the use of a macro.
+pub struct Origin<'tu> {
+    expansion: Rc<Expansion<'tu>>,
+    tokens: Range<usize>,
+    /// The invocation whose body spells the node's operator.
+    owner: Option<usize>,
+    markers: RefCell<Vec<Marker<'tu>>>,
+    /// Whether the node is an argument whose value a marker wants to be told.
+    is_captured: Cell<bool>,
+}
+
+/// An invocation of a function-like macro that ends with a node.
+pub struct Marker<'tu> {
+    pub name: String,
+    pub text: Box<str>,
+    /// The macros whose bodies spell the invocation, outermost first.
+    pub within: Vec<String>,
+    pub arguments: Vec<MacroArgument<'tu>>,
+}
+
+/// How the value of a macro's argument is found.
+pub enum MacroArgument<'tu> {
+    /// It is no expression, or the expansion does not use it.
+    Unknown,
+    /// It has no effect, and can be evaluated once more before the expansion.
+    Before(Weak<Node<'tu>>),
+    /// It has no effect, and the expansion begins by assigning to it.
+    After(Weak<Node<'tu>>),
+    /// It is noted when the expansion evaluates it.
+    Captured(Weak<Node<'tu>>),
+}
+
+impl<'tu> Macros<'tu> {
+    pub fn add_definition(&mut self, definition: Entity<'tu>) {
+        self.definitions.push(definition);
+    }
+
+    pub fn add_use(&mut self, expansion: Entity<'tu>) {
+        self.uses.push((expansion, self.definitions.len()));
+    }
+
+    pub fn definitions(&self) -> &[Entity<'tu>] {
+        &self.definitions
+    }
+
+    /// Gives an origin to the nodes under `root` that come from macros.
+    pub fn annotate(&mut self, sources: &mut Sources<'tu>, root: &Rc<Node<'tu>>) {
+        align::annotate(self, sources, root);
+    }
+
+    /// The offset at which the use of a macro ends, if one starts at `start`.
+    pub fn end_of_use(&self, start: Position) -> Option<u32> {
+        Some(self.use_at(start)?.0.extent().1.expansion()?.offset)
+    }
+
+    fn use_at(&self, start: Position) -> Option<(Entity<'tu>, usize)> {
+        let by_position = self.uses_by_position.get_or_init(|| {
+            let position = |(index, (expansion, _)): (usize, &(Entity<'tu>, usize))| {
+                Some((expansion.location().expansion()?, index))
+            };
+            self.uses.iter().enumerate().filter_map(position).collect()
+        });
+        by_position.get(&start).map(|&index| self.uses[index])
+    }
+
+    /// The last definition of a name among the first `visible` ones. `#undef` is not recorded.
+    fn definition(&mut self, sources: &mut Sources<'tu>, name: &[u8], visible: usize) -> Option<Rc<Definition<'tu>>> {
+        let by_name = self.definitions_by_name.get_or_init(|| {
+            let mut by_name =
+                FxHashMap::<_, SmallVec<_>>::with_capacity_and_hasher(self.definitions.len(), Default::default());
+            for (index, definition) in self.definitions.iter().enumerate() {
+                by_name.entry(definition.get_name().unwrap_or_default().into_bytes()).or_default().push(index);
+            }
+            by_name
+        });
+        let index = *by_name.get(name)?.iter().rfind(|&&index| index < visible)?;
+        self.parsed
+            .entry(index)
+            .or_insert_with(|| Definition::parse(sources, self.definitions[index]).map(Rc::new))
+            .clone()
+    }
+}
+
+impl<'tu> Origin<'tu> {
+    /// The node's tokens, with the macros that lie wholly within it as they were written.
+    pub fn text(&self) -> Box<str> {
+        self.expansion.text(self.tokens.clone())
+    }
+
+    /// Whether the node is all that some macro expands to.
+    pub fn is_whole_macro(&self) -> bool {
+        self.expansion.invocation_within(self.tokens.clone()).is_some_and(|span| span.tokens == self.tokens)
+    }
+
+    /// The function-like macros whose bodies spell the node, outermost first.
+    pub fn within(&self) -> Vec<String> {
+        self.expansion.names_around(self.owner)
+    }
+
+    /// The invocations that end with the node, innermost first.
+    pub fn markers(&self) -> Ref<'_, Vec<Marker<'tu>>> {
+        self.markers.borrow()
+    }
+
+    pub fn is_captured(&self) -> bool {
+        self.is_captured.get()
+    }
+
+    /// Whether a marker needs to know when the node has been evaluated.
+    pub fn is_observed(&self) -> bool {
+        self.is_captured() || !self.markers().is_empty()
+    }
+}

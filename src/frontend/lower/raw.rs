@@ -1,0 +1,237 @@
+//! What the `clang` crate does not offer, taken from `clang-sys`. All unsafe code of the lowering is here.
+//!
+//! [`Cursor`] extends the crate's `Entity`. A [`Location`] is resolved to a [`Position`] without computing lines, which
+//! is what makes it cheap enough to ask for every node.
+
+use clang::{Entity, TranslationUnit};
+use clang_sys::*;
+use std::ffi::{CStr, c_void};
+use std::path::PathBuf;
+use std::ptr::{self, null_mut};
+
+/// A point in the source, possibly inside a macro's expansion.
+#[derive(Clone, Copy)]
+pub struct Location(CXSourceLocation);
+
+/// A byte of a file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Position {
+    pub file: FileHandle,
+    pub offset: u32,
+}
+
+/// A file that the unit has read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct FileHandle(CXFile);
+
+/// The questions about a cursor that `Entity` cannot answer.
+pub trait Cursor<'tu>: Copy {
+    /// The number of its kind, also where the crate has no name for it.
+    fn raw_kind(self) -> CXCursorKind;
+    /// Where its name stands, or else where it starts.
+    fn location(self) -> Location;
+    /// Where it starts, and the point after its last token.
+    fn extent(self) -> (Location, Location);
+    /// Whether both are one expression, by whichever way they were reached.
+    fn is_same_expression(self, other: Self) -> bool;
+    /// The operator of a binary expression.
+    fn binary_operator(self) -> CXBinaryOperatorKind;
+    /// The operator of a unary expression.
+    fn unary_operator(self) -> CXUnaryOperatorKind;
+    /// The initialiser of a variable, or the default of a parameter.
+    fn initializer(self) -> Option<Entity<'tu>>;
+}
+
+/// What only the indexer sees, because no cursor has it as a child.
+#[derive(Default)]
+pub struct Indexed<'tu> {
+    /// The functions whose bodies refer to anything, the instantiations of templates among them.
+    pub functions: Vec<Entity<'tu>>,
+    /// The local variables.
+    pub variables: Vec<Entity<'tu>>,
+}
+
+// SAFETY, for every call in this file: a cursor, location or file is only handed back to the library that made it, while
+// the lowering borrows its translation unit. Out-parameters are valid, or null where libclang allows that.
+
+impl<'tu> Cursor<'tu> for Entity<'tu> {
+    fn raw_kind(self) -> CXCursorKind {
+        cursor(self).kind
+    }
+
+    fn location(self) -> Location {
+        Location(unsafe { clang_getCursorLocation(cursor(self)) })
+    }
+
+    fn extent(self) -> (Location, Location) {
+        unsafe {
+            let range = clang_getCursorExtent(cursor(self));
+            (Location(clang_getRangeStart(range)), Location(clang_getRangeEnd(range)))
+        }
+    }
+
+    fn is_same_expression(self, other: Self) -> bool {
+        cursor(self).data[1] == cursor(other).data[1]
+    }
+
+    fn binary_operator(self) -> CXBinaryOperatorKind {
+        unsafe { clang_getCursorBinaryOperatorKind(cursor(self)) }
+    }
+
+    fn unary_operator(self) -> CXUnaryOperatorKind {
+        unsafe { clang_getCursorUnaryOperatorKind(cursor(self)) }
+    }
+
+    fn initializer(self) -> Option<Entity<'tu>> {
+        let found = unsafe { clang_Cursor_getVarDeclInitializer(cursor(self)) };
+        (unsafe { clang_isInvalid(found.kind) } == 0).then(|| with_cursor(self, found))
+    }
+}
+
+impl Location {
+    /// A number that is equal for one token of the preprocessed unit, and 0 for no location.
+    pub fn id(self) -> u32 {
+        self.0.int_data
+    }
+
+    /// Where the outermost macro is used, or else the location itself.
+    pub fn expansion(self) -> Option<Position> {
+        let (mut file, mut offset) = (null_mut(), 0);
+        unsafe { clang_getExpansionLocation(self.0, &mut file, null_mut(), null_mut(), &mut offset) };
+        (!file.is_null()).then_some(Position { file: FileHandle(file), offset })
+    }
+
+    /// Where the token's characters stand. A token that the preprocessor made up has no such place.
+    pub fn spelling(self) -> Option<Position> {
+        let (mut file, mut offset) = (null_mut(), 0);
+        unsafe { clang_getSpellingLocation(self.0, &mut file, null_mut(), null_mut(), &mut offset) };
+        (!file.is_null()).then_some(Position { file: FileHandle(file), offset })
+    }
+
+    /// The file, line and column of [`Self::expansion`].
+    pub fn line_and_column(self) -> Option<(FileHandle, u32, u32)> {
+        let (mut file, mut line, mut column) = (null_mut(), 0, 0);
+        unsafe { clang_getExpansionLocation(self.0, &mut file, &mut line, &mut column, null_mut()) };
+        (!file.is_null()).then_some((FileHandle(file), line, column))
+    }
+
+    /// Whether [`Self::expansion`] lies in a system header.
+    pub fn is_in_system_header(self) -> bool {
+        unsafe { clang_Location_isInSystemHeader(self.0) != 0 }
+    }
+}
+
+impl FileHandle {
+    /// The file that the unit was parsed from.
+    pub fn main(unit: &TranslationUnit<'_>) -> Option<Self> {
+        let file = unsafe {
+            let name = clang_getTranslationUnitSpelling(handle(unit));
+            let file = clang_getFile(handle(unit), clang_getCString(name));
+            clang_disposeString(name);
+            file
+        };
+        (!file.is_null()).then_some(Self(file))
+    }
+
+    /// The path that Clang opened.
+    pub fn path(self) -> PathBuf {
+        let real = path_from(unsafe { clang_File_tryGetRealPathName(self.0) });
+        if real.as_os_str().is_empty() { path_from(unsafe { clang_getFileName(self.0) }) } else { real }
+    }
+
+    /// The bytes that Clang read, which need not be UTF-8.
+    pub fn contents<'tu>(self, unit: &'tu TranslationUnit<'_>) -> &'tu [u8] {
+        let mut size = 0;
+        let start = unsafe { clang_getFileContents(handle(unit), self.0, &mut size) };
+        // SAFETY: the buffer has that size, and the unit keeps it unchanged for as long as it lives.
+        if start.is_null() { &[] } else { unsafe { std::slice::from_raw_parts(start.cast(), size) } }
+    }
+}
+
+/// Runs the indexer over the unit, which costs about a tenth of parsing it.
+#[allow(non_upper_case_globals, reason = "the constants are libclang's")]
+pub fn index<'tu>(unit: &'tu TranslationUnit<'tu>) -> Indexed<'tu> {
+    #[derive(Default)]
+    struct Found {
+        functions: Vec<CXCursor>,
+        variables: Vec<CXCursor>,
+    }
+
+    // An instantiation is never reported as a declaration, only as the container of the references in its body.
+    extern "C" fn on_reference(found: CXClientData, reference: *const CXIdxEntityRefInfo) {
+        // SAFETY: `found` is the `Found` below, and libclang passes a valid record.
+        let (found, container) = unsafe { (&mut *found.cast::<Found>(), (*reference).container.as_ref()) };
+        let Some(&CXIdxContainerInfo { cursor }) = container else { return };
+        let is_member = matches!(cursor.kind, CXCursor_CXXMethod | CXCursor_Constructor..=CXCursor_ConversionFunction);
+        if is_member && found.functions.last().is_none_or(|last| last.data[0] != cursor.data[0]) {
+            found.functions.push(cursor);
+        }
+    }
+
+    extern "C" fn on_declaration(found: CXClientData, declaration: *const CXIdxDeclInfo) {
+        // SAFETY: as above.
+        let (found, cursor) = unsafe { (&mut *found.cast::<Found>(), (*declaration).cursor) };
+        if cursor.kind == CXCursor_VarDecl {
+            found.variables.push(cursor);
+        }
+    }
+
+    let mut found = Found::default();
+    let mut callbacks = IndexerCallbacks {
+        indexDeclaration: Some(on_declaration),
+        indexEntityReference: Some(on_reference),
+        ..IndexerCallbacks::default()
+    };
+    let options = CXIndexOptIndexImplicitTemplateInstantiations | CXIndexOptIndexFunctionLocalSymbols;
+    unsafe {
+        let index = clang_createIndex(0, 0);
+        let action = clang_IndexAction_create(index);
+        let data = ptr::from_mut(&mut found).cast::<c_void>();
+        clang_indexTranslationUnit(action, data, &mut callbacks, size_of_val(&callbacks) as u32, options, handle(unit));
+        clang_IndexAction_dispose(action);
+        clang_disposeIndex(index);
+    }
+    let root = unit.get_entity();
+    let entities = |cursors: Vec<CXCursor>| cursors.into_iter().map(|cursor| with_cursor(root, cursor)).collect();
+    Indexed { functions: entities(found.functions), variables: entities(found.variables) }
+}
+
+// An `Entity` is a cursor and a reference to its unit, and nothing else.
+const _: () = assert!(size_of::<Entity<'_>>() == size_of::<CXCursor>() + size_of::<usize>());
+
+/// Where the cursor lies within an `Entity`. Rust does not promise an order of fields, so the other one is looked for.
+fn cursor_offset(entity: &Entity<'_>) -> usize {
+    // SAFETY: both fields are free of padding and at least one word long.
+    let first_word = unsafe { ptr::from_ref(entity).cast::<usize>().read() };
+    if first_word == ptr::from_ref(entity.get_translation_unit()).addr() { size_of::<usize>() } else { 0 }
+}
+
+fn cursor(entity: Entity<'_>) -> CXCursor {
+    // SAFETY: a cursor lies at that offset.
+    unsafe { ptr::from_ref(&entity).byte_add(cursor_offset(&entity)).cast::<CXCursor>().read() }
+}
+
+/// The entity for another cursor of the same unit.
+fn with_cursor(mut entity: Entity<'_>, cursor: CXCursor) -> Entity<'_> {
+    let offset = cursor_offset(&entity);
+    // SAFETY: a cursor lies at that offset.
+    unsafe { ptr::from_mut(&mut entity).byte_add(offset).cast::<CXCursor>().write(cursor) };
+    entity
+}
+
+fn handle(unit: &TranslationUnit<'_>) -> CXTranslationUnit {
+    const { assert!(size_of::<TranslationUnit<'_>>() == size_of::<CXTranslationUnit>()) };
+    // SAFETY: the handle is the only field that has a size.
+    unsafe { ptr::from_ref(unit).cast::<CXTranslationUnit>().read() }
+}
+
+fn path_from(string: CXString) -> PathBuf {
+    let start = unsafe { clang_getCString(string) };
+    let bytes = if start.is_null() { &[] } else { unsafe { CStr::from_ptr(start) }.to_bytes() };
+    #[cfg(unix)]
+    let path = PathBuf::from(<std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(bytes));
+    #[cfg(not(unix))]
+    let path = PathBuf::from(String::from_utf8_lossy(bytes).into_owned());
+    unsafe { clang_disposeString(string) };
+    path
+}

@@ -1,0 +1,125 @@
+//! The files of a unit: [`Sources`] turns Clang's locations into places, and ranges into text that a report can show.
+
+use super::lexer::Lexer;
+use super::raw::{Cursor, FileHandle, Location, Position};
+use crate::ir::{File, FileId, Place};
+use clang::{Entity, EntityVisitResult, TranslationUnit};
+use rustc_hash::FxHashMap;
+
+/// The files that have been asked about.
+pub struct Sources<'tu> {
+    unit: &'tu TranslationUnit<'tu>,
+    main: Option<FileHandle>,
+    ids: FxHashMap<FileHandle, FileId>,
+    contents: FxHashMap<FileHandle, &'tu [u8]>,
+    files: Vec<File>,
+}
+
+/// Joins tokens into one line of readable length.
+#[derive(Default)]
+pub struct Line(String);
+
+/// The number of bytes after which a text is cut.
+const READABLE_LENGTH: usize = 100;
+
+impl<'tu> Sources<'tu> {
+    pub fn new(unit: &'tu TranslationUnit<'tu>) -> Self {
+        let main = FileHandle::main(unit);
+        let mut sources =
+            Self { unit, main, ids: FxHashMap::default(), contents: FxHashMap::default(), files: Vec::new() };
+        // The default place is then in the main file.
+        if let Some(main) = main {
+            sources.file_id(main, || false);
+        }
+        sources
+    }
+
+    pub fn into_files(self) -> Vec<File> {
+        self.files
+    }
+
+    /// The place of a location; code that Clang made up has none.
+    pub fn place(&mut self, location: Location) -> Option<Place> {
+        let (file, line, column) = location.line_and_column()?;
+        Some(Place { file: self.file_id(file, || location.is_in_system_header()), line, column })
+    }
+
+    /// Whether a declaration stands in the main file, or comes from a macro that is used there.
+    pub fn is_in_main_file(&self, entity: Entity<'tu>) -> bool {
+        entity.location().expansion().is_some_and(|position| Some(position.file) == self.main)
+    }
+
+    pub fn contents(&mut self, file: FileHandle) -> &'tu [u8] {
+        self.contents.entry(file).or_insert_with(|| file.contents(self.unit))
+    }
+
+    /// The tokens from a position to the end of its file.
+    pub fn tokens(&mut self, position: Position) -> Lexer<'tu> {
+        Lexer::new(self.contents(position.file), position.offset)
+    }
+
+    /// The tokens from where a location is spelled, which may be in a macro's definition.
+    pub fn spelled_tokens(&mut self, location: Location) -> Lexer<'tu> {
+        location.spelling().map_or(Lexer::new(&[], 0), |position| self.tokens(position))
+    }
+
+    /// The text from a position up to an offset of the same file.
+    pub fn text(&mut self, start: Position, end: u32) -> Box<str> {
+        let mut line = Line::default();
+        for token in self.tokens(start).take_while(|token| token.offset < end) {
+            if !line.push(token.text, token.spaced) {
+                break;
+            }
+        }
+        line.finish()
+    }
+
+    /// Whether a declaration has an attribute that libclang does not expose, such as `weak`.
+    pub fn has_attribute(&mut self, declaration: Entity<'tu>, names: &[&str]) -> bool {
+        // Attributes come before all other children.
+        let mut found = false;
+        declaration.visit_children(|child, _| {
+            if !child.is_attribute() {
+                return EntityVisitResult::Break;
+            }
+            let mut tokens = self.spelled_tokens(child.location()).map(|token| token.text);
+            let (first, second) = (tokens.next(), tokens.next());
+            let name = if second == Some(b"::") { tokens.next() } else { first };
+            let name = String::from_utf8_lossy(name.unwrap_or_default());
+            found |= names.contains(&name.trim_matches('_'));
+            EntityVisitResult::Continue
+        });
+        found
+    }
+
+    fn file_id(&mut self, file: FileHandle, is_system: impl FnOnce() -> bool) -> FileId {
+        *self.ids.entry(file).or_insert_with(|| {
+            let path = file.path();
+            let path = std::fs::canonicalize(&path).unwrap_or(path);
+            FileId::new(self.files.iter().position(|known| known.path == path).unwrap_or_else(|| {
+                self.files.push(File { path, system: is_system() });
+                self.files.len() - 1
+            }))
+        })
+    }
+}
+
+impl Line {
+    /// Adds a token, and says whether there is room for more.
+    pub fn push(&mut self, token: &[u8], spaced: bool) -> bool {
+        if spaced && !self.0.is_empty() {
+            self.0.push(' ');
+        }
+        let token = String::from_utf8_lossy(token);
+        self.0.extend(token.chars().map(|letter| if letter.is_control() { ' ' } else { letter }));
+        self.0.len() <= READABLE_LENGTH
+    }
+
+    pub fn finish(mut self) -> Box<str> {
+        if self.0.len() > READABLE_LENGTH {
+            let end = (0..=READABLE_LENGTH).rfind(|&end| self.0.is_char_boundary(end)).unwrap_or(0);
+            self.0.replace_range(end.., "...");
+        }
+        self.0.into()
+    }
+}

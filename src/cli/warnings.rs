@@ -30,6 +30,9 @@ pub fn extraction(extraction: &extract::Summary, sources: &Sources, console: &Co
         let flags: Vec<&str> = extraction.dropped_flags.iter().map(String::as_str).collect();
         console.detail(format_args!("dropped these compiler flags: {}", flags.join(" ")));
     }
+    for (file, reason) in &extraction.not_precompiled {
+        console.detail(format_args!("{} cannot use the shared headers: {reason}", sources.name(file)));
+    }
     let extract::Summary { files, cached, parsed, precompiled, .. } = *extraction;
     let files = count(files, "file");
     console

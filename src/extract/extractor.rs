@@ -50,12 +50,12 @@ impl<'a, 'p> Extractor<'a, 'p> {
         Self { options, libclang, cache, precompiler, worker: None }
     }
 
-    /// Extracts a source, in the language that gives fewer errors if that is in doubt.
+    /// Extracts a source, in the other language if its own is a guess and only the other gives no errors.
     pub fn extract(&mut self, source: &Source) -> Result<Extracted, Trouble> {
         let mut best = self.obtain(&source.invocation)?;
         if best.0.report.errors > 0
             && let Some(Ok(other)) = source.fallback.as_ref().map(|fallback| self.obtain(fallback))
-            && other.0.report.errors < best.0.report.errors
+            && other.0.report.errors == 0
         {
             best = other;
         }
@@ -95,7 +95,7 @@ impl<'a, 'p> Extractor<'a, 'p> {
             }
         }
         let done = worker.ask(&request(None))?;
-        if let Some(header) = header.filter(|_| done.report.errors == 0) {
+        if let Some(header) = header {
             header.observe(&done.inputs);
         }
         Ok((done, Origin::Parsed(objection)))

@@ -107,11 +107,8 @@ impl Session<'_> {
         self.state.read(&self.index, invocation, &flags, None, |state, syntax, directives, inputs| {
             let errors = errors(&syntax.unit);
             if let Some(header) = precompiled {
-                if !errors.is_empty() {
-                    return Err(Objection::Errors.into());
-                }
                 let checker = state.checkers.entry(header.to_owned()).or_default();
-                checker.check(&syntax.unit, invocation, &syntax.setup, directives)?;
+                checker.check(&syntax.unit, invocation, &syntax.setup, directives, &errors)?;
             }
             let mut unit = lower::lower(&syntax.unit);
             if !errors.is_empty() {

@@ -25,7 +25,10 @@ pub fn discover(options: &Options) -> Result<Project, Error> {
     for candidate in &sources {
         discovery.add(candidate)?;
     }
-    headers.retain(|candidate| !candidate.is_left_to_build(options));
+    // Where the user says how the sources of a folder are compiled, they are the program.
+    let with_sources: FxHashSet<_> = sources.iter().map(|source| &source.root).collect();
+    let is_configured = |header: &Candidate| with_sources.contains(&header.root) && discovery.has_folders(header);
+    headers.retain(|header| options.unlisted || !(header.is_left_to_build(options) || is_configured(header)));
     discovery.add_unincluded(headers)?;
     discovery.finish()
 }
@@ -180,17 +183,24 @@ impl<'a> Discovery<'a> {
             }
             return Ok(sources);
         }
-        let (command, guess) = match (candidate.database.as_ref().map(|db| &db.contents), candidate.neighbour()) {
-            (Some(Contents::Flags(command)), _) => ((**command).clone(), command.flags.folders.is_empty()),
+        let command = match (candidate.database.as_ref().map(|db| &db.contents), candidate.neighbour()) {
+            (Some(Contents::Flags(command)), _) => (**command).clone(),
             (_, Some(entry)) => {
                 let mut command = entry.command()?;
                 command.flags.language = None;
-                (command, true)
+                command
             }
-            _ => (Command::default(), true),
+            _ => Command::default(),
         };
-        let guess = guess && self.user_flags.folders.is_empty();
+        let guess = !self.has_folders(candidate);
         Ok(Vec::from_iter(self.source(candidate, &candidate.path, command, guess)))
+    }
+
+    /// Whether the user has said where the file's headers are, on the command line or in `compile_flags.txt`.
+    fn has_folders(&self, candidate: &Candidate) -> bool {
+        let contents = candidate.database.as_ref().map(|database| &database.contents);
+        !self.user_flags.folders.is_empty()
+            || matches!(contents, Some(Contents::Flags(command)) if !command.flags.folders.is_empty())
     }
 
     /// The unit that a command makes of a file, unless it is in another language.

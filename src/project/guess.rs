@@ -44,7 +44,7 @@ impl HeaderIndex {
         let files = self.by_name.get_or_init(|| self.list()).get(name.file_name()?)?;
         let files = files.iter().filter(|file| file.ends_with(&name) && !users.contains(&file.as_path()));
         let folders = files.filter_map(|file| file.ancestors().nth(name.components().count()));
-        let nearness = |folder: &Path, others: &[&Path]| others.iter().map(|other| shared_depth(folder, other)).max();
+        let nearness = |folder: &Path, others: &[&Path]| others.iter().map(|other| nearness(folder, other)).max();
         let rank = |folder: &&Path| {
             let near = (nearness(folder, users), nearness(folder, chosen));
             (Reverse(near), folder.components().count(), !suits_host(folder))
@@ -81,8 +81,10 @@ fn tree_around<'a>(folder: &'a Path, working_directory: &Path) -> &'a Path {
     repository.or(outermost).unwrap_or(folder)
 }
 
-fn shared_depth(one: &Path, other: &Path) -> usize {
-    one.components().zip(other.components()).take_while(|(a, b)| a == b).count()
+/// Sharing a folder speaks for a candidate. Lying deep below it speaks against, as a copy in an example does.
+fn nearness(folder: &Path, other: &Path) -> isize {
+    let shared = folder.components().zip(other.components()).take_while(|(a, b)| a == b).count();
+    2 * shared as isize - (folder.components().count() - shared) as isize
 }
 
 /// Without flags, files are parsed for the host, so the headers of its port are the likeliest to work.

@@ -7,6 +7,7 @@ mod against_execution;
 mod against_oracle;
 mod cases;
 mod command_line;
+mod input;
 mod packs;
 mod reports;
 mod sample;

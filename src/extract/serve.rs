@@ -12,6 +12,9 @@ use std::sync::mpsc::{self, Receiver};
 /// Clang and the lowering both recurse over the syntax tree. Only the pages that are used cost memory.
 const STACK_SIZE: usize = 512 << 20;
 
+/// A file that makes Clang allocate without end must crash its worker before it brings the machine down.
+const MEMORY_LIMIT: libc::rlim_t = 8 << 30;
+
 /// If this process was started as a parser worker, does that work. Call it before reading the command line.
 pub fn serve_if_worker() -> Option<ExitCode> {
     let mut arguments = std::env::args_os().skip(1);
@@ -41,12 +44,13 @@ fn serve() -> io::Result<()> {
 }
 
 fn prepare_process() {
-    // SAFETY: these calls take only constants and a pointer to a live value.
+    // SAFETY: these calls take only constants and pointers to live values.
     unsafe {
         // Whatever libclang prints must not end up among the replies.
         libc::dup2(libc::STDERR_FILENO, libc::STDOUT_FILENO);
         // A crash must leave no core file in the user's folder.
         libc::setrlimit(libc::RLIMIT_CORE, &libc::rlimit { rlim_cur: 0, rlim_max: 0 });
+        libc::setrlimit(libc::RLIMIT_DATA, &libc::rlimit { rlim_cur: MEMORY_LIMIT, rlim_max: MEMORY_LIMIT });
         // Ctrl-C reaches the whole process group. The worker outlives it for a moment, to clean up.
         libc::signal(libc::SIGINT, libc::SIG_IGN);
     }

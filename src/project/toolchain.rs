@@ -80,7 +80,12 @@ impl Toolchains {
     }
 
     fn answer(&mut self, question: &Question) -> Flags {
-        let Some(compiler) = locate(&question.compiler) else { return Flags::default() };
+        let sysroot = question.machine_flags.iter().rev().find_map(|flag| flag.strip_prefix("--sysroot="));
+        let Some(compiler) = locate(&question.compiler) else {
+            // For some bare machines Clang would fall back on the host's C library, which cannot work.
+            let has_no_library = question.triple.as_deref().is_some_and(is_bare_metal) && sysroot.is_none();
+            return if has_no_library { header_flags(std::iter::empty()) } else { Flags::default() };
+        };
         if self.allowed.iter().any(|glob| glob.is_match(&compiler)) {
             match query(&compiler, question) {
                 Ok(folders) => return header_flags(question.library_folders(&compiler).into_iter().chain(folders)),
@@ -88,7 +93,6 @@ impl Toolchains {
             }
         }
         let (Some(triple), Some(prefix)) = (&question.triple, installation(&compiler)) else { return Flags::default() };
-        let sysroot = question.machine_flags.iter().rev().find_map(|flag| flag.strip_prefix("--sysroot="));
         if is_bare_metal(triple) {
             let folders = bare_metal_folders(&prefix, triple, sysroot.map(Path::new), question);
             return header_flags(question.library_folders(&compiler).into_iter().chain(folders));

@@ -61,7 +61,7 @@ fn a_missing_header_is_named_with_its_remedy() {
 
 #[test]
 fn encodings_change_neither_findings_nor_places() {
-    let header = "/* © Müller */ void lock(int *);\n/* 5 € */ static inline void g(int *m) { lock(m); }\n";
+    let header = "/* © Müller */ void lock(int *);\n/* 5 € */ void g(int *m) { lock(m); }\n";
     let source = "#include \"ä b.h\"\n\tint m; /* größe */ void f(void) { lock(&m); }\n";
     let utf16 = |text: &str, order: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(order).collect();
     let encodings: [&dyn Fn(&str) -> Vec<u8>; 7] = [

@@ -27,7 +27,9 @@ pub enum Sort {
 impl<'tu> Ty<'tu> {
     pub const UNKNOWN: Self = Self { clang: None, sort: Sort::Unknown };
 
-    pub fn new(ty: Option<Type<'tu>>) -> Self {
+    pub const VOID: Self = Self { clang: None, sort: Sort::Void };
+
+pub fn new(ty: Option<Type<'tu>>) -> Self {
         let Some(ty) = ty.map(|ty| ty.get_canonical_type()) else { return Self::UNKNOWN };
         Self { clang: Some(ty), sort: sort_of(ty) }
     }

@@ -49,8 +49,12 @@ impl<'tu> Body<'_, 'tu> {
         Some(Outcome::VOID)
     }
 
-    /// `__atomic_load_n` and its kin. Their children are the address, the memory order, and then the values.
-    pub(super) fn atomic_expression(&mut self, node: &Node<'tu>) -> Option<Outcome> {
+    pub(super) fn is_atomic(&mut self, node: &Node<'tu>) -> bool {
+String::from_utf8_lossy(self.first_token(node)).contains("atomic_")
+}
+
+/// `__atomic_load_n` and its kin. Their children are the address, the memory order, and then the values.
+    pub(super) fn atomic_expression(&mut self, node: &Node<'tu>) -> Outcome {
         let name = String::from_utf8_lossy(self.first_token(node));
         let operands: Vec<_> = node
             .children
@@ -59,7 +63,7 @@ impl<'tu> Body<'_, 'tu> {
             .filter(|(index, _)| *index != 1 || name.ends_with("init"))
             .map(|(_, child)| &**child)
             .collect();
-        name.contains("atomic_").then(|| self.atomic_operation(node, &name, &operands))
+        self.atomic_operation(node, &name, &operands)
     }
 
     /// Each atomic read is new, so only a plain store leaves a known value.

@@ -34,8 +34,11 @@ impl<'tu> Body<'_, 'tu> {
         then: impl FnOnce(&mut Self),
         otherwise: impl FnOnce(&mut Self),
     ) {
-        let [first, second, after] = [(); 3].map(|()| self.graph.block());
-        self.graph.branch(value, first, second, || condition);
+        if let Expr::Int(known) = value {
+return if known != 0 { self.full_expression(then) } else { self.full_expression(otherwise) };
+}
+let [first, second, after] = [(); 3].map(|()| self.graph.block());
+self.graph.branch(value, first, second, || condition);
         self.graph.enter(first);
         self.full_expression(then);
         self.graph.goto(after);

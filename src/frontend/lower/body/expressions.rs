@@ -155,8 +155,10 @@ impl<'tu> Body<'_, 'tu> {
         let may_be_constant =
             kind != ParmDecl && node.ty.is_const() && !node.ty.is_volatile() && !matches!(goal, Goal::Address);
         match kind {
-            VarDecl if may_be_constant && let Some(value) = node.evaluate() => Outcome::Value(Expr::Int(value)),
-            VarDecl | ParmDecl | UnexposedDecl => Outcome::At(self.variable(target)),
+            VarDecl | ParmDecl | UnexposedDecl => match may_be_constant.then(|| node.evaluate()).flatten() {
+Some(value) => Outcome::Value(Expr::Int(value)),
+None => Outcome::At(self.variable(target)),
+},
             // `&Class::field` is the field's offset.
             FieldDecl => Outcome::At(Expr::Int(self.cx.member(target).offset.into())),
             _ if tree::is_function(target) => Outcome::At(Expr::Function(self.cx.function(target))),
@@ -265,11 +267,7 @@ impl<'tu> Body<'_, 'tu> {
             [test, first, second] if self.first_token(node) == b"__builtin_choose_expr" => {
                 self.evaluate(if test.evaluate() == Some(0) { second } else { first }, goal)
             }
-            _ if node.may_be_atomic()
-                && let Some(outcome) = self.atomic_expression(node) =>
-            {
-                outcome
-            }
+            _ if node.may_be_atomic() && self.is_atomic(node) => self.atomic_expression(node),
             children => match node.evaluate().filter(|_| !node.has_effects) {
                 Some(value) => Outcome::Value(Expr::Int(value)),
                 // `T()` of a type that is no integer.

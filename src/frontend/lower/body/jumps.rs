@@ -71,7 +71,7 @@ impl<'tu> Body<'_, 'tu> {
         let [.., subject, statement] = parts else { return self.note_unknown(node) };
         match parts {
             [initializer, _, _] => self.statement(initializer),
-            _ if self.cx.is_cpp => self.hidden_initializer(node, &node.children[0]),
+            _ if self.cx.is_cpp => self.hidden_initializer(node),
             _ => {}
         }
         variable.into_iter().for_each(|variable| self.declare(variable));
@@ -103,11 +103,12 @@ impl<'tu> Body<'_, 'tu> {
     }
 
     /// Declares the variables in `switch (T x; ...)` or `for (T x; ... : ...)`, which libclang does not show.
-    pub(super) fn hidden_initializer(&mut self, node: &Node<'tu>, next: &Node<'tu>) {
+    pub(super) fn hidden_initializer(&mut self, node: &Node<'tu>) {
         let clauses = self.cx.sources.spelled_tokens(node.entity.location()).clauses();
         let ([_, rest], Some(start)) = (&clauses[..], node.entity.location().spelling()) else { return };
         let end = super::super::raw::Position { offset: rest.first().map_or(0, |token| token.offset), ..start };
-        let is_own = |variable: &Entity<'tu>| next.entity.get_semantic_parent() == variable.get_semantic_parent();
+        // Each instantiation of a template has its own variable at that place.
+let is_own = |variable: &Entity<'tu>| variable.get_semantic_parent() == Some(self.declaration);
         let variables: Vec<_> = self.cx.variables_between(start, end).into_iter().filter(is_own).collect();
         if variables.is_empty() && !clauses[0].is_empty() {
             self.note_unknown(node);

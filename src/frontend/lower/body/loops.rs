@@ -56,7 +56,7 @@ impl<'tu> Body<'_, 'tu> {
         let [.., variable, range, statement] = &node.children[..] else { return self.note_unknown(node) };
         match &node.children[..] {
             [initializer, _, _, _] => self.statement(initializer),
-            _ => self.hidden_initializer(node, range),
+            _ => self.hidden_initializer(node),
         }
         let site = self.site(range);
         let whole = Object { address: self.extending_lifetime(|body| body.address(range)), ty: range.ty };

@@ -43,7 +43,9 @@ struct Body<'c, 'tu> {
     graph: Graph,
     /// All of the result but its blocks.
     function: Function,
-    /// The address of each variable in scope.
+    /// What is being lowered.
+declaration: Entity<'tu>,
+/// The address of each variable in scope.
     variables: FxHashMap<Entity<'tu>, Expr>,
     /// What `this` points to.
     this: Option<Object<'tu>>,
@@ -119,9 +121,10 @@ impl<'c, 'tu> Body<'c, 'tu> {
             cx,
             graph: Graph::new(),
             function: Function { symbol, place, ..Function::default() },
-            variables: FxHashMap::default(),
+            declaration,
+variables: FxHashMap::default(),
             this: None,
-            result: Ty::UNKNOWN,
+            result: Ty::VOID,
             returned_variable: None,
             scopes: cleanups::Scopes::default(),
             jumps: jumps::Jumps::default(),

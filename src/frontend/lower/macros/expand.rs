@@ -359,12 +359,10 @@ impl<'s> Expander<'_, 's> {
             while let Some(item) = rest.first() {
                 let (text, length) = match item {
                     Item::Word(word) => (&*word.text, 1),
-                    Item::Open(mark @ Mark { argument: None, .. })
-                        if let Some(end) =
-                            rest.iter().position(|item| matches!(item, Item::Close(closed) if closed == mark)) =>
-                    {
-                        (self.invocations[mark.invocation].text.as_bytes(), end)
-                    }
+                    Item::Open(mark @ Mark { argument: None, .. }) => {
+let end = rest.iter().position(|item| matches!(item, Item::Close(closed) if closed == mark));
+end.map_or((&[][..], 1), |end| (self.invocations[mark.invocation].text.as_bytes(), end))
+}
                     _ => (&[][..], 1),
                 };
                 let spaced = || {

@@ -8,6 +8,7 @@ pub mod bench;
 mod check;
 mod cli;
 mod ctl;
+mod dump;
 mod est;
 mod extract;
 mod frontend;

@@ -10,6 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 const CHAIN_LIMIT: usize = 3;
 
 /// One failure, and the place that it stands at.
+#[derive(Default)]
 pub(super) struct Blame {
     /// The calls that the finding has moved out to, innermost first. It stands at the last, or else at the root.
     pub moves: Vec<Site>,

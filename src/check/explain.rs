@@ -5,7 +5,7 @@ use super::decide::Decider;
 use super::{Counterexample, minimise, trace};
 use crate::bdd::{Assignment, Path, Scope, Set};
 use crate::ctl::{Truth, Truths};
-use crate::est::{Ending, Exhausted, Leaf, Log, Outcome, Purpose, Room, Start};
+use crate::est::{Ending, Engine, Exhausted, Leaf, Log, Outcome, Purpose, Room, Start};
 use crate::plan::{Key, Root};
 use crate::program::{FunctionId, Site};
 use crate::values::{Id, Space, Test};
@@ -20,10 +20,12 @@ const TREE_LIMIT: usize = 256;
 const TRIES: usize = 6;
 
 /// One walk of the tree, with all that follows it.
-pub(super) struct Branching {
+pub struct Branching {
+    /// The function walked.
     pub function: FunctionId,
     /// The call that it goes on from.
     pub site: Option<Site>,
+    /// The ways in which it ends.
     pub twigs: Vec<Twig>,
     /// The NESTs in which its goal takes each value.
     values: Vec<(Set, Truths)>,
@@ -32,10 +34,14 @@ pub(super) struct Branching {
 }
 
 /// One way in which a walk ends.
-pub(super) struct Twig {
+pub struct Twig {
+    /// Its NESTs.
     pub set: Set,
+    /// What happens in the walk.
     pub log: Rc<Log>,
+    /// Whether the formula is settled.
     pub settled: bool,
+    /// The walks that go on from it.
     pub callers: Vec<Rc<Branching>>,
 }
 
@@ -80,7 +86,7 @@ pub(super) fn explain(
         for extents in attempts {
             let mut ways = Vec::new();
             for &extent in extents {
-                match attempt(decider, root, blame, extent, fuel, wanted) {
+                match attempt(decider, root, blame, extent, fuel, |explainer, tree| explainer.ways(tree, wanted)) {
                     Ok(found) => ways.extend(found),
                     Err(exhausted) => trouble = trouble.or(Some(exhausted)),
                 }
@@ -93,39 +99,45 @@ pub(super) fn explain(
     Err(trouble.unwrap_or(Exhausted::Unconfirmed))
 }
 
-fn attempt(
+/// Unfolds the whole tree of a root, and lets `read` look at it while its BDDs exist.
+pub fn with_tree<T>(engine: &Engine<'_>, root: Root, read: impl FnOnce(&Branching) -> T) -> Result<T, Exhausted> {
+    let mut decider = Decider::new(engine);
+    decider.decide(root)?;
+    attempt(&mut decider, root, &Blame::default(), Extent::Tree, FUEL, |_, tree| read(tree))
+}
+
+fn attempt<T>(
     decider: &mut Decider<'_>,
     root: Root,
     blame: &Blame,
     extent: Extent<'_>,
     fuel: u64,
-    wanted: usize,
-) -> Result<Vec<Counterexample>, Exhausted> {
+    read: impl FnOnce(&Explainer<'_, '_>, &Branching) -> T,
+) -> Result<T, Exhausted> {
     let (scope, key, steps) = (Scope::enter(), decider.key(root), decider.engine.budget);
     let (spaces, known, selectors, route) = Default::default();
     let mut explainer =
         Explainer { decider, blame, extent, scope: &scope, spaces, known, selectors, route, steps, fuel };
     let tree = explainer.unfold(Start::Root(root), key, Id::default())?;
-    let ways = explainer.ways(&tree, wanted);
-    if scope.usage().overflowed { Err(Exhausted::Diagram) } else { Ok(ways) }
+    let result = read(&explainer, &tree);
+    if scope.usage().overflowed { Err(Exhausted::Diagram) } else { Ok(result) }
+}
+
+impl Branching {
+    /// The NESTs in which the rule's value is one that `test` accepts, for the walk of the root.
+    pub fn with(&self, test: impl Fn(Truth) -> bool) -> Set {
+        Set::any(
+            &self.values.iter().filter(|(_, truths)| test(truths[0])).map(|(set, _)| set.clone()).collect::<Vec<_>>(),
+        )
+    }
 }
 
 impl Explainer<'_, '_> {
     fn ways(&self, tree: &Branching, wanted: usize) -> Vec<Counterexample> {
-        let with = |test: &dyn Fn(Truth) -> bool| {
-            Set::any(
-                &tree
-                    .values
-                    .iter()
-                    .filter(|(_, truths)| test(truths[0]))
-                    .map(|(set, _)| set.clone())
-                    .collect::<Vec<_>>(),
-            )
-        };
-        let holds = with(&|truth| truth == Truth::Holds);
-        let mut failing = with(&|truth| truth == Truth::Fails).and(&tree.traced);
+        let holds = tree.with(|truth| truth == Truth::Holds);
+        let mut failing = tree.with(|truth| truth == Truth::Fails).and(&tree.traced);
         if failing.is_none() {
-            failing = with(&|truth| self.decider.is_bad(truth)).and(&tree.traced);
+            failing = tree.with(|truth| self.decider.is_bad(truth)).and(&tree.traced);
         }
         let (plan, mut ways) = (&self.decider.engine.plan, Vec::<Counterexample>::new());
         let started = self.scope.usage().nodes;
@@ -254,7 +266,7 @@ impl Explainer<'_, '_> {
             return Ok(known.clone());
         }
         if matches!(self.extent, Extent::Tree) && self.known.len() > TREE_LIMIT {
-            return Err(Exhausted::Unconfirmed);
+            return Err(Exhausted::Callers);
         }
         let start = Start::Caller { site, callee, outcome };
         let key = key.at_caller(self.decider.engine.plan.program, site);

@@ -11,7 +11,9 @@ mod minimise;
 mod results;
 mod trace;
 
+pub use explain::{Branching, with_tree};
 pub use results::*;
+pub use trace::in_words;
 
 use crate::est::{Engine, Exhausted};
 use crate::ir::Place;
@@ -146,7 +148,8 @@ fn check_root(engine: &Engine<'_>, premise: Option<&Engine<'_>>, root: Root, set
     Checked { verdict, choices: decider.choices, time: started.elapsed() }
 }
 
-fn location(program: &Program, place: Place) -> Location {
+/// A place with its file's path.
+pub fn location(program: &Program, place: Place) -> Location {
     Location { file: program.file(place).path.clone(), line: place.line, column: place.column }
 }
 

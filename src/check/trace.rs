@@ -203,7 +203,8 @@ fn call_step(program: &Program, site: Site, depth: u32) -> Step {
     Step { kind: StepKind::Call, location: location(program, call.place), function, text: call.text.to_string(), depth }
 }
 
-fn in_words(condition: &str, taken: &Taken) -> String {
+/// A choice as a clause.
+pub fn in_words(condition: &str, taken: &Taken) -> String {
     match taken {
         Taken::Bool(value) => format!("`{condition}` is {value}"),
         Taken::Case(value) => format!("`{condition}` is {value}"),

@@ -10,7 +10,7 @@ use crate::report::{Summary, words};
 use crate::sources::Sources;
 use crate::spec::{self, Rule};
 use crate::triage::Suppressions;
-use crate::{extract, project};
+use crate::{dump, extract, project};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
@@ -88,6 +88,15 @@ pub fn extract_only(args: &Args, console: &Console) -> Result<Status, Error> {
     let extraction = extract(args, &sources()?, console, drop)?;
     let files = words::count(extraction.parsed, "file");
     console.note(format_args!("parsed {files} into the cache, which had {} already", extraction.cached));
+    Ok(Status::new(false, extraction.files_with_errors.is_empty()))
+}
+
+/// Prints a stage in place of a report.
+pub fn dump(stage: dump::Stage, rules: &[Rule], args: &Args, console: &Console) -> Result<Status, Error> {
+    let (sources, mut linker) = (sources()?, Linker::new(rules));
+    let extraction = extract(args, &sources, console, |unit| linker.add(unit))?;
+    let text = dump::render(stage, &args.dump, &linker.finish(), rules, &args.settings(), &sources)?;
+    console.print(|out| out.write_all(text.as_bytes()))?;
     Ok(Status::new(false, extraction.files_with_errors.is_empty()))
 }
 

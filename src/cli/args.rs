@@ -2,7 +2,7 @@
 
 use crate::report::Format;
 use crate::spec::{Severity, SpecArg};
-use crate::{check, extract, project};
+use crate::{check, dump, extract, project};
 use clap::builder::RangedU64ValueParser;
 use clap::{ArgGroup, ColorChoice, Parser, ValueEnum, ValueHint, value_parser};
 use std::path::PathBuf;
@@ -46,6 +46,9 @@ pub struct Args {
 
     #[command(flatten)]
     pub extract: extract::Options,
+
+    #[command(flatten)]
+    pub dump: dump::Options,
 
     /// Print the completion script for a shell
     #[arg(long, value_name = "SHELL", help_heading = "Installation")]

@@ -63,6 +63,8 @@ enum Error {
     Extract(#[from] extract::Error),
     #[error(transparent)]
     Baseline(#[from] BaselineError),
+    #[error(transparent)]
+    Dump(#[from] crate::dump::Error),
     #[error("{place}: {cause}")]
     Expectation { place: String, cause: crate::verify::ExpectationError },
     #[error("cannot find the working directory: {0}")]
@@ -82,6 +84,9 @@ fn run(args: &Args, console: &Console) -> Result<Status, Error> {
     let baseline = args.report.baseline.as_deref().map(Baseline::read).transpose()?;
     if args.extract.extract_only {
         return analysis::extract_only(args, console);
+    }
+    if let Some(stage) = args.dump.dump {
+        return analysis::dump(stage, &rules, args, console);
     }
 
     let analysis = Analysis::run(rules, args, console)?;

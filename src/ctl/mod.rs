@@ -152,30 +152,6 @@ impl Automaton {
         }
     }
 
-    /// Writes out an obligation, with `atom` naming the atoms.
-    pub fn describe(&self, obligation: usize, atom: &impl Fn(AtomId) -> String) -> String {
-        self.text(self.obligations[obligation], atom)
-    }
-
-    fn text(&self, node: NodeId, atom: &impl Fn(AtomId) -> String) -> String {
-        let list = |parts: &[NodeId], operator| {
-            format!("({})", parts.iter().map(|&part| self.text(part, atom)).collect::<Vec<_>>().join(operator))
-        };
-        let letter = |quantifier| if quantifier == Quantifier::All { 'A' } else { 'E' };
-        match self.nodes[node.0] {
-            Node::Constant(value) => value.to_string(),
-            Node::Atom(id, positive) => format!("{}{}", if positive { "" } else { "!" }, atom(id)),
-            Node::All(ref parts) => list(parts, " & "),
-            Node::Any(ref parts) => list(parts, " | "),
-            Node::Next(quantifier, inner) => format!("{}X {}", letter(quantifier), self.text(inner, atom)),
-            Node::Until { quantifier, hold, until, weak } => match (&self.nodes[hold.0], &self.nodes[until.0], weak) {
-                (Node::Constant(true), _, false) => format!("{}F {}", letter(quantifier), self.text(until, atom)),
-                (_, Node::Constant(false), true) => format!("{}G {}", letter(quantifier), self.text(hold, atom)),
-                _ => format!("{}{}", letter(quantifier), list(&[hold, until], if weak { " W " } else { " U " })),
-            },
-        }
-    }
-
     fn at_successor(&self, obligation: usize, letter: &[AtomId]) -> Residual {
         let node = self.obligations[obligation];
         self.unfold(if let Node::Next(_, inner) = self.nodes[node.0] { inner } else { node }, letter)

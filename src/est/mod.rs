@@ -105,6 +105,9 @@ pub enum Exhausted {
     /// The walks of a backward rule did not agree on the object.
     #[error("the object that the root names could not be pinned down")]
     Object,
+    /// A tree that is needed as a whole is too large.
+    #[error("it has too many callers to unfold them all")]
+    Callers,
     /// The walk that explains a failure did not find it again.
     #[error("a failure was seen, but no path to it could be confirmed")]
     Unconfirmed,

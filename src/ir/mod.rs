@@ -14,6 +14,7 @@ mod visit;
 
 pub use code::*;
 pub use constants::Constants;
+pub use print::Printer;
 use serde::{Deserialize, Serialize};
 
 /// One translation unit.

@@ -73,10 +73,15 @@ impl Printer<'_> {
         );
         for (index, block) in function.blocks.iter().enumerate() {
             text += &format!("  b{index}:\n");
-            let lines = block.instrs.iter().map(|instr| code.instr(instr)).chain([code.terminator(&block.end)]);
-            text.extend(lines.map(|line| format!("    {line}\n")));
+            text.extend(self.block(function, block).into_iter().map(|line| format!("    {line}\n")));
         }
         text
+    }
+
+    /// The lines of one block.
+    pub fn block(&self, function: &Function, block: &Block) -> Vec<String> {
+        let code = Code { tables: *self, locals: &function.locals };
+        block.instrs.iter().map(|instr| code.instr(instr)).chain([code.terminator(&block.end)]).collect()
     }
 
     /// A variable with its initial value, on one line.

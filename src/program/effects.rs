@@ -102,9 +102,7 @@ fn add_own_accesses(program: &Program, function: FunctionId, reads: &mut ClassSe
         for instr in &block.instrs {
             match instr {
                 Instr::Store { address, .. } => add(writes, address),
-                Instr::Fill { address, .. } if address.base().local().is_none() => {
-                    drop(writes.insert(Class::INDIRECT.0))
-                }
+                Instr::Fill { address, .. } if address.base().local().is_none() => writes.extend([Class::INDIRECT.0]),
                 Instr::Call(call) if !call.is_marker() => {
                     if matches!(call.callee, Callee::Virtual { .. }) {
                         reads.insert(program.class_tag().0);

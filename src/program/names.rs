@@ -1,7 +1,7 @@
 //! The [`Namer`] spells an expression as a maintainer would name the object: `dev->lock`, not its address arithmetic.
 
 use super::{FunctionId, Program, Site};
-use crate::ir::{BinaryOp, Call, Destination, Expr, Function, Instr, LocalId};
+use crate::ir::{Call, Destination, Expr, Function, Instr, LocalId};
 use rustc_hash::FxHashMap;
 
 /// How deep a name may nest before the rest is left out.
@@ -111,7 +111,7 @@ impl<'p> Namer<'p> {
                 format!("&{}[{sign}{}]", inner(base).trim_start_matches('&'), inner(index))
             }
             Expr::Binary { op, operands, .. } => {
-                format!("{} {} {}", inner(&operands.0), spelling(*op), inner(&operands.1))
+                format!("{} {op} {}", inner(&operands.0), inner(&operands.1))
             }
         }
     }
@@ -171,10 +171,4 @@ impl<'p> Namer<'p> {
 
 fn last_part(name: &str) -> &str {
     name.rsplit("::").next().unwrap_or(name)
-}
-
-fn spelling(op: BinaryOp) -> &'static str {
-    const SPELLINGS: [&str; 16] =
-        ["+", "-", "*", "/", "%", "&", "|", "^", "<<", ">>", "==", "!=", "<", "<=", ">", ">="];
-    SPELLINGS[op as usize]
 }

@@ -64,7 +64,7 @@ impl<'p> Resolver<'p> {
         let mut next = 0;
         while let Some(&slot) = reached.get_index(next) {
             match slot {
-                Slot::Function(symbol) => drop(stored.insert(symbol)),
+                Slot::Function(symbol) => stored.extend([symbol]),
                 _ => reached.extend(self.sources.get(&slot).into_iter().flatten()),
             }
             next += 1;

@@ -2,15 +2,19 @@
 
 #[path = "../oracle/mod.rs"]
 pub mod oracle;
+#[path = "../shapes/mod.rs"]
+mod shapes;
 
 mod against_execution;
 mod against_oracle;
 mod cases;
 mod command_line;
+mod examples;
 mod input;
 mod packs;
 mod reports;
 mod sample;
+mod scale;
 mod support;
 mod terminal;
 mod triage;

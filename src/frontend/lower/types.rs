@@ -29,7 +29,7 @@ impl<'tu> Ty<'tu> {
 
     pub const VOID: Self = Self { clang: None, sort: Sort::Void };
 
-pub fn new(ty: Option<Type<'tu>>) -> Self {
+    pub fn new(ty: Option<Type<'tu>>) -> Self {
         let Some(ty) = ty.map(|ty| ty.get_canonical_type()) else { return Self::UNKNOWN };
         Self { clang: Some(ty), sort: sort_of(ty) }
     }

@@ -50,10 +50,10 @@ impl<'tu> Body<'_, 'tu> {
     }
 
     pub(super) fn is_atomic(&mut self, node: &Node<'tu>) -> bool {
-String::from_utf8_lossy(self.first_token(node)).contains("atomic_")
-}
+        String::from_utf8_lossy(self.first_token(node)).contains("atomic_")
+    }
 
-/// `__atomic_load_n` and its kin. Their children are the address, the memory order, and then the values.
+    /// `__atomic_load_n` and its kin. Their children are the address, the memory order, and then the values.
     pub(super) fn atomic_expression(&mut self, node: &Node<'tu>) -> Outcome {
         let name = String::from_utf8_lossy(self.first_token(node));
         let operands: Vec<_> = node

@@ -35,10 +35,10 @@ impl<'tu> Body<'_, 'tu> {
         otherwise: impl FnOnce(&mut Self),
     ) {
         if let Expr::Int(known) = value {
-return if known != 0 { self.full_expression(then) } else { self.full_expression(otherwise) };
-}
-let [first, second, after] = [(); 3].map(|()| self.graph.block());
-self.graph.branch(value, first, second, || condition);
+            return if known != 0 { self.full_expression(then) } else { self.full_expression(otherwise) };
+        }
+        let [first, second, after] = [(); 3].map(|()| self.graph.block());
+        self.graph.branch(value, first, second, || condition);
         self.graph.enter(first);
         self.full_expression(then);
         self.graph.goto(after);

@@ -156,9 +156,9 @@ impl<'tu> Body<'_, 'tu> {
             kind != ParmDecl && node.ty.is_const() && !node.ty.is_volatile() && !matches!(goal, Goal::Address);
         match kind {
             VarDecl | ParmDecl | UnexposedDecl => match may_be_constant.then(|| node.evaluate()).flatten() {
-Some(value) => Outcome::Value(Expr::Int(value)),
-None => Outcome::At(self.variable(target)),
-},
+                Some(value) => Outcome::Value(Expr::Int(value)),
+                None => Outcome::At(self.variable(target)),
+            },
             // `&Class::field` is the field's offset.
             FieldDecl => Outcome::At(Expr::Int(self.cx.member(target).offset.into())),
             _ if tree::is_function(target) => Outcome::At(Expr::Function(self.cx.function(target))),

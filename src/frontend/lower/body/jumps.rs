@@ -108,7 +108,7 @@ impl<'tu> Body<'_, 'tu> {
         let ([_, rest], Some(start)) = (&clauses[..], node.entity.location().spelling()) else { return };
         let end = super::super::raw::Position { offset: rest.first().map_or(0, |token| token.offset), ..start };
         // Each instantiation of a template has its own variable at that place.
-let is_own = |variable: &Entity<'tu>| variable.get_semantic_parent() == Some(self.declaration);
+        let is_own = |variable: &Entity<'tu>| variable.get_semantic_parent() == Some(self.declaration);
         let variables: Vec<_> = self.cx.variables_between(start, end).into_iter().filter(is_own).collect();
         if variables.is_empty() && !clauses[0].is_empty() {
             self.note_unknown(node);

@@ -44,8 +44,8 @@ struct Body<'c, 'tu> {
     /// All of the result but its blocks.
     function: Function,
     /// What is being lowered.
-declaration: Entity<'tu>,
-/// The address of each variable in scope.
+    declaration: Entity<'tu>,
+    /// The address of each variable in scope.
     variables: FxHashMap<Entity<'tu>, Expr>,
     /// What `this` points to.
     this: Option<Object<'tu>>,
@@ -122,7 +122,7 @@ impl<'c, 'tu> Body<'c, 'tu> {
             graph: Graph::new(),
             function: Function { symbol, place, ..Function::default() },
             declaration,
-variables: FxHashMap::default(),
+            variables: FxHashMap::default(),
             this: None,
             result: Ty::VOID,
             returned_variable: None,

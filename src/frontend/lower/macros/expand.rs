@@ -360,9 +360,9 @@ impl<'s> Expander<'_, 's> {
                 let (text, length) = match item {
                     Item::Word(word) => (&*word.text, 1),
                     Item::Open(mark @ Mark { argument: None, .. }) => {
-let end = rest.iter().position(|item| matches!(item, Item::Close(closed) if closed == mark));
-end.map_or((&[][..], 1), |end| (self.invocations[mark.invocation].text.as_bytes(), end))
-}
+                        let end = rest.iter().position(|item| matches!(item, Item::Close(closed) if closed == mark));
+                        end.map_or((&[][..], 1), |end| (self.invocations[mark.invocation].text.as_bytes(), end))
+                    }
                     _ => (&[][..], 1),
                 };
                 let spaced = || {

@@ -243,7 +243,7 @@ impl<'tu> Body<'_, 'tu> {
                 self.set_count(object, length);
             }
             ("insert" | "emplace", [position, rest @ ..]) if self.single_insertion(name, rest).is_some() => {
-let value = self.single_insertion(name, rest)?;
+                let value = self.single_insertion(name, rest)?;
                 let position = self.pointer_in(position);
                 let inserted = self.temporary(Scalar::Pointer);
                 let is_inside = machine.binary(BinaryOp::Ne, position, element(count.clone()).address, Scalar::Pointer);

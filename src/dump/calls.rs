@@ -1,0 +1,97 @@
+//! Prints the call graph. Each edge has its place, its object, and the conditions under which the call is made.
+
+use super::Subject;
+use super::dot::Dot;
+use crate::ir::{Callee, Passing, SymbolId, Terminator};
+use crate::program::{FunctionId, Namer};
+use indexmap::IndexSet;
+
+struct Edge {
+    /// None for an indirect call with no known target.
+    callee: Option<SymbolId>,
+    label: Vec<String>,
+}
+
+pub(super) fn lines(subject: Subject<'_>, functions: &[FunctionId], dot: bool) -> Vec<String> {
+    let program = subject.program;
+    let name = |callee: Option<SymbolId>| callee.map_or("(unknown)", |symbol| program.name(symbol));
+    if !dot {
+        let of_function = |&function: &FunctionId| {
+            let head =
+                format!("{}  {}", program.function_name(function), subject.place(program.function(function).place));
+            let calls = edges(subject, function)
+                .into_iter()
+                .map(|edge| format!("  -> {}  {}", name(edge.callee), edge.label.join("  ")));
+            [head].into_iter().chain(calls)
+        };
+        return functions.iter().flat_map(of_function).collect();
+    }
+    let mut graph = Dot::new("call graph", "rankdir=LR");
+    let mut nodes: IndexSet<Option<SymbolId>> = functions.iter().map(|&id| Some(program.function(id).symbol)).collect();
+    let with_body = nodes.len();
+    for &function in functions {
+        let caller = nodes.insert_full(Some(program.function(function).symbol)).0;
+        for edge in edges(subject, function) {
+            graph.edge(caller, nodes.insert_full(edge.callee).0, &edge.label, "");
+        }
+    }
+    for (index, &callee) in nodes.iter().enumerate() {
+        graph.node(index, &[name(callee)], if index < with_body { "" } else { "style=dashed" });
+    }
+    graph.finish()
+}
+
+fn edges(subject: Subject<'_>, function: FunctionId) -> Vec<Edge> {
+    let program = subject.program;
+    let (namer, conditions) = (Namer::new(program, function), conditions(subject, function));
+    let mut calls: Vec<_> = program.calls(function).filter(|(_, call)| !call.is_marker()).collect();
+    calls.sort_by_key(|(_, call)| call.place);
+    let mut edges = Vec::new();
+    for (site, call) in calls {
+        let address =
+            call.args.iter().find(|arg| matches!(arg.passing, Passing::ObjectAddress(_) | Passing::ScalarAddress(_)));
+        let mut label = vec![subject.place(call.place)];
+        label.extend(
+            call.receiver
+                .as_ref()
+                .or(address.map(|arg| &arg.value))
+                .map(|object| format!("on {}", namer.object(object))),
+        );
+        label.extend(
+            conditions[program.flow(function).position(site.block)]
+                .iter()
+                .flatten()
+                .map(|condition| format!("if {condition}")),
+        );
+        let unknown = !matches!(call.callee, Callee::Direct(_)) && program.targets(site).is_empty();
+        let callees = program.callees(site).map(Some).chain(unknown.then_some(None));
+        edges.extend(callees.map(|callee| Edge { callee, label: label.clone() }));
+    }
+    edges
+}
+
+/// For each block, the choices that every way from the entry to it makes.
+fn conditions(subject: Subject<'_>, function: FunctionId) -> Vec<Option<Vec<String>>> {
+    let (body, flow) = (subject.program.function(function), subject.program.flow(function));
+    let mut all: Vec<Option<Vec<String>>> = vec![None; flow.order.len()];
+    for (position, block) in flow.order.iter().map(|id| &body.blocks[id.index()]).enumerate() {
+        let own = all[position].get_or_insert_default().clone();
+        let arms: Vec<Option<String>> = match &block.end {
+            Terminator::Branch { condition, .. } | Terminator::Catch { condition, .. } => {
+                ["true", "false"].map(|arm| Some(format!("`{}` is {arm}", condition.text))).into()
+            }
+            Terminator::Switch { cases, condition, .. } => {
+                let labels = cases.iter().map(|case| case.low.to_string()).chain(["none of its cases".to_owned()]);
+                labels.map(|label| Some(format!("`{}` is {label}", condition.text))).collect()
+            }
+            _ => Vec::new(),
+        };
+        for (index, target) in
+            block.successors().into_iter().enumerate().filter(|&(_, target)| flow.position(target) > position)
+        {
+            let made: Vec<String> = own.iter().cloned().chain(arms.get(index).cloned().flatten()).collect();
+            all[flow.position(target)].get_or_insert_with(|| made.clone()).retain(|choice| made.contains(choice));
+        }
+    }
+    all
+}

@@ -7,7 +7,7 @@ use crate::program::Site;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// How many chains of callers are offered to explain one failure.
-const CHAIN_LIMIT: usize = 3;
+const CHAIN_LIMIT: usize = 4;
 
 /// One failure, and the place that it stands at.
 #[derive(Default)]
@@ -18,6 +18,8 @@ pub(super) struct Blame {
     pub ways_out: Vec<WayOut>,
     /// Chains of further callers in which it comes to fail.
     pub chains: Vec<Vec<Site>>,
+    /// Whether there are more such chains.
+    pub more_chains: bool,
     /// The calls, innermost first, without which it would not fail.
     pub causes: Vec<Site>,
     /// Whether it fails only where the path runs out of callers, and no path does better.
@@ -42,6 +44,17 @@ struct Search<'d> {
     moved_from: FxHashSet<usize>,
     distances: FxHashMap<usize, u32>,
     blames: Vec<Blame>,
+}
+
+/// The chains of callers in which one failure comes about.
+#[derive(Default)]
+struct Chains<'d> {
+    /// Each with the node at which it fails.
+    found: Vec<(Vec<Site>, &'d Node)>,
+    route: Vec<Site>,
+    /// The nodes on the route.
+    nodes: Vec<usize>,
+    visits: FxHashMap<usize, usize>,
 }
 
 /// The failures of the root whose walk is `level`.
@@ -106,41 +119,60 @@ impl<'d> Search<'d> {
         if passes_on && (is_system || node.fork.is_some() && always_open) {
             return;
         }
-        let mut chains: Vec<(Vec<Site>, &Node)> = Vec::new();
+        let mut chains = Chains::default();
         if node.fork.is_none() || node.at_end.is_some() || at_fault.is_empty() {
-            chains.push((Vec::new(), node));
+            chains.found.push((Vec::new(), node));
         }
-        let mut callers: Vec<_> = at_fault.into_iter().filter(|_| node.fork.is_some()).collect();
-        callers.sort_by_cached_key(|(_, caller)| self.nearest(caller).map(|(distance, _)| distance));
-        chains.extend(callers.into_iter().take(CHAIN_LIMIT).map(|first| self.chain(first)));
+        if node.fork.is_some() {
+            self.chains_through(at_fault, &mut chains);
+        }
+        let (more_chains, mut chains) = (chains.found.len() > CHAIN_LIMIT, chains.found);
+        chains.truncate(CHAIN_LIMIT);
         self.blames.push(Blame {
             moves: self.moves.clone(),
             ways_out: self.ways_out.clone(),
             unseen_caller: always_open && !holds_in_a_caller && chains.iter().all(|(_, last)| last.at_end.is_some()),
+            more_chains,
             chains: chains.into_iter().map(|(sites, _)| sites).collect(),
             causes: self.causes(node),
         });
     }
 
-    /// The shortest way from a caller on to a failure, and the node at which that happens.
-    fn chain(&mut self, (site, level): &'d (Site, Level)) -> (Vec<Site>, &'d Node) {
-        let (mut sites, mut level) = (vec![*site], level);
-        loop {
-            let (distance, index) = self.nearest(level).unwrap_or((0, level.exits[0].node));
-            let node = &self.decider.nodes[index];
-            let closer = |(_, caller): &&(Site, Level)| self.nearest(caller).is_some_and(|(own, _)| own < distance);
-            let Some((site, caller)) = node.callers.iter().find(closer) else { return (sites, node) };
-            sites.push(*site);
-            level = caller;
+    /// Adds the ways from `callers` on to a failure, the shortest first, until there is one more than is offered.
+    fn chains_through(&mut self, mut callers: Vec<&'d (Site, Level)>, chains: &mut Chains<'d>) {
+        callers.sort_by_cached_key(|(_, caller)| self.nearest(caller).map(|(distance, _)| distance));
+        for (site, level) in callers {
+            chains.route.push(*site);
+            let mut exits: Vec<usize> = self.failing_exits(level).collect();
+            exits.sort_by_cached_key(|&index| self.distance(index));
+            for index in exits {
+                let node = &self.decider.nodes[index];
+                if chains.found.len() > CHAIN_LIMIT {
+                    break;
+                } else if self.distance(index) == 0 && chains.found.iter().all(|(known, _)| *known != chains.route) {
+                    chains.found.push((chains.route.clone(), node));
+                }
+                let visits = chains.visits.entry(index).or_default();
+                *visits += 1;
+                if node.fork.is_some() && *visits <= CHAIN_LIMIT + 1 && !chains.nodes.contains(&index) {
+                    chains.nodes.push(index);
+                    crate::stack::deeper(|| self.chains_through(node.callers.iter().collect(), chains));
+                    chains.nodes.pop();
+                }
+            }
+            chains.route.pop();
         }
     }
 
-    /// The exit of a walk from which the fewest callers lead to a failure, with that number.
-    fn nearest(&mut self, level: &Level) -> Option<(u32, usize)> {
+    fn failing_exits(&self, level: &'d Level) -> impl Iterator<Item = usize> + use<'d> {
         let decider = self.decider;
-        let fails = |truths: &Truths| truths.iter().any(|&truth| decider.is_bad(truth));
-        let failing = level.exits.iter().filter(|exit| decider.nodes[exit.node].futures.iter().any(fails));
-        failing.map(|exit| (self.distance(exit.node), exit.node)).min()
+        let fails = move |truths: &Truths| truths.iter().any(|&truth| decider.is_bad(truth));
+        level.exits.iter().map(|exit| exit.node).filter(move |&index| decider.nodes[index].futures.iter().any(fails))
+    }
+
+    /// The exit of a walk from which the fewest callers lead to a failure, with that number.
+    fn nearest(&mut self, level: &'d Level) -> Option<(u32, usize)> {
+        self.failing_exits(level).map(|index| (self.distance(index), index)).min()
     }
 
     fn distance(&mut self, index: usize) -> u32 {

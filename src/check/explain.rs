@@ -8,6 +8,7 @@ use crate::ctl::{Truth, Truths};
 use crate::est::{Ending, Engine, Exhausted, Leaf, Log, Outcome, Purpose, Room, Start};
 use crate::plan::{Key, Root};
 use crate::program::{FunctionId, Site};
+use crate::spec::Mode;
 use crate::values::{Id, Space, Test};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
@@ -134,7 +135,8 @@ impl Branching {
 
 impl Explainer<'_, '_> {
     fn ways(&self, tree: &Branching, wanted: usize) -> Vec<Counterexample> {
-        let holds = tree.with(|truth| truth == Truth::Holds);
+        // A violated `possibly` has no witness at all, so no choice is needed to rule one out.
+        let holds = tree.with(|truth| truth == Truth::Holds && self.decider.engine.plan.rule.mode == Mode::Require);
         let mut failing = tree.with(|truth| truth == Truth::Fails).and(&tree.traced);
         if failing.is_none() {
             failing = tree.with(|truth| self.decider.is_bad(truth)).and(&tree.traced);
@@ -149,8 +151,9 @@ impl Explainer<'_, '_> {
             let chosen = minimise::needed(&holds.and(&given), &choices);
             failing = failing
                 .minus(&given.and(&Set::all(&chosen.iter().map(|&index| choices[index].clone()).collect::<Vec<_>>())));
+            let way = path.counterexample(plan.program, &chosen, &self.blame.causes);
             if !ways.iter().any(|known| path.repeats(plan.program, known)) {
-                ways.push(path.counterexample(plan.program, &chosen, &self.blame.causes));
+                ways.push(way);
             }
             if ways.len() > 2 * wanted
                 || ways.len() > wanted && self.scope.usage().nodes - started > self.decider.engine.budget

@@ -2,8 +2,8 @@
 
 use super::blame::Blame;
 use super::decide::Decider;
-use super::trace::erased;
-use super::{Counterexample, Finding, Location, explain, location, place_of};
+use super::trace::{erased, in_any_pass};
+use super::{Branch, Counterexample, Finding, Location, explain, location, place_of};
 use crate::est::Exhausted;
 use crate::ir::Passing;
 use crate::plan::{Plan, Root, operand};
@@ -70,6 +70,7 @@ pub(super) fn merge(violations: Vec<Violation>, rules: &[Rule], wanted: usize) -
         match merged.get_mut(&identity(&finding)) {
             Some(known) => {
                 known.unseen_caller &= finding.unseen_caller;
+                known.more_counterexamples |= finding.more_counterexamples;
                 known.counterexamples.extend(finding.counterexamples);
             }
             None => drop(merged.insert(identity(&finding), finding)),
@@ -92,15 +93,19 @@ fn with_distinct_ways(mut finding: Finding, wanted: usize) -> Finding {
             way.trace.len(),
         )
     });
-    let mut kept: Vec<FxHashSet<_>> = Vec::new();
+    let mut kept: Vec<(FxHashSet<_>, FxHashSet<_>)> = Vec::new();
     for way in all {
-        let choices: FxHashSet<_> = way.branches.iter().cloned().map(erased).collect();
-        if !kept.iter().any(|smaller| smaller.is_subset(&choices)) {
-            kept.push(choices);
+        let exact: FxHashSet<_> = way.branches.iter().map(in_any_pass).collect();
+        let shown: FxHashSet<_> = way.branches.iter().cloned().map(erased).collect();
+        if kept.iter().any(|(_, smaller)| smaller.is_subset(&shown)) {
+            // The same choices in another call of their function are another way, but would read alike.
+            finding.more_counterexamples |= !kept.iter().any(|(smaller, _)| smaller.is_subset(&exact));
+        } else {
+            kept.push((exact, shown));
             finding.counterexamples.push(way);
         }
     }
-    finding.more_counterexamples = finding.counterexamples.len() > wanted.max(1);
+    finding.more_counterexamples |= finding.counterexamples.len() > wanted.max(1);
     finding.counterexamples.truncate(wanted.max(1));
     finding
 }
@@ -113,6 +118,7 @@ fn finding(plan: &Plan<'_>, root: Root, blame: &Blame, counterexamples: Vec<Coun
         MessagePart::Text(text) => text.clone(),
         MessagePart::Variable(variable) => bindings[variable.0].clone(),
     };
+    let in_a_caller = |branch: &Branch| branch.callers.len() > blame.moves.len();
     let function = program.function_name(stands.function()).to_owned();
     Finding {
         rule: rule.name.clone(),
@@ -122,8 +128,9 @@ fn finding(plan: &Plan<'_>, root: Root, blame: &Blame, counterexamples: Vec<Coun
         text: if let Root::Call(site) = stands { program.call(site).text.to_string() } else { function.clone() },
         function,
         bindings,
+        more_counterexamples: blame.more_chains
+            && counterexamples.iter().flat_map(|way| &way.branches).any(in_a_caller),
         counterexamples,
-        more_counterexamples: false,
         unseen_caller: blame.unseen_caller && matches!(root, Root::Call(_)),
     }
 }

@@ -62,7 +62,7 @@ pub struct Counterexample {
 }
 
 /// One choice of a branch set.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Branch {
     /// Where the condition stands.
     pub location: Location,
@@ -84,8 +84,10 @@ pub struct Branch {
 /// The arm of a choice.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Taken {
-    /// A condition's value. For a call that may throw, whether it does.
+    /// A condition's value.
     Bool(bool),
+    /// Whether a call throws.
+    Throws(bool),
     /// A `case` label, by its first value.
     Case(i128),
     /// The `default` label, or no label.

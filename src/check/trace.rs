@@ -77,8 +77,8 @@ impl<'t> Witness<'t> {
     /// Whether it makes all choices of a known way to fail, if only in other passes of their loops.
     pub fn repeats(&self, program: &Program, known: &Counterexample) -> bool {
         let made: std::collections::HashSet<_> =
-            self.choices.iter().map(|choice| self.branch(program, choice)).map(erased).collect();
-        known.branches.iter().all(|branch| made.contains(&erased(branch.clone())))
+            self.choices.iter().map(|choice| in_any_pass(&self.branch(program, choice))).collect();
+        known.branches.iter().all(|branch| made.contains(&in_any_pass(branch)))
     }
 
     /// The counterexample with the choices at `chosen`. `causes` are calls above the root that bring it about.
@@ -181,6 +181,11 @@ pub(super) fn erased(branch: Branch) -> (super::Location, String, Taken) {
     (branch.location, branch.condition, branch.taken)
 }
 
+/// A choice without the pass that it is made in.
+pub(super) fn in_any_pass(branch: &Branch) -> Branch {
+    Branch { passes: Vec::new(), every_pass: false, ..branch.clone() }
+}
+
 /// Shows once what an endless loop repeats in every pass.
 fn fold_passes(branches: &mut Vec<Branch>, trace: &mut Vec<Step>) {
     let mut folded: Vec<Branch> = Vec::new();
@@ -207,6 +212,8 @@ fn call_step(program: &Program, site: Site, depth: u32) -> Step {
 pub fn in_words(condition: &str, taken: &Taken) -> String {
     match taken {
         Taken::Bool(value) => format!("`{condition}` is {value}"),
+        Taken::Throws(true) => format!("`{condition}` throws"),
+        Taken::Throws(false) => format!("`{condition}` does not throw"),
         Taken::Case(value) => format!("`{condition}` is {value}"),
         Taken::Default => format!("`{condition}` matches no case"),
         Taken::Target(name) => format!("`{condition}` runs {name}"),

@@ -77,7 +77,7 @@ impl Legend<'_> {
                 let new: Vec<Var> =
                     set.support().iter().copied().filter(|var| !self.meanings.contains_key(var)).collect();
                 for var in new {
-                    let arm = if let Taken::Bool(true) = taken {
+                    let arm = if let Taken::Bool(true) | Taken::Throws(true) = taken {
                         format!("`{}`", entry.text)
                     } else {
                         check::in_words(&entry.text, taken)

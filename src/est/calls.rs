@@ -1,12 +1,14 @@
 //! Runs a call: in place if the callee is small, by a summary if it is large, or not at all if it does not matter.
 
 use super::dispatch::Resolved;
+use super::log::Happening;
 use super::outcome::carries;
 use super::state::State;
 use super::walk::{Context, Frame, Step, Walker};
 use super::{Open, Watch};
 use crate::bdd::Set;
-use crate::ir::{Call, Callee, Condition, Destination, Expr, Passing, Scalar, SymbolId};
+use crate::check::Taken;
+use crate::ir::{Call, Callee, Destination, Expr, Passing, Scalar, SymbolId};
 use crate::plan::{Demand, Reason, input_exprs, input_locals};
 use crate::program::{FunctionId, Site, Use};
 use crate::values::{Cell, Id, Input, Kind, Range, Term, Value};
@@ -256,9 +258,12 @@ impl<'a> Walker<'a> {
             return Some(state);
         }
         let throws = possible.and(&self.room.space.choice(call.id.then("throws")));
-        let text = if self.log.is_some() { format!("{} throws", call.call.text) } else { String::new() };
-        let [thrown, rest] =
-            self.choose(frame, state, &throws, &Condition { place: call.call.place, text: text.into() });
+        let path = state.path.clone();
+        let (thrown, rest) = state.split(&throws);
+        if thrown.is_some() && rest.is_some() {
+            let arms = || vec![(throws.clone(), Taken::Throws(true)), (throws.not(), Taken::Throws(false))];
+            self.note(frame, &path, (call.call.place, &call.call.text), || Happening::Choice(arms()));
+        }
         if let Some(mut state) = thrown {
             state.exception = Some(self.unknown(Scalar::Pointer));
             self.unwind(frame, call.call.unwind, state);

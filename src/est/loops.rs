@@ -93,7 +93,15 @@ impl<'a> Walker<'a> {
                 let forgot = self.forget(frame, &heads, &mut general, pass.id);
                 let at_rest = same_watch && !change.numbers && (forgetting > 0 || !forgot);
                 if at_rest || forgetting >= forgetting_limit + if change.new_constant { STATE_PASSES } else { 0 } {
-                    break general;
+                    if pass.exits == Exits::All {
+                        break general;
+                    }
+                    // The loop's own test has not yet let a general state out.
+                    number += 1;
+                    let (staying, went) = self.test_alone(frame, cycle, number, general.clone())?;
+                    let Some(State { path, watch, .. }) = staying else { return Ok(()) };
+                    left |= went;
+                    break State { path, watch, ..general };
                 }
                 if forgot && forgetting == 0 && is_plain_test(frame, cycle) {
                     // The first general pass stands for at least one real one, so only the exact state may skip it.

@@ -232,7 +232,7 @@ impl<'a> Walker<'a> {
     }
 
     /// Splits a state by a two-way choice of the code, and notes it if both ways are open.
-    pub fn choose(&mut self, frame: &Frame<'a>, state: State, set: &Set, condition: &Condition) -> [Option<State>; 2] {
+    fn choose(&mut self, frame: &Frame<'a>, state: State, set: &Set, condition: &Condition) -> [Option<State>; 2] {
         let path = state.path.clone();
         let (yes, no) = state.split(set);
         if yes.is_some() && no.is_some() {

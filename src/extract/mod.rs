@@ -6,6 +6,7 @@
 mod cache;
 mod extractor;
 mod fingerprint;
+mod leftovers;
 mod options;
 mod ordered;
 mod plan;
@@ -72,9 +73,11 @@ pub fn run(
         move |source: &&Source| extractor.extract(source)
     };
     let (mut tally, mut done) = (summary::Tally::new(project), 0);
+    let mut leftovers = leftovers::Leftovers::new(&project.own_headers);
     ordered::for_each(&sources, options.jobs(), start, |source, result| {
         match result {
             Ok(extracted) => {
+                leftovers.add(source, &extracted.report);
                 tally.add(source, extracted.report, extracted.origin);
                 extracted.unit.into_iter().for_each(&mut sink);
             }
@@ -83,6 +86,16 @@ pub fn run(
         }
         done += 1;
         progress(Progress { done, total: sources.len(), file: &source.path });
+        Ok(())
+    })?;
+    // One shard cannot know what the others have lowered.
+    let again = if options.shard.is_none() { leftovers.sources() } else { Vec::new() };
+    ordered::for_each(&again.iter().collect::<Vec<_>>(), options.jobs(), start, |source, result| {
+        match result {
+            Ok(extracted) => extracted.unit.into_iter().for_each(&mut sink),
+            Err(Trouble::Fatal(error)) => return Err(error),
+            Err(trouble) => tally.add_lost(&source.invocation.only_headers[0], trouble.to_string()),
+        }
         Ok(())
     })?;
     let mut summary = tally.finish(&libclang);

@@ -16,6 +16,8 @@ pub struct Invocation {
     pub folders: Vec<(Search, PathBuf)>,
     /// The headers read before the file.
     pub forced: Vec<(Forced, String)>,
+    /// If there are any, the file is read only for the functions that these headers define.
+    pub only_headers: Vec<PathBuf>,
 }
 
 /// The part of an [`Invocation`] that Clang may reject.

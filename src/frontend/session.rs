@@ -38,6 +38,8 @@ pub struct Report {
     pub rejected_flags: Vec<String>,
     /// The canonical paths of the files read, apart from system headers.
     pub user_files: Vec<PathBuf>,
+    /// Those of them with static functions that were left out, because nothing here uses them.
+    pub unfinished_headers: Vec<PathBuf>,
 }
 
 /// Why a parse has no result.
@@ -110,11 +112,12 @@ impl Session<'_> {
                 let checker = state.checkers.entry(header.to_owned()).or_default();
                 checker.check(&syntax.unit, invocation, &syntax.setup, directives, &errors)?;
             }
-            let mut unit = lower::lower(&syntax.unit);
+            let (mut unit, unfinished_headers) = lower::lower(&syntax.unit, &invocation.only_headers);
             if !errors.is_empty() {
                 damage::drop_damaged_functions(&syntax.unit, &errors, &mut unit);
             }
-            Ok(Parsed { unit, report: state.report(invocation, &syntax.setup, directives, &errors), inputs })
+            let report = Report { unfinished_headers, ..state.report(invocation, &syntax.setup, directives, &errors) };
+            Ok(Parsed { unit, report, inputs })
         })
     }
 
@@ -197,6 +200,7 @@ impl State {
             missing_headers: missing.map(|directive| directive.name.clone()).collect(),
             rejected_flags: setup.rejected.clone(),
             user_files: files.iter().filter_map(|file| Some(self.texts.get(file)?.canonical.clone())).collect(),
+            unfinished_headers: Vec::new(),
         }
     }
 }

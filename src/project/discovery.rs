@@ -25,6 +25,7 @@ pub fn discover(options: &Options) -> Result<Project, Error> {
     for candidate in &sources {
         discovery.add(candidate)?;
     }
+    discovery.project.own_headers = headers.iter().map(|header| header.real.clone()).collect();
     // Where the user says how the sources of a folder are compiled, they are the program.
     let with_sources: FxHashSet<_> = sources.iter().map(|source| &source.root).collect();
     let is_configured = |header: &Candidate| with_sources.contains(&header.root) && discovery.has_folders(header);

@@ -82,7 +82,14 @@ impl Flags {
     pub fn into_invocation(self, file: &Path, language: Language) -> Invocation {
         let Self { target, mut options, macros, folders, forced, .. } = self;
         options.retain(|option| !option.starts_with("-std=") || option.contains("++") == (language == Language::Cpp));
-        Invocation { file: file.to_owned(), dialect: Dialect { language, target, options }, macros, folders, forced }
+        Invocation {
+            file: file.to_owned(),
+            dialect: Dialect { language, target, options },
+            macros,
+            folders,
+            forced,
+            only_headers: Vec::new(),
+        }
     }
 
     fn add_single(&mut self, word: &str) {

@@ -29,6 +29,8 @@ pub use walk::Kind;
 pub struct Project {
     /// The translation units, sorted by path. A file that is built in several ways has one for each.
     pub sources: Vec<Source>,
+    /// The canonical paths of the headers under the user's paths.
+    pub own_headers: BTreeSet<PathBuf>,
     /// The compilation databases that flags were taken from.
     pub databases: Vec<PathBuf>,
     /// What belongs to the program but cannot be parsed.

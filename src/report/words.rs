@@ -106,9 +106,9 @@ impl<'a, T> Abridged<'a, T> {
 
 /// What a choice's condition does: "is true", "throws", "is 3 in pass 2".
 pub fn outcome(branch: &Branch, way: &Counterexample) -> String {
-    let throws = |step: &Step| step.kind == StepKind::Throw && step.location == branch.location;
     let arm = match &branch.taken {
-        Taken::Bool(true) if way.trace.iter().any(throws) => "throws".to_owned(),
+        Taken::Throws(true) => "throws".to_owned(),
+        Taken::Throws(false) => "does not throw".to_owned(),
         Taken::Bool(value) => format!("is {value}"),
         Taken::Case(value) => format!("is {value}"),
         Taken::Default => "matches no case".to_owned(),
@@ -129,7 +129,7 @@ pub fn outcome(branch: &Branch, way: &Counterexample) -> String {
 /// An arm as the JSON report and `expect:` comments spell it.
 pub fn taken(taken: &Taken) -> String {
     match taken {
-        Taken::Bool(value) => value.to_string(),
+        Taken::Bool(value) | Taken::Throws(value) => value.to_string(),
         Taken::Case(value) => format!("case {value}"),
         Taken::Default => "default".to_owned(),
         Taken::Target(function) => function.clone(),

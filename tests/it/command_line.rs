@@ -105,13 +105,11 @@ fn rules_are_listed_and_explained_without_sources() {
 #[test]
 fn unroll_follows_more_passes() {
     let sandbox = sample::with("void f(void) { lock(&m); while (choice()) nap(); unlock(&m); }");
-    let ways = |options: &str| {
-        let report = check(&sandbox, &format!("--format json --max-counterexamples 50 {options}")).json();
-        list(&report["findings"][0], "counterexamples").len()
-    };
-    assert_eq!(ways("--unroll 2"), ways(""));
-    sandbox.write("locks.ctl", "rule few { after call lock(_); require AG (call nap() -> AX !AX call nap()) ; }");
-    assert!(ways("--unroll 6") > ways("--unroll 2"));
+    // The rule fails at the seventh nap.
+    let naps = (0..6).fold("AG !call nap()".to_owned(), |rest, _| format!("AG (call nap() -> AX {rest})"));
+    sandbox.write("locks.ctl", format!("rule few {{ after call lock(_); require {naps}; }}"));
+    check(&sandbox, "").exits(0);
+    check(&sandbox, "--unroll 7").exits(1);
 }
 
 #[test]

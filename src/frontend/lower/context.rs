@@ -93,6 +93,12 @@ impl<'tu> Context<'tu> {
         Unit { files: self.sources.into_files(), ..self.unit }
     }
 
+    /// Whether [`Self::function`] has been asked for it.
+    pub fn has_symbol(&self, function: Entity<'tu>) -> bool {
+        self.symbols.contains_key(&(function.get_canonical_entity(), Role::Plain))
+            || function.get_kind() == EntityKind::Destructor
+    }
+
     /// The symbol of a function, whose body is queued.
     pub fn function(&mut self, entity: Entity<'tu>) -> SymbolId {
         if entity.get_kind() == EntityKind::Destructor {

@@ -1,7 +1,7 @@
 //! Lowers Clang's syntax tree to [`crate::ir`].
 //!
-//! [`lower`] walks the unit's declarations and asks the [`Context`] for the symbols of those that are wanted. Asking for a
-//! symbol queues its definition, so whatever a lowered body refers to is lowered too, and nothing else is.
+//! A [`Selection`] walks the unit's declarations and asks the [`Context`] for the symbols of those that are wanted. Asking
+//! for a symbol queues its definition, so whatever a lowered body refers to is lowered too, and nothing else is.
 //!
 //! | Module | Job |
 //! |---|---|
@@ -22,23 +22,22 @@ mod members;
 mod names;
 mod raw;
 mod records;
+mod selection;
 mod source;
 mod tree;
 mod types;
 
-use crate::ir::{Constants, Unit};
-use clang::{Entity, EntityKind, EntityVisitResult, Linkage, StorageClass, TranslationUnit};
+use crate::ir::Unit;
+use clang::TranslationUnit;
 use context::{Context, Work};
-use raw::Cursor;
-use types::Ty;
+use selection::Selection;
+use std::path::PathBuf;
 
-/// Lowers a unit that was parsed with a detailed preprocessing record.
-pub fn lower(unit: &TranslationUnit<'_>) -> Unit {
+/// Lowers a unit that was parsed with a detailed preprocessing record, or only the functions of some of its headers.
+/// Also gives the headers that have functions which were left out.
+pub fn lower(unit: &TranslationUnit<'_>, only_headers: &[PathBuf]) -> (Unit, Vec<PathBuf>) {
     let mut cx = Context::new(unit);
-    let mut constants = Constants::default();
-    select(&mut cx, &mut constants, unit.get_entity());
-    constants::add_macros(&mut cx, &mut constants);
-
+    let selection = Selection::new(&mut cx, only_headers);
     let mut dynamic = Vec::new();
     while let Some(work) = cx.next_work() {
         match work {
@@ -52,46 +51,6 @@ pub fn lower(unit: &TranslationUnit<'_>) -> Unit {
             body::static_initializers(&mut cx, &std::mem::take(&mut dynamic));
         }
     }
-    Unit { constants, ..cx.finish() }
-}
-
-/// Queues the definitions within `scope` that are lowered whether or not anything refers to them.
-fn select<'tu>(cx: &mut Context<'tu>, constants: &mut Constants, scope: Entity<'tu>) {
-    use EntityKind::*;
-    scope.visit_children(|entity, _| {
-        match entity.get_kind() {
-            MacroDefinition => cx.macros.add_definition(entity),
-            MacroExpansion => cx.macros.add_use(entity),
-            EnumDecl => constants::add_enumerators(cx, constants, entity),
-            Namespace if entity.location().is_in_system_header() && names::is_library(entity) => {}
-            Namespace | LinkageSpec | UnexposedDecl | FriendDecl => select(cx, constants, entity),
-            StructDecl | ClassDecl | UnionDecl if entity.is_definition() => {
-                if cx.is_cpp && !entity.location().is_in_system_header() {
-                    cx.register_class(Ty::new(entity.get_type()));
-                }
-                select(cx, constants, entity);
-            }
-            VarDecl if !names::is_templated(entity) => {
-                constants::add_variable(cx, constants, entity);
-                let is_tentative = !cx.is_cpp && entity.get_storage_class() != Some(StorageClass::Extern);
-                if (is_tentative || entity.is_definition()) && is_wanted(cx, entity) {
-                    cx.variable(entity);
-                }
-            }
-            _ if tree::is_function(entity) && entity.is_definition() && is_wanted(cx, entity) => {
-                let is_implied = entity.is_defaulted() && entity.get_lexical_parent() == entity.get_semantic_parent();
-                if !is_implied && !names::is_templated(entity) {
-                    cx.function(entity);
-                }
-            }
-            _ => {}
-        }
-        EntityVisitResult::Continue
-    });
-}
-
-/// Whether a definition is the unit's own, or one of the project's that other units may use.
-fn is_wanted<'tu>(cx: &Context<'tu>, entity: Entity<'tu>) -> bool {
-    cx.sources.is_in_main_file(entity)
-        || (entity.get_linkage() == Some(Linkage::External) && !entity.location().is_in_system_header())
+    let unfinished = selection.unfinished_headers(&cx);
+    (Unit { constants: selection.constants, ..cx.finish() }, unfinished)
 }

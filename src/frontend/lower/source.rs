@@ -111,7 +111,7 @@ impl Line {
             self.0.push(' ');
         }
         let token = String::from_utf8_lossy(token);
-        self.0.extend(token.chars().map(|letter| if letter.is_control() { ' ' } else { letter }));
+        self.0.extend(token.chars().map(|letter| if letter.is_whitespace() { ' ' } else { letter }));
         self.0.len() <= READABLE_LENGTH
     }
 

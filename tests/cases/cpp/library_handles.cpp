@@ -7,6 +7,7 @@
 #include <list>
 #include <map>
 #include <memory>
+#include <utility>
 #include <optional>
 #include <tuple>
 #include <vector>

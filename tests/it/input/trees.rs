@@ -2,6 +2,7 @@
 
 use super::{check, leak_after, leak_if, leaks, project};
 use crate::sample::assert_has;
+use crate::support::Sandbox;
 use std::os::unix::fs::symlink;
 
 #[test]
@@ -120,4 +121,20 @@ fn having_nothing_to_check_is_an_error() {
     assert_has(&check(&sandbox, "absent").exits(2).stderr, "cannot read absent");
     assert_has(&check(&sandbox, "docs/notes.txt").exits(2).stderr, "-x c");
     assert_eq!(leaks(&sandbox, "docs/notes.txt -- -x c"), ["docs/notes.txt:4"]);
+}
+
+#[test]
+fn static_functions_that_nothing_calls_are_checked_in_the_headers_under_the_paths() {
+    let leaky = "void lock(int *);\nstatic inline void take(int *m) { lock(m); }\n";
+    let sandbox = Sandbox::with(&[
+        ("locks.ctl", crate::sample::SPEC),
+        ("src/main.c", "#include <own.h>\n#include <vendor.h>\n#include \"beside.h\"\n"),
+        ("src/beside.h", &leaky.replace("take", "beside")),
+        ("include/own.h", leaky),
+        ("vendor/vendor.h", &leaky.replace("take", "vendor")),
+    ]);
+    for _ in 0..2 {
+        let run = sandbox.run(["locks.ctl", "src", "include", "--format", "json", "--", "-Iinclude", "-Ivendor"]);
+        assert_eq!(run.findings(), ["include/own.h:2 leak", "src/beside.h:2 leak"]);
+    }
 }

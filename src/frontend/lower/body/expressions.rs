@@ -143,11 +143,14 @@ impl<'tu> Body<'_, 'tu> {
     /// A variable, function, enumerator or member.
     fn name(&mut self, node: &Node<'tu>, goal: Goal<'_>) -> Outcome {
         use EntityKind::*;
-        let Some(target) = node.target else { return self.unknown(node, goal) };
+        let Some(target) = node.target else {
+            // The value of a template's parameter.
+            return node.evaluate().map_or_else(|| self.unknown(node, goal), |value| Outcome::Value(Expr::Int(value)));
+        };
         let kind = target.get_kind();
         if kind == FieldDecl && node.kind == MemberRefExpr {
             let owner = self.owner(node, target);
-            let member = self.member(&owner.address, target);
+            let member = self.nested_member(&owner, target);
             return Outcome::At(self.through_reference(member).address);
         }
         // The object before a static member is evaluated, and then ignored.
@@ -162,10 +165,7 @@ impl<'tu> Body<'_, 'tu> {
             // `&Class::field` is the field's offset.
             FieldDecl => Outcome::At(Expr::Int(self.cx.member(target).offset.into())),
             _ if tree::is_function(target) => Outcome::At(Expr::Function(self.cx.function(target))),
-            _ => match node.evaluate() {
-                Some(value) => Outcome::Value(Expr::Int(value)),
-                None => self.unknown(node, goal),
-            },
+            _ => node.evaluate().map_or_else(|| self.unknown(node, goal), |value| Outcome::Value(Expr::Int(value))),
         }
     }
 

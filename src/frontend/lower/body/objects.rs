@@ -107,6 +107,17 @@ impl<'tu> Body<'_, 'tu> {
         Object { address: fold::field(record.clone(), member.field, member.offset), ty: member.ty }
     }
 
+    /// Likewise, for a field that may lie in an anonymous struct or union of `owner`. libclang leaves that step out.
+    pub(super) fn nested_member(&mut self, owner: &Object<'tu>, field: Entity<'tu>) -> Object<'tu> {
+        let parent = field.get_semantic_parent().filter(|parent| parent.is_anonymous_record_decl());
+        let holder = parent.filter(|&parent| owner.ty.record() != Some(parent)).and_then(|parent| {
+            let outer = self.cx.record(Ty::new(parent.get_semantic_parent()?.get_type()));
+            outer.fields.iter().copied().find(|&own| Ty::declared(own).record() == Some(parent))
+        });
+        let record = holder.map_or_else(|| owner.address.clone(), |holder| self.nested_member(owner, holder).address);
+        self.member(&record, field)
+    }
+
     pub(super) fn base(&self, derived: &Expr, base: &Base<'tu>) -> Object<'tu> {
         Object { address: fold::field(derived.clone(), base.field, base.offset), ty: base.ty }
     }

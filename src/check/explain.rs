@@ -151,9 +151,9 @@ impl Explainer<'_, '_> {
             let chosen = minimise::needed(&holds.and(&given), &choices);
             failing = failing
                 .minus(&given.and(&Set::all(&chosen.iter().map(|&index| choices[index].clone()).collect::<Vec<_>>())));
-            let way = path.counterexample(plan.program, &chosen, &self.blame.causes);
+            
             if !ways.iter().any(|known| path.repeats(plan.program, known)) {
-                ways.push(way);
+                ways.push(path.counterexample(plan.program, &chosen, &self.blame.causes));
             }
             if ways.len() > 2 * wanted
                 || ways.len() > wanted && self.scope.usage().nodes - started > self.decider.engine.budget

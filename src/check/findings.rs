@@ -2,7 +2,7 @@
 
 use super::blame::Blame;
 use super::decide::Decider;
-use super::trace::{erased, in_any_pass};
+use super::trace::erased;
 use super::{Branch, Counterexample, Finding, Location, explain, location, place_of};
 use crate::est::Exhausted;
 use crate::ir::Passing;
@@ -93,15 +93,11 @@ fn with_distinct_ways(mut finding: Finding, wanted: usize) -> Finding {
             way.trace.len(),
         )
     });
-    let mut kept: Vec<(FxHashSet<_>, FxHashSet<_>)> = Vec::new();
+    let mut kept: Vec<FxHashSet<_>> = Vec::new();
     for way in all {
-        let exact: FxHashSet<_> = way.branches.iter().map(in_any_pass).collect();
-        let shown: FxHashSet<_> = way.branches.iter().cloned().map(erased).collect();
-        if kept.iter().any(|(_, smaller)| smaller.is_subset(&shown)) {
-            // The same choices in another call of their function are another way, but would read alike.
-            finding.more_counterexamples |= !kept.iter().any(|(smaller, _)| smaller.is_subset(&exact));
-        } else {
-            kept.push((exact, shown));
+        let choices: FxHashSet<_> = way.branches.iter().cloned().map(erased).collect();
+        if !kept.iter().any(|smaller| smaller.is_subset(&choices)) {
+            kept.push(choices);
             finding.counterexamples.push(way);
         }
     }

@@ -62,7 +62,7 @@ pub struct Counterexample {
 }
 
 /// One choice of a branch set.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Branch {
     /// Where the condition stands.
     pub location: Location,

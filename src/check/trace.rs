@@ -74,11 +74,11 @@ impl<'t> Witness<'t> {
         self.choices.iter().map(|choice| choice.set.clone()).collect()
     }
 
-    /// Whether it makes all choices of a known way to fail, if only in other passes of their loops.
+    /// Whether it makes all choices of a known way to fail, if only in other passes or calls.
     pub fn repeats(&self, program: &Program, known: &Counterexample) -> bool {
         let made: std::collections::HashSet<_> =
-            self.choices.iter().map(|choice| in_any_pass(&self.branch(program, choice))).collect();
-        known.branches.iter().all(|branch| made.contains(&in_any_pass(branch)))
+            self.choices.iter().map(|choice| erased(self.branch(program, choice))).collect();
+        known.branches.iter().all(|branch| made.contains(&erased(branch.clone())))
     }
 
     /// The counterexample with the choices at `chosen`. `causes` are calls above the root that bring it about.
@@ -179,11 +179,6 @@ impl<'t> Witness<'t> {
 /// A choice as a reader tells it from others: by its condition and its arm.
 pub(super) fn erased(branch: Branch) -> (super::Location, String, Taken) {
     (branch.location, branch.condition, branch.taken)
-}
-
-/// A choice without the pass that it is made in.
-pub(super) fn in_any_pass(branch: &Branch) -> Branch {
-    Branch { passes: Vec::new(), every_pass: false, ..branch.clone() }
 }
 
 /// Shows once what an endless loop repeats in every pass.

@@ -68,9 +68,10 @@ impl<'a> Judge<'a> {
         best(roots.into_iter().map(|root| self.check_in_pass(set, root)))
     }
 
-    /// Whether some NEST fails that agrees with none of the sets. Only without loops is the list of sets finite.
+    /// Whether some NEST fails that makes the choices of none of the sets. The same choices in another call of their
+    /// function are the same way to fail. Only without loops is the list of sets finite.
     pub fn has_other_way(&self, sets: &[BranchSet]) -> bool {
-        let is_other = |(nest, truth): &(Nest, Truth)| *truth == Truth::Fails && !sets.iter().any(|s| agrees(nest, s));
+        let is_other = |(nest, truth): &(Nest, Truth)| *truth == Truth::Fails && !sets.iter().any(|set| makes(nest, set));
         !self.scope.program.has_loop() && self.whole.few.iter().any(is_other)
     }
 
@@ -148,6 +149,13 @@ fn occurs(nests: &[(Nest, Truth)], wanted: Truth, set: &BranchSet, root: &[u32])
 /// Whether the choices that a NEST did not meet can fall so that it contains the set.
 fn agrees(nest: &Nest, set: &BranchSet) -> bool {
     set.iter().all(|(instance, arm)| nest.choices.iter().all(|(met, taken)| taken == arm || met != instance))
+}
+
+/// Whether a NEST agrees with each choice of the set, or makes it in another call.
+fn makes(nest: &Nest, set: &BranchSet) -> bool {
+    set.iter().all(|choice @ (instance, arm)| {
+        agrees(nest, &vec![choice.clone()]) || nest.choices.iter().any(|(met, taken)| met.site == instance.site && taken == arm)
+    })
 }
 
 /// Success if any attempt succeeds, or else the flaw of the one that came closest.

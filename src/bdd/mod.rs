@@ -77,6 +77,15 @@ impl Set {
         matches!(self.0, Repr::Constant(false))
     }
 
+    /// The number of its decisions.
+    pub fn size(&self) -> usize {
+        match &self.0 {
+            Repr::Constant(_) => 0,
+            Repr::Literal(..) => 1,
+            Repr::Graph(graph) => graph.bdd.size() - 2,
+        }
+    }
+
     /// The complement.
     pub fn not(&self) -> Set {
         match &self.0 {

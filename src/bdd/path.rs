@@ -7,6 +7,9 @@ use super::{Assignment, Set, Var, balanced};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
+/// The most nodes that a forgetful scope keeps of related factors.
+const CONTEXT_LIMIT: usize = 400;
+
 /// A conjunction of sets that is never empty.
 #[derive(Clone, Debug, Default)]
 pub struct Path(Option<Rc<Link>>);
@@ -40,8 +43,12 @@ impl Path {
             // An outer condition must come before those inside it, or the diagrams of nested branches multiply.
             link.factor.settle();
         }
-        let related = self.related(set);
-        let known = context_of(&related);
+        let mut related = self.related(set);
+        let mut known = context_of(&related);
+        if known.size() > CONTEXT_LIMIT && super::scope::is_forgetful() {
+            known = known.exists(|var| set.support().binary_search(&var).is_err());
+            related.clear();
+        }
         let context = known.and(set);
         if context.is_none() {
             None
@@ -60,6 +67,16 @@ impl Path {
     /// Whether some of the path lies within `set`.
     pub fn meets(&self, set: &Set) -> bool {
         !context_of(&self.related(set)).and(set).is_none()
+    }
+
+    /// The nodes of the last factor and of those that are related to it.
+    pub fn last_size(&self) -> usize {
+        self.0.as_ref().map_or(0, |link| link.context.size())
+    }
+
+    /// Whether the last factor is related to `set`.
+    pub fn last_step_bears_on(&self, set: &Set) -> bool {
+        self.0.as_ref().is_some_and(|link| link.vars.iter().rev().any(|var| set.support().binary_search(var).is_ok()))
     }
 
     /// The union of two disjoint paths, and a set that tells them apart: it holds on `self` and not on `other`.
@@ -89,7 +106,8 @@ impl Path {
         balanced(paths, &|a, b| a.join(b).0).map_or(Set::NONE, |path| path.to_set())
     }
 
-    /// The path as one diagram.
+    #[doc(hidden)] pub fn dbg(&self) -> (usize, usize, usize) { (self.length(), self.links().map(|l| l.factor.diagram().nodes.len()).max().unwrap_or(0), self.links().map(|l| l.context.diagram().nodes.len()).max().unwrap_or(0)) } //DBG
+/// The path as one diagram.
     pub fn to_set(&self) -> Set {
         let mut factors: Vec<Set> = self.links().map(|link| link.factor.clone()).collect();
         factors.reverse();

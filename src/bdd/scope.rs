@@ -31,6 +31,7 @@ struct Table {
     levels: Vec<Option<u16>>,
     vars: Vec<Var>,
     usage: Usage,
+    forgetful: bool,
 }
 
 thread_local!(static TABLE: RefCell<Table> = RefCell::default());
@@ -54,6 +55,17 @@ impl Scope {
     /// Starts an empty variable set.
     pub fn enter() -> Scope {
         Scope { outer: TABLE.take(), _same_thread: PhantomData }
+    }
+
+    /// Lets its paths forget how old conditions are related, once that takes too many nodes. A path may then seem to
+    /// be open where it is not.
+    pub fn allow_forgetting(&self) {
+        TABLE.with_borrow_mut(|table| table.forgetful = true);
+    }
+
+    /// The number of its variables. No inner scope may be open.
+    pub fn variables(&self) -> usize {
+        TABLE.with_borrow(|table| table.levels.len())
     }
 
     /// What it has used so far. No inner scope may be open.
@@ -90,6 +102,10 @@ pub(super) fn var_at(level: BddVariable) -> Var {
 
 pub(super) fn charge(nodes: usize) {
     TABLE.with_borrow_mut(|table| table.usage.nodes += nodes as u64);
+}
+
+pub(super) fn is_forgetful() -> bool {
+    TABLE.with_borrow(|table| table.forgetful)
 }
 
 pub(super) fn overflow() {

@@ -8,11 +8,11 @@ use crate::bdd::Scope;
 use crate::ctl::{Fork, Truth, Truths};
 use crate::est::{Ending, Engine, Exhausted, Outcome, Purpose, Room, Start};
 use crate::ir::{BlockId, Role};
-use crate::plan::{Key, Root};
+use crate::plan::{Key, Precision, Root};
 use crate::program::{FunctionId, Site};
 use crate::spec::Mode;
 use crate::values::Space;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeSet;
 
 /// With more outcomes of one function than this, further ones are coarsened.
@@ -24,12 +24,19 @@ const PROBE_WALKS: u32 = 200;
 /// After this many walks, callers that can only repeat a known failure are left out.
 const PATIENCE: u32 = 200;
 
+/// A distant caller that a coarse walk can stand in for gets this fraction of the steps that are left.
+const DISTANT_SHARE: u64 = 50;
+
 /// The values that a goal can take, over all NESTs.
 pub(super) type Futures = BTreeSet<Truths>;
 
 /// The search from one root.
 pub(super) struct Decider<'e> {
     pub engine: &'e Engine<'e>,
+    /// An engine that may settle a caller more cheaply, and stands in for a distant one that is too costly.
+    coarse: Option<&'e Engine<'e>>,
+    /// The callers in which it has stood in.
+    coarse_sites: FxHashSet<Site>,
     pub nodes: Vec<Node>,
     /// Why a walk in a caller gave up. Without a failure elsewhere, the root is inconclusive.
     pub trouble: Option<Exhausted>,
@@ -54,6 +61,12 @@ pub(super) struct Level {
     arrived: bool,
 }
 
+/// What is left of a walk once its BDDs are gone.
+struct Walked {
+    leaves: Vec<(Outcome, Vec<BlockId>)>,
+    arrived: bool,
+}
+
 /// One way in which a walk ends.
 pub(super) struct Exit {
     /// An index into [`Decider::nodes`].
@@ -75,11 +88,13 @@ pub(super) struct Node {
 }
 
 impl<'e> Decider<'e> {
-    pub fn new(engine: &'e Engine<'e>) -> Self {
+    pub fn new(engine: &'e Engine<'e>, coarse: Option<&'e Engine<'e>>) -> Self {
         let (known, variants) = Default::default();
         let (nodes, route, steps) = (Vec::new(), Vec::new(), engine.budget);
         Self {
             engine,
+            coarse,
+            coarse_sites: FxHashSet::default(),
             nodes,
             trouble: None,
             choices: 0,
@@ -97,6 +112,18 @@ impl<'e> Decider<'e> {
     pub fn decide(&mut self, root: Root) -> Result<Level, Exhausted> {
         self.confined = matches!(root, Root::Function(_));
         self.level(Start::Root(root), self.key(root), 0)
+    }
+
+    /// Whether the code next to a root meets the rule, whichever way its branches go.
+    pub fn holds_nearby(&mut self, root: Root) -> bool {
+        let walk = self.walk(self.engine, Start::Root(root), self.key(root), Purpose::Nearby, self.engine.budget).0;
+        walk.is_ok_and(|walk| walk.is_met())
+    }
+
+    /// The engine that has walked from `start`.
+    pub fn engine_at(&self, start: Start<'_>) -> &'e Engine<'e> {
+        let is_coarse = matches!(start, Start::Caller { site, .. } if self.coarse_sites.contains(&site));
+        self.coarse.filter(|_| is_coarse).unwrap_or(self.engine)
     }
 
     /// The key of the object that a root binds.
@@ -143,6 +170,11 @@ impl<'e> Decider<'e> {
         !self.follow(function, key, &probe).futures.is_empty()
     }
 
+    /// Whether the search is only there to show that the rule holds, so that any doubt ends it.
+    fn is_hasty(&self) -> bool {
+        self.engine.precision == Precision::Objects
+    }
+
     fn mode(&self) -> Mode {
         self.engine.plan.rule.mode
     }
@@ -153,21 +185,55 @@ impl<'e> Decider<'e> {
     }
 
     fn level(&mut self, start: Start<'_>, key: Key, probe_depth: u32) -> Result<Level, Exhausted> {
-        let (function, scope, mut space) = (start.function(), Scope::enter(), Space::default());
         self.walks += 1;
-        let walk = self.engine.walk(
-            Room { scope: &scope, space: &mut space, steps: &mut self.steps },
-            start,
-            key,
-            Purpose::Decide,
-        )?;
-        self.choices += space.variables();
-        let leaves: Vec<_> = walk.leaves.into_iter().map(|leaf| (leaf.outcome, leaf.returns)).collect();
-        drop((walk.selectors, space, scope));
+        let (function, Walked { leaves, arrived }) = (start.function(), self.cheapest_walk(start, key)?);
+        if self.is_hasty() && !is_uniform(leaves.iter().map(|(outcome, _)| &outcome.effect.ending)) {
+            return Err(Exhausted::Unconfirmed);
+        }
         let exits = leaves
             .into_iter()
             .map(|(outcome, returns)| Exit { node: self.node(function, key, &outcome, probe_depth), returns });
-        Ok(Level { function, exits: exits.collect(), arrived: walk.arrived })
+        Ok(Level { function, exits: exits.collect(), arrived })
+    }
+
+    fn cheapest_walk(&mut self, start: Start<'_>, key: Key) -> Result<Walked, Exhausted> {
+        let mut stand_in = None;
+        if let (Some(coarse), Start::Caller { site, outcome, .. }) = (self.coarse, start)
+            && outcome.effect.watch.open().is_some()
+        {
+            // A coarse walk cannot tell whether this caller's arguments allow the outcome at all.
+            let is_possible = !outcome.depends_on_caller();
+            if is_possible && let Ok(walk) = self.walk(coarse, start, key, Purpose::Nearby, coarse.budget).0 && walk.is_met() {
+                return Ok(walk);
+            }
+            if !self.is_hasty() && let Ok(walk) = self.walk(coarse, start, key, Purpose::Decide, coarse.budget).0 {
+                if is_possible && walk.is_met() || self.coarse_sites.contains(&site) {
+                    return Ok(walk);
+                }
+                stand_in = Some((site, walk)).filter(|_| self.route.len() > 1 && self.engine.precision == Precision::Local);
+            }
+        }
+        let allowed = if stand_in.is_some() { self.steps / DISTANT_SHARE } else { self.steps };
+        let (walk, spent) = self.walk(self.engine, start, key, Purpose::Decide, allowed);
+        self.steps -= spent;
+        walk.or_else(|exhausted| {
+            let (site, walk) = stand_in.filter(|_| self.steps > 0 && allowed > 0).ok_or(exhausted)?;
+            self.coarse_sites.insert(site);
+            Ok(walk)
+        })
+    }
+
+    /// Walks with up to `steps`, and also gives the steps spent.
+    fn walk(&mut self, engine: &Engine<'_>, start: Start<'_>, key: Key, purpose: Purpose, steps: u64) -> (Result<Walked, Exhausted>, u64) {
+        let (scope, mut space, mut left) = (Scope::enter(), Space::default(), steps);
+        let walk = engine.walk(Room { scope: &scope, space: &mut space, steps: &mut left }, start, key, purpose);
+        if std::env::var_os("TS").is_some() { eprintln!("TS W {:?}{} {} {} {:?} d{} {}", engine.precision, engine.budget, engine.plan.program.function_name(start.function()), steps - left, purpose, self.route.len(), walk.as_ref().map_or("ERR".into(), |w| w.leaves.len().to_string())); } //DBG
+self.choices += space.variables();
+        let walked = walk.map(|walk| Walked {
+            leaves: walk.leaves.into_iter().map(|leaf| (leaf.outcome, leaf.returns)).collect(),
+            arrived: walk.arrived,
+        });
+        (walked, steps - left)
     }
 
     fn node(&mut self, function: FunctionId, key: Key, outcome: &Outcome, probe_depth: u32) -> usize {
@@ -246,6 +312,9 @@ impl<'e> Decider<'e> {
         };
         let (mut fails, mut holds) = (false, false);
         for site in self.callers(function) {
+            if self.is_hasty() && (fails || self.trouble.is_some()) {
+                break;
+            }
             // Far from the root and with no caller that does its duty, the finding stands below whatever comes next.
             if fails && !holds && self.walks > PATIENCE && self.route.len() > 1 && plan.automaton.is_universal() {
                 break;
@@ -292,4 +361,19 @@ impl<'e> Decider<'e> {
         let group = cycles.group(function);
         group.iter().all(from_inside) && (!is_internal(function) || group.iter().all(|&member| is_internal(member)))
     }
+}
+
+impl Walked {
+    /// Whether the formula is settled on every path, and fails on none.
+    fn is_met(&self) -> bool {
+        let is_met = |ending: &Ending| matches!(ending, Ending::Settled(truths) if !truths.contains(&Truth::Fails));
+        self.leaves.iter().all(|(outcome, _)| is_met(&outcome.effect.ending))
+    }
+}
+
+/// Whether all paths meet the rule, or all leave it to the callers. If they differ, some value probably tells which.
+fn is_uniform<'a>(mut endings: impl Iterator<Item = &'a Ending> + Clone) -> bool {
+    let has = |ending: &Ending, truth| matches!(ending, Ending::Settled(truths) if truths.contains(&truth));
+    let is_open = endings.clone().any(|ending| !matches!(ending, Ending::Settled(_)));
+    endings.all(|ending| !(has(ending, Truth::Fails) || is_open && has(ending, Truth::Holds)))
 }

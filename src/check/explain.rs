@@ -102,7 +102,7 @@ pub(super) fn explain(
 
 /// Unfolds the whole tree of a root, and lets `read` look at it while its BDDs exist.
 pub fn with_tree<T>(engine: &Engine<'_>, root: Root, read: impl FnOnce(&Branching) -> T) -> Result<T, Exhausted> {
-    let mut decider = Decider::new(engine);
+    let mut decider = Decider::new(engine, None);
     decider.decide(root)?;
     attempt(&mut decider, root, &Blame::default(), Extent::Tree, FUEL, |_, tree| read(tree))
 }
@@ -180,7 +180,7 @@ impl Explainer<'_, '_> {
         let (function, before) = (start.function(), self.steps);
         let space = self.spaces.entry(branch).or_default();
         let room = Room { scope: self.scope, space, steps: &mut self.steps };
-        let walk = self.decider.engine.walk(room, start, key, Purpose::Explain(self.fuel))?;
+        let walk = self.decider.engine_at(start).walk(room, start, key, Purpose::Explain(self.fuel))?;
         self.fuel = self.fuel.saturating_sub(before - self.steps);
         let questions = space.tests().filter(|(_, test)| Test::by_default(test).is_some());
         self.selectors.extend(walk.selectors.into_iter().chain(questions.map(|(var, _)| Set::of(var))));

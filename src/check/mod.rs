@@ -1,27 +1,29 @@
 //! Decides each root of each rule, and explains the violations.
 //!
 //! A root goes through three steps: `decide` finds its verdict, `blame` finds where each failure stands, and `explain`
-//! walks that part of the tree again for its branch sets. Roots are independent, and run in parallel.
+//! walks that part of the tree again for its branch sets. The `ladder` says how exactly. Roots are independent, and run
+//! in parallel.
 
 mod blame;
 mod decide;
 mod explain;
 mod findings;
+mod ladder;
 mod minimise;
 mod results;
 mod trace;
 
 pub use explain::{Branching, with_tree};
+pub use ladder::Ladder;
 pub use results::*;
 pub use trace::in_words;
 
-use crate::est::{Engine, Exhausted};
+
 use crate::ir::Place;
-use crate::plan::{Plan, Root};
+use crate::plan::Root;
 use crate::program::Program;
 use crate::spec::Rule;
-use decide::Decider;
-use findings::Violation;
+
 use rayon::prelude::*;
 use std::time::{Duration, Instant};
 
@@ -58,8 +60,7 @@ pub struct UnknownConstant {
 
 /// What checking one root gave.
 struct Checked {
-    verdict: Result<Vec<Violation>, Exhausted>,
-    choices: usize,
+    verdict: ladder::Verdict,
     time: Duration,
 }
 
@@ -71,26 +72,30 @@ pub fn run(program: &Program, rules: &[Rule], settings: &Settings) -> Result<Res
     let (mut results, mut violations) = (Results::default(), Vec::new());
     for rule in rules {
         let started = Instant::now();
-        let engine = engine(program, rule, settings)?;
-        let roots = engine.plan.roots();
+        let ladder = Ladder::new(program, rule, settings)?;
+        let mut roots = ladder.plan().roots(); if let Ok(l) = std::env::var("LINE") { roots.retain(|&r| place_of(program, r).line.to_string() == l); }
         let premise = rule
             .premise
             .as_ref()
             .filter(|_| !roots.is_empty())
-            .map(|premise| self::engine(program, premise, settings))
+            .map(|premise| Ladder::new(program, premise, settings))
             .transpose()?;
         let mut stats = RuleStats { rule: rule.name.clone(), time: started.elapsed(), ..RuleStats::default() };
-        let check = |&root: &Root| check_root(&engine, premise.as_ref(), root, settings);
+        let check = |&root: &Root| {
+            let started = Instant::now();
+            let verdict = crate::stack::deeper(|| ladder.check(root, premise.as_ref(), settings.max_counterexamples));
+            Checked { verdict, time: started.elapsed() }
+        };
         let checked: Vec<Checked> = match &pool {
             Some(pool) => pool.install(|| roots.par_iter().with_max_len(8).map(check).collect()),
             None => roots.iter().map(check).collect(),
         };
-        stats.nests_log2 = log2_of_sum(checked.iter().map(|root| root.choices));
-        for (root, Checked { verdict, time, .. }) in roots.into_iter().zip(checked) {
+        stats.nests_log2 = log2_of_sum(checked.iter().filter_map(|root| Some(root.verdict.as_ref().ok()?.1)));
+        for (root, Checked { verdict, time }) in roots.into_iter().zip(checked) {
             stats.time += time;
             match verdict {
-                Ok(found) if found.is_empty() => stats.held += 1,
-                Ok(found) => {
+                Ok((found, _)) if found.is_empty() => stats.held += 1,
+                Ok((found, _)) => {
                     stats.violated += 1;
                     violations.extend(found);
                 }
@@ -112,40 +117,12 @@ pub fn run(program: &Program, rules: &[Rule], settings: &Settings) -> Result<Res
     Ok(results)
 }
 
-/// The engine for one rule.
-pub fn engine<'p>(program: &'p Program, rule: &'p Rule, settings: &Settings) -> Result<Engine<'p>, UnknownConstant> {
-    let plan = Plan::new(program, rule, settings.exceptions_everywhere);
-    match plan.missing_constant() {
-        Some(name) => Err(UnknownConstant { rule: rule.name.clone(), name: name.to_owned() }),
-        None => Ok(Engine::new(plan, settings.unroll, settings.budget)),
-    }
-}
-
 /// Where a root stands.
 pub fn place_of(program: &Program, root: Root) -> Place {
     match root {
         Root::Call(site) => program.call(site).place,
         Root::Function(function) => program.function(function).place,
     }
-}
-
-fn check_root(engine: &Engine<'_>, premise: Option<&Engine<'_>>, root: Root, settings: &Settings) -> Checked {
-    let (started, mut decider) = (Instant::now(), Decider::new(engine));
-    let verdict = crate::stack::deeper(|| {
-        let level = decider.decide(root)?;
-        let blames = blame::of_root(&decider, &level);
-        if blames.is_empty() {
-            return decider.trouble.map_or(Ok(Vec::new()), Err);
-        }
-        if let Some(mut premise) = premise.map(Decider::new) {
-            let level = premise.decide(root)?;
-            if premise.is_violated(&level) {
-                return premise.trouble.map_or(Ok(Vec::new()), Err);
-            }
-        }
-        findings::of_root(&mut decider, root, blames, settings.max_counterexamples)
-    });
-    Checked { verdict, choices: decider.choices, time: started.elapsed() }
 }
 
 /// A place with its file's path.

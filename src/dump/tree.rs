@@ -47,23 +47,25 @@ pub(super) fn lines(
 ) -> Result<Vec<String>, Error> {
     let program = subject.program;
     for rule in rules {
-        let engine = check::engine(program, rule, settings)?;
+        let ladder = check::Ladder::new(program, rule, settings)?;
         let place = |root: Root| check::place_of(program, root);
         let wanted = |root: &Root| focus.is_none_or(|focus| focus.selects(program, root.function(), place(*root)));
         let Some(root) =
-            engine.plan.roots().into_iter().filter(wanted).min_by_key(|&root| check::location(program, place(root)))
+            ladder.plan().roots().into_iter().filter(wanted).min_by_key(|&root| check::location(program, place(root)))
         else {
             continue;
         };
         let title = format!("rule {}, root at {}", rule.name, subject.place(place(root)));
-        return Ok(check::with_tree(&engine, root, |tree| {
+        let print = |tree: &Branching| {
             let mut legend = Legend { subject, meanings: IndexMap::new(), used: indexmap::IndexSet::new() };
             legend.learn(tree);
             match stage {
-                Stage::Bdd => legend.diagram(title, &tree.with(|truth| truth == Truth::Fails), dot),
-                _ => legend.tree(title, tree, dot),
+                Stage::Bdd => legend.diagram(title.clone(), &tree.with(|truth| truth == Truth::Fails), dot),
+                _ => legend.tree(title.clone(), tree, dot),
             }
-        })?);
+        };
+        let printed = ladder.engines().find_map(|engine| check::with_tree(engine, root, print).ok());
+        return Ok(printed.ok_or(crate::est::Exhausted::Callers)?);
     }
     Err(Error::NoRoot(focus.map_or(String::new(), |focus| format!(" at `{}`", focus.text))))
 }

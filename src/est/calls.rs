@@ -2,14 +2,13 @@
 
 use super::dispatch::Resolved;
 use super::log::Happening;
-use super::outcome::carries;
 use super::state::State;
 use super::walk::{Context, Frame, Step, Walker};
 use super::{Open, Watch};
 use crate::bdd::Set;
 use crate::check::Taken;
 use crate::ir::{Call, Callee, Destination, Expr, Passing, Scalar, SymbolId};
-use crate::plan::{Demand, Reason, input_exprs, input_locals};
+use crate::plan::{Precision, Reason, input_exprs, input_locals};
 use crate::program::{FunctionId, Site, Use};
 use crate::values::{Cell, Id, Input, Kind, Range, Term, Value};
 
@@ -54,6 +53,7 @@ impl<'a> Walker<'a> {
         mut state: State,
     ) -> Step<Option<State>> {
         if reason == Reason::Events && state.watch.single() == Some(&Watch::Idle) && !self.is_start(site) {
+            self.pass_over(site, &mut state);
             return Ok(Some(state));
         }
         let id = self.here;
@@ -69,20 +69,21 @@ impl<'a> Walker<'a> {
             self.here = invocation.id;
             self.run_target(frame, &invocation, target, state, &mut returned)?;
         }
-        Ok(State::join_all(returned, self.room.space))
+        self.here = id.then("returned");
+        Ok(self.join(returned))
     }
 
     /// Whether running `callee` can change the state of the rule.
     pub fn has_events(&self, site: Site, callee: FunctionId, state: &State) -> bool {
         state.watch.items().any(|watch| watch.sees_plain_calls(self.plan))
-            || state.watch.single() != Some(&Watch::Idle) && self.plan.touches(site, callee, self.key)
+            || state.watch.single() != Some(&Watch::Idle) && self.plan.touches(site, callee, self.key, self.engine.precision)
     }
 
     /// Whether a large callee is summarised when only its values matter. Such summaries do not nest, or one would
     /// pull in the whole program.
     pub fn is_worth_values(&self, callee: FunctionId) -> bool {
         let effects = self.program.effects(callee);
-        effects.weight <= VALUE_WEIGHT && (!self.only_values || effects.is_small())
+        self.plan.follows_values(callee, self.engine.precision) && effects.weight <= VALUE_WEIGHT && (!self.only_values || effects.is_small())
     }
 
     /// Puts a scalar result where the call wants it.
@@ -116,7 +117,7 @@ impl<'a> Walker<'a> {
         (callee, context): (FunctionId, Context),
         mut state: State,
     ) -> Step<Option<State>> {
-        let mut inner = self.frame(callee, Demand { key: self.key, effects: true, start: None }, context, call.id);
+        let mut inner = self.callee_frame(callee, context, call.id);
         let saved = std::mem::take(&mut state.registers);
         for (input, local) in input_locals(inner.function) {
             if let Some(value) = call.input(input) {
@@ -128,9 +129,10 @@ impl<'a> Walker<'a> {
         self.calls.pop();
         self.here = call.id;
         let back = |states: Vec<State>, walker: &mut Self| {
-            let mut state = State::join_all(states, walker.room.space)?;
+            let mut state = walker.join(states)?;
             let result = state.register(State::RESULT).cloned();
             state.memory.drop_frame(call.id);
+state.memory.clobber(&inner.slice.dropped, &call.handed(), call.id);
             state.registers = saved.clone();
             Some((state, result))
         };
@@ -161,7 +163,7 @@ impl<'a> Walker<'a> {
                     .binding
                     .iter()
                     .zip(0..64)
-                    .filter(|(handle, _)| handed.iter().any(|term| carries(term, handle)));
+                    .filter(|(handle, _)| handed.iter().any(|term| term.carries(handle)));
                 Open { escaped: passed.fold(open.escaped, |all, (_, bit)| all | 1 << bit), ..open.clone() }.into()
             });
         }
@@ -176,6 +178,13 @@ impl<'a> Walker<'a> {
             self.halt(&state);
         }
         effects.returns.then_some(state)
+    }
+
+    /// Leaves out a call that this function has no use for. A coarse slice does not know what its callees have use for.
+    fn pass_over(&mut self, site: Site, state: &mut State) {
+        for callee in self.plan.bodies(site).filter(|_| self.engine.precision != Precision::Exact && self.program.is_narrow(site)) {
+            state.memory.clobber(&self.program.effects(callee).writes, &[], self.here.then(callee));
+        }
     }
 
     fn run_target(
@@ -195,6 +204,9 @@ impl<'a> Walker<'a> {
         if self.is_start(call.site) && body.is_some_and(|callee| self.returns_from(callee)) {
             let Some(rest) = self.resume(frame, call, state, returned)? else { return Ok(()) };
             state = rest;
+        }
+        if target.is_none() {
+            self.pass_over(call.site, &mut state);
         }
         let result = match body {
             None => self.run_unknown(frame, call, &mut state),
@@ -276,19 +288,30 @@ impl<'a> Walker<'a> {
         frame: &mut Frame<'a>,
         call: &Invocation<'a>,
         callee: FunctionId,
-        state: State,
+        mut state: State,
     ) -> Step<Option<State>> {
         let (program, effects) = (self.program, self.program.effects(callee));
-        let events = self.has_events(call.site, callee, &state);
+        let mut events = self.has_events(call.site, callee, &state);
         if !events && call.reason != Reason::Values {
+            self.pass_over(call.site, &mut state);
             return Ok(Some(state));
+        }
+        if events {
+            state.memory.clobber(&frame.slice.dropped, &call.handed(), self.next_id());
         }
         let direct = matches!(call.call.callee, Callee::Direct(_));
         let recursion = (direct && program.recursions().together(frame.id, callee))
             .then(|| program.recursions().group(callee).len());
         let context = self.context(frame, call, callee, recursion);
         let bound = LEVEL * (self.engine.unroll + 1);
-        if context.recursion > bound || context.strays > STRAY_LIMIT {
+        let is_in_bounds = context.recursion <= bound && context.strays <= STRAY_LIMIT;
+        if events && is_in_bounds && !(direct && effects.is_small()) {
+            events = !self.is_uneventful(frame, call, (callee, context), &mut state);
+        }
+        if !events && (call.reason != Reason::Values || !self.plan.follows_values(callee, self.engine.precision)) {
+            return Ok(self.skip(frame, call, callee, state));
+        }
+        if !is_in_bounds {
             // A short recursion has shown its way out by now. In a long cycle, a cut could hide the code behind the call.
             if recursion.is_some_and(|length| length <= SHORT_CYCLE) {
                 self.halt(&state);
@@ -329,11 +352,14 @@ impl<'a> Walker<'a> {
                 Some(_) => outer.recursion + LEVEL / 2,
                 None if !program.cycles().together(frame.id, callee) => 0,
                 None if matches!(call.call.callee, Callee::Direct(_)) => outer.recursion,
+                // Cycles through dispatch are mostly an artefact of the call graph, and coarse walks go round them once.
+                None if self.engine.precision != Precision::Exact => outer.recursion + LEVEL * self.engine.unroll,
                 None => outer.recursion + LEVEL,
             },
             strays: outer.strays + u8::from(program.callees(call.site).all(|listed| listed != symbol)),
             in_try: if program.effects(callee).under_try { in_try } else { Some(false) },
-            examined: self.is_examined(frame, call.call),
+            result: call.call.result_local().is_some_and(|local| frame.slice.computes(local)),
+examined: self.is_examined(frame, call.call),
             doomed: outer.doomed || program.signature(symbol).is_some_and(|signature| signature.no_return),
         }
     }

@@ -11,8 +11,8 @@ use crate::plan::Reason;
 use crate::program::Target;
 use crate::values::{Guarded, Input, Term};
 
-/// With more targets than this, those that only decide values are not told apart.
-const FEW_TARGETS: usize = 8;
+/// With more targets than this, for each precision, those that only decide values are not told apart.
+const FEW_TARGETS: [usize; 3] = [1, 1, 8];
 
 /// A function that a call runs, and what is added to the receiver for it.
 pub(super) type Resolved = Option<(SymbolId, i64)>;
@@ -63,7 +63,7 @@ impl Walker<'_> {
     fn possible_targets(&mut self, call: &Invocation<'_>, selector: &Term, state: &State) -> Guarded<Resolved> {
         let all = self.program.targets(call.site);
         let matters = |target: &&Target| {
-            all.len() <= FEW_TARGETS && (call.reason == Reason::Values || self.log.is_some())
+            all.len() <= self.by_precision(FEW_TARGETS) && (call.reason == Reason::Values || self.log.is_some())
                 || self.plan.is_primitive(target.symbol)
                 || self.plan.body(call.site, target.symbol).is_some_and(|callee| {
                     self.has_events(call.site, callee, state) || self.is_start(call.site) && self.returns_from(callee)

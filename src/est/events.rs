@@ -8,7 +8,7 @@ use super::{Exhausted, Start, Watch};
 use crate::bdd::Set;
 use crate::ctl::{AtomId, Letter};
 use crate::ir::{BinaryOp, Call, Passing, SymbolId};
-use crate::plan::Key;
+use crate::plan::{Key, Precision};
 use crate::program::Class;
 use crate::spec::{ArgumentPattern, CallPattern, Comparison};
 use crate::values::{Guarded, Input, Kind, Range, Term, Value};
@@ -59,7 +59,7 @@ impl<'a> Walker<'a> {
             rest.map(|state| self.advance(frame, &node, state)).transpose()?.flatten().into_iter().collect();
         node.examined = true;
         onward.extend(chosen.map(|state| self.root(frame, &node, &state)).transpose()?.into_iter().flatten());
-        Ok(State::join_all(onward, self.room.space))
+        Ok(self.join(onward))
     }
 
     /// Lets the NESTs in which the formula is settled leave the walk.
@@ -104,8 +104,8 @@ impl<'a> Walker<'a> {
     }
 
     /// Where `value` is the watched object `bound`. If `lenient`, it is enough that a forgotten pass may make it so.
-    /// If `ask_caller`, a caller may do that too.
-    pub fn same(&mut self, value: &Term, bound: &Term, lenient: bool, ask_caller: bool) -> Set {
+    /// If it is `plausible` that they are one, a caller may do that too.
+    pub fn same(&mut self, value: &Term, bound: &Term, lenient: bool, plausible: bool) -> Set {
         let (value, bound) = (value.identity(), bound.identity());
         let difference = value.minus(&bound);
         if let Some(difference) = difference.as_int() {
@@ -122,24 +122,33 @@ impl<'a> Walker<'a> {
             return Set::ALL;
         }
         let known = self.room.space.must_be_zero(&difference);
-        if ask_caller && self.caller_may_equate(&value, &bound) {
-            return known.or(&self.room.space.is_true(&Term::new(Kind::Same(value, bound, lenient))));
+        self.is_unsure |= self.is_nearby && plausible;
+        if !(self.defers && plausible && self.caller_may_equate(&value, &bound)) {
+            return known;
         }
-        known
+        let question = Term::new(Kind::Same(value, bound, lenient));
+        if self.start.is_none() && !question.has_inner() {
+            return known.or(&Set::constant(self.inquiry.ask(question)));
+        }
+        known.or(&self.room.space.is_true(&question))
     }
 
     fn advance(&mut self, frame: &Frame<'a>, node: &Node<'_, 'a>, mut state: State) -> Step<Option<State>> {
         let (plan, mut changed) = (self.plan, Vec::new());
-        let mut after = Vec::new();
+        let (mut after, mut is_still) = (Vec::new(), true);
         for (guard, watch) in state.watch.iter() {
             let letters =
                 watch.binding().map(|binding| self.letter(frame, &state, node, binding, |atom| plan.is_watched(atom)));
             let next = letters
-                .map_or(Guarded::One(Watch::Idle), |letters| letters.map(|letter| watch.after_call(plan, letter)));
+                .map_or(Guarded::One(Watch::Idle), |letters| letters.map(|letter| watch.after_call(plan, letter, self.engine.precision)));
             if self.log.is_some() {
                 changed.push(guard.and(&next.test(|next| Set::constant(next != watch))));
             }
+            is_still &= next.single() == Some(watch);
             after.extend(next.iter().map(|(inner, next)| (guard.and(&inner), next.clone())));
+        }
+        if is_still {
+            return Ok(Some(state));
         }
         if let Some(path) = state.path.and(&Set::any(&changed)) {
             self.note(frame, &path, (node.call.call.place, &node.call.call.text), || Happening::Node);
@@ -158,7 +167,7 @@ impl<'a> Walker<'a> {
     ) -> Set {
         let (plan, call) = (self.plan, node.call.call);
         let lenient = plan.is_helpful(atom);
-        let ask_caller = self.defers && self.key_of(node.call, call, pattern).may_equal(self.key);
+        let plausible = self.key_of(node.call, call, pattern).may_equal(self.key);
         let result = pattern.result.map(ArgumentPattern::Variable);
         let receiver = pattern.receiver.as_ref().map(|own| (own, node.call.input(Input::Receiver)));
         let args = pattern.pairs(&node.args).map(|(own, value)| (own, Some(value)));
@@ -168,7 +177,7 @@ impl<'a> Walker<'a> {
                 (ArgumentPattern::Any | ArgumentPattern::Rest, _) => continue,
                 (_, None) => Set::NONE,
                 (ArgumentPattern::Variable(variable), Some(value)) => {
-                    value.terms.test(|term| self.same(term, &binding[variable.0], lenient, ask_caller))
+                    value.terms.test(|term| self.same(term, &binding[variable.0], lenient, plausible))
                 }
                 (ArgumentPattern::Number(number), Some(value)) => {
                     value.terms.test(|term| self.is_number(term, plan.number(number)))
@@ -203,7 +212,7 @@ impl<'a> Walker<'a> {
             Some(value) => Set::constant(
                 value == number || number < 0 && [16, 32, 64].iter().any(|bits| value == number + (1 << bits)),
             ),
-            None => self.same(term, &Term::int(number), false, self.defers),
+            None => self.same(term, &Term::int(number), false, true),
         }
     }
 
@@ -215,12 +224,14 @@ impl<'a> Walker<'a> {
 
     /// Whether it is worth asking a caller if two terms that differ here are one object.
     fn caller_may_equate(&self, value: &Term, bound: &Term) -> bool {
-        if value.size().max(bound.size()) > DEFERRED_SIZE {
+        // Each question doubles the states of a walk, unless its caller is there to answer it.
+        let is_affordable = self.start.is_none() || self.engine.precision == Precision::Exact;
+        if !is_affordable || value.size().max(bound.size()) > DEFERRED_SIZE {
             return false;
         }
         if matches!(bound.kind(), Kind::Input(Input::Bound(_), _)) {
             // An object made here can be the one that a backward rule will meet later, but not one that is bound already.
-            return if value.has_inner() { self.plan.looks_back() } else { value.has_input() };
+            return if value.has_inner() { self.inquiry.may_make_object } else { value.has_input() };
         }
         let offsets = (value.split().1, bound.split().1);
         let is_pointer = |term: &Term| term.anchor().range() == Range::of(crate::ir::Scalar::Pointer);

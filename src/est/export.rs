@@ -3,7 +3,7 @@
 //! A caller is walked once for each, so their number is kept small: where there are too many, first the writes that
 //! vary on their own are forgotten, then all writes, then all of the result but its sign.
 
-use super::outcome::{Clobbered, Write, carries};
+use super::outcome::{Clobbered, Write};
 use super::state::State;
 use super::walk::{Frame, Step, Walker};
 use super::{Effect, Ending, Leaf, Outcome, Watch};
@@ -16,12 +16,14 @@ use rustc_hash::FxBuildHasher;
 use std::rc::Rc;
 use std::sync::Arc;
 
-/// With more effects than this, detail is given up.
-const EFFECT_LIMIT: usize = 12;
+/// With more effects than this, detail is given up. Like the next two, it is given for each precision.
+const EFFECT_LIMIT: [usize; 3] = [4, 6, 12];
 /// The most writes in one effect.
-const WRITE_LIMIT: usize = 32;
+const WRITE_LIMIT: [usize; 3] = [0, 8, 32];
 /// The most tests of values, and the most questions to a caller, in one condition.
-const TEST_LIMIT: usize = 16;
+const TEST_LIMIT: [usize; 3] = [4, 6, 16];
+/// The most effects that one is split into by writes that vary on their own.
+const SPLIT_LIMIT: usize = 6;
 /// A walk that explains keeps up to this many paths apart, so that each is held against the callers by itself.
 const SEPARATE_PATHS: usize = 32;
 
@@ -49,14 +51,15 @@ impl<'a> Walker<'a> {
         let mut ends: Vec<_> = returns.chain(frame.throws.drain(..).map(|state| (None, state))).collect();
         ends.iter_mut().for_each(|(_, state)| state.memory.drop_frame(frame.run));
         let mut all = Vec::new();
-        for detail in [Detail::AllWrites, Detail::DecidedWrites, Detail::Results, Detail::Signs] {
+        let details = [Detail::AllWrites, Detail::DecidedWrites, Detail::Results, Detail::Signs];
+        for &detail in &details[self.by_precision([2, 1, 0])..] {
             all.clear();
             for (block, state) in &ends {
                 let found = self.effects(state, block.is_none(), Some(detail).filter(|_| effects));
                 self.spend(found.len() as u64)?;
                 all.extend(found.into_iter().map(|(path, effect)| (path, effect, *block)));
             }
-            if !effects || all.iter().map(|(_, effect, _)| effect).collect::<IndexSet<_>>().len() <= EFFECT_LIMIT {
+            if !effects || all.iter().map(|(_, effect, _)| effect).collect::<IndexSet<_>>().len() <= self.by_precision(EFFECT_LIMIT) {
                 break;
             }
         }
@@ -96,13 +99,13 @@ impl<'a> Walker<'a> {
         for (guard, watch) in state.watch.iter().filter(|(_, watch)| self.start.is_none() || watch.open().is_some()) {
             let Some(path) = state.path.and(&guard) else { continue };
             let binding = watch.binding().unwrap_or_default();
-            let is_bound = |term: &Term| binding.iter().any(|handle| carries(term, handle));
+            let is_bound = |term: &Term| binding.iter().any(|handle| term.carries(handle));
             let mut add = |path: Path, term: Option<Term>| {
                 let unknown = || Term::unknown(Id::default(), Scalar::Pointer);
                 let ending = if thrown { Ending::Threw(term.unwrap_or_else(unknown)) } else { Ending::Returned(term) };
                 let effect = Effect::new(ending, watch.clone());
                 match detail {
-                    Some(detail) => all.extend(with_writes(state, (path, effect), detail, &is_bound)),
+                    Some(detail) => all.extend(with_writes(state, (path, effect), (detail, self.by_precision(WRITE_LIMIT)), &is_bound)),
                     None => all.push((path, effect)),
                 }
             };
@@ -133,12 +136,12 @@ impl<'a> Walker<'a> {
         let (questions, tests): (Vec<Var>, Vec<Var>) = set.support().iter().partition(|&&var| is_question(var));
         // A question that cannot be put to a caller has its default answer.
         let (askable, mut unasked): (Vec<Var>, Vec<Var>) = questions.iter().partition(|&&var| exported(var).is_some());
-        unasked.extend(askable.iter().skip(TEST_LIMIT));
+        unasked.extend(askable.iter().skip(self.by_precision(TEST_LIMIT)));
         for &var in &unasked {
             let answer = space.origin(var).and_then(Test::by_default) == Some(true);
             set = if answer { set.and(&Set::of(var)) } else { set.minus(&Set::of(var)) };
         }
-        let first_dropped = tests.get(TEST_LIMIT).copied();
+        let first_dropped = tests.get(self.by_precision(TEST_LIMIT)).copied();
         set = set.exists(|var| {
             unasked.contains(&var) || !is_question(var) && first_dropped.is_some_and(|first| var >= first)
         });
@@ -150,7 +153,7 @@ impl<'a> Walker<'a> {
 fn with_writes(
     state: &State,
     mut start: (Path, Effect),
-    detail: Detail,
+    (detail, most): (Detail, usize),
     is_bound: &impl Fn(&Term) -> bool,
 ) -> Vec<(Path, Effect)> {
     let visible = |address: &Term| !matches!(address.object(), Some(Object::Local(..)));
@@ -166,14 +169,14 @@ fn with_writes(
     for (index, (address, cell)) in cells.into_iter().enumerate() {
         let needed = holds_bound(cell);
         let write = |value: Term| Write { address: address.clone(), value, scalar: cell.scalar, class: cell.class };
-        if !needed && (index >= WRITE_LIMIT || detail < Detail::DecidedWrites) {
+        if !needed && (index >= most || detail < Detail::DecidedWrites) {
             forgotten.insert(cell.class.0);
             continue;
         }
         let mut room = if needed {
             usize::MAX
         } else if detail == Detail::AllWrites {
-            (EFFECT_LIMIT / 2).saturating_sub(all.len())
+            SPLIT_LIMIT.saturating_sub(all.len())
         } else {
             0
         };
@@ -224,7 +227,7 @@ fn renamed(effect: &Effect, renaming: &mut Renaming) -> Effect {
     Effect { ending, watch, writes: writes.collect(), ..effect.clone() }
 }
 
-fn canonical(index: usize) -> Id {
+pub(super) fn canonical(index: usize) -> Id {
     Id::default().then(("exported", index))
 }
 

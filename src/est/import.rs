@@ -8,6 +8,9 @@ use crate::bdd::Set;
 use crate::values::{Cell, Guarded, Input, Kind, Memory, Term, Value};
 use rustc_hash::FxHashMap;
 
+/// With this many combinations of answers, further questions that depend on the path are answered with no.
+const ANSWER_LIMIT: usize = 16;
+
 /// An outcome in the caller's terms.
 pub(super) struct Imported {
     pub when: Set,
@@ -39,6 +42,19 @@ impl<'a> Walker<'a> {
     ) -> Vec<Imported> {
         let mut with = Substitution { frame, call, bound, memory: &mut state.memory, known: FxHashMap::default() };
         outcomes.iter().map(|outcome| self.import_one(&mut with, outcome)).collect()
+    }
+
+    /// The questions of a callee that are true, in each NEST.
+    pub fn answer(&mut self, frame: &Frame<'a>, call: &Invocation<'a>, state: &mut State, questions: &[Term], bound: &[Term]) -> Guarded<Vec<Term>> {
+        let mut with = Substitution { frame, call, bound, memory: &mut state.memory, known: FxHashMap::default() };
+        questions.iter().fold(Guarded::One(Vec::new()), |all, question| {
+            let yes = self.substitute(&mut with, question).terms.test(|term| Set::constant(term.as_int() == Some(1)));
+            match all.len() < ANSWER_LIMIT && !yes.is_none() {
+                true => Guarded::select(&yes, &all.map(|known| known.iter().chain([question]).cloned().collect()), &all),
+                false if yes.is_all() => all.map(|known| known.iter().chain([question]).cloned().collect()),
+                false => all,
+            }
+        })
     }
 
     pub fn apply_writes(&mut self, call: &Invocation<'a>, effect: &Effect, imported: &Imported, state: &mut State) {
@@ -116,7 +132,7 @@ impl<'a> Walker<'a> {
             Kind::Initial(_, scalar, class) => self.load(with.memory, &children[0], *scalar, *class),
             Kind::Same(_, _, lenient) => {
                 let (values, bound) = (&children[0].terms, &children[1].terms);
-                Value::truth(&values.test(|value| bound.test(|bound| self.same(value, bound, *lenient, self.defers))))
+                Value::truth(&values.test(|value| bound.test(|bound| self.same(value, bound, *lenient, true))))
             }
             kind => {
                 let own = kind.own_id().map_or_else(|| term.clone(), |id| term.with_id(with.call.id.then(id)));

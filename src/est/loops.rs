@@ -2,14 +2,15 @@
 
 use super::eval::scalar_of;
 use super::log::Happening;
-use super::outcome::{carries, with_escapes};
-use super::state::State;
+use super::outcome::with_escapes;
+use super::state::{Slot, State};
 use super::walk::{Frame, Step, Walker};
 use super::{Open, Watch};
 use crate::ctl::Goal;
-use crate::ir::{Expr, Instr, LocalId, Place, Scalar, Terminator};
+use crate::ir::{Expr, Instr, Place, Scalar, Terminator};
+use crate::plan::Precision;
 use crate::program::{Class, ClassSet, Loop};
-use crate::values::{Cell, Id, Kind, Object, Range, Term, Value};
+use crate::values::{Id, Kind, Object, Range, Term, Value};
 
 /// A loop that is seen to count runs exactly for up to this many passes, fewer inside other loops.
 const COUNTED_PASSES: [u32; 3] = [9, 5, 3];
@@ -35,18 +36,14 @@ enum Exits {
     None,
 }
 
-/// Something that holds a value from one pass to the next.
-enum Slot {
-    Register(LocalId),
-    Memory(Term),
-}
-
 /// How the state at a loop's head differs from that one pass earlier.
 #[derive(Default)]
 struct Change {
     any: bool,
     /// Whether a value that has changed is a number in some NESTs.
     numbers: bool,
+    /// Whether arithmetic has made such a number.
+    counter: bool,
     /// Whether a variable was assigned a number that it never had.
     new_constant: bool,
 }
@@ -72,6 +69,7 @@ impl<'a> Walker<'a> {
         let has_start = start.is_some_and(|site| cycle.span.contains(&frame.flow.position(site.block)));
         let exact = self.engine.unroll + u32::from(has_start);
         let counted = COUNTED_PASSES.get(self.passes.len()).copied().unwrap_or(0);
+        let is_exact = self.engine.precision == Precision::Exact;
         let forgetting_limit = if has_start || self.passes.len() < 2 { 3 } else { 2 };
         let finished = self.finished.len();
         let mut heads: Vec<State> = self.arrivals(frame, cycle.span.start).into_iter().collect();
@@ -81,17 +79,22 @@ impl<'a> Walker<'a> {
             number += 1;
             let before = self.finished.len();
             let pass = self.pass(frame, cycle, number, std::mem::replace(&mut exits, Exits::All), state)?;
-            let Some(mut head) = self.arrivals(frame, cycle.span.start) else { return Ok(()) };
+            let Some(mut head) = self.returns_to_head(frame, cycle, pass.id) else { return Ok(()) };
             left |= pass.left;
             let change = change(&heads, &head);
-            let same_watch = heads.last().is_some_and(|old| old.watch.same(&head.watch));
+            let was_seen = |watch| heads.iter().any(|old| old.watch.items().any(|own| own == watch));
+            let same_watch = match is_exact {
+                true => heads.last().is_some_and(|old| old.watch.same(&head.watch)),
+                false => head.watch.items().all(was_seen),
+            };
             let stuck = !change.any && !pass.left && self.finished.len() == before && !cycle.endless;
             if stuck && !std::mem::replace(&mut shaken, true) {
-                self.shake(frame, cycle, &mut head);
-            } else if number >= exact && !(pass.counts && change.numbers && number < counted) {
+                self.shake(frame, cycle, &mut head, pass.id);
+            } else if number >= exact && !(pass.counts && change.counter && number < counted) {
                 let mut general = head.clone();
                 let forgot = self.forget(frame, &heads, &mut general, pass.id);
-                let at_rest = same_watch && !change.numbers && (forgetting > 0 || !forgot);
+                let values_rest = if is_exact { !change.numbers } else { !change.new_constant };
+                let at_rest = same_watch && values_rest && (forgetting > 0 || !forgot);
                 if at_rest || forgetting >= forgetting_limit + if change.new_constant { STATE_PASSES } else { 0 } {
                     if pass.exits == Exits::All {
                         break general;
@@ -115,7 +118,11 @@ impl<'a> Walker<'a> {
             heads.push(head.clone());
             state = Some(head);
         };
-        if frame.context.doomed || !cycle.endless && (left || self.finished.len() > finished) {
+        // An idle loop in a callee that cannot return is how embedded code stops, as in an error handler.
+        let is_idle = || frame.flow.order[cycle.span.clone()].iter().all(|id| frame.function.blocks[id.index()].calls().all(|call| call.is_marker()));
+        let is_callee = self.start.is_none() || !self.calls.is_empty();
+        let stops = frame.context.doomed || is_callee && !self.program.effects(frame.id).returns && is_idle();
+        if stops || !cycle.endless && (left || self.finished.len() > finished) {
             self.halt(&last);
             return Ok(());
         }
@@ -132,6 +139,13 @@ impl<'a> Walker<'a> {
     ) -> Step<Pass> {
         frame.pending.extend(head.map(|state| (cycle.span.start, vec![state])));
         self.in_pass(frame, cycle, number, exits, |walker, frame| walker.span(frame, cycle.span.clone()))
+    }
+
+    /// The state in which a pass comes back to the head.
+    fn returns_to_head(&mut self, frame: &mut Frame<'a>, cycle: &Loop, pass: Id) -> Option<State> {
+        self.here = pass.then("back");
+        let state = self.join(frame.pending.remove(&cycle.span.start)?)?;
+Some(self.compacted(frame, state))
     }
 
     fn in_pass(
@@ -175,14 +189,14 @@ impl<'a> Walker<'a> {
             let shared =
                 || state.memory.cells().filter(|(address, _)| !matches!(address.object(), Some(Object::Local(..))));
             let kept =
-                |handle: &Term| shared().any(|(_, cell)| cell.value.terms.items().any(|term| carries(term, handle)));
+                |handle: &Term| shared().any(|(_, cell)| cell.value.terms.items().any(|term| term.carries(handle)));
             let Goal(mut all) = with_escapes(self.plan, open, &kept);
             let lasso = Some(all.len());
             all.extend(automaton.identity().0);
             Open { goal: Goal(all), lasso, ..open.clone() }.into()
         });
-        self.pass(frame, cycle, number, Exits::None, Some(state))?;
-        let Some(state) = self.arrivals(frame, cycle.span.start) else { return Ok(()) };
+        let pass = self.pass(frame, cycle, number, Exits::None, Some(state))?;
+        let Some(state) = self.returns_to_head(frame, cycle, pass.id) else { return Ok(()) };
         self.note(frame, &state.path, (place_of(frame, cycle), ""), || Happening::Endless);
         for (guard, watch) in state.watch.iter() {
             if let (Some(path), Some(open @ Open { lasso: Some(own), .. })) = (state.path.and(&guard), watch.open()) {
@@ -193,7 +207,7 @@ impl<'a> Walker<'a> {
     }
 
     /// A loop that changes nothing and is not left waits for another thread, so what it reads becomes unknown.
-    fn shake(&mut self, frame: &Frame<'a>, cycle: &Loop, state: &mut State) {
+    fn shake(&mut self, frame: &Frame<'a>, cycle: &Loop, state: &mut State, id: Id) {
         let mut read = ClassSet::new();
         for block in frame.flow.order[cycle.span.clone()].iter().map(|id| &frame.function.blocks[id.index()]) {
             let mut add = |expr: &Expr| match expr {
@@ -207,11 +221,10 @@ impl<'a> Walker<'a> {
         for (site, _) in
             self.program.calls(frame.id).filter(|(site, _)| cycle.span.contains(&frame.flow.position(site.block)))
         {
-            let bodies = self.program.callees(site).filter_map(|target| self.plan.body(site, target));
-            bodies.for_each(|callee| read |= &*self.program.effects(callee).reads);
+            self.plan.bodies(site).for_each(|callee| read |= &*self.program.effects(callee).reads);
         }
         let tag = self.program.class_tag();
-        let id = self.room.space.fresh_id();
+        
         state.memory.make_stale(id, |_, _, class| read.contains(class.0) && (class != tag || tag == Class::INDIRECT));
     }
 
@@ -229,41 +242,23 @@ impl<'a> Walker<'a> {
             let general = value.map(|term| generalised(term, &earlier, id, scalar).unwrap_or_else(|| term.clone()));
             if general.terms.items().any(|term| value.terms.items().all(|old| old != term)) {
                 forgot = true;
-                match (&slot, slot.cell(state).cloned()) {
-                    (Slot::Memory(address), Some(cell)) => {
-                        state.memory.replace(address, Cell { value: general, ..cell })
-                    }
-                    (Slot::Register(local), _) => state.set_register(*local, general),
-                    (Slot::Memory(_), None) => {}
-                }
+                state.set(&slot, general);
             }
         }
         forgot
     }
 }
 
-impl Slot {
-    fn value<'s>(&self, state: &'s State) -> Option<&'s Value> {
-        match self {
-            Slot::Register(local) => state.register(*local),
-            Slot::Memory(_) => self.cell(state).map(|cell| &cell.value),
-        }
-    }
-
-    fn cell<'s>(&self, state: &'s State) -> Option<&'s Cell> {
-        if let Slot::Memory(address) = self { state.memory.cell(address) } else { None }
-    }
-}
-
+/// The registers, and the cells that the walk has assigned.
 fn slots(state: &State) -> Vec<(Slot, Value)> {
-    let registers = state.registers.iter().map(|(local, value)| (Slot::Register(*local), value.clone()));
-    let cells = state.memory.cells().filter(|(_, cell)| cell.written);
-    registers.chain(cells.map(|(address, cell)| (Slot::Memory(address), cell.value.clone()))).collect()
+    let mut slots = state.slots();
+    slots.retain(|(slot, _)| slot.cell(state).is_none_or(|cell| cell.written));
+    slots
 }
 
 fn change(heads: &[State], head: &State) -> Change {
     let mut change = Change::default();
-    let Some(previous) = heads.last() else { return Change { any: true, numbers: true, new_constant: false } };
+    let Some(previous) = heads.last() else { return Change { any: true, numbers: true, counter: true, new_constant: false } };
     for (slot, value) in slots(head) {
         let old = slot.value(previous);
         if old.is_some_and(|old| old.terms.same(&value.terms)) {
@@ -277,6 +272,7 @@ fn change(heads: &[State], head: &State) -> Change {
             };
             let mut numbers = value.terms.items().filter(|term| term.as_int().is_some() || term.is_closed()).peekable();
             change.numbers |= numbers.peek().is_some();
+change.counter |= value.computed && numbers.peek().is_some();
             change.new_constant |= !value.computed && numbers.any(is_new);
         }
     }

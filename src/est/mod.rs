@@ -6,6 +6,7 @@
 //! walk goes on in each caller. The same form, kept in the [`Engine`], stands in for a large callee.
 
 mod calls;
+mod compact;
 mod dispatch;
 mod eval;
 mod events;
@@ -13,6 +14,7 @@ mod export;
 mod import;
 mod log;
 mod loops;
+mod nearby;
 mod outcome;
 mod start;
 mod state;
@@ -26,19 +28,24 @@ pub use watch::{Open, Watch};
 
 use crate::bdd::{Path, Scope, Set};
 use crate::ir::BlockId;
-use crate::plan::{Key, Plan, Root};
+use crate::plan::{Key, Plan, Precision, Root};
 use crate::program::{FunctionId, Site};
 use crate::values::Space;
 use std::rc::Rc;
+use std::sync::Arc;
 
 /// What the walks of one rule share, across threads.
 pub struct Engine<'p> {
     /// The rule and the program.
-    pub plan: Plan<'p>,
+    pub plan: Arc<Plan<'p>>,
+    /// How many values its walks follow.
+    pub precision: Precision,
     /// The exact passes of a loop and levels of a recursion.
     pub unroll: u32,
     /// The steps that one root, or one summary, may take.
     pub budget: u64,
+    /// An engine whose summaries tell more cheaply whether a callee does anything for the rule.
+    scout: Option<Arc<Engine<'p>>>,
     summaries: summary::Summaries,
 }
 
@@ -63,6 +70,8 @@ pub enum Start<'a> {
 pub enum Purpose {
     /// To reach a verdict.
     Decide,
+    /// To see whether the code next to the root settles it.
+    Nearby,
     /// To explain one. The walk keeps a [`Log`], and opens large callees again for up to this many steps.
     Explain(u64),
 }
@@ -142,8 +151,13 @@ pub struct Room<'a> {
 
 impl<'p> Engine<'p> {
     /// An engine with nothing summarised yet.
-    pub fn new(plan: Plan<'p>, unroll: u32, budget: u64) -> Self {
-        Self { plan, unroll, budget, summaries: summary::Summaries::default() }
+    pub fn new(plan: Arc<Plan<'p>>, precision: Precision, unroll: u32, budget: u64) -> Self {
+        Self { plan, precision, unroll, budget, scout: None, summaries: summary::Summaries::default() }
+    }
+
+    /// The same engine, which asks `scout` before it summarises a callee.
+    pub fn with_scout(self, scout: Arc<Engine<'p>>) -> Self {
+        Self { scout: Some(scout), ..self }
     }
 
     /// Walks the function of `start`, watching the object with `key`.

@@ -77,7 +77,7 @@ impl Effect {
             (_, open) => (open?, None),
         };
         let kept = || self.writes.iter().map(|write| &write.value).chain(result);
-        Some(plan.automaton.at_end(&with_escapes(plan, open, &|handle| kept().any(|term| carries(term, handle)))))
+        Some(plan.automaton.at_end(&with_escapes(plan, open, &|handle| kept().any(|term| term.carries(handle)))))
     }
 }
 
@@ -107,18 +107,13 @@ impl Outcome {
         let binding = self.effect.watch.binding().unwrap_or_default();
         let mut clobbered = ClassSet::clone(&effect.clobbered.0);
         effect.writes.retain(|write| {
-            let kept = binding.iter().any(|handle| carries(&write.value, handle));
+            let kept = binding.iter().any(|handle| write.value.carries(handle));
             clobbered.extend((!kept).then_some(write.class.0));
             kept
         });
         effect.clobbered = Clobbered(Arc::new(clobbered));
         Outcome { effect, when: Diagram::ALL }
     }
-}
-
-/// Whether whoever has `term` can reach `handle`.
-pub(super) fn carries(term: &Term, handle: &Term) -> bool {
-    handle.as_int().is_none() && term.identity().anchor() == handle.anchor()
 }
 
 /// The goal after a last node at which `escapes` is true of each handle that is `kept`.

@@ -9,7 +9,8 @@ use super::watch::Past;
 use super::{Effect, Ending, Engine, Exhausted, Open, Purpose, Room, Start, Walk, Watch};
 use crate::bdd::Set;
 use crate::ctl::{Goal, Letter};
-use crate::plan::{Demand, Key, Root, input_locals};
+use crate::ir::{Expr, Scalar, Terminator};
+use crate::plan::{Demand, Key, Precision, Root, input_locals};
 use crate::program::{FunctionId, Site};
 use crate::spec::{ArgumentPattern, Atom, CallPattern, Variable};
 use crate::values::{Guarded, Id, Input, Kind, Range, Term, Value};
@@ -28,14 +29,14 @@ struct Run {
 
 pub(super) fn walk(engine: &Engine<'_>, room: Room<'_>, start: Start<'_>, key: Key, purpose: Purpose) -> Step<Walk> {
     let plan = &engine.plan;
-    let has_callers = start.site().is_some() && plan.callers(start.function()).next().is_some();
+    let has_callers = purpose != Purpose::Nearby && start.site().is_some() && plan.callers(start.function()).next().is_some();
     let mut run = |watch: Watch, effects: bool| {
         let room = Room { scope: room.scope, space: &mut *room.space, steps: &mut *room.steps };
         let mut walker = Walker::new(engine, room, Some(start), key, purpose);
         walker.defers = has_callers;
         walker.run_start(start, watch, effects)
     };
-    let first = run(Watch::Idle, plan.asks_for_escapes())?;
+    let first = run(Watch::Idle, plan.asks_for_escapes() && purpose != Purpose::Nearby)?;
     if !plan.looks_back() {
         // Most rules are settled within the function. Only if not do its writes and its result matter.
         let goes_on = first.walk.leaves.iter().any(|leaf| leaf.outcome.effect.watch.open().is_some());
@@ -93,7 +94,9 @@ impl<'a> Walker<'a> {
     /// Splits off the NESTs for which this run of the start is the one that counts.
     pub fn pick_start(&mut self, call: &Invocation<'a>, state: State) -> (Option<State>, Option<State>) {
         let mut chosen = state.watch.test(|watch| Set::constant(watch.open().is_none()));
-        if !self.passes.is_empty() && !chosen.is_none() {
+        // A walk that begins at the root knows nothing of earlier passes, so its first stands for all.
+        let is_first = self.is_nearby && !self.plan.looks_back();
+        if !self.passes.is_empty() && !chosen.is_none() && !is_first {
             let now = self.room.space.choice(call.id.then("start"));
             chosen = chosen.and(&now);
             self.selectors.push(now);
@@ -185,16 +188,32 @@ impl<'a> Walker<'a> {
         Ok(None)
     }
 
+    fn returns_pointer(&self, function: FunctionId) -> bool {
+        let is_pointer = |value: &Expr| matches!(value, Expr::Load { scalar: Scalar::Pointer, .. } | Expr::Field { .. } | Expr::Index { .. } | Expr::Global(_));
+        let mut ends = self.program.function(function).blocks.iter().map(|block| &block.end);
+        ends.any(|end| matches!(end, Terminator::Return { value: Some(value), .. } if is_pointer(value)))
+    }
+
     fn run_start(mut self, start: Start<'a>, watch: Watch, effects: bool) -> Step<Run> {
         let id = start.function();
         let in_try = (!self.defers || !self.program.effects(id).under_try).then_some(false);
-        let context = Context { recursion: 0, strays: 0, in_try, examined: true, doomed: false };
-        let mut frame = self.frame(id, Demand { key: self.key, effects, start: start.site() }, context, Id::default());
-        let mut state = Some(self.entry_state(&frame, watch, &[]));
-        if let Some(position) = start.site().map(|site| frame.flow.position(site.block)) {
-            frame.last_chance =
-                frame.flow.loops_around(position).last().map_or(position + 1, |outermost| outermost.span.end);
+        let precision = self.engine.precision;
+        let result = effects && (precision != Precision::Objects || self.plan.binds_results() || self.returns_pointer(id));
+        let context = Context { recursion: 0, strays: 0, in_try, result, examined: true, doomed: false };
+        let demand = Demand { key: self.key, precision, effects, result, start: start.site() };
+        let mut frame = self.frame(id, demand, context, Id::default());
+        let mut state = self.entry_state(&frame, watch, &[]);
+        if let Some((position, index)) = start.site().map(|site| (frame.flow.position(site.block), site.index as usize)) {
+            let around = frame.flow.loops_around(position).last();
+            frame.last_chance = around.map_or(position + 1, |outermost| outermost.span.end);
+            // Otherwise a function with many roots would be walked from its entry for each.
+            if !self.plan.looks_back() && around.is_none() && frame.slice.is_blank_before(position, index) {
+                frame.entry = (position, index);
+            } else if let Some(root) = start.site().filter(|_| self.is_nearby) {
+                self.skip_ahead(&mut frame, &mut state, root);
+            }
         }
+        let mut state = Some(state);
         if let (Start::Root(Root::Function(_)), Some(entry)) = (start, state.clone()) {
             self.note(&frame, &entry.path, (frame.function.place, self.program.function_name(id)), || Happening::Start);
             let goal = Goal(vec![self.plan.automaton.unfold(self.plan.formula, &[])]);

@@ -3,7 +3,7 @@
 use super::Watch;
 use crate::bdd::{Path, Set};
 use crate::ir::LocalId;
-use crate::values::{Guarded, Memory, Space, Value};
+use crate::values::{Cell, Guarded, Memory, Merger, Space, Term, Value};
 
 /// Everything that differs from one path to another.
 #[derive(Clone)]
@@ -15,6 +15,25 @@ pub(super) struct State {
     pub watch: Guarded<Watch>,
     /// The type of the exception that is in flight or being handled.
     pub exception: Option<Value>,
+}
+
+/// Something that holds a value.
+pub(super) enum Slot {
+    Register(LocalId),
+    Memory(Term),
+}
+
+impl Slot {
+    pub fn value<'s>(&self, state: &'s State) -> Option<&'s Value> {
+        match self {
+            Slot::Register(local) => state.register(*local),
+            Slot::Memory(_) => self.cell(state).map(|cell| &cell.value),
+        }
+    }
+
+    pub fn cell<'s>(&self, state: &'s State) -> Option<&'s Cell> {
+        if let Slot::Memory(address) = self { state.memory.cell(address) } else { None }
+    }
 }
 
 impl State {
@@ -37,6 +56,21 @@ impl State {
         }
     }
 
+    /// Every value, the registers first.
+    pub fn slots(&self) -> Vec<(Slot, Value)> {
+        let registers = self.registers.iter().map(|(local, value)| (Slot::Register(*local), value.clone()));
+        registers.chain(self.memory.cells().map(|(address, cell)| (Slot::Memory(address), cell.value.clone()))).collect()
+    }
+
+    /// Changes what is known of one slot, and of no other.
+    pub fn set(&mut self, slot: &Slot, value: Value) {
+        match (slot, slot.cell(self).cloned()) {
+            (Slot::Memory(address), Some(cell)) => self.memory.replace(address, Cell { value, ..cell }),
+            (Slot::Register(local), _) => self.set_register(*local, value),
+            (Slot::Memory(_), None) => {}
+        }
+    }
+
     /// The part of the state within `set`, if there is any.
     pub fn within(&self, set: &Set) -> Option<State> {
         Some(self.clone_on(self.path.and(set)?))
@@ -49,7 +83,7 @@ impl State {
             Some(inside) if inside.same(&self.path) => (Some(self), None),
             Some(inside) => {
                 let outside = self.path.and(&set.not());
-                (Some(self.clone_on(inside)), outside.map(|path| State { watch: self.watch.on(&path), path, ..self }))
+                (Some(self.clone_on(inside)), outside.map(|path| State { watch: self.watch.after_step(&path), path, ..self }))
             }
         }
     }
@@ -72,23 +106,28 @@ impl State {
 
     fn join(mut self, other: State, space: &mut Space) -> State {
         let (path, ours) = self.path.join(&other.path);
+        let bound = self.watch.items().chain(other.watch.items()).filter_map(Watch::binding);
+        let watched: Vec<Term> = bound.flatten().cloned().collect();
+        space.fresh_id();
+        let mut merger = Merger { space, first: &ours, watched: &watched };
         for (local, theirs) in other.registers {
             match self.register(local) {
                 Some(own) if own.terms.same(&theirs.terms) => {}
-                Some(own) => self.set_register(local, space.select(&ours, own, &theirs)),
+                Some(own) => self.set_register(local, merger.register(own, &theirs)),
                 None => self.set_register(local, theirs),
             }
         }
         let exception = match (self.exception, other.exception) {
-            (Some(a), Some(b)) => Some(space.select(&ours, &a, &b)),
+            (Some(a), Some(b)) => Some(merger.register(&a, &b)),
             (a, b) => a.or(b),
         };
         let (memory, watch) =
-            (self.memory.join(&other.memory, &ours, space), Guarded::select(&ours, &self.watch, &other.watch));
+            (self.memory.join(&other.memory, &mut merger), Guarded::select(&ours, &self.watch, &other.watch));
         State { path, registers: self.registers, memory, watch, exception }
     }
 
     fn clone_on(&self, path: Path) -> State {
-        State { watch: self.watch.on(&path), path, ..self.clone() }
+        let watch = if path.same(&self.path) { self.watch.clone() } else { self.watch.after_step(&path) };
+State { watch, path, ..self.clone() }
     }
 }

@@ -3,6 +3,7 @@
 //! A summary depends on nothing but its [`Question`], so it does not matter which root or thread asks first.
 
 use super::calls::Invocation;
+use super::import::Imported;
 use super::log::Happening;
 use super::state::State;
 use super::walk::{Context, Frame, Step, Walker};
@@ -10,17 +11,36 @@ use super::{Ending, Engine, Outcome, Purpose, Room, Watch};
 use crate::bdd::{Scope, Set};
 use crate::check::Taken;
 use crate::ctl::Truth;
-use crate::plan::{Demand, Key};
+use crate::plan::{Key, Precision};
 use crate::program::FunctionId;
-use crate::values::{Guarded, Id, Input, Kind, Range, Space, Term};
+use crate::values::{Guarded, Id, Input, Kind, Object, Range, Space, Term, Value};
+use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 use std::sync::{Arc, PoisonError, RwLock};
 
 /// A summary that is only for values gets this fraction of the budget; without it, the callee is passed over.
 const VALUE_SHARE: u64 = 200;
 
+/// The most questions that a summary puts to its caller.
+const QUESTION_LIMIT: usize = 64;
+
 #[derive(Default)]
-pub(super) struct Summaries(RwLock<FxHashMap<Question, Step<Arc<[Outcome]>>>>);
+pub(super) struct Summaries(RwLock<FxHashMap<Question, Step<Arc<Summary>>>>);
+
+/// Which objects of a callee are the watched one. Only its caller can tell, so a first summary takes none to be and
+/// lists the questions. If the caller says yes to some, another summary is made with those answers.
+#[derive(Default)]
+pub(super) struct Inquiry {
+    /// Whether the object may be one that the callee itself makes, and hands to the caller.
+    pub may_make_object: bool,
+    affirmed: Vec<Term>,
+    asked: IndexSet<Term>,
+}
+
+struct Summary {
+    outcomes: Vec<Outcome>,
+    questions: Vec<Term>,
+}
 
 /// All that a summary depends on.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -31,6 +51,18 @@ struct Question {
     watch: Watch,
     key: Key,
     context: Context,
+    /// The questions that the caller has said yes to, sorted.
+    affirmed: Vec<Term>,
+    may_make_object: bool,
+}
+
+impl Inquiry {
+    /// The caller's answer so far.
+    pub fn ask(&mut self, question: Term) -> bool {
+        let answer = self.affirmed.contains(&question);
+        self.asked.extend((self.asked.len() < QUESTION_LIMIT).then_some(question));
+        answer
+    }
 }
 
 impl<'a> Walker<'a> {
@@ -43,14 +75,6 @@ impl<'a> Walker<'a> {
         events: bool,
         state: State,
     ) -> Step<Option<State>> {
-        // A number that was counted up or down would make a new question at each call.
-        let constants = call
-            .inputs
-            .iter()
-            .filter(|(_, value)| !value.computed || value.terms.items().all(|term| term.object().is_some()));
-        let known: Vec<(Input, Term)> = constants
-            .filter_map(|(input, value)| Some((*input, value.terms.single().filter(|term| term.is_closed())?.clone())))
-            .collect();
         let mut returned = Vec::new();
         let watches = if events { state.watch.clone() } else { Guarded::One(Watch::Idle) };
         for (guard, watch) in watches.iter() {
@@ -60,18 +84,94 @@ impl<'a> Walker<'a> {
                 returned.extend(self.skip(frame, call, callee, state));
                 continue;
             }
-            let key = if idle { Key::Any } else { self.key.portable() };
-            let question = Question { callee, known: known.clone(), watch: abstracted(watch), key, context };
-            match self.engine.summary(&question) {
-                Ok(outcomes) if self.fuel > 0 && outcomes.iter().any(|outcome| has_news(outcome, &question.watch)) => {
-                    returned.extend(self.inline(frame, call, (callee, context), state)?);
-                }
-                Ok(outcomes) => self.apply(frame, call, &outcomes, watch, state, &mut returned)?,
-                Err(_) if idle => returned.extend(self.skip(frame, call, callee, state)),
-                Err(exhausted) => return Err(exhausted),
+            let question = self.question(call, (callee, context), watch, self.engine.precision);
+            self.consult(frame, call, question, watch, state, &mut returned)?;
+        }
+        Ok(self.join(returned))
+    }
+
+    /// Whether a coarse summary shows that a call leaves the rule as it is.
+    pub fn is_uneventful(&mut self, frame: &Frame<'a>, call: &Invocation<'a>, run: (FunctionId, Context), state: &mut State) -> bool {
+        let Some(scout) = &self.engine.scout else { return false };
+        state.watch.clone().items().filter(|watch| **watch != Watch::Idle).all(|watch| {
+            let question = self.question(call, (run.0, Context { result: false, ..run.1 }), watch, scout.precision);
+            let is_news = |outcome: &Outcome| match &outcome.effect.ending {
+                Ending::Settled(truths) => !truths.contains(&Truth::Excused),
+                _ => outcome.effect.watch != question.watch,
+            };
+            scout.summary(&question).is_ok_and(|summary| {
+                let bound = watch.binding().unwrap_or_default();
+                !summary.outcomes.iter().any(is_news) && self.answer(frame, call, state, &summary.questions, bound).items().all(Vec::is_empty)
+            })
+        })
+    }
+
+    fn question(&self, call: &Invocation<'a>, (callee, context): (FunctionId, Context), watch: &Watch, precision: Precision) -> Question {
+        let constant = |(input, value): &(Input, Value)| {
+            let term = value.terms.single().filter(|term| term.is_closed())?;
+            let names_something = term.object().is_some() || term.as_tag().is_some();
+            // A number that was counted up or down would make a new question at each call.
+            let is_wanted = match precision {
+                Precision::Exact => names_something || !value.computed,
+                Precision::Local => !value.computed && !matches!(term.object(), Some(Object::Text(_))),
+                Precision::Objects => term.as_tag().is_some(),
+            };
+            is_wanted.then(|| (*input, term.clone()))
+        };
+        Question {
+            callee,
+            known: call.inputs.iter().filter_map(constant).collect(),
+            watch: abstracted(watch),
+            key: if *watch == Watch::Idle { Key::Any } else { self.key.portable() },
+            context,
+            affirmed: Vec::new(),
+            may_make_object: self.plan.looks_back() && self.may_come_from(call, watch),
+        }
+    }
+
+    /// Answers the questions of a summary until it has no new ones, and then goes on by it.
+    fn consult(
+        &mut self,
+        frame: &mut Frame<'a>,
+        call: &Invocation<'a>,
+        question: Question,
+        watch: &Watch,
+        mut state: State,
+        returned: &mut Vec<State>,
+    ) -> Step {
+        let summary = match self.engine.summary(&question) {
+            Ok(summary) => summary,
+            Err(exhausted) if *watch != Watch::Idle => return Err(exhausted),
+            Err(_) => {
+                returned.extend(self.skip(frame, call, question.callee, state));
+                return Ok(());
+            }
+        };
+        let open: Vec<Term> = summary.questions.iter().filter(|own| !question.affirmed.contains(own)).cloned().collect();
+        self.spend(open.len() as u64)?;
+        let answers = self.answer(frame, call, &mut state, &open, watch.binding().unwrap_or_default());
+        for (guard, affirmed) in answers.iter() {
+            let Some(state) = state.within(&guard) else { continue };
+            if !affirmed.is_empty() {
+                let mut affirmed = [&question.affirmed[..], affirmed].concat();
+                affirmed.sort();
+                self.consult(frame, call, Question { affirmed, ..question.clone() }, watch, state, returned)?;
+            } else if self.fuel > 0 && summary.outcomes.iter().any(|outcome| has_news(outcome, &question.watch)) {
+                returned.extend(self.inline(frame, call, (question.callee, question.context), state)?);
+            } else {
+                self.apply(frame, call, &summary.outcomes, watch, state, returned)?;
             }
         }
-        Ok(State::join_all(returned, self.room.space))
+        Ok(())
+    }
+
+    /// Whether a watched object is, or lies behind, something that `call` hands out.
+    fn may_come_from(&self, call: &Invocation<'a>, watch: &Watch) -> bool {
+        fn mentions(term: &Term, ids: &[Id]) -> bool {
+            term.kind().own_id().is_some_and(|id| ids.contains(&id)) || term.kind().children().any(|child| mentions(child, ids))
+        }
+        let handed_out = [0, 1, 2, 3].map(|index| call.id.then(super::export::canonical(index)));
+        self.inquiry.may_make_object || watch.binding().unwrap_or_default().iter().any(|term| mentions(term, &handed_out))
     }
 
     /// Gives each NEST one of the outcomes that its values allow.
@@ -87,28 +187,17 @@ impl<'a> Walker<'a> {
         let bound = watch.binding().unwrap_or_default();
         self.spend(outcomes.iter().map(|outcome| 1 + outcome.effect.writes.len() as u64).sum())?;
         let imported = self.import(frame, call, &mut state, outcomes, bound);
-        let mut guards = vec![Set::NONE; outcomes.len()];
-        let mut later = Set::NONE;
-        for (index, own) in imported.iter().enumerate().rev().filter(|(_, own)| state.path.meets(&own.when)) {
-            let contested = own.when.and(&later);
-            let yields = if contested.is_none() {
-                contested
-            } else {
-                contested.and(&self.room.space.choice(call.id.then(("outcome", index))))
-            };
-            guards[index] = own.when.minus(&yields);
-            later = later.or(&own.when);
-        }
+        let possible = |own: &Imported| if state.path.meets(&own.when) { own.when.clone() } else { Set::NONE };
+        let guards = self.apportion(&imported.iter().map(possible).collect::<Vec<_>>(), call.id.then("outcome"));
         let (path, mut rest, mut arms) = (state.path.clone(), Some(state), Vec::new());
-        let mut untaken = Set::ALL;
         for ((outcome, imported), guard) in outcomes.iter().zip(&imported).zip(&guards) {
             let Some(state) = rest.take() else { break };
             let chosen;
             (chosen, rest) = state.split(guard);
             let Some(mut state) = chosen else { continue };
             if self.log.is_some() {
-                arms.push((untaken.and(guard), Taken::Target(describe(&outcome.effect.ending))));
-                untaken = untaken.minus(guard);
+                arms.push((guard.clone(), Taken::Target(describe(&outcome.effect.ending))));
+                
                 if matches!(outcome.effect.ending, Ending::Settled(_)) {
                     self.note(frame, &state.path, (call.call.place, &call.call.text), || Happening::Summarised);
                 }
@@ -127,27 +216,30 @@ impl<'a> Walker<'a> {
 }
 
 impl Engine<'_> {
-    fn summary(&self, question: &Question) -> Step<Arc<[Outcome]>> {
+    fn summary(&self, question: &Question) -> Step<Arc<Summary>> {
         let Summaries(all) = &self.summaries;
         let known = all.read().unwrap_or_else(PoisonError::into_inner).get(question).cloned();
         known.unwrap_or_else(|| {
+            let t = std::time::Instant::now(); //DBG
             let outcomes = self.summarise(question);
+            if std::env::var_os("TS").is_some() { eprintln!("TS S {:?}{} {} {} {}", self.precision, self.budget, self.plan.program.function_name(question.callee), t.elapsed().as_micros(), outcomes.as_ref().map_or("ERR".into(), |s| format!("o{} q{} {:?} {:?}", s.outcomes.len(), s.questions.len(), question.context, question.known.len()))); } //DBG
             all.write().unwrap_or_else(PoisonError::into_inner).insert(question.clone(), outcomes.clone());
             outcomes
         })
     }
 
-    fn summarise(&self, question: &Question) -> Step<Arc<[Outcome]>> {
+    fn summarise(&self, question: &Question) -> Step<Arc<Summary>> {
         let (scope, mut space) = (Scope::enter(), Space::default());
         let mut steps = if question.watch == Watch::Idle { self.budget / VALUE_SHARE } else { self.budget };
         let room = Room { scope: &scope, space: &mut space, steps: &mut steps };
         let mut walker = Walker::new(self, room, None, question.key, Purpose::Decide);
-        walker.only_values = question.watch == Watch::Idle;
-        let demand = Demand { key: question.key, effects: true, start: None };
-        let mut frame = walker.frame(question.callee, demand, question.context, Id::default());
+        walker.inquiry = Inquiry { may_make_object: question.may_make_object, affirmed: question.affirmed.clone(), asked: IndexSet::new() };
+walker.only_values = question.watch == Watch::Idle;
+        let mut frame = walker.callee_frame(question.callee, question.context, Id::default());
         let state = walker.entry_state(&frame, question.watch.clone(), &question.known);
         walker.run(&mut frame, state)?;
-        Ok(walker.leaves(frame, true)?.into_iter().map(|leaf| leaf.outcome).collect())
+        let outcomes = walker.leaves(frame, true)?.into_iter().map(|leaf| leaf.outcome).collect();
+        Ok(Arc::new(Summary { outcomes, questions: walker.inquiry.asked.into_iter().collect() }))
     }
 }
 

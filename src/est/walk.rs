@@ -3,14 +3,15 @@
 use super::log::{Happening, both_arms};
 use super::loops::Pass;
 use super::state::State;
+use super::summary::Inquiry;
 use super::{Effect, Ending, Engine, Exhausted, Log, Purpose, Room, Start, Watch};
 use crate::bdd::{Path, Set};
 use crate::check::Taken;
 use crate::ctl::Truths;
-use crate::ir::{BlockId, Case, Condition, Function, Instr, Scalar, SymbolId, Terminator};
-use crate::plan::{Demand, Key, Plan, Reason, Slice};
+use crate::ir::{BlockId, Case, Condition, Expr, Function, Instr, Scalar, SymbolId, Terminator};
+use crate::plan::{Demand, Key, Plan, Precision, Reason, Slice};
 use crate::program::{Flow, FunctionId, Program, Site};
-use crate::values::{Id, Kind, Range, Term, Value};
+use crate::values::{Id, Kind, Limits, Range, Term, Value};
 use indexmap::IndexSet;
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -31,6 +32,12 @@ pub(super) struct Walker<'a> {
     pub key: Key,
     /// Whether a caller will have a say, so that questions can be deferred to it.
     pub defers: bool,
+    /// Whether it begins next to the root.
+    pub is_nearby: bool,
+    /// Whether it has met an object that may be the watched one, for all that it knows.
+    pub is_unsure: bool,
+    /// For a summary, what the caller has been asked and has answered.
+    pub inquiry: Inquiry,
     /// Whether it makes a summary in which the rule is not followed.
     pub only_values: bool,
     /// The paths that have left the walk before the function's end.
@@ -46,6 +53,8 @@ pub(super) struct Walker<'a> {
     pub passes: Vec<u32>,
     /// The id of the instruction that is running, moved on for each value that it makes.
     pub here: Id,
+    /// The size of a guard from which a state is compacted.
+    pub compaction_threshold: usize,
     nodes_charged: u64,
 }
 
@@ -61,6 +70,11 @@ pub(super) struct Frame<'a> {
     pub pending: BTreeMap<usize, Vec<State>>,
     /// The loops that are running, outermost first.
     pub loops: Vec<Pass>,
+    /// The position and instruction at which the run begins.
+    pub entry: (usize, usize),
+    /// The NESTs that enter it, and the number of variables that there are by then.
+    pub entry_path: Path,
+    pub older_variables: usize,
     /// The position from which the start cannot be reached any more.
     pub last_chance: usize,
     pub returns: Vec<(BlockId, State)>,
@@ -76,7 +90,9 @@ pub(super) struct Context {
     pub strays: u8,
     /// Whether it runs inside a `try`; none if only a caller can tell.
     pub in_try: Option<bool>,
-    /// Whether its result is looked at.
+    /// Whether its result matters to the walk.
+    pub result: bool,
+    /// Whether the code looks at its result.
     pub examined: bool,
     /// Whether it runs inside a call that is declared never to return.
     pub doomed: bool,
@@ -84,6 +100,10 @@ pub(super) struct Context {
 
 impl<'a> Walker<'a> {
     pub fn new(engine: &'a Engine<'a>, room: Room<'a>, start: Option<Start<'a>>, key: Key, purpose: Purpose) -> Self {
+        if engine.precision != Precision::Exact {
+            room.space.limits = Limits::NARROW;
+            room.scope.allow_forgetting();
+        }
         Walker {
             engine,
             plan: &engine.plan,
@@ -93,17 +113,27 @@ impl<'a> Walker<'a> {
             start,
             key,
             defers: true,
-            only_values: false,
+            is_nearby: purpose == Purpose::Nearby,
+is_unsure: false,
+inquiry: Inquiry::default(),
+only_values: false,
             finished: Vec::new(),
             bindings: IndexSet::new(),
             selectors: Vec::new(),
             arrived: false,
-            log: (purpose != Purpose::Decide).then(Log::new),
+            log: matches!(purpose, Purpose::Explain(_)).then(Log::new),
             fuel: if let Purpose::Explain(fuel) = purpose { fuel } else { 0 },
             calls: Vec::new(),
             passes: Vec::new(),
             here: Id::default(),
+compaction_threshold: super::compact::THRESHOLD,
         }
+    }
+
+    /// A run of a callee, after which the walk goes on.
+    pub fn callee_frame(&self, id: FunctionId, context: Context, run: Id) -> Frame<'a> {
+        let (key, precision) = (self.key, self.engine.precision);
+        self.frame(id, Demand { key, precision, effects: true, result: context.result, start: None }, context, run)
     }
 
     pub fn frame(&self, id: FunctionId, demand: Demand, context: Context, run: Id) -> Frame<'a> {
@@ -116,7 +146,10 @@ impl<'a> Walker<'a> {
             run,
             pending: BTreeMap::new(),
             loops: Vec::new(),
-            last_chance: usize::MAX,
+            entry: (0, 0),
+entry_path: Path::default(),
+older_variables: 0,
+last_chance: usize::MAX,
             returns: Vec::new(),
             throws: Vec::new(),
         }
@@ -128,8 +161,15 @@ impl<'a> Walker<'a> {
             frame.returns.push((BlockId::default(), state));
             return Ok(());
         }
-        frame.pending.insert(frame.slice.landing(0), vec![state]);
-        crate::stack::deeper(|| self.span(frame, 0..frame.flow.order.len()))
+        if !self.calls.is_empty() {
+            (frame.entry_path, frame.older_variables) = (state.path.clone(), self.room.scope.variables());
+        }
+        frame.pending.insert(frame.slice.landing(frame.entry.0), vec![state]);
+        crate::stack::deeper(|| self.span(frame, 0..frame.flow.order.len()))?;
+        for state in frame.returns.iter_mut().map(|(_, state)| state).chain(&mut frame.throws) {
+            state.memory.clobber_all(&frame.slice.dropped, frame.run);
+        }
+        Ok(())
     }
 
     /// Runs each block in `span` that a state is waiting at. States that go backwards keep waiting.
@@ -155,20 +195,31 @@ impl<'a> Walker<'a> {
 
     /// Takes the states that wait at a block, as one.
     pub fn arrivals(&mut self, frame: &mut Frame<'a>, position: usize) -> Option<State> {
-        State::join_all(frame.pending.remove(&position)?, self.room.space)
+        self.here = frame.loops.last().map_or(frame.run, |pass| pass.id).then(("arrivals", position));
+        let state = self.join(frame.pending.remove(&position)?)?;
+Some(self.compacted(frame, state))
+    }
+
+    /// One state for all of `states`, which share no NEST.
+    pub fn join(&mut self, states: Vec<State>) -> Option<State> {
+        self.room.space.point = self.next_id();
+        State::join_all(states, self.room.space)
     }
 
     pub fn block(&mut self, frame: &mut Frame<'a>, position: usize, mut state: State) -> Step {
         let (id, slice) = (frame.flow.order[position], frame.slice.clone());
         let block = &frame.function.blocks[id.index()];
         let point = frame.loops.last().map_or(frame.run, |pass| pass.id).then(id);
-        self.spend(1 + state.registers.len() as u64 / 16)?;
-        for ((instr, &reason), index) in block.instrs.iter().zip(slice.reasons(position)).zip(0u32..) {
+        if std::env::var("TB").is_ok_and(|p| p == format!("{:?}", self.engine.precision)) { eprintln!("{} {}{} b{} {:?} steps {} vars {} path {:?} regs {:?} cells {} maxg {} watch {:?}", self.start.is_some(), " ".repeat(self.calls.len()), self.program.function_name(frame.id), id.0, self.passes, self.room.steps, self.room.space.variables(), state.path.dbg(), state.registers.iter().map(|r| r.1.terms.iter().map(|g| g.0.diagram().nodes.len()).sum::<usize>()).sum::<usize>(), state.memory.cells().count(), state.memory.cells().map(|c| c.1.value.terms.iter().map(|g| g.0.diagram().nodes.len()).sum::<usize>()).sum::<usize>(), state.watch.iter().map(|g| g.0.diagram().nodes.len()).collect::<Vec<_>>()); } //DBG
+self.spend(1 + state.registers.len() as u64 / 16)?;
+        let first = if position == frame.entry.0 { frame.entry.1 } else { 0 };
+        for ((instr, &reason), index) in block.instrs[first..].iter().zip(&slice.reasons(position)[first..]).zip(first as u32..) {
             if reason == Reason::None {
                 continue;
             }
             self.spend(1)?;
             self.here = point.then(index);
+self.room.space.point = self.here.then("values");
             if let Instr::Call(call) = instr {
                 let site = Site { function: frame.id, block: id, index };
                 let Some(after) = self.call(frame, site, call, reason, state)? else { return Ok(()) };
@@ -178,11 +229,17 @@ impl<'a> Walker<'a> {
             }
         }
         self.here = point;
+self.room.space.point = point.then("values");
         match slice.shortcut(position) {
             Some(target) => self.jump(frame, position, target, state),
             None => self.end(frame, position, &block.end, state),
         }
         Ok(())
+    }
+
+    /// The one of three values, from coarse to exact, that applies to this walk.
+    pub fn by_precision<T: Copy>(&self, values: [T; 3]) -> T {
+        values[self.engine.precision as usize]
     }
 
     /// Counts work against the budget.
@@ -192,7 +249,11 @@ impl<'a> Walker<'a> {
         self.nodes_charged += for_nodes * NODES_PER_STEP;
         self.fuel = self.fuel.saturating_sub(steps + for_nodes);
         *self.room.steps = self.room.steps.checked_sub(steps + for_nodes).ok_or(Exhausted::Steps)?;
-        if usage.overflowed { Err(Exhausted::Diagram) } else { Ok(()) }
+        match () {
+            _ if usage.overflowed => Err(Exhausted::Diagram),
+            _ if self.is_unsure => Err(Exhausted::Object),
+            _ => Ok(()),
+        }
     }
 
     /// A new id for a value of the running instruction.
@@ -244,19 +305,20 @@ impl<'a> Walker<'a> {
     fn end(&mut self, frame: &mut Frame<'a>, position: usize, end: &Terminator, mut state: State) {
         let (set, targets, condition) = match end {
             Terminator::Branch { value, then, otherwise, condition } => {
-                let value = self.eval(frame, &mut state, value);
+                let value = self.tested(frame, &mut state, value);
                 (value.terms.test(|term| self.room.space.is_true(term)), [*then, *otherwise], condition)
             }
             Terminator::Catch { caught, handler, otherwise, condition } => {
                 (self.is_caught(&state, *caught), [*handler, *otherwise], condition)
             }
             Terminator::Switch { value, cases, default, condition } => {
-                let value = self.eval(frame, &mut state, value);
+                let value = self.tested(frame, &mut state, value);
                 return self.switch(frame, position, &value, (cases, *default), condition, &state);
             }
             Terminator::Goto(target) => return self.go(frame, position, *target, state),
             Terminator::Return { value, place } => {
-                let result = value.as_ref().map(|value| (State::RESULT, self.eval(frame, &mut state, value)));
+                let value = value.as_ref().filter(|_| frame.slice.result);
+let result = value.map(|value| (State::RESULT, self.eval(frame, &mut state, value)));
                 state.registers = result.into_iter().collect();
                 if self.calls.is_empty() {
                     self.note(frame, &state.path, (*place, ""), || Happening::Return);
@@ -283,6 +345,14 @@ impl<'a> Walker<'a> {
         for (arm, target) in arms.into_iter().zip(targets) {
             arm.into_iter().for_each(|state| self.go(frame, position, target, state));
         }
+    }
+
+    /// The value that a branch tests, as far as the walk follows it.
+    fn tested(&mut self, frame: &Frame<'a>, state: &mut State, value: &Expr) -> Value {
+        if self.engine.precision == Precision::Objects && !frame.slice.computes_all(value) {
+            return self.unknown(Scalar::Opaque);
+        }
+        self.eval(frame, state, value)
     }
 
     fn switch(
@@ -336,7 +406,7 @@ impl<'a> Walker<'a> {
 impl Frame<'_> {
     fn wait(&mut self, position: usize, mut state: State) {
         state.registers.retain(|&(local, _)| self.flow.is_live(local, position));
-        let wanted = if position < self.last_chance {
+        let wanted = if (self.entry.0..self.last_chance).contains(&position) {
             Some(state)
         } else {
             state.split_by_watch(|watch| watch.open().is_some()).0

@@ -1,12 +1,14 @@
 //! The [`Watch`]: how far the rule has come on a path.
 
 use crate::ctl::{AtomId, Goal, Truths};
-use crate::plan::Plan;
+use crate::plan::{Plan, Precision};
 use crate::values::Term;
 use std::sync::Arc;
 
 /// Pairs that nest deeper than this are not counted.
 const NESTING_LIMIT: usize = 8;
+/// Likewise for a coarse walk forwards, where paths that are not feasible would fill every level.
+const COARSE_NESTING_LIMIT: usize = 3;
 
 /// The state of the rule on a path.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -110,7 +112,7 @@ impl Watch {
     }
 
     /// The state after a call at which the atoms of `letter` are true.
-    pub fn after_call(&self, plan: &Plan<'_>, letter: &[AtomId]) -> Watch {
+    pub fn after_call(&self, plan: &Plan<'_>, letter: &[AtomId], precision: Precision) -> Watch {
         let automaton = &plan.automaton;
         let holds = |node| automaton.unfold(node, letter).settled() == Some(true);
         let (opens, closes) = plan.nesting.map_or((false, false), |(open, close)| (holds(open), holds(close)));
@@ -120,7 +122,8 @@ impl Watch {
                 let mut new = Open::clone(old);
                 match (opens, closes && old.depth > 0) {
                     (_, true) => new.depth -= 1,
-                    (true, _) => new.depth = NESTING_LIMIT.min(old.depth + 1),
+                    (true, _) if precision == Precision::Exact => new.depth = NESTING_LIMIT.min(old.depth + 1),
+(true, _) => new.depth = COARSE_NESTING_LIMIT.min(old.depth + 1),
                     _ => new.goal = automaton.advance(&old.goal, letter),
                 }
                 new.into()

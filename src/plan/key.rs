@@ -1,7 +1,7 @@
 //! A [`Key`] tells, without a walk, which objects an expression can name. Calls on other objects are sliced away.
 
 use super::{Plan, operand};
-use crate::ir::{Call, Destination, Expr, Function, LocalId, SymbolId};
+use crate::ir::{Call, Destination, Expr, Function, Instr, LocalId, Scalar, SymbolId};
 use crate::program::{Class, FunctionId, Program, Site};
 use crate::spec::{CallPattern, Variable};
 use crate::values::Input;
@@ -13,8 +13,22 @@ pub enum Key {
     Any,
     /// It is what the caller passes.
     Input(Input),
-    /// It is a field or global of this class; if it lies at a fixed offset in a global, that too.
-    Address(Class, Option<(SymbolId, i64)>),
+    /// It is what a field holds, in an object that the caller passes.
+    Member(Input, Class),
+    /// It is what some pointer holds.
+    Held,
+    /// It is a field or a global.
+    Address(Address),
+}
+
+/// An object that is named by its field or variable.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Address {
+    pub(super) class: Class,
+    /// Where it lies, if that is a fixed offset in a global.
+    fixed: Option<(SymbolId, i64)>,
+    /// Whether a pointer can hold its address.
+    pub(super) leaks: bool,
 }
 
 impl Key {
@@ -22,36 +36,90 @@ impl Key {
     pub fn of(program: &Program, function: FunctionId, expr: &Expr) -> Key {
         let (body, flow) = (program.function(function), program.flow(function));
         let expr = flow.resolve(body, expr);
-        if let Some(local) = expr.loaded_local().filter(|&local| flow.is_unassigned(local)) {
-            return input_locals(body).find(|&(_, own)| own == local).map_or(Key::Any, |(input, _)| Key::Input(input));
+        if let Some(input) = input_of(program, function, expr) {
+            return Key::Input(input);
+        }
+        if let Expr::Load { address, scalar: Scalar::Pointer, .. } = expr {
+            return match flow.resolve(body, address) {
+                Expr::Field { base, field, .. } => Key::member(program, function, base, Class::of_field(*field)),
+                address if address.local().is_some_and(|local| !flow.is_register(local) || body.params.contains(&local)) => Key::Any,
+                _ => Key::Held,
+            };
         }
         let moves_back =
             matches!(expr, Expr::Index { stride, index, .. } if *stride <= 1 || matches!(**index, Expr::Int(..0)));
         match program.class_at(function, expr) {
             // Byte arithmetic can leave the field that it starts from.
             class if class == Class::INDIRECT || moves_back => Key::Any,
-            class => Key::Address(program.address_class(class), fixed_address(expr)),
+            class => {
+                let (class, fixed) = (program.address_class(class), fixed_address(expr));
+                // A cast turns a pointer to an object into one to its first member.
+                let is_first = fixed.is_none() && !matches!(expr, Expr::Field { offset: 1.., .. });
+                Key::Address(Address { class, fixed, leaks: is_first || program.leaks.addresses.contains(class.0) })
+            }
         }
     }
 
     /// The key of a callee, as its caller at `site` sees it.
     pub fn at_caller(self, program: &Program, site: Site) -> Key {
-        let Key::Input(wanted) = self else { return self };
-        let passed = input_exprs(program.call(site)).find(|&(input, _)| input == wanted);
-        passed.map_or(Key::Any, |(_, expr)| Key::of(program, site.function, expr))
+        let (Key::Input(wanted) | Key::Member(wanted, _)) = self else { return self };
+        match (self, input_exprs(program.call(site)).find(|&(input, _)| input == wanted)) {
+            (_, None) => Key::Any,
+            (Key::Member(_, class), Some((_, object))) => Key::member(program, site.function, object, class),
+            (_, Some((_, expr))) => Key::of(program, site.function, expr),
+        }
     }
 
     /// The key without what only one function understands.
     pub fn portable(self) -> Key {
-        if let Key::Input(_) = self { Key::Any } else { self }
+        match self {
+            Key::Input(_) => Key::Any,
+            Key::Member(..) => Key::Held,
+            other => other,
+        }
     }
 
     /// Whether both can name one object.
     pub fn may_equal(self, other: Key) -> bool {
-        match (self, other) {
-            (Key::Address(_, Some(a)), Key::Address(_, Some(b))) => a == b,
-            (Key::Address(a, _), Key::Address(b, _)) => a == b,
+        match (self.portable(), other.portable()) {
+            (Key::Address(a), Key::Address(b)) => a.fixed.zip(b.fixed).map_or(a.class == b.class, |(a, b)| a == b),
+            (Key::Address(address), Key::Held) | (Key::Held, Key::Address(address)) => address.leaks,
             _ => true,
+        }
+    }
+
+    /// The key of the pointer in a field of `object`. A scope guard keeps the one that it was made with.
+    fn member(program: &Program, function: FunctionId, object: &Expr, class: Class) -> Key {
+        let object = program.flow(function).resolve(program.function(function), object);
+        if let Some(input) = input_of(program, function, object) {
+            return Key::Member(input, class);
+        }
+        let Some(local) = object.local() else { return Key::Held };
+        
+        let mut keys: Vec<Key> = Vec::new();
+        if !program.effects(function).writes.contains(class.0) {
+            let to_local = stores_to(program, function, class).filter(|(address, _)| address.base().local() == Some(local));
+            keys.extend(to_local.map(|(_, value)| Key::direct(program, function, value)));
+        } else if !program.leaks.reassigned.contains(class.0) {
+            for (site, _) in program.calls(function).filter(|(_, call)| call.receiver.as_ref() == Some(object)) {
+                let bodies = program.callees(site).filter_map(|symbol| program.definition(symbol, function));
+                for callee in bodies.filter(|&callee| program.effects(callee).writes.contains(class.0)) {
+                    let stored = stores_to(program, callee, class).map(|(_, value)| Key::direct(program, callee, value));
+                    keys.extend(stored.map(|key| match key {
+                        Key::Input(wanted) => input_exprs(program.call(site)).find(|&(input, _)| input == wanted).map_or(Key::Any, |(_, expr)| Key::direct(program, function, expr)),
+                        other => other,
+                    }));
+                }
+            }
+        }
+        keys.into_iter().reduce(|a, b| if a == b { a } else { Key::Held }).unwrap_or(Key::Held)
+    }
+
+    /// The key of `expr`, without looking into other objects.
+    fn direct(program: &Program, function: FunctionId, expr: &Expr) -> Key {
+        match program.flow(function).resolve(program.function(function), expr) {
+            Expr::Load { address, .. } if address.local().is_none() => Key::Held,
+            expr => Key::of(program, function, expr),
         }
     }
 }
@@ -59,7 +127,12 @@ impl Key {
 impl Plan<'_> {
     /// The key of the object that `pattern` speaks of at a call.
     pub fn key_at(&self, site: Site, call: &Call, pattern: &CallPattern) -> Key {
-        operand(pattern, call, Variable(0)).map_or(Key::Any, |expr| Key::of(self.program, site.function, expr))
+        self.operand_key(site, call, pattern).unwrap_or(Key::Any)
+    }
+
+    /// Likewise, if that object is the receiver or an argument.
+    pub(super) fn operand_key(&self, site: Site, call: &Call, pattern: &CallPattern) -> Option<Key> {
+        operand(pattern, call, Variable(0)).map(|expr| Key::of(self.program, site.function, expr))
     }
 
     /// The key of the object that a root binds.
@@ -93,6 +166,21 @@ pub fn input_exprs(call: &Call) -> impl Iterator<Item = (Input, &Expr)> {
     };
     let args = call.args.iter().enumerate().map(|(index, arg)| (Input::Argument(index), &arg.value));
     call.receiver.iter().map(|receiver| (Input::Receiver, receiver)).chain(args).chain(built)
+}
+
+/// The input that `expr` reads, if it is one that keeps its value.
+fn input_of(program: &Program, function: FunctionId, expr: &Expr) -> Option<Input> {
+    let local = expr.loaded_local().filter(|&local| program.flow(function).is_unassigned(local))?;
+    input_locals(program.function(function)).find(|&(_, own)| own == local).map(|(input, _)| input)
+}
+
+/// The address and value of each store of `function` that puts anything but zero into `class`.
+fn stores_to(program: &Program, function: FunctionId, class: Class) -> impl Iterator<Item = (&Expr, &Expr)> {
+    let instrs = program.function(function).blocks.iter().flat_map(|block| &block.instrs);
+    instrs.filter_map(move |instr| match instr {
+        Instr::Store { address, value, .. } if *value != Expr::Int(0) && program.class_at(function, address) == class => Some((address, value)),
+        _ => None,
+    })
 }
 
 fn fixed_address(mut expr: &Expr) -> Option<(SymbolId, i64)> {

@@ -7,7 +7,7 @@ mod reach;
 mod slice;
 
 pub use key::{Key, input_exprs, input_locals};
-pub use slice::{Demand, Reason, Slice};
+pub use slice::{Demand, Precision, Reason, Slice};
 
 use crate::ctl::{AtomId, Automaton, Goal, Letter, NodeId};
 use crate::ir::{Call, Callee, Expr, SymbolId, SymbolKind};
@@ -164,6 +164,11 @@ impl<'p> Plan<'p> {
         self.automaton.atoms.iter().any(|atom| matches!(atom, Atom::Escapes(_)))
     }
 
+    /// Whether a pattern binds or compares the object that a call returns.
+    pub fn binds_results(&self) -> bool {
+        (0..self.automaton.atoms.len()).filter_map(|atom| self.pattern(atom)).any(|pattern| pattern.result.is_some())
+    }
+
     /// Whether an atom can matter after the root.
     pub fn is_watched(&self, atom: AtomId) -> bool {
         self.watched[atom]
@@ -193,6 +198,11 @@ impl<'p> Plan<'p> {
     pub fn body(&self, site: Site, target: SymbolId) -> Option<FunctionId> {
         let closed = self.is_primitive(target) || self.names_pointer(site) || self.is_hidden(self.program.call(site));
         self.program.definition(target, site.function).filter(|_| !closed)
+    }
+
+    /// The bodies that a walk may enter at a call.
+    pub fn bodies(&self, site: Site) -> impl Iterator<Item = FunctionId> {
+        self.program.callees(site).filter_map(move |target| self.body(site, target))
     }
 
     /// The calls through which a path can return from `function`.
@@ -242,7 +252,7 @@ impl<'p> Plan<'p> {
     }
 
     /// The atoms that may be true of a call, whichever function it runs.
-    fn all_candidates(&self, site: Site, call: &Call) -> Letter {
+    pub fn all_candidates(&self, site: Site, call: &Call) -> Letter {
         let marker = if let Callee::Macro(symbol) = call.callee { Some(symbol) } else { None };
         let mut atoms = self.candidates(site, call, marker.or(self.named_method(call)));
         for target in self.program.callees(site).filter(|&target| self.is_primitive(target)) {

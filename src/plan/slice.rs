@@ -11,13 +11,33 @@ use std::sync::{Arc, PoisonError};
 /// A callee of up to this weight is walked just to learn whether it halts, as a check of its argument may.
 const CHECK_WEIGHT: u32 = 60;
 
+/// The greatest weight of a callee that a coarse walk enters for its values.
+const TINY: u32 = 60;
+/// A function with more instructions than this is sliced once for all objects, since a slice costs as much as many walks.
+const HUGE: usize = 4000;
+
+/// How many values a walk follows. A coarser one takes more NESTs to be feasible, and never fewer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Precision {
+    /// Those that name the rule's objects. A branch on any other falls both ways.
+    Objects,
+    /// Also conditions, but through few callees, and of the memory that others read only flags and copies.
+    Local,
+    /// All that can matter.
+    Exact,
+}
+
 /// What is asked of a function.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Demand {
     /// The object that is watched.
     pub key: Key,
-    /// Whether its result and its writes matter, because the walk goes on in a caller.
+    /// How many values are followed.
+    pub precision: Precision,
+    /// Whether its writes matter, because the walk goes on in a caller.
     pub effects: bool,
+    /// Whether its result matters.
+    pub result: bool,
     /// A call that matters even if nothing else makes it.
     pub start: Option<Site>,
 }
@@ -42,6 +62,13 @@ pub struct Slice {
     decides: Vec<bool>,
     /// Where each block that makes no choice leads, past all blocks that are not kept.
     onward: Vec<Option<usize>>,
+    locals: Vec<bool>,
+    /// The first instruction that is run for a value, or tests one.
+    first_value: (usize, usize),
+    /// What the instructions that a coarse walk leaves out may write.
+    pub dropped: Arc<ClassSet>,
+    /// Whether the function's result is computed.
+    pub result: bool,
 }
 
 struct Slicer<'a> {
@@ -50,8 +77,9 @@ struct Slicer<'a> {
     flow: &'a Flow,
     demand: Demand,
     slice: Slice,
-    locals: Vec<bool>,
     classes: ClassSet,
+    /// Whether a callee or a caller is walked, and may read what this function stores.
+    shares_memory: bool,
     changed: bool,
 }
 
@@ -66,6 +94,27 @@ impl Slice {
         if self.kept[position] { position } else { self.onward[position].unwrap_or(position) }
     }
 
+    /// Whether the value of a local is computed.
+    pub fn computes(&self, local: LocalId) -> bool {
+        self.locals[local.index()]
+    }
+
+    /// Whether all that `expr` reads is in locals that are computed.
+    pub fn computes_all(&self, expr: &Expr) -> bool {
+        let mut all = true;
+        expr.walk(&mut |part| {
+            if let Expr::Load { address, .. } = part {
+                all &= address.local().is_some_and(|local| self.computes(local));
+            }
+        });
+        all
+    }
+
+    /// Whether no value is computed or tested before an instruction.
+    pub fn is_blank_before(&self, position: usize, index: usize) -> bool {
+        (position, index) <= self.first_value
+    }
+
     /// Where a block leads, if its end need not be run.
     pub fn shortcut(&self, position: usize) -> Option<usize> {
         self.onward[position].filter(|_| !self.decides[position])
@@ -75,13 +124,19 @@ impl Slice {
 impl Plan<'_> {
     /// The slice of `function` for `demand`.
     pub fn slice(&self, function: FunctionId, demand: Demand) -> Arc<Slice> {
-        let key = if self.reaches_events(function) { demand.key.portable() } else { Key::Any };
+        let by_object = self.reaches_events(function) && self.program.flow(function).size <= HUGE;
+        let key = if by_object { demand.key.portable() } else { Key::Any };
         let shared = self.cached(function, Demand { key, start: None, ..demand });
         let runs = |site: Site| shared.reasons(self.program.flow(function).position(site.block))[site.index as usize];
         match demand.start {
             Some(site) if runs(site) == Reason::None => Arc::new(Slicer::run(self, function, Demand { key, ..demand })),
             _ => shared,
         }
+    }
+
+    /// Whether a walk enters a callee that only decides values.
+    pub fn follows_values(&self, callee: FunctionId, precision: Precision) -> bool {
+        precision == Precision::Exact || self.program.effects(callee).weight <= TINY
     }
 
     /// Whether a call can throw without running any analysed `throw`.
@@ -111,10 +166,13 @@ impl<'a> Slicer<'a> {
             kept: vec![false; blocks.len()],
             decides: vec![false; blocks.len()],
             onward: vec![None; blocks.len()],
+            locals: vec![false; body.locals.len()],
+            first_value: (0, 0),
+            dropped: Arc::default(),
+            result: demand.result,
         };
-        let locals = vec![false; body.locals.len()];
-        let mut slicer =
-            Slicer { plan, function, flow, demand, slice, locals, classes: ClassSet::new(), changed: true };
+        let (classes, shares_memory) = (ClassSet::new(), demand.effects);
+        let mut slicer = Slicer { plan, function, flow, demand, slice, classes, shares_memory, changed: true };
         let mut first = true;
         while std::mem::take(&mut slicer.changed) {
             let mut nearest_kept = usize::MAX;
@@ -124,7 +182,46 @@ impl<'a> Slicer<'a> {
             }
             first = false;
         }
+        if demand.precision != Precision::Exact {
+            slicer.slice.dropped = Arc::new(slicer.dropped(&blocks));
+        }
+        if demand.precision == Precision::Objects {
+            slicer.slice.first_value = slicer.first_value(&blocks);
+        }
         slicer.slice
+    }
+
+    fn dropped(&self, blocks: &[&Block]) -> ClassSet {
+        let (program, mut dropped) = (self.plan.program, ClassSet::new());
+        for (position, block) in blocks.iter().enumerate().filter(|_| self.shares_memory) {
+            let instrs = block.instrs.iter().zip(self.slice.reasons(position)).zip(0..);
+            for ((instr, _), index) in instrs.filter(|((_, reason), _)| **reason == Reason::None) {
+                let mut add = |address: &Expr| {
+                    if self.flow.register_at(address).is_none() {
+                        program.add_class(&mut dropped, program.class_at(self.function, address));
+                    }
+                };
+                if let Instr::Store { address, .. } = instr {
+                    add(address);
+                } else if let Some(call) = instr.call().filter(|call| !call.is_marker()) {
+                    call.args.iter().filter(|arg| matches!(arg.passing, Passing::ScalarAddress(_))).for_each(|arg| add(&arg.value));
+                    let site = Site { function: self.function, block: self.flow.order[position], index };
+                    self.plan.bodies(site).filter(|_| program.is_narrow(site)).for_each(|callee| dropped |= &*program.effects(callee).writes);
+                }
+            }
+        }
+        dropped
+    }
+
+    fn first_value(&self, blocks: &[&Block]) -> (usize, usize) {
+        let in_block = |(position, block): (usize, &&Block)| {
+            let tests = self.slice.decides[position]
+                && !matches!(block.end, Terminator::Return { .. })
+                && block.end.operands().is_some_and(|expr| self.slice.computes_all(expr));
+            let computes = self.slice.reasons(position).iter().position(|&reason| reason == Reason::Values);
+            Some((position, computes.or(tests.then_some(block.instrs.len()))?))
+        };
+        blocks.iter().enumerate().find_map(in_block).unwrap_or((blocks.len(), 0))
     }
 
     fn block(&mut self, position: usize, block: &Block, first: bool, nearest_kept: usize) {
@@ -176,7 +273,10 @@ impl<'a> Slicer<'a> {
         self.slice.onward[position] = landings.first().copied();
         if !jumps || landings.iter().any(|&landing| landing != landings[0]) {
             self.slice.decides[position] = true;
-            let needed = self.demand.effects || !matches!(end, Terminator::Return { .. });
+            let needed = match end {
+                Terminator::Return { .. } => self.demand.result,
+                _ => self.demand.precision != Precision::Objects,
+            };
             end.operands().filter(|_| needed).into_iter().for_each(|expr| self.need(expr));
         }
         self.slice.decides[position]
@@ -189,17 +289,17 @@ impl<'a> Slicer<'a> {
 
     fn has_events(&self, site: Site, call: &Call) -> bool {
         let (plan, key) = (self.plan, self.demand.key);
-        let mut bodies = plan.program.callees(site).filter_map(|target| plan.body(site, target));
+        
         self.demand.start == Some(site)
             || plan.sees_plain_calls && !call.is_marker()
-            || plan.event_keys(site, call).any(|own| own.may_equal(key))
+            || plan.event_keys(site, call).any(|own| own.is_none_or(|own| own.may_equal(key)))
             || plan.anchors_at(site, call).any(|pattern| plan.key_at(site, call, pattern).may_equal(key))
-            || bodies.any(|callee| plan.touches(site, callee, key))
+            || plan.bodies(site).any(|callee| plan.touches(site, callee, key, self.demand.precision))
     }
 
     fn decides_values(&self, site: Site, instr: &Instr) -> bool {
         let call = match instr {
-            Instr::Store { address, .. } => return self.is_needed(address),
+            Instr::Store { address, value, .. } => return self.is_needed(address) || self.is_shared(address, value),
             Instr::Fill { address, .. } => return self.is_needed(address) || self.needs_memory(),
             Instr::Allocate(local) => return self.is_needed(&Expr::Local(*local)),
             Instr::Call(call) if call.is_marker() => return false,
@@ -223,12 +323,12 @@ impl<'a> Slicer<'a> {
         let runs = |target| match plan.body(site, target).map(|callee| program.effects(callee)) {
             None => without_body(plan.is_primitive(target)),
             Some(effects) => {
-                (if self.demand.effects {
+                (if self.needs_all_memory() || self.demand.effects && plan.asks_for_escapes() {
                     !effects.writes.is_empty()
                 } else {
                     !effects.writes.is_disjoint(&self.classes)
                 }) || !effects.returns
-                    || effects.stops && effects.weight <= CHECK_WEIGHT
+                    || effects.stops && effects.weight <= CHECK_WEIGHT && self.demand.precision != Precision::Objects
                     || effects.throws
                     || effects.passes_exceptions && unseen_throw
             }
@@ -239,8 +339,11 @@ impl<'a> Slicer<'a> {
     fn need_operands(&mut self, site: Site, instr: &Instr, events: bool) {
         let Some(call) = instr.call() else { return instr.operands().into_iter().for_each(|expr| self.need(expr)) };
         let (plan, program) = (self.plan, self.plan.program);
-        let bodies: Vec<FunctionId> = program.callees(site).filter_map(|target| plan.body(site, target)).collect();
-        if bodies.is_empty() && !events && matches!(call.callee, Callee::Direct(_)) && call.result_local().is_some() {
+        let mut bodies: Vec<FunctionId> = plan.bodies(site).collect();
+        self.changed |= events && !bodies.is_empty() && !std::mem::replace(&mut self.shares_memory, true);
+        bodies.retain(|&callee| plan.follows_values(callee, self.demand.precision));
+        let is_plain = matches!(call.callee, Callee::Direct(_)) && call.receiver.is_none() && call.result_local().is_some();
+        if bodies.is_empty() && !events && is_plain {
             let written = call.args.iter().filter(|arg| arg.passing != Passing::Value);
             return written.for_each(|arg| self.need(&arg.value));
         }
@@ -259,6 +362,7 @@ impl<'a> Slicer<'a> {
         if events && call.args.iter().any(|arg| matches!(arg.passing, Passing::Copy(_))) {
             // The pattern reads the first scalar of the copy, by whichever field that was stored.
             self.changed |= !std::mem::replace(&mut self.demand.effects, true);
+self.shares_memory = true;
         }
     }
 
@@ -273,7 +377,7 @@ impl<'a> Slicer<'a> {
     }
 
     fn need_local(&mut self, local: LocalId) {
-        self.changed |= !std::mem::replace(&mut self.locals[local.index()], true);
+        self.changed |= !std::mem::replace(&mut self.slice.locals[local.index()], true);
         if !self.flow.is_register(local) {
             self.need_class(Class::INDIRECT);
         }
@@ -286,15 +390,38 @@ impl<'a> Slicer<'a> {
     }
 
     fn needs_memory(&self) -> bool {
-        self.demand.effects || !self.classes.is_empty()
+        self.shares_memory || !self.classes.is_empty()
+    }
+
+    fn needs_all_memory(&self) -> bool {
+        self.demand.effects && self.demand.precision == Precision::Exact
+    }
+
+    /// Whether a coarse walk keeps a store for other functions to read: a constant may be a flag, and an input or a
+    /// value that matters here may be the object. A tiny function may be there just to store something.
+    fn is_shared(&self, address: &Expr, value: &Expr) -> bool {
+        if !self.shares_memory || self.demand.precision == Precision::Exact || self.flow.register_at(address).is_some() {
+            return false;
+        }
+        let matters = |local| self.slice.computes(local) || self.flow.is_unassigned(local);
+        let body = self.plan.program.function(self.function);
+        match self.flow.resolve(body, value).base() {
+            Expr::Int(_) => self.demand.precision == Precision::Local,
+            Expr::Binary { .. } | Expr::Unknown(_) => false,
+            Expr::Global(_) | Expr::Local(_) | Expr::Function(_) | Expr::Class(_) => true,
+            other => {
+                self.plan.program.effects(self.function).weight <= TINY
+                    || [other, value].iter().any(|expr| expr.loaded_local().is_some_and(matters))
+            }
+        }
     }
 
     /// Whether a store to `address` matters.
     fn is_needed(&self, address: &Expr) -> bool {
         let program = self.plan.program;
         match self.flow.register_at(address) {
-            Some(register) => self.locals[register.index()],
-            None => self.demand.effects || program.affects(program.class_at(self.function, address), &self.classes),
+            Some(register) => self.slice.computes(register),
+            None => self.needs_all_memory() || program.affects(program.class_at(self.function, address), &self.classes),
         }
     }
 }

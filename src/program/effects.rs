@@ -40,9 +40,16 @@ impl Effects {
     }
 }
 
+impl Program {
+    /// Whether a call has few enough targets for their reads and writes to count.
+    pub fn is_narrow(&self, site: Site) -> bool {
+        self.targets(site).len() <= WIDEST_DISPATCH
+    }
+}
+
 pub(super) fn of_all(program: &Program) -> Vec<Effects> {
     let mut all = vec![Effects::default(); program.functions.len()];
-    let narrow = |site| program.targets(site).len() <= WIDEST_DISPATCH;
+    let narrow = |site| program.is_narrow(site);
     for group in &program.components(narrow).groups {
         let (mut reads, mut writes) = (ClassSet::new(), ClassSet::new());
         let mut callees = Vec::new();

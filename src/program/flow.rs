@@ -3,6 +3,7 @@
 use super::graph::strong_components;
 use crate::ir::{BlockId, Callee, Expr, Function, Instr, LocalId, Terminator};
 use std::ops::Range;
+use std::sync::OnceLock;
 
 /// What a walk needs to know of a function's graph.
 #[derive(Debug, Default)]
@@ -11,6 +12,8 @@ pub struct Flow {
     pub order: Vec<BlockId>,
     /// The loops, by their start.
     pub loops: Vec<Loop>,
+    /// The number of its instructions.
+    pub size: usize,
     positions: Vec<u32>,
     innermost: Vec<Option<u32>>,
     registers: Vec<bool>,
@@ -18,6 +21,7 @@ pub struct Flow {
     lifetimes: Vec<(u32, u32)>,
     uses: Vec<Use>,
     assignments: Vec<Assignments>,
+    predecessors: OnceLock<Vec<smallvec::SmallVec<[usize; 2]>>>,
 }
 
 /// A loop, whether written as one or made of `goto`.
@@ -57,7 +61,8 @@ impl Flow {
         if !function.blocks.is_empty() {
             flow.arrange(&successors, &(0..function.blocks.len()).map(BlockId::new).collect::<Vec<_>>(), None);
         }
-        flow.find_endless_loops(function);
+        flow.size = function.blocks.iter().map(|block| block.instrs.len()).sum();
+flow.find_endless_loops(function);
         flow.find_registers(function);
         flow.find_lifetimes(function);
         flow.find_uses(function);
@@ -73,6 +78,17 @@ impl Flow {
     pub fn loops_around(&self, position: usize) -> impl Iterator<Item = &Loop> {
         let get = |index: Option<u32>| index.map(|index| &self.loops[index as usize]);
         std::iter::successors(get(self.innermost[position]), move |inner| get(inner.parent))
+    }
+
+    /// The positions from which an edge leads to `position`.
+    pub fn predecessors(&self, function: &Function, position: usize) -> &[usize] {
+        &self.predecessors.get_or_init(|| {
+            let mut all = vec![smallvec::SmallVec::new(); self.order.len()];
+            for (from, block) in self.order.iter().enumerate() {
+                function.blocks[block.index()].successors().into_iter().for_each(|to| all[self.position(to)].push(from));
+            }
+            all
+        })[position]
     }
 
     /// Whether a local is a scalar whose address is never taken.

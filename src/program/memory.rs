@@ -148,7 +148,7 @@ impl Layout {
     }
 }
 
-fn named_class(program: &Program, mut address: &Expr) -> Option<Class> {
+pub(super) fn named_class(program: &Program, mut address: &Expr) -> Option<Class> {
     loop {
         match address {
             Expr::Field { field, .. } => return Some(Class::of_field(*field)),

@@ -6,6 +6,7 @@ mod classes;
 mod effects;
 mod flow;
 mod graph;
+mod leaks;
 mod link;
 mod memory;
 mod names;
@@ -39,6 +40,8 @@ pub struct Program {
     pub unresolved_calls: usize,
     /// The constructs that the front end did not understand.
     pub unknown_constructs: usize,
+    /// Where addresses go.
+    pub leaks: leaks::Leaks,
     /// The number of the unit that each function came from.
     units: Vec<u32>,
     definitions: Vec<SmallVec<[FunctionId; 1]>>,
@@ -171,6 +174,7 @@ impl Program {
         self.graph = graph::CallGraph::new(&self);
         self.unresolved_calls = self.graph.unresolved;
         self.effects = effects::of_all(&self);
+self.leaks = leaks::Leaks::new(&self);
         self
     }
 }

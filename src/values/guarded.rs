@@ -93,6 +93,14 @@ impl<T: Clone + PartialEq> Guarded<T> {
         let kept: Vec<&(Set, T)> = many.iter().filter(|(guard, _)| path.meets(guard)).collect();
         if kept.len() == many.len() { self.clone() } else { kept.into_iter().cloned().collect() }
     }
+
+    /// Likewise, where they were all possible before the last factor of `path` was added.
+    pub fn after_step(&self, path: &Path) -> Self {
+        match self {
+            Guarded::Many(many) if many.iter().any(|(guard, _)| path.last_step_bears_on(guard)) => self.on(path),
+            _ => self.clone(),
+        }
+    }
 }
 
 impl<T: Clone + PartialEq> FromIterator<(Set, T)> for Guarded<T> {

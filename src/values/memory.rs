@@ -3,8 +3,8 @@
 //! Addresses with different terms are different cells. The one exception is an index that is not known: a write
 //! there makes the array's other cells stale.
 
-use super::{Id, Kind, Object, Space, Term, Value};
-use crate::bdd::Set;
+use super::{Id, Kind, Merger, Object, Term, Value};
+
 use crate::ir::Scalar;
 use crate::program::{Class, ClassSet};
 use std::collections::BTreeMap;
@@ -165,6 +165,14 @@ impl Memory {
         self.note_clobbered(writes);
     }
 
+    /// Makes stale the cells of these fields and globals, wherever they lie.
+    pub fn clobber_all(&mut self, writes: &Arc<ClassSet>, id: Id) {
+        if !writes.is_empty() {
+            self.make_stale(id, |_, _, class| class != Class::INDIRECT && writes.contains(class.0));
+            self.note_clobbered(writes);
+        }
+    }
+
     /// Makes stale each cell whose base, offset and class `affected` accepts.
     pub fn make_stale(&mut self, id: Id, affected: impl Fn(&Term, i128, Class) -> bool) {
         let mut hit = Vec::new();
@@ -185,8 +193,8 @@ impl Memory {
         }
     }
 
-    /// The memory that is `self` within `set`, and `other` outside it.
-    pub fn join(&self, other: &Memory, set: &Set, space: &mut Space) -> Memory {
+    /// The memory that is `self` on the first path of `merger`, and `other` on the second.
+    pub fn join(&self, other: &Memory, merger: &mut Merger<'_>) -> Memory {
         let mut joined = self.clone();
         joined.note_clobbered(&other.clobbered);
         if self.same(other) {
@@ -203,7 +211,7 @@ impl Memory {
             if ours.fills != theirs.fills {
                 let all = ours.fills.iter().chain(&theirs.fills).map(|fill| fill.offsets.clone());
                 let offsets = all.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end)).unwrap_or_default();
-                region.fills = vec![Fill { offsets, contents: Some(space.fresh_id()) }];
+                region.fills = vec![Fill { offsets, contents: Some(merger.space.point.then(base)) }];
             }
             for (&offset, like) in ours.cells.iter().chain(&theirs.cells) {
                 region.cells.entry(offset).or_insert_with(|| {
@@ -212,7 +220,7 @@ impl Memory {
                         touched.unwrap_or_else(|| memory.untouched(base, offset, like.scalar, like.class))
                     };
                     let (a, b) = (cell(self, ours), cell(other, theirs));
-                    Cell { value: space.select(set, &a.value, &b.value), written: a.written || b.written, ..a }
+                    Cell { value: merger.cell(&a.value, &b.value), written: a.written || b.written, ..a }
                 });
             }
             Rc::make_mut(&mut joined.regions).insert(base.clone(), Rc::new(region));

@@ -6,6 +6,7 @@
 
 mod guarded;
 mod memory;
+mod merge;
 mod range;
 mod space;
 mod term;
@@ -13,6 +14,7 @@ mod value;
 
 pub use guarded::Guarded;
 pub use memory::{Cell, Memory};
+pub use merge::{Limits, Merger};
 pub use range::Range;
 pub use space::{Space, Test};
 pub use term::{Id, Input, Kind, Object, Term};

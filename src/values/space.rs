@@ -3,7 +3,7 @@
 //! A test gets a variable that counts only where earlier tests leave it open. So related conditions agree in every
 //! assignment, and no separate constraint has to be carried along.
 
-use super::{Id, Kind, Range, Term};
+use super::{Id, Kind, Limits, Range, Term};
 use crate::bdd::{Set, Var};
 use crate::ir::{BinaryOp, Scalar};
 use rustc_hash::FxHashMap;
@@ -17,9 +17,13 @@ const CONSULTED: usize = 12;
 /// The tests made so far.
 #[derive(Default)]
 pub struct Space {
+    /// How much a value may grow at a join.
+    pub limits: Limits,
+    /// The point that the walk is at.
+    pub point: Id,
     terms: FxHashMap<Term, Knowledge>,
     origins: FxHashMap<Var, Test>,
-    fresh: u64,
+    
 }
 
 /// A test that has a variable.
@@ -80,10 +84,10 @@ impl Space {
         self.origins.len()
     }
 
-    /// An id that nothing else has.
+    /// An id that nothing else has. It comes from the point, so that two walks of the same code agree on it.
     pub fn fresh_id(&mut self) -> Id {
-        self.fresh += 1;
-        Id::default().then(("fresh", self.fresh))
+        self.point = self.point.then("fresh");
+        self.point
     }
 
     /// A choice that no value decides.

@@ -249,6 +249,11 @@ impl Term {
         if let Kind::Object(object) = self.anchor().kind() { Some(*object) } else { None }
     }
 
+    /// Whether whoever has this term can reach `handle`.
+    pub fn carries(&self, handle: &Term) -> bool {
+        handle.as_int().is_none() && self.identity().anchor() == handle.anchor()
+    }
+
     /// The term as the name of an object: conversions and unseen writes are taken to leave a handle what it was.
     pub fn identity(&self) -> Term {
         match self.kind() {

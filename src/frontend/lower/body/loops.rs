@@ -7,7 +7,7 @@ use super::super::types::{Sort, Ty};
 use super::arguments::Operand;
 use super::jumps::Target;
 use super::{Body, Model, Object, Site};
-use crate::ir::{BinaryOp, BlockId, Condition, Expr, Scalar};
+use crate::ir::{BinaryOp, BlockId, Condition, Expr, Scalar, Terminator};
 use clang::{Entity, EntityKind};
 
 /// The parts of a `for` or `while` statement, other than its body.
@@ -38,8 +38,25 @@ impl<'tu> Body<'_, 'tu> {
         self.loop_body(after, |body| body.statement(statement));
         head.step.into_iter().for_each(|step| self.statement(step));
         self.leave_scope(after.scope);
+        if self.is_trap(node, &head) {
+            self.graph.end(Terminator::Halt);
+        }
         self.graph.goto(top);
         self.graph.enter(after.block);
+    }
+
+    /// Whether a loop is how a macro stops the program, as a failed assertion does on many embedded systems.
+    fn is_trap(&mut self, node: &Node<'tu>, head: &Head<'_, 'tu>) -> bool {
+        use EntityKind::*;
+        let location = node.entity.location();
+        let mut is_idle = location.spelling() != location.expansion()
+            && head.condition.is_none_or(|condition| condition.evaluate().is_some_and(|value| value != 0));
+        if is_idle {
+            node.walk(&mut |part| {
+                is_idle &= part.kind == AsmStmt || !part.acts() && !matches!(part.kind, BreakStmt | ReturnStmt | GotoStmt);
+            });
+        }
+        is_idle
     }
 
     pub(super) fn do_statement(&mut self, node: &Node<'tu>) {

@@ -1,0 +1,137 @@
+//! Keeps the BDDs of a long walk small, where only its verdict is wanted.
+//!
+//! A guard records by which choices a value came about, and grows with every pass of a loop. What follows depends only
+//! on which values occur together, and on the tests that can be made again. So the combinations that occur are numbered
+//! anew with fresh variables, and all other choices are quantified away.
+
+use super::Watch;
+use super::state::State;
+use super::walk::{Frame, Walker};
+use crate::bdd::{Path, Set, Var};
+use crate::plan::Precision;
+use crate::values::{Guarded, Id, Kind, Range, Term, Value};
+use rustc_hash::FxHashSet;
+
+/// The size of a guard, in nodes, from which a state is first compacted.
+pub(super) const THRESHOLD: usize = 48;
+/// Guards of up to this size stay as they are.
+const SMALL_GUARD: usize = 4;
+/// The most combinations that are told apart. Values that would make more become unknown.
+const COMBINATION_LIMIT: usize = 24;
+
+/// The tests that a coarse walk keeps where it cannot keep all.
+const KEPT_TESTS: usize = 5;
+
+/// Some NESTs, and the watch and values that they share.
+#[derive(Clone)]
+struct Combination {
+    path: Path,
+    watch: Watch,
+    terms: Vec<Term>,
+}
+
+impl<'a> Walker<'a> {
+    /// The same state with smaller guards, if they have grown large.
+    pub(super) fn compacted(&mut self, frame: &Frame<'a>, mut state: State) -> State {
+        let size = largest_guard(&state);
+        if self.log.is_some() || size <= self.compaction_threshold {
+            return state;
+        }
+        let (large, small): (Vec<_>, Vec<_>) = state.slots().into_iter().partition(|(_, value)| guard_size(&value.terms) > SMALL_GUARD);
+        let with_watch = |(guard, watch): (Set, &Watch)| Some(Combination { path: state.path.and(&guard)?, watch: watch.clone(), terms: Vec::new() });
+        let mut combinations: Vec<Combination> = state.watch.iter().filter_map(with_watch).collect();
+        for (index, (_, value)) in large.iter().enumerate() {
+            combinations = refined(combinations, value, self.here.then(("blurred", index)));
+        }
+
+        let mut ids = FxHashSet::default();
+        let in_slots = small.iter().flat_map(|(_, value)| value.terms.items());
+        let in_combinations = combinations.iter().flat_map(|own| own.terms.iter().chain(own.watch.binding().unwrap_or_default()));
+        in_slots.chain(in_combinations).for_each(|term| add_ids(term, &mut ids));
+        let guards = small.iter().map(|(_, value)| value).chain(&state.exception).flat_map(|value| value.terms.iter());
+        let mut in_guards = FxHashSet::<Var>::default();
+        guards.for_each(|(guard, _)| in_guards.extend(guard.support()));
+        let space = &*self.room.space;
+        let can_recur = |term: &Term| term.is_deferred() || term.renamed(&mut |id| ids.get(&id).copied()).is_some();
+        let is_dead = |var: Var| {
+            var.index() >= frame.older_variables && !in_guards.contains(&var) && !space.origin(var).is_some_and(|test| can_recur(test.term()))
+        };
+        let mut conditions: Vec<Set> = combinations.iter().map(|own| own.path.exists(is_dead)).collect();
+        if self.engine.precision != Precision::Exact && conditions.iter().any(|set| set.size() > THRESHOLD / 2) {
+            // The oldest tests that the rule's state depends on are the likeliest to be made again.
+            let on_watch = |var: &Var| state.watch.iter().any(|(guard, _)| guard.support().binary_search(var).is_ok());
+            let mut kept: Vec<Var> = conditions.iter().flat_map(Set::support).copied().filter(on_watch).collect();
+            kept.sort();
+            kept.dedup();
+            kept.truncate(KEPT_TESTS);
+            conditions.iter_mut().for_each(|set| *set = set.exists(|var| !kept.contains(&var)));
+        }
+
+        let guards = self.apportion(&conditions, self.here.then("combination"));
+        // Other states still wait on paths that the choices just dropped told from this one. They keep the NESTs in
+        // which this variable is false.
+        let own = self.room.space.choice(self.here.then("compacted"));
+        let Some(path) = frame.entry_path.and(&own).and_then(|path| path.and(&Set::any(&conditions))) else { return state };
+        state.path = path;
+        state.watch = guards.iter().cloned().zip(combinations.iter().map(|own| own.watch.clone())).collect();
+        for (index, (slot, value)) in large.into_iter().enumerate() {
+            let terms = guards.iter().cloned().zip(combinations.iter().map(|own| own.terms[index].clone())).collect();
+            state.set(&slot, Value { terms, ..value });
+        }
+        // Where little could be dropped, trying again soon would not pay.
+        self.compaction_threshold = THRESHOLD.max(2 * largest_guard(&state));
+        state
+    }
+
+    /// Disjoint sets, one within each of `conditions`, that cover them all. Fresh choices decide where they overlap.
+    pub(super) fn apportion(&mut self, conditions: &[Set], id: Id) -> Vec<Set> {
+        let mut later = Set::NONE;
+        let mut shares: Vec<Set> = (conditions.iter().enumerate().rev())
+            .map(|(index, own)| {
+                let contested = own.and(&later);
+                later = later.or(own);
+                if contested.is_none() { own.clone() } else { own.minus(&contested.and(&self.room.space.choice(id.then(index)))) }
+            })
+            .collect();
+        shares.reverse();
+        let mut untaken = Set::ALL;
+        for share in &mut shares {
+            (*share, untaken) = (untaken.and(share), untaken.minus(share));
+        }
+        shares
+    }
+}
+
+/// Splits each combination by the alternatives of one more value.
+fn refined(mut combinations: Vec<Combination>, value: &Value, id: Id) -> Vec<Combination> {
+    let mut finer = Vec::new();
+    for own in &combinations {
+        for (guard, term) in value.terms.iter() {
+            let terms = || own.terms.iter().chain([term]).cloned().collect();
+            finer.extend(own.path.and(&guard).map(|path| Combination { path, watch: own.watch.clone(), terms: terms() }));
+        }
+    }
+    let mut watched = combinations.iter().filter_map(|own| own.watch.binding()).flatten();
+    if finer.len() <= COMBINATION_LIMIT.max(combinations.len()) || watched.any(|object| value.terms.items().any(|term| term.carries(object))) {
+        return finer;
+    }
+    let range = value.terms.items().map(Term::range).reduce(Range::hull).unwrap_or(Range::ALL);
+    combinations.iter_mut().for_each(|own| own.terms.push(Term::new(Kind::Unknown(id, range))));
+    combinations
+}
+
+fn largest_guard(state: &State) -> usize {
+    let registers = state.registers.iter().map(|(_, value)| guard_size(&value.terms));
+    registers.chain([guard_size(&state.watch), state.path.last_size() / 2]).max().unwrap_or(0)
+}
+
+fn guard_size<T: Clone + PartialEq>(guarded: &Guarded<T>) -> usize {
+    guarded.iter().map(|(guard, _)| guard.size()).max().unwrap_or(0)
+}
+
+fn add_ids(term: &Term, ids: &mut FxHashSet<Id>) {
+    if term.has_inner() {
+        ids.extend(term.kind().own_id());
+        term.kind().children().for_each(|child| add_ids(child, ids));
+    }
+}

@@ -1,0 +1,98 @@
+//! A [`Merger`] joins the values of two paths, and gives up telling alternatives apart where that costs too much.
+
+use super::{Id, Kind, Range, Space, Term, Value};
+use crate::bdd::Set;
+
+/// How much a value may grow at a join.
+#[derive(Clone, Copy, Debug)]
+pub struct Limits {
+    /// The most BDD nodes in the guards of a value in memory.
+    pub nodes_in_memory: usize,
+    /// The most alternatives other than numbers.
+    pub unknowns: usize,
+    /// Whether a value that may have changed on one path is taken to have on both.
+    pub spreads_staleness: bool,
+}
+
+/// One join.
+pub struct Merger<'a> {
+    /// The tests made so far.
+    pub space: &'a mut Space,
+    /// The NESTs of the first path.
+    pub first: &'a Set,
+    /// The objects that the rule watches. They are never merged away.
+    pub watched: &'a [Term],
+}
+
+impl Limits {
+    /// Limits that small code never meets.
+    pub const WIDE: Limits = Limits { nodes_in_memory: 256, unknowns: usize::MAX, spreads_staleness: false };
+    /// Limits that keep the cost of a walk about in step with its length.
+    pub const NARROW: Limits = Limits { nodes_in_memory: 24, unknowns: 3, spreads_staleness: true };
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self::WIDE
+    }
+}
+
+impl Merger<'_> {
+    /// The value of a register.
+    pub fn register(&mut self, a: &Value, b: &Value) -> Value {
+        if let Some(value) = self.without_choice(a, b) {
+            return value;
+        }
+        let value = self.space.select(self.first, a, b);
+        if value.terms.items().filter(|term| !term.is_closed()).count() <= self.space.limits.unknowns {
+            return value;
+        }
+        let blurred = self.blurred(a, b, |term| !term.is_closed());
+        value.map(|term| if term.is_closed() || self.is_watched(term) { term.clone() } else { blurred.clone() })
+    }
+
+    /// The value of a cell.
+    pub fn cell(&mut self, a: &Value, b: &Value) -> Value {
+        let nodes = self.first.size() + [a, b].iter().flat_map(|value| value.terms.iter()).map(|(guard, _)| guard.size()).sum::<usize>();
+        if nodes <= self.space.limits.nodes_in_memory {
+            return self.register(a, b);
+        }
+        self.without_choice(a, b).unwrap_or_else(|| {
+            let blurred = self.blurred(a, b, |_| true);
+            let blur = |value: &Value| {
+                if value.terms.items().any(|term| self.is_watched(term)) {
+                    value.map(|term| if self.is_watched(term) { term.clone() } else { blurred.clone() })
+                } else {
+                    blurred.clone().into()
+                }
+            };
+            let (a, b) = (blur(a), blur(b));
+            self.space.select(self.first, &a, &b)
+        })
+    }
+
+    fn without_choice(&self, a: &Value, b: &Value) -> Option<Value> {
+        if a.terms.same(&b.terms) {
+            return Some(Value { terms: a.terms.clone(), computed: a.computed || b.computed });
+        }
+        let (one, other) = a.terms.single().zip(b.terms.single()).filter(|_| self.space.limits.spreads_staleness)?;
+        let is_stale = |term: &Term| matches!(term.kind(), Kind::Stale(..));
+        ((is_stale(one) || is_stale(other)) && one.identity() == other.identity()).then(|| self.blurred(a, b, |_| true).into())
+    }
+
+    /// One term for all alternatives that `merged` accepts. Equal variables get the same, and so stay equal.
+    fn blurred(&self, a: &Value, b: &Value, merged: impl Fn(&Term) -> bool) -> Term {
+        let all = || a.terms.items().chain(b.terms.items());
+        let id: Id = all().fold(self.space.point, Id::then);
+        let range = all().filter(|term| merged(term)).map(Term::range).reduce(Range::hull).unwrap_or(Range::ALL);
+        let mut identities = all().filter(|term| merged(term)).map(Term::identity);
+        match identities.next().filter(|first| first.as_int().is_none() && identities.all(|other| other == *first)) {
+            Some(only) => Term::new(Kind::Stale(id, only, range)),
+            None => Term::new(Kind::Unknown(id, range)),
+        }
+    }
+
+    fn is_watched(&self, term: &Term) -> bool {
+        self.watched.iter().any(|object| term.carries(object))
+    }
+}

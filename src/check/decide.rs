@@ -8,7 +8,7 @@ use crate::bdd::Scope;
 use crate::ctl::{Fork, Truth, Truths};
 use crate::est::{Ending, Engine, Exhausted, Outcome, Purpose, Room, Start};
 use crate::ir::{BlockId, Role};
-use crate::plan::{Key, Precision, Root};
+use crate::plan::{HORIZON, Key, Precision, Root};
 use crate::program::{FunctionId, Site};
 use crate::spec::Mode;
 use crate::values::Space;
@@ -22,7 +22,11 @@ const PROBE_DEPTH: u32 = 6;
 /// How many walks one root may spend on asking callers whether a settled outcome is possible.
 const PROBE_WALKS: u32 = 200;
 /// After this many walks, callers that can only repeat a known failure are left out.
-const PATIENCE: u32 = 200;
+const PATIENCE: u32 = 40;
+/// Further above the root than this, a coarse search passes on only a function's result and its objects.
+const NEAR_LEVELS: usize = 2;
+/// A wrapper is one root with many uses, so each of its callers gets at least this fraction of the budget.
+const CALLER_SHARE: u64 = 10;
 
 /// A distant caller that a coarse walk can stand in for gets this fraction of the steps that are left.
 const DISTANT_SHARE: u64 = 50;
@@ -40,6 +44,8 @@ pub(super) struct Decider<'e> {
     pub nodes: Vec<Node>,
     /// Why a walk in a caller gave up. Without a failure elsewhere, the root is inconclusive.
     pub trouble: Option<Exhausted>,
+    /// The steps that are left for explaining what happens beyond where a finding stands.
+    pub spare_steps: u64,
     /// The choice variables of all walks.
     pub choices: usize,
     /// Whether the path ends where the root's function does.
@@ -48,6 +54,8 @@ pub(super) struct Decider<'e> {
     variants: FxHashMap<FunctionId, u32>,
     /// The functions that are being left, innermost first.
     route: Vec<FunctionId>,
+    /// How many steps that route has taken through a tangle.
+    depth: u8,
     steps: u64,
     walks: u32,
     probes: u32,
@@ -97,13 +105,15 @@ impl<'e> Decider<'e> {
             coarse_sites: FxHashSet::default(),
             nodes,
             trouble: None,
-            choices: 0,
+            spare_steps: engine.budget / 2,
+choices: 0,
             confined: false,
             known,
             variants,
             route,
             steps,
-            walks: 0,
+            depth: 0,
+walks: 0,
             probes: 0,
         }
     }
@@ -201,13 +211,12 @@ impl<'e> Decider<'e> {
         if let (Some(coarse), Start::Caller { site, outcome, .. }) = (self.coarse, start)
             && outcome.effect.watch.open().is_some()
         {
-            // A coarse walk cannot tell whether this caller's arguments allow the outcome at all.
-            let is_possible = !outcome.depends_on_caller();
-            if is_possible && let Ok(walk) = self.walk(coarse, start, key, Purpose::Nearby, coarse.budget).0 && walk.is_met() {
+            
+            if let Some(walk) = self.coarse_walk(coarse, start, key, Purpose::Nearby) && walk.is_met() {
                 return Ok(walk);
             }
-            if !self.is_hasty() && let Ok(walk) = self.walk(coarse, start, key, Purpose::Decide, coarse.budget).0 {
-                if is_possible && walk.is_met() || self.coarse_sites.contains(&site) {
+            if !self.is_hasty() && let Some(walk) = self.coarse_walk(coarse, start, key, Purpose::Decide) {
+                if walk.is_met() || self.coarse_sites.contains(&site) {
                     return Ok(walk);
                 }
                 stand_in = Some((site, walk)).filter(|_| self.route.len() > 1 && self.engine.precision == Precision::Local);
@@ -221,6 +230,12 @@ impl<'e> Decider<'e> {
             self.coarse_sites.insert(site);
             Ok(walk)
         })
+    }
+
+    fn coarse_walk(&mut self, coarse: &Engine<'_>, start: Start<'_>, key: Key, purpose: Purpose) -> Option<Walked> {
+        let (walk, spent) = self.walk(coarse, start, key, purpose, coarse.budget.min(self.steps / 4));
+        self.steps -= spent;
+        walk.ok()
     }
 
     /// Walks with up to `steps`, and also gives the steps spent.
@@ -241,7 +256,8 @@ self.choices += space.variables();
         if outcome.effect.watch.open().is_some() && !self.known.contains_key(&identity) {
             let variants = self.variants.entry(function).or_default();
             *variants += 1;
-            if *variants > VARIANT_LIMIT && outcome.needs_no_caller() {
+            let is_far = self.engine.precision != Precision::Exact && self.route.len() > NEAR_LEVELS;
+if (is_far || *variants > VARIANT_LIMIT) && outcome.needs_no_caller() {
                 identity.2 = outcome.coarsened();
             }
         }
@@ -270,7 +286,7 @@ self.choices += space.variables();
     fn probe(&mut self, function: FunctionId, key: Key, outcome: &Outcome, truths: &Truths, depth: u32) -> Node {
         let every_caller = self.passes_blame_on(function) && truths.iter().any(|&truth| self.is_bad(truth));
         let in_doubt = outcome.depends_on_caller() && truths.contains(&self.decisive()) && depth < PROBE_DEPTH;
-        let (mut callers, mut arrived, mut unasked) = (Vec::new(), false, false);
+        let (mut callers, mut arrived, mut unasked) = (Vec::new(), self.knows_all_callers(function), false);
         for site in self.callers(function).into_iter().filter(|_| every_caller || in_doubt) {
             if !every_caller && (!callers.is_empty() || self.probes >= PROBE_WALKS) {
                 unasked = true;
@@ -287,7 +303,7 @@ self.choices += space.variables();
             }
         }
         let by_itself = outcome.needs_no_caller();
-        let possible = !callers.is_empty() || by_itself && (unasked || !arrived || self.is_entry_cycle(function));
+        let possible = !callers.is_empty() || by_itself && (unasked || !every_caller && !in_doubt || !arrived || self.is_entry_cycle(function));
         Node {
             futures: possible.then(|| truths.clone()).into_iter().collect(),
             fork: None,
@@ -305,13 +321,24 @@ self.choices += space.variables();
         let Some(open) = outcome.effect.watch.open() else { return node };
         let fork = plan.automaton.fork(&open.goal);
         let asking = outcome.asking(fork.asked.clone());
-        let (mut answers, mut arrived) = (Futures::new(), false);
+        let (mut answers, mut arrived) = (Futures::new(), self.knows_all_callers(function));
         let mut add = |own: Futures| {
             let both = answers.iter().flat_map(|a| own.iter().map(|b| fork.both(a, b)));
             answers = if answers.is_empty() { own.clone() } else { both.collect() };
         };
         let (mut fails, mut holds) = (false, false);
-        for site in self.callers(function) {
+        let is_wrapper = self.route.iter().all(|&own| plan.is_wrapper(own) || self.passes_blame_on(own));
+let (callers, depth) = (self.callers(function), self.depth);
+        let step = |site: &Site| plan.step(*site, function);
+        let is_beyond_horizon = callers.iter().any(|site| depth + step(site) > HORIZON);
+        for site in callers.into_iter().filter(|site| depth + step(site) <= HORIZON) {
+            self.depth = depth + step(&site);
+            if is_wrapper {
+                self.steps = self.steps.max(self.engine.budget / CALLER_SHARE);
+            } else if fails && !holds && self.engine.precision != Precision::Exact {
+                // The verdict is known. All that other callers can still change is where the finding stands.
+                self.steps = self.steps.min(self.engine.budget / CALLER_SHARE);
+            }
             if self.is_hasty() && (fails || self.trouble.is_some()) {
                 break;
             }
@@ -340,7 +367,8 @@ self.choices += space.variables();
                 }
             }
         }
-        if (!arrived || self.is_entry_cycle(function)) && outcome.needs_no_caller() {
+        self.depth = depth;
+if (!arrived || is_beyond_horizon || self.is_entry_cycle(function)) && outcome.needs_no_caller() {
             node.at_end = asking.effect.at_path_end(plan);
             add(node.at_end.iter().cloned().collect());
         }
@@ -349,6 +377,14 @@ self.choices += space.variables();
 
     fn callers(&self, function: FunctionId) -> Vec<Site> {
         self.engine.plan.callers(function).filter(|_| !self.confined).collect()
+    }
+
+    /// Whether a function has callers and can have no others. If none of them gets to it, it never runs.
+    fn knows_all_callers(&self, function: FunctionId) -> bool {
+        let program = self.engine.plan.program;
+        let is_direct = |site: &Site| program.targets(*site).is_empty();
+        let callers = self.callers(function);
+        program.symbols[program.function(function).symbol.index()].internal && !callers.is_empty() && callers.iter().all(is_direct)
     }
 
     /// Whether a function is called from nowhere but its own recursion, which something unseen must start.

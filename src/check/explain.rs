@@ -14,7 +14,9 @@ use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
 /// The steps that an explanation may spend on opening large callees again.
-const FUEL: u64 = 200_000;
+const FUEL: u64 = 40_000;
+/// An explanation that goes on beyond where the finding stands gets this fraction of the budget.
+const DISTANT_SHARE: u64 = 8;
 /// The most walks in a tree that is explained as a whole.
 const TREE_LIMIT: usize = 256;
 /// How many failing NESTs are tried for each counterexample that is listed.
@@ -42,6 +44,8 @@ pub struct Twig {
     pub log: Rc<Log>,
     /// Whether the formula is settled.
     pub settled: bool,
+    /// Whether it goes on in callers that were not walked.
+    pub is_cut: bool,
     /// The walks that go on from it.
     pub callers: Vec<Rc<Branching>>,
 }
@@ -53,6 +57,8 @@ enum Extent<'a> {
     Chain(&'a [Site]),
     /// All of them.
     Tree,
+    /// Only those up to where the finding stands. What follows is too large to explain, and is taken to do its worst.
+    Stump,
 }
 
 struct Explainer<'a, 'e> {
@@ -80,31 +86,43 @@ pub(super) fn explain(
     let chains: Vec<Extent<'_>> = chains.iter().map(|chain| Extent::Chain(chain)).collect();
     // One caller can fail a formula that speaks of all of them. Any other formula needs the whole tree.
     let tree = [Extent::Tree];
-    let attempts =
-        if decider.engine.plan.automaton.is_universal() { [&chains[..], &tree] } else { [&tree, &chains[..]] };
-    let mut trouble = None;
-    for fuel in [FUEL, 0] {
-        for extents in attempts {
-            let mut ways = Vec::new();
-            for &extent in extents {
-                match attempt(decider, root, blame, extent, fuel, |explainer, tree| explainer.ways(tree, wanted)) {
-                    Ok(found) => ways.extend(found),
-                    Err(exhausted) => trouble = trouble.or(Some(exhausted)),
-                }
+    let is_universal = decider.engine.plan.automaton.is_universal();
+    let attempts = if is_universal { [&chains[..], &tree] } else { [&tree, &chains[..]] };
+    let (budget, mut trouble) = (decider.engine.budget, None);
+    let mut ways_in = |extent, fuel, steps: u64| {
+        let is_spare = steps < budget;
+        let steps = if is_spare { steps.min(decider.spare_steps) } else { steps };
+        let ways = attempt(decider, root, blame, extent, (fuel, steps), |explainer, tree| explainer.ways(tree, wanted));
+        decider.spare_steps -= if is_spare && ways.is_err() { steps } else { 0 };
+        ways
+    };
+    for extents in attempts {
+        let mut ways = Vec::new();
+        for &extent in extents {
+            let is_near = matches!(extent, Extent::Chain(chain) if chain.len() == blame.moves.len());
+            match ways_in(extent, FUEL, if is_near { budget / 2 } else { budget / DISTANT_SHARE }) {
+                Ok(found) => ways.extend(found),
+                Err(exhausted) => trouble = Some(exhausted),
             }
-            if !ways.is_empty() {
-                return Ok(ways);
+            if trouble.is_some() && (!ways.is_empty() || !is_near) {
+                break;
             }
         }
+        if !ways.is_empty() {
+            return Ok(ways);
+        } else if trouble.is_some() && is_universal {
+            break;
+        }
     }
-    Err(trouble.unwrap_or(Exhausted::Unconfirmed))
+    let ways = ways_in(Extent::Stump, FUEL, budget / DISTANT_SHARE).or_else(|_| ways_in(Extent::Stump, 0, budget))?;
+    if ways.is_empty() { Err(trouble.unwrap_or(Exhausted::Unconfirmed)) } else { Ok(ways) }
 }
 
 /// Unfolds the whole tree of a root, and lets `read` look at it while its BDDs exist.
 pub fn with_tree<T>(engine: &Engine<'_>, root: Root, read: impl FnOnce(&Branching) -> T) -> Result<T, Exhausted> {
     let mut decider = Decider::new(engine, None);
     decider.decide(root)?;
-    attempt(&mut decider, root, &Blame::default(), Extent::Tree, FUEL, |_, tree| read(tree))
+    attempt(&mut decider, root, &Blame::default(), Extent::Tree, (FUEL, engine.budget), |_, tree| read(tree))
 }
 
 fn attempt<T>(
@@ -112,10 +130,10 @@ fn attempt<T>(
     root: Root,
     blame: &Blame,
     extent: Extent<'_>,
-    fuel: u64,
+    (fuel, steps): (u64, u64),
     read: impl FnOnce(&Explainer<'_, '_>, &Branching) -> T,
 ) -> Result<T, Exhausted> {
-    let (scope, key, steps) = (Scope::enter(), decider.key(root), decider.engine.budget);
+    let (scope, key) = (Scope::enter(), decider.key(root));
     let (spaces, known, selectors, route) = Default::default();
     let mut explainer =
         Explainer { decider, blame, extent, scope: &scope, spaces, known, selectors, route, steps, fuel };
@@ -152,7 +170,7 @@ impl Explainer<'_, '_> {
             failing = failing
                 .minus(&given.and(&Set::all(&chosen.iter().map(|&index| choices[index].clone()).collect::<Vec<_>>())));
             
-            if !ways.iter().any(|known| path.repeats(plan.program, known)) {
+            if !ways.iter().any(|known| path.repeats(plan.program, &chosen, known)) {
                 ways.push(path.counterexample(plan.program, &chosen, &self.blame.causes));
             }
             if ways.len() > 2 * wanted
@@ -180,7 +198,9 @@ impl Explainer<'_, '_> {
         let (function, before) = (start.function(), self.steps);
         let space = self.spaces.entry(branch).or_default();
         let room = Room { scope: self.scope, space, steps: &mut self.steps };
-        let walk = self.decider.engine_at(start).walk(room, start, key, Purpose::Explain(self.fuel))?;
+        let walk = self.decider.engine_at(start).walk(room, start, key, Purpose::Explain(self.fuel));
+if std::env::var_os("TS").is_some() { eprintln!("TS W Explain {} {} {} d{} {}", self.decider.engine.plan.program.function_name(start.function()), before - self.steps, self.fuel, self.route.len(), walk.as_ref().map_or("ERR".into(), |w| w.leaves.len().to_string())); } //DBG
+let walk = walk?;
         self.fuel = self.fuel.saturating_sub(before - self.steps);
         let questions = space.tests().filter(|(_, test)| Test::by_default(test).is_some());
         self.selectors.extend(walk.selectors.into_iter().chain(questions.map(|(var, _)| Set::of(var))));
@@ -188,7 +208,7 @@ impl Explainer<'_, '_> {
         let mut branching = Branching { function, site, twigs: Vec::new(), values: Vec::new(), traced: Set::NONE };
         for leaf in walk.leaves {
             let mut twig =
-                Twig { set: Path::union(&leaf.paths), log: leaf.log.clone(), settled: false, callers: Vec::new() };
+                Twig { set: Path::union(&leaf.paths), log: leaf.log.clone(), settled: false, is_cut: false, callers: Vec::new() };
             let (values, traced) = self.follow(function, key, branch, &leaf.outcome, &mut twig)?;
             for (set, truths) in values {
                 add(&mut branching.values, twig.set.and(&set), truths);
@@ -224,6 +244,13 @@ impl Explainer<'_, '_> {
             Extent::Chain(chain) => match chain.get(self.route.len()) {
                 Some(&site) => (vec![site], None),
                 None => (Vec::new(), node.at_end.clone()),
+            },
+            Extent::Stump => match self.blame.moves.get(self.route.len()) {
+                Some(&site) => (vec![site], None),
+                None => {
+                    twig.is_cut = true;
+                    return Ok((node.futures.first().map(|worst| (Set::ALL, worst.clone())).into_iter().collect(), Set::ALL));
+                }
             },
             Extent::Tree if self.route.iter().filter(|&&own| own == function).count() > unroll => return Ok(unseen),
             Extent::Tree => (node.callers.iter().map(|(site, _)| *site).collect(), node.at_end.clone()),

@@ -16,7 +16,7 @@ use std::sync::Arc;
 /// The steps of the first, exact attempt. It settles small code without any approximation.
 const GLANCE: u64 = 2000;
 /// An attempt that has another to fall back on gets this fraction of the budget.
-const SHARE: u64 = 20;
+const SHARE: u64 = 10;
 
 /// The engines for one rule.
 pub struct Ladder<'p> {

@@ -75,9 +75,11 @@ impl<'t> Witness<'t> {
     }
 
     /// Whether it makes all choices of a known way to fail, if only in other passes or calls.
-    pub fn repeats(&self, program: &Program, known: &Counterexample) -> bool {
+    /// Choices count up to the walk of the last one at `chosen`.
+    pub fn repeats(&self, program: &Program, chosen: &[usize], known: &Counterexample) -> bool {
+        let last = chosen.iter().map(|&index| self.choices[index].part).max().unwrap_or(0);
         let made: std::collections::HashSet<_> =
-            self.choices.iter().map(|choice| erased(self.branch(program, choice))).collect();
+            self.choices.iter().filter(|choice| choice.part <= last).map(|choice| erased(self.branch(program, choice))).collect();
         known.branches.iter().all(|branch| made.contains(&erased(branch.clone())))
     }
 
@@ -129,7 +131,8 @@ impl<'t> Witness<'t> {
             depth,
         };
         if self.backwards && runs_out {
-            let text = format!("the path starts in `{name}`, which nothing in sight calls");
+            let callers = if part.twig.is_cut { "and the rule fails in its callers" } else { "which nothing in sight calls" };
+            let text = format!("the path starts in `{name}`, {callers}");
             trace.push(step(StepKind::End, program.function(part.function).place, part.function, text, depth));
         }
         let mut entered: &[Site] = &[];
@@ -144,6 +147,9 @@ impl<'t> Witness<'t> {
                 _ if violation == Some(position) => (StepKind::Violation, text),
                 (Happening::Node, _) if counts => (StepKind::Call, text),
                 (Happening::Throw, _) if counts => (StepKind::Throw, format!("throw {text}").trim_end().to_owned()),
+                (Happening::Return, _) if runs_out && part.twig.is_cut => {
+                    (StepKind::End, format!("`{name}` returns, and the rule fails in its callers"))
+                }
                 (Happening::Return, _) if runs_out => {
                     (StepKind::End, format!("`{name}` returns, and nothing in sight calls it"))
                 }

@@ -8,9 +8,9 @@ use super::{Open, Watch};
 use crate::bdd::Set;
 use crate::check::Taken;
 use crate::ir::{Call, Callee, Destination, Expr, Passing, Scalar, SymbolId};
-use crate::plan::{Precision, Reason, input_exprs, input_locals};
+use crate::plan::{HORIZON, Precision, Reason, input_exprs, input_locals};
 use crate::program::{FunctionId, Site, Use};
-use crate::values::{Cell, Id, Input, Kind, Range, Term, Value};
+use crate::values::{Cell, Id, Input, Kind, Object, Range, Term, Value};
 
 /// What one level of a recursion uses of the bound. Each function of a short cycle uses a share of it.
 const LEVEL: u32 = 12;
@@ -74,9 +74,9 @@ impl<'a> Walker<'a> {
     }
 
     /// Whether running `callee` can change the state of the rule.
-    pub fn has_events(&self, site: Site, callee: FunctionId, state: &State) -> bool {
+    pub fn has_events(&self, frame: &Frame<'_>, site: Site, callee: FunctionId, state: &State) -> bool {
         state.watch.items().any(|watch| watch.sees_plain_calls(self.plan))
-            || state.watch.single() != Some(&Watch::Idle) && self.plan.touches(site, callee, self.key, self.engine.precision)
+            || state.watch.single() != Some(&Watch::Idle) && self.plan.touches(site, callee, self.key, self.engine.precision, frame.context.depth)
     }
 
     /// Whether a large callee is summarised when only its values matter. Such summaries do not nest, or one would
@@ -291,20 +291,23 @@ state.memory.clobber(&inner.slice.dropped, &call.handed(), call.id);
         mut state: State,
     ) -> Step<Option<State>> {
         let (program, effects) = (self.program, self.program.effects(callee));
-        let mut events = self.has_events(call.site, callee, &state);
+        let mut events = self.has_events(frame, call.site, callee, &state);
         if !events && call.reason != Reason::Values {
             self.pass_over(call.site, &mut state);
             return Ok(Some(state));
         }
         if events {
-            state.memory.clobber(&frame.slice.dropped, &call.handed(), self.next_id());
+            // What writes this function's locals is never dropped.
+            let mut handed = call.handed();
+            handed.retain(|term| !matches!(term.object(), Some(Object::Local(run, _)) if run == frame.run));
+            state.memory.clobber(&frame.slice.dropped, &handed, self.next_id());
         }
         let direct = matches!(call.call.callee, Callee::Direct(_));
         let recursion = (direct && program.recursions().together(frame.id, callee))
             .then(|| program.recursions().group(callee).len());
         let context = self.context(frame, call, callee, recursion);
         let bound = LEVEL * (self.engine.unroll + 1);
-        let is_in_bounds = context.recursion <= bound && context.strays <= STRAY_LIMIT;
+        let is_in_bounds = context.recursion <= bound && context.strays <= STRAY_LIMIT && context.depth <= HORIZON;
         if events && is_in_bounds && !(direct && effects.is_small()) {
             events = !self.is_uneventful(frame, call, (callee, context), &mut state);
         }
@@ -313,7 +316,7 @@ state.memory.clobber(&inner.slice.dropped, &call.handed(), call.id);
         }
         if !is_in_bounds {
             // A short recursion has shown its way out by now. In a long cycle, a cut could hide the code behind the call.
-            if recursion.is_some_and(|length| length <= SHORT_CYCLE) {
+            if context.recursion > bound && recursion.is_some_and(|length| length <= SHORT_CYCLE) {
                 self.halt(&state);
                 return Ok(None);
             }
@@ -345,9 +348,12 @@ state.memory.clobber(&inner.slice.dropped, &call.handed(), call.id);
     ) -> Context {
         let (program, outer) = (self.program, frame.context);
         let symbol = program.function(callee).symbol;
-        let in_try = if call.call.in_try { Some(true) } else { outer.in_try };
+        let step = self.plan.step(call.site, callee);
+let in_try = if call.call.in_try { Some(true) } else { outer.in_try };
         Context {
+            depth: outer.depth + step,
             recursion: match recursion {
+                _ if step > 0 && recursion.is_none_or(|length| length > SHORT_CYCLE) => outer.recursion,
                 Some(length) if length <= SHORT_CYCLE => outer.recursion + LEVEL / length as u32,
                 Some(_) => outer.recursion + LEVEL / 2,
                 None if !program.cycles().together(frame.id, callee) => 0,

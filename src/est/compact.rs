@@ -34,7 +34,8 @@ impl<'a> Walker<'a> {
     /// The same state with smaller guards, if they have grown large.
     pub(super) fn compacted(&mut self, frame: &Frame<'a>, mut state: State) -> State {
         let size = largest_guard(&state);
-        if self.log.is_some() || size <= self.compaction_threshold {
+        // An explanation needs every choice since the root.
+if self.log.is_some() && (self.plan.looks_back() || state.watch.single() != Some(&Watch::Idle)) || size <= self.compaction_threshold {
             return state;
         }
         let (large, small): (Vec<_>, Vec<_>) = state.slots().into_iter().partition(|(_, value)| guard_size(&value.terms) > SMALL_GUARD);

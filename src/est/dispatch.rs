@@ -6,10 +6,10 @@ use super::state::State;
 use super::walk::{Frame, Walker};
 use crate::bdd::Set;
 use crate::check::Taken;
-use crate::ir::{BinaryOp, Callee, Scalar, SymbolId};
+use crate::ir::{BinaryOp, Callee, Expr, Scalar, SymbolId};
 use crate::plan::Reason;
-use crate::program::Target;
-use crate::values::{Guarded, Input, Term};
+use crate::program::{Table, Target};
+use crate::values::{Guarded, Input, Kind, Term};
 
 /// With more targets than this, for each precision, those that only decide values are not told apart.
 const FEW_TARGETS: [usize; 3] = [1, 1, 8];
@@ -38,7 +38,7 @@ impl Walker<'_> {
                 Some(method) => tag.and_then(|class| program.dispatch(class, method)),
                 None => tag.map(|function| (function, 0)),
             };
-            if known.is_some() { Guarded::One(known) } else { self.possible_targets(call, term, &state) }
+            if known.is_some() { Guarded::One(known) } else { self.possible_targets(frame, call, term, &state) }
         });
         let arms: Vec<(Set, State, Resolved)> = resolved
             .iter()
@@ -60,13 +60,13 @@ impl Walker<'_> {
     }
 
     /// Tests an unknown pointer or class against each target that matters, so that two calls through it agree.
-    fn possible_targets(&mut self, call: &Invocation<'_>, selector: &Term, state: &State) -> Guarded<Resolved> {
+    fn possible_targets(&mut self, frame: &Frame<'_>, call: &Invocation<'_>, selector: &Term, state: &State) -> Guarded<Resolved> {
         let all = self.program.targets(call.site);
         let matters = |target: &&Target| {
             all.len() <= self.by_precision(FEW_TARGETS) && (call.reason == Reason::Values || self.log.is_some())
                 || self.plan.is_primitive(target.symbol)
                 || self.plan.body(call.site, target.symbol).is_some_and(|callee| {
-                    self.has_events(call.site, callee, state) || self.is_start(call.site) && self.returns_from(callee)
+                    self.has_events(frame, call.site, callee, state) || self.is_start(call.site) && self.returns_from(callee)
                 })
         };
         let mut distinct: Vec<&Target> = all.iter().filter(matters).collect();
@@ -74,14 +74,38 @@ impl Walker<'_> {
         let unknown =
             if selector.as_int().is_some() { Term::unknown(self.next_id(), Scalar::Pointer) } else { selector.clone() };
         let resolved = |target: &Target| (target.symbol, target.adjustment);
-        let mut arms = Vec::new();
+        let (mut arms, mut taken) = (Vec::new(), Set::NONE);
         for target in distinct {
-            let equal =
-                target.selectors.iter().map(|&tag| self.room.space.compare(BinaryOp::Eq, &unknown, &Term::tag(tag)));
-            arms.push((Set::any(&equal.collect::<Vec<_>>()), Some(resolved(target))));
+            let set = self.selects(call, &unknown, target).minus(&taken);
+            taken = taken.or(&set);
+            arms.push((set, Some(resolved(target))));
         }
-        let taken: Vec<Set> = arms.iter().map(|(set, _)| set.clone()).collect();
-        arms.push((Set::any(&taken).not(), last.map(resolved)));
+        arms.push((taken.not(), last.map(resolved)));
         arms.into_iter().collect()
+    }
+
+    /// Where a pointer or class leads to `target`. For a table of operations, that is a test of the table's address.
+    fn selects(&mut self, call: &Invocation<'_>, selector: &Term, target: &Target) -> Set {
+        let identity = selector.identity();
+        let holder = match (identity.kind(), &call.call.callee) {
+            (Kind::Initial(address, ..), Callee::Indirect { pointer, .. }) if !target.tables.is_empty() => {
+                let pointer = self.program.flow(call.site.function).resolve(self.program.function(call.site.function), pointer);
+                let field = if let Expr::Load { address, .. } = pointer { Some(&**address) } else { None };
+                if let Some(Expr::Field { offset, .. }) = field { Some(address.offset(-i128::from(*offset))) } else { None }
+            }
+            _ => None,
+        };
+        let tests: Vec<(Term, Term)> = match holder {
+            Some(holder) => (target.tables.iter())
+                .map(|&Table { family, number }| {
+                    // The operation means nothing, but gives each family of tables in the struct a term of its own.
+                    let kind = Kind::Op(BinaryOp::Div, holder.clone(), Term::int(-i128::from(family) - 1), Scalar::Opaque);
+                    (Term::new(kind), Term::int(number.into()))
+                })
+                .collect(),
+            None => target.selectors.iter().map(|&tag| (selector.clone(), Term::tag(tag))).collect(),
+        };
+        let equal = tests.iter().map(|(tested, value)| self.room.space.compare(BinaryOp::Eq, tested, value));
+        Set::any(&equal.collect::<Vec<_>>())
     }
 }

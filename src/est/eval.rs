@@ -4,7 +4,7 @@ use super::state::State;
 use super::walk::{Frame, Walker};
 use crate::ir::{Expr, Instr, LocalId, Scalar};
 use crate::program::Class;
-use crate::values::{Cell, Guarded, Id, Kind, Memory, Object, Term, Value};
+use crate::values::{Cell, Doubt, Guarded, Id, Kind, Memory, Object, Term, Value};
 
 impl Walker<'_> {
     pub fn eval(&mut self, frame: &Frame<'_>, state: &mut State, expr: &Expr) -> Value {
@@ -18,7 +18,7 @@ impl Walker<'_> {
             Expr::Unknown(Scalar::Pointer) => {
                 let object = Term::new(Kind::Object(Object::Text(Id::default().then(frame.id))));
                 Term::new(Kind::Initial(object, Scalar::Pointer, Class::INDIRECT))
-                    .stale(self.next_id(), Scalar::Pointer)
+                    .stale(self.next_id(), Scalar::Pointer, Doubt::Remote)
                     .into()
             }
             Expr::Unknown(scalar) => self.unknown(*scalar),
@@ -31,11 +31,12 @@ impl Walker<'_> {
                         self.load(&mut state.memory, &at, *scalar, self.program.class_at(frame.id, address))
                     }
                 };
+                
                 if *volatile {
                     let id = self.next_id();
-                    return value.terms.map(|term| term.stale(id, *scalar)).into();
+                    return value.terms.map(|term| term.stale(id, *scalar, Doubt::Real)).into();
                 }
-                value
+                if self.is_trusting { value.map(Term::trusted) } else { still_watched(value, state) }
             }
             Expr::Field { base, offset, .. } => inner(self, base).map(|term| term.offset((*offset).into())),
             Expr::Index { base, index, stride } => {
@@ -142,3 +143,16 @@ fn constant(expr: &Expr) -> Option<Term> {
         _ => return None,
     })
 }
+
+/// A variable that holds the watched object is taken to keep it through code that is not followed.
+    fn still_watched(value: Value, state: &State) -> Value {
+        let is_watched = |term: &Term| state.watch.items().filter_map(|watch| watch.open()).any(|open| open.binding.contains(term));
+        if !value.terms.items().any(|term| matches!(term.kind(), Kind::Stale(_, was, Doubt::Remote, _) if is_watched(was))) {
+            return value;
+        }
+        value.map(|term| match term.kind() {
+            Kind::Stale(_, was, Doubt::Remote, _) if is_watched(was) => was.clone(),
+            _ => term.clone(),
+        })
+    }
+

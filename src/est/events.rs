@@ -118,7 +118,7 @@ impl<'a> Walker<'a> {
             |term: &Term| term.has_forgotten() && matches!(term.anchor().kind(), Kind::Initial(..));
         let in_one_array =
             difference.has_forgotten() && (value.anchor() == bound.anchor() || value.range().len() < 1 << 48);
-        if lenient && (in_one_array || from_forgotten_cell(&value) || from_forgotten_cell(&bound)) {
+        if lenient && plausible && (in_one_array || from_forgotten_cell(&value) || from_forgotten_cell(&bound)) {
             return Set::ALL;
         }
         let known = self.room.space.must_be_zero(&difference);

@@ -10,7 +10,7 @@ use super::{Effect, Ending, Leaf, Outcome, Watch};
 use crate::bdd::{Diagram, Path, Scope, Set, Var, balanced};
 use crate::ir::{BlockId, Scalar};
 use crate::program::ClassSet;
-use crate::values::{Cell, Id, Kind, Object, Range, Space, Term, Test};
+use crate::values::{Cell, Doubt, Id, Kind, Object, Range, Space, Term, Test};
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxBuildHasher;
 use std::rc::Rc;
@@ -185,7 +185,7 @@ fn with_writes(
                 cell.value.terms.iter().filter_map(|(guard, term)| Some((path.and(&guard)?, term))).collect();
             if parts.len() > room.saturating_add(1) {
                 let old = Term::new(Kind::Initial(address.clone(), cell.scalar, cell.class));
-                effect.writes.push(write(old.stale(Id::default().then(&address), cell.scalar)));
+                effect.writes.push(write(old.stale(Id::default().then(&address), cell.scalar, Doubt::Real)));
                 all.push((path, effect));
                 continue;
             }

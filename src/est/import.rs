@@ -129,7 +129,8 @@ impl<'a> Walker<'a> {
                 let missing = || Term::new(Kind::Unknown(with.call.id.then(input), *range)).into();
                 with.call.input(*input).cloned().unwrap_or_else(missing)
             }
-            Kind::Initial(_, scalar, class) => self.load(with.memory, &children[0], *scalar, *class),
+            Kind::Initial(_, scalar, class) if self.is_trusting => self.load(with.memory, &children[0], *scalar, *class).map(Term::trusted),
+Kind::Initial(_, scalar, class) => self.load(with.memory, &children[0], *scalar, *class),
             Kind::Same(_, _, lenient) => {
                 let (values, bound) = (&children[0].terms, &children[1].terms);
                 Value::truth(&values.test(|value| bound.test(|bound| self.same(value, bound, *lenient, true))))

@@ -10,7 +10,7 @@ use crate::ctl::Goal;
 use crate::ir::{Expr, Instr, Place, Scalar, Terminator};
 use crate::plan::Precision;
 use crate::program::{Class, ClassSet, Loop};
-use crate::values::{Id, Kind, Object, Range, Term, Value};
+use crate::values::{Doubt, Id, Kind, Object, Range, Term, Value};
 
 /// A loop that is seen to count runs exactly for up to this many passes, fewer inside other loops.
 const COUNTED_PASSES: [u32; 3] = [9, 5, 3];
@@ -225,7 +225,7 @@ Some(self.compacted(frame, state))
         }
         let tag = self.program.class_tag();
         
-        state.memory.make_stale(id, |_, _, class| read.contains(class.0) && (class != tag || tag == Class::INDIRECT));
+        state.memory.make_stale(id, Doubt::Real, |_, _, class| read.contains(class.0) && (class != tag || tag == Class::INDIRECT));
     }
 
     /// Makes each counter of `state` stand for all its later values too. Tells whether there was any.

@@ -8,7 +8,7 @@ use super::walk::{Context, Frame, Step, Walker};
 use super::watch::Past;
 use super::{Effect, Ending, Engine, Exhausted, Open, Purpose, Room, Start, Walk, Watch};
 use crate::bdd::Set;
-use crate::ctl::{Goal, Letter};
+use crate::ctl::{AtomId, Goal, Letter};
 use crate::ir::{Expr, Scalar, Terminator};
 use crate::plan::{Demand, Key, Precision, Root, input_locals};
 use crate::program::{FunctionId, Site};
@@ -124,7 +124,7 @@ impl<'a> Walker<'a> {
                     letter.contains(&atom) && plan.automaton.unfold(filter, letter).settled() == Some(true)
                 };
                 let set = unmatched.and(&guard).and(&letter.test(|letter| Set::constant(passes(letter))));
-                if let Some(state) = state.within(&set) {
+                if let Some(state) = state.within(&set).and_then(|state| self.assume_objects(atom, binding, state)) {
                     self.note(frame, &state.path, (node.call.call.place, &node.call.call.text), || Happening::Start);
                     started.extend(self.begin(state, Open::new(binding.clone(), goal.clone()))?);
                 }
@@ -168,6 +168,15 @@ impl<'a> Walker<'a> {
         Ok(rest)
     }
 
+    /// A pointer that the root is handed names an object, so a later test of it for null is settled.
+    fn assume_objects(&mut self, atom: AtomId, binding: &[Term], state: State) -> Option<State> {
+        let result = self.plan.pattern(atom).and_then(|pattern| pattern.result);
+        let handed = binding.iter().enumerate().filter(|&(index, _)| result != Some(Variable(index)));
+        let pointers = handed.filter(|(_, term)| term.range() == Range::of(Scalar::Pointer));
+        let exist: Vec<Set> = pointers.map(|(_, term)| self.room.space.is_true(term)).collect();
+        state.within(&Set::all(&exist))
+    }
+
     /// Starts to follow `open`. A backward rule has all its nodes by now, so for it nothing goes on.
     fn begin(&mut self, mut state: State, open: Open) -> Step<Option<State>> {
         if !self.plan.looks_back() {
@@ -199,7 +208,7 @@ impl<'a> Walker<'a> {
         let in_try = (!self.defers || !self.program.effects(id).under_try).then_some(false);
         let precision = self.engine.precision;
         let result = effects && (precision != Precision::Objects || self.plan.binds_results() || self.returns_pointer(id));
-        let context = Context { recursion: 0, strays: 0, in_try, result, examined: true, doomed: false };
+        let context = Context { recursion: 0, depth: 0, strays: 0, in_try, result, examined: true, doomed: false };
         let demand = Demand { key: self.key, precision, effects, result, start: start.site() };
         let mut frame = self.frame(id, demand, context, Id::default());
         let mut state = self.entry_state(&frame, watch, &[]);

@@ -36,6 +36,8 @@ pub(super) struct Walker<'a> {
     pub is_nearby: bool,
     /// Whether it has met an object that may be the watched one, for all that it knows.
     pub is_unsure: bool,
+    /// Whether the expression at hand is read as if code that is not followed had changed nothing.
+    pub is_trusting: bool,
     /// For a summary, what the caller has been asked and has answered.
     pub inquiry: Inquiry,
     /// Whether it makes a summary in which the rule is not followed.
@@ -86,6 +88,8 @@ pub(super) struct Frame<'a> {
 pub(super) struct Context {
     /// How much of the bound on recursion is used.
     pub recursion: u32,
+    /// How many steps it is into a tangle.
+    pub depth: u8,
     /// How many of the calls above went to a function that the call graph does not list for them.
     pub strays: u8,
     /// Whether it runs inside a `try`; none if only a caller can tell.
@@ -115,6 +119,7 @@ impl<'a> Walker<'a> {
             defers: true,
             is_nearby: purpose == Purpose::Nearby,
 is_unsure: false,
+is_trusting: false,
 inquiry: Inquiry::default(),
 only_values: false,
             finished: Vec::new(),
@@ -222,7 +227,9 @@ self.spend(1 + state.registers.len() as u64 / 16)?;
 self.room.space.point = self.here.then("values");
             if let Instr::Call(call) = instr {
                 let site = Site { function: frame.id, block: id, index };
-                let Some(after) = self.call(frame, site, call, reason, state)? else { return Ok(()) };
+                let gives_back = self.engine.precision != Precision::Objects && self.plan.gives_back(site);
+                let after = self.trusting_if(gives_back, |walker| walker.call(frame, site, call, reason, state))?;
+                let Some(after) = after else { return Ok(()) };
                 state = after;
             } else {
                 self.execute(frame, &mut state, instr);
@@ -305,7 +312,8 @@ self.room.space.point = point.then("values");
     fn end(&mut self, frame: &mut Frame<'a>, position: usize, end: &Terminator, mut state: State) {
         let (set, targets, condition) = match end {
             Terminator::Branch { value, then, otherwise, condition } => {
-                let value = self.tested(frame, &mut state, value);
+                // `if (flag) lock(); ... if (flag) unlock();` is meant to pair up, whatever a large callee may write.
+                let value = self.trusting_if(frame.slice.guards_release(position), |walker| walker.tested(frame, &mut state, value));
                 (value.terms.test(|term| self.room.space.is_true(term)), [*then, *otherwise], condition)
             }
             Terminator::Catch { caught, handler, otherwise, condition } => {
@@ -345,6 +353,14 @@ let result = value.map(|value| (State::RESULT, self.eval(frame, &mut state, valu
         for (arm, target) in arms.into_iter().zip(targets) {
             arm.into_iter().for_each(|state| self.go(frame, position, target, state));
         }
+    }
+
+    fn trusting_if<T>(&mut self, trusts: bool, work: impl FnOnce(&mut Self) -> T) -> T {
+        let before = self.is_trusting;
+        self.is_trusting |= trusts;
+        let result = work(self);
+        self.is_trusting = before;
+        result
     }
 
     /// The value that a branch tests, as far as the walk follows it.

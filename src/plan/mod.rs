@@ -5,8 +5,10 @@
 mod key;
 mod reach;
 mod slice;
+mod wrappers;
 
 pub use key::{Key, input_exprs, input_locals};
+pub use reach::HORIZON;
 pub use slice::{Demand, Precision, Reason, Slice};
 
 use crate::ctl::{AtomId, Automaton, Goal, Letter, NodeId};
@@ -45,7 +47,8 @@ pub struct Plan<'p> {
     by_pointer: FxHashMap<Site, Letter>,
     /// The atoms that need no name: `call _` and `from`.
     nameless: Letter,
-    reach: FxHashMap<FunctionId, reach::Reach>,
+    wrappers: FxHashMap<FunctionId, Vec<wrappers::Half>>,
+    reach: FxHashMap<FunctionId, reach::Reaches>,
     slices: RwLock<FxHashMap<(FunctionId, Demand), Arc<Slice>>>,
 }
 
@@ -101,13 +104,15 @@ impl<'p> Plan<'p> {
             by_symbol: FxHashMap::default(),
             by_pointer: FxHashMap::default(),
             nameless: atoms.filter(|&atom| is_nameless(&automaton.atoms[atom])).collect(),
-            reach: FxHashMap::default(),
+            wrappers: FxHashMap::default(),
+reach: FxHashMap::default(),
             slices: RwLock::default(),
             automaton,
         };
         plan.sees_plain_calls = !plan.ignores_plain_calls(&plan.automaton.identity());
         plan.match_names();
-        plan.reach = reach::of_all(&plan);
+        plan.wrappers = wrappers::of_all(&plan);
+plan.reach = reach::of_all(&plan);
         plan
     }
 

@@ -10,6 +10,12 @@ use std::collections::BTreeSet;
 /// dispatch counts twice. Further down, the two can hardly ever be shown to be equal.
 const FARTHEST_POINTER: u8 = 3;
 
+/// How far a walk goes into a tangle, or out of it towards the callers, in [steps](Plan::step).
+pub const HORIZON: u8 = 4;
+
+/// What a function reaches within each number of steps into a tangle.
+pub(super) type Reaches = [Reach; HORIZON as usize + 1];
+
 /// The keys of the watched calls in a function and its callees.
 #[derive(Clone, Default, PartialEq)]
 pub(super) struct Reach {
@@ -17,30 +23,39 @@ pub(super) struct Reach {
     objectless: bool,
     /// Those that depend on what the caller passes.
     relative: Vec<Key>,
-    /// The classes of the fields and globals, and those of them that a pointer can hold.
+    /// The classes of the fields and globals.
     classes: ClassSet,
-    leaking: bool,
-    /// The distance of the nearest [`Key::Held`] and [`Key::Any`].
-    held: Option<u8>,
-    any: Option<u8>,
+    /// The distance of the nearest key of each [`Sort`].
+    distances: [Option<u8>; 4],
+}
+
+/// The keys that a pointer may be equal to.
+enum Sort {
+    Any,
+    Held,
+    LeakingAddress,
+    Address,
 }
 
 impl Plan<'_> {
-    /// Whether running `callee` from `site` can lead to a watched call on an object with `key`.
-    pub fn touches(&self, site: Site, callee: FunctionId, key: Key, precision: Precision) -> bool {
-        let Some(reach) = self.reach.get(&callee) else { return false };
-        let is_near = |distance: Option<u8>| {
-            distance.is_some_and(|distance| precision == Precision::Exact || distance < FARTHEST_POINTER)
+    /// Whether running `callee` from `site` can lead to a watched call on an object with `key`. The walk is
+    /// `depth` steps into a tangle already.
+    pub fn touches(&self, site: Site, callee: FunctionId, key: Key, precision: Precision, depth: u8) -> bool {
+        let Some(reaches) = self.reach.get(&callee) else { return false };
+        let Some(left) = HORIZON.checked_sub(depth + self.step(site, callee)) else { return false };
+        let reach = &reaches[usize::from(left)];
+        let is_near = |sort: Sort| {
+            reach.distances[sort as usize].is_some_and(|distance| precision == Precision::Exact || distance < FARTHEST_POINTER)
         };
         let by_address = match key.portable() {
             Key::Address(address) => reach.classes.contains(address.class.0),
-            Key::Held => reach.leaking,
-            _ => !reach.classes.is_empty(),
+            Key::Held => is_near(Sort::LeakingAddress),
+            _ => is_near(Sort::Address),
         };
         reach.objectless
             || by_address
-            || is_near(reach.any)
-            || is_near(reach.held) && key.may_equal(Key::Held)
+            || is_near(Sort::Any)
+            || is_near(Sort::Held) && key.may_equal(Key::Held)
             || reach.relative.iter().any(|own| own.at_caller(self.program, site).may_equal(key))
     }
 
@@ -61,11 +76,12 @@ impl Reach {
     fn add(&mut self, key: Option<Key>) {
         match key {
             None => self.objectless = true,
-            Some(Key::Any) => self.any = Some(0),
-            Some(Key::Held) => self.held = Some(0),
+            Some(Key::Any) => self.distances[Sort::Any as usize] = Some(0),
+            Some(Key::Held) => self.distances[Sort::Held as usize] = Some(0),
             Some(Key::Address(address)) => {
                 self.classes.insert(address.class.0);
-                self.leaking |= address.leaks;
+                self.distances[Sort::Address as usize] = Some(0);
+if address.leaks { self.distances[Sort::LeakingAddress as usize] = Some(0); }
             }
             Some(key) => self.relative.extend((!self.relative.contains(&key)).then_some(key)),
         }
@@ -73,35 +89,40 @@ impl Reach {
 
     /// Adds what a callee reaches, and tells whether anything was new.
     fn add_callee(&mut self, plan: &Plan<'_>, site: Site, callee: &Reach) -> bool {
-        let measure = |own: &Reach| (own.objectless, own.relative.len(), own.classes.len(), own.leaking, own.held, own.any);
+        let measure = |own: &Reach| (own.objectless, own.relative.len(), own.classes.len(), own.distances);
         let before = measure(self);
         let step = if matches!(plan.program.call(site).callee, Callee::Direct(_)) { 1 } else { 2 };
         let nearer = |own: Option<u8>, theirs: Option<u8>| {
             own.into_iter().chain(theirs.map(|distance| FARTHEST_POINTER.min(distance + step))).min()
         };
-        (self.held, self.any) = (nearer(self.held, callee.held), nearer(self.any, callee.any));
-        (self.objectless, self.leaking) = (self.objectless || callee.objectless, self.leaking || callee.leaking);
+        self.distances.iter_mut().zip(callee.distances).for_each(|(own, theirs)| *own = nearer(*own, theirs));
+        self.objectless |= callee.objectless;
         self.classes |= &callee.classes;
         callee.relative.iter().for_each(|key| self.add(Some(key.at_caller(plan.program, site))));
         measure(self) != before
     }
 }
 
-pub(super) fn of_all(plan: &Plan<'_>) -> FxHashMap<FunctionId, Reach> {
+pub(super) fn of_all(plan: &Plan<'_>) -> FxHashMap<FunctionId, Reaches> {
     let program = plan.program;
-    let mut all = FxHashMap::<FunctionId, Reach>::default();
+    let mut all = FxHashMap::<FunctionId, Reaches>::default();
     for (site, call) in plan.searched_functions().flat_map(|function| program.calls(function)) {
         for key in plan.event_keys(site, call) {
-            all.entry(site.function).or_default().add(key);
+            all.entry(site.function).or_default().iter_mut().for_each(|reach| reach.add(key));
         }
     }
     // Callees go first, so that outside cycles each function is passed on once.
     let ranked = |function| (program.cycles().rank(function), function);
     let mut open: BTreeSet<_> = all.keys().copied().map(ranked).collect();
     while let Some((_, callee)) = open.pop_first() {
-        let reach = all[&callee].clone();
+        let reaches = all[&callee].clone();
         for site in plan.callers(callee) {
-            if all.entry(site.function).or_default().add_callee(plan, site, &reach) {
+            let step = usize::from(plan.step(site, callee));
+            if reaches[usize::from(HORIZON) - step] == Reach::default() {
+                continue;
+            }
+            let pairs = all.entry(site.function).or_default().iter_mut().skip(step).zip(&reaches);
+            if pairs.fold(false, |grew, (own, theirs)| own.add_callee(plan, site, theirs) || grew) {
                 open.insert(ranked(site.function));
             }
         }

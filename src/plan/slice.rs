@@ -4,7 +4,7 @@
 //! branch whose arms lead to different things that matter. No other branch gets a variable.
 
 use super::{Key, Plan};
-use crate::ir::{Block, Call, Callee, Destination, Expr, Instr, LocalId, Passing, Terminator};
+use crate::ir::{Block, BlockId, Call, Callee, Destination, Expr, Instr, LocalId, Passing, Terminator};
 use crate::program::{Class, ClassSet, Flow, FunctionId, Site};
 use std::sync::{Arc, PoisonError};
 
@@ -60,6 +60,8 @@ pub struct Slice {
     reasons: Vec<Reason>,
     kept: Vec<bool>,
     decides: Vec<bool>,
+    /// The branches that decide whether the object is given back.
+    release_guards: Vec<usize>,
     /// Where each block that makes no choice leads, past all blocks that are not kept.
     onward: Vec<Option<usize>>,
     locals: Vec<bool>,
@@ -92,6 +94,11 @@ impl Slice {
     /// The first block that matters from `position` on.
     pub fn landing(&self, position: usize) -> usize {
         if self.kept[position] { position } else { self.onward[position].unwrap_or(position) }
+    }
+
+    /// Whether the branch at `position` decides whether the object is given back.
+    pub fn guards_release(&self, position: usize) -> bool {
+        self.release_guards.binary_search(&position).is_ok()
     }
 
     /// Whether the value of a local is computed.
@@ -167,7 +174,8 @@ impl<'a> Slicer<'a> {
             decides: vec![false; blocks.len()],
             onward: vec![None; blocks.len()],
             locals: vec![false; body.locals.len()],
-            first_value: (0, 0),
+            release_guards: Vec::new(),
+first_value: (0, 0),
             dropped: Arc::default(),
             result: demand.result,
         };
@@ -187,6 +195,8 @@ impl<'a> Slicer<'a> {
         }
         if demand.precision == Precision::Objects {
             slicer.slice.first_value = slicer.first_value(&blocks);
+        } else if plan.reaches_events(function) {
+            slicer.slice.release_guards = (0..blocks.len()).filter(|&position| slicer.guards_release(position, &blocks)).collect();
         }
         slicer.slice
     }
@@ -211,6 +221,17 @@ impl<'a> Slicer<'a> {
             }
         }
         dropped
+    }
+
+    fn guards_release(&self, position: usize, blocks: &[&Block]) -> bool {
+        let (plan, body) = (self.plan, self.plan.program.function(self.function));
+        let releases = |&arm: &BlockId| {
+            let reasons = self.slice.reasons(self.flow.position(arm)).iter().zip(0..);
+            let mut calls = reasons.filter(|&(&reason, index)| reason != Reason::None && body.blocks[arm.index()].instrs[index as usize].call().is_some());
+            self.flow.predecessors(body, self.flow.position(arm)).len() == 1
+                && calls.any(|(_, index)| plan.gives_back(Site { function: self.function, block: arm, index }))
+        };
+        self.slice.decides[position] && blocks[position].end.targets().iter().filter(|arm| releases(arm)).count() == 1
     }
 
     fn first_value(&self, blocks: &[&Block]) -> (usize, usize) {
@@ -294,7 +315,7 @@ impl<'a> Slicer<'a> {
             || plan.sees_plain_calls && !call.is_marker()
             || plan.event_keys(site, call).any(|own| own.is_none_or(|own| own.may_equal(key)))
             || plan.anchors_at(site, call).any(|pattern| plan.key_at(site, call, pattern).may_equal(key))
-            || plan.bodies(site).any(|callee| plan.touches(site, callee, key, self.demand.precision))
+            || plan.bodies(site).any(|callee| plan.touches(site, callee, key, self.demand.precision, 0))
     }
 
     fn decides_values(&self, site: Site, instr: &Instr) -> bool {
@@ -333,7 +354,11 @@ impl<'a> Slicer<'a> {
                     || effects.passes_exceptions && unseen_throw
             }
         };
-        result || !matches!(call.callee, Callee::Direct(_)) && without_body(false) || program.callees(site).any(runs)
+        let is_own = |address: &Expr| self.flow.resolve(program.function(self.function), address).base().local().is_some();
+        let writes_local = self.shares_memory
+            && self.demand.precision != Precision::Exact
+            && (call.args.iter().filter(|arg| arg.passing != Passing::Value).map(|arg| &arg.value)).chain(&call.receiver).any(is_own);
+        result || writes_local || !matches!(call.callee, Callee::Direct(_)) && without_body(false) || program.callees(site).any(runs)
     }
 
     fn need_operands(&mut self, site: Site, instr: &Instr, events: bool) {
@@ -402,6 +427,9 @@ self.shares_memory = true;
     fn is_shared(&self, address: &Expr, value: &Expr) -> bool {
         if !self.shares_memory || self.demand.precision == Precision::Exact || self.flow.register_at(address).is_some() {
             return false;
+        }
+        if address.base().local().is_some() {
+            return true;
         }
         let matters = |local| self.slice.computes(local) || self.flow.is_unassigned(local);
         let body = self.plan.program.function(self.function);

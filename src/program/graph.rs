@@ -13,9 +13,24 @@ pub struct Target {
     pub symbol: SymbolId,
     /// The values of the pointer, or the dynamic classes, that lead to it.
     pub selectors: Vec<SymbolId>,
+    /// The tables of operations that hold it, if it gets into the call's field in no other way.
+    pub tables: Vec<Table>,
     /// What is added to the receiver to get the function's `this`.
     pub adjustment: i64,
 }
+
+/// Function pointers that are put into one struct together, so that calls through them go together.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Table {
+    /// Which fields it fills. A struct holds one table of each family.
+    pub family: u64,
+    /// Which one it is.
+    pub number: u32,
+}
+
+/// More functions than this that can all call each other are a tangle. One arises where an allocator or a dispatcher
+/// can call back into everything, and few of the long ways through it can really be taken.
+const TANGLE: usize = 64;
 
 /// The functions, grouped so that those which can call each other share a group.
 #[derive(Debug, Default)]
@@ -58,6 +73,16 @@ impl Program {
     /// The cycles of all calls.
     pub fn cycles(&self) -> &Components {
         &self.graph.all
+    }
+
+    /// How far a call leads into a tangle: not at all if `callee` is in none, and twice as far by a dispatch.
+    pub fn tangle_step(&self, site: Site, callee: FunctionId) -> u8 {
+        match self.targets(site).len() {
+            _ if self.cycles().group(callee).len() <= TANGLE => 0,
+            0 | 1 => 1,
+            _ if self.is_narrow(site) => 2,
+            _ => 3,
+        }
     }
 
     /// Groups the functions by the cycles of the calls that `follow` accepts.

@@ -14,7 +14,7 @@ mod pointers;
 
 pub use effects::Effects;
 pub use flow::{Flow, Loop, Use};
-pub use graph::Target;
+pub use graph::{Table, Target};
 pub use link::Linker;
 pub use memory::{Class, ClassSet};
 pub use names::Namer;

@@ -1,10 +1,11 @@
 //! Finds what an indirect call may run, by following function addresses through assignments, arguments and results.
 
-use super::{Class, FunctionId, Program, Target};
-use crate::ir::{Callee, Expr, Instr, LocalId, Scalar, Shape, SymbolId, Terminator};
+use super::{Class, FunctionId, Program, Table, Target};
+use crate::ir::{Block, Callee, Expr, InitialCell, Instr, LocalId, Scalar, Shape, SymbolId, Terminator};
 use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use std::collections::BTreeSet;
+use std::hash::BuildHasher;
 use std::sync::Arc;
 
 /// The copies of pointers in the whole program, regardless of order and of objects.
@@ -13,6 +14,9 @@ pub(super) struct Resolver<'p> {
     sources: FxHashMap<Slot, Vec<Slot>>,
     by_shape: FxHashMap<Shape, BTreeSet<SymbolId>>,
     known: FxHashMap<(Option<Slot>, Shape), Arc<[Target]>>,
+    /// For each field and function, the table of each place that stores it there; none for one that stores it alone.
+    tables: FxHashMap<(Class, SymbolId), Vec<Option<Table>>>,
+    table_count: u32,
 }
 
 /// Somewhere that a pointer can come from.
@@ -31,9 +35,24 @@ impl<'p> Resolver<'p> {
             sources: FxHashMap::default(),
             by_shape: FxHashMap::default(),
             known: FxHashMap::default(),
+tables: FxHashMap::default(),
+table_count: 0,
         };
-        for global in program.globals.values() {
-            for cell in &global.cells {
+        let mut globals: Vec<_> = program.globals.values().collect();
+        globals.sort_by_key(|global| global.symbol);
+        let mut mentioned = FxHashSet::default();
+        let in_code = program.functions.iter().flat_map(|function| &function.blocks).flat_map(Block::exprs);
+        for root in in_code.chain(globals.iter().flat_map(|global| &global.cells).map(|cell| &cell.value)) {
+            root.walk(&mut |expr| mentioned.extend(if let Expr::Global(symbol) = *expr { Some(symbol) } else { None }));
+        }
+        for global in globals {
+            let held = global.cells.iter().filter_map(|cell| Some((Class::of_field(cell.field?), function_of(&cell.value)?)));
+            resolver.add_table(&held.collect::<Vec<_>>(), true);
+            // A lone pointer that nothing reads only keeps its function from being discarded, or exports it.
+            let is_idle = matches!(global.cells[..], [InitialCell { field: None, .. }])
+                && program.symbols[global.symbol.index()].internal
+                && !mentioned.contains(&global.symbol);
+            for cell in global.cells.iter().filter(|_| !is_idle) {
                 resolver.note_addresses(&cell.value);
                 if let Expr::Function(function) = cell.value {
                     let class = cell.field.map_or(program.global_class(global.symbol), Class::of_field);
@@ -45,6 +64,11 @@ impl<'p> Resolver<'p> {
             for block in &program.function(id).blocks {
                 block.exprs().for_each(|expr| resolver.note_addresses(expr));
                 block.instrs.iter().for_each(|instr| resolver.instr(id, instr));
+                let stored = block.instrs.iter().filter_map(|instr| match instr {
+                    Instr::Store { address: Expr::Field { field, .. }, value, .. } => Some((Class::of_field(*field), function_of(value)?)),
+                    _ => None,
+                });
+                resolver.add_table(&stored.collect::<Vec<_>>(), false);
                 if let Terminator::Return { value: Some(value), .. } = &block.end {
                     resolver.copy(Some(Slot::Result(id)), resolver.value(id, value));
                 }
@@ -73,10 +97,28 @@ impl<'p> Resolver<'p> {
         let typed = self.by_shape.get(&shape).cloned().unwrap_or_default();
         let choices = [&stored & &typed, stored, typed];
         let symbols = choices.into_iter().find(|symbols| !symbols.is_empty()).unwrap_or_default();
-        let targets: Arc<[Target]> =
-            symbols.into_iter().map(|symbol| Target { symbol, selectors: vec![symbol], adjustment: 0 }).collect();
+        let tables = |symbol| match slot {
+            Some(Slot::Memory(class)) => self.tables.get(&(class, symbol))?.iter().copied().collect(),
+            _ => None,
+        };
+        let target = |symbol| Target { symbol, selectors: vec![symbol], tables: tables(symbol).unwrap_or_default(), adjustment: 0 };
+        let targets: Arc<[Target]> = symbols.into_iter().map(target).collect();
         self.known.insert((slot, shape), targets.clone());
         targets
+    }
+
+    /// Notes functions that one initialiser or one block puts into fields. Where a field repeats, as in an array of
+    /// structs, the next table starts.
+    fn add_table(&mut self, mut held: &[(Class, SymbolId)], is_static: bool) {
+        while !held.is_empty() {
+            let repeats = |end: &usize| held[..*end].iter().any(|(field, _)| *field == held[*end].0);
+            let (own, rest) = held.split_at((1..held.len()).find(repeats).unwrap_or(held.len()));
+            let fields: BTreeSet<Class> = own.iter().map(|(field, _)| *field).collect();
+            let family = if is_static { 0 } else { FxBuildHasher.hash_one(&fields) };
+            let table = (own.len() > 1).then_some(Table { family, number: self.table_count });
+            own.iter().for_each(|&entry| self.tables.entry(entry).or_default().push(table));
+            (held, self.table_count) = (rest, self.table_count + 1);
+        }
     }
 
     fn instr(&mut self, function: FunctionId, instr: &Instr) {
@@ -131,4 +173,8 @@ impl<'p> Resolver<'p> {
             (class, _) => Some(Slot::Memory(class)),
         }
     }
+}
+
+fn function_of(value: &Expr) -> Option<SymbolId> {
+    if let Expr::Function(symbol) = *value { Some(symbol) } else { None }
 }

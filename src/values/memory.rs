@@ -3,7 +3,7 @@
 //! Addresses with different terms are different cells. The one exception is an index that is not known: a write
 //! there makes the array's other cells stale.
 
-use super::{Id, Kind, Merger, Object, Term, Value};
+use super::{Doubt, Id, Kind, Merger, Object, Term, Value};
 
 use crate::ir::Scalar;
 use crate::program::{Class, ClassSet};
@@ -96,7 +96,7 @@ impl Memory {
             let region = self.region(&other);
             for (&at, old) in region.cells.iter_mut().filter(|(_, old)| old.class == cell.class) {
                 if other.offset(at).minus(&address).range().contains(0) {
-                    old.make_stale(id.then((&other, at)));
+                    old.make_stale(id.then((&other, at)), Doubt::Real);
                 }
             }
             region.fills.iter_mut().for_each(|fill| fill.contents = fill.contents.or(Some(id)));
@@ -132,7 +132,7 @@ impl Memory {
             (Fill { offsets: offset..offset + i128::from(size), contents: Some(id) }, self.region(&base));
         for (&at, cell) in &mut region.cells {
             if handed.covers(at) && cell.value.terms.single().and_then(Term::as_int) == Some(0) {
-                cell.make_stale(id.then(at));
+                cell.make_stale(id.then(at), Doubt::Real);
             }
         }
         region.fills.push(handed);
@@ -154,7 +154,7 @@ impl Memory {
         let indirect = writes.contains(Class::INDIRECT.0);
         let is_handed = |base: &Term| handed.iter().any(|pointer| pointer.anchor() == base.anchor());
         let in_reach = |base: &Term| !matches!(base.object(), Some(Object::Local(..))) || is_handed(base);
-        self.make_stale(id, |base, offset, class| match class {
+        self.make_stale(id, Doubt::Remote, |base, offset, class| match class {
             Class::INDIRECT => indirect && is_handed(base),
             _ => writes.contains(class.0) && in_reach(base) || indirect && handed.contains(&base.offset(offset)),
         });
@@ -168,20 +168,20 @@ impl Memory {
     /// Makes stale the cells of these fields and globals, wherever they lie.
     pub fn clobber_all(&mut self, writes: &Arc<ClassSet>, id: Id) {
         if !writes.is_empty() {
-            self.make_stale(id, |_, _, class| class != Class::INDIRECT && writes.contains(class.0));
+            self.make_stale(id, Doubt::Remote, |_, _, class| class != Class::INDIRECT && writes.contains(class.0));
             self.note_clobbered(writes);
         }
     }
 
     /// Makes stale each cell whose base, offset and class `affected` accepts.
-    pub fn make_stale(&mut self, id: Id, affected: impl Fn(&Term, i128, Class) -> bool) {
+    pub fn make_stale(&mut self, id: Id, doubt: Doubt, affected: impl Fn(&Term, i128, Class) -> bool) {
         let mut hit = Vec::new();
         for (base, region) in self.regions.iter() {
             let cells = region.cells.iter().filter(|&(&offset, cell)| affected(base, offset, cell.class));
             hit.extend(cells.map(|(&offset, _)| (base.clone(), offset)));
         }
         for (base, offset) in hit {
-            self.region(&base).cells.entry(offset).and_modify(|cell| cell.make_stale(id.then((&base, offset))));
+            self.region(&base).cells.entry(offset).and_modify(|cell| cell.make_stale(id.then((&base, offset)), doubt));
         }
     }
 
@@ -239,7 +239,7 @@ impl Memory {
         let fill = self.regions.get(base).and_then(|region| region.fills.iter().rfind(|fill| fill.covers(offset)));
         let term = fill.map(|fill| fill.value(offset, scalar)).unwrap_or_else(|| {
             let initial = Term::new(Kind::Initial(base.offset(offset), scalar, class));
-            if self.clobbered.contains(class.0) { initial.stale(Id::default().then(&initial), scalar) } else { initial }
+            if self.clobbered.contains(class.0) { initial.stale(Id::default().then(&initial), scalar, Doubt::Remote) } else { initial }
         });
         Cell { value: term.into(), scalar, class, written: fill.is_some() }
     }
@@ -250,8 +250,8 @@ impl Memory {
 }
 
 impl Cell {
-    fn make_stale(&mut self, id: Id) {
-        self.value = self.value.terms.map(|term| term.stale(id, self.scalar)).into();
+    fn make_stale(&mut self, id: Id, doubt: Doubt) {
+        self.value = self.value.terms.map(|term| term.stale(id, self.scalar, doubt)).into();
     }
 }
 

@@ -1,6 +1,6 @@
 //! A [`Merger`] joins the values of two paths, and gives up telling alternatives apart where that costs too much.
 
-use super::{Id, Kind, Range, Space, Term, Value};
+use super::{Doubt, Id, Kind, Range, Space, Term, Value};
 use crate::bdd::Set;
 
 /// How much a value may grow at a join.
@@ -87,7 +87,8 @@ impl Merger<'_> {
         let range = all().filter(|term| merged(term)).map(Term::range).reduce(Range::hull).unwrap_or(Range::ALL);
         let mut identities = all().filter(|term| merged(term)).map(Term::identity);
         match identities.next().filter(|first| first.as_int().is_none() && identities.all(|other| other == *first)) {
-            Some(only) => Term::new(Kind::Stale(id, only, range)),
+            Some(only) if all().any(|term| matches!(term.kind(), Kind::Stale(_, _, Doubt::Real, _))) => Term::new(Kind::Stale(id, only, Doubt::Real, range)),
+Some(only) => Term::new(Kind::Stale(id, only, Doubt::Remote, range)),
             None => Term::new(Kind::Unknown(id, range)),
         }
     }

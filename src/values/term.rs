@@ -30,7 +30,7 @@ pub enum Kind {
     /// What an address held when the walk began.
     Initial(Term, Scalar, Class),
     /// A value that may have changed out of sight. To a test it is new, but it still names the same object.
-    Stale(Id, Term, Range),
+    Stale(Id, Term, Doubt, Range),
     /// A constant plus multiples of terms, which are sorted and are neither numbers nor sums.
     Sum(Vec<(Term, i128)>, i128),
     /// A term converted to a type that cannot hold all its values.
@@ -39,6 +39,15 @@ pub enum Kind {
     Op(BinaryOp, Term, Term, Scalar),
     /// Whether a caller makes two terms equal. With `true`, a forgotten one that can be equal is enough.
     Same(Term, Term, bool),
+}
+
+/// Why a value is stale.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Doubt {
+    /// Code that the walk does not follow writes such a field of some object, and probably of another.
+    Remote,
+    /// It is volatile, or there is a write that may well have hit it.
+    Real,
 }
 
 /// Something with an address of its own.
@@ -258,16 +267,27 @@ impl Term {
     pub fn identity(&self) -> Term {
         match self.kind() {
             _ if !self.0.disguised => self.clone(),
-            Kind::Stale(_, was, _) | Kind::Wrap(was, _) => was.identity(),
+            Kind::Stale(_, was, ..) | Kind::Wrap(was, _) => was.identity(),
             kind => self.with_children(kind.children().map(Term::identity).collect()),
         }
     }
 
     /// What is known of the term after a write that the walk does not follow.
-    pub fn stale(&self, id: Id, scalar: Scalar) -> Term {
+    pub fn stale(&self, id: Id, scalar: Scalar, doubt: Doubt) -> Term {
         match self.as_int() {
             Some(_) => Term::unknown(id, scalar),
-            None => Term::new(Kind::Stale(id, self.identity(), Range::of(scalar))),
+            None if matches!(self.kind(), Kind::Stale(_, _, Doubt::Real, _)) => Term::new(Kind::Stale(id, self.identity(), Doubt::Real, Range::of(scalar))),
+None => Term::new(Kind::Stale(id, self.identity(), doubt, Range::of(scalar))),
+        }
+    }
+
+    /// The term if the [remote](Doubt::Remote) writes have all missed it.
+    pub fn trusted(&self) -> Term {
+        match self.kind() {
+            _ if !self.0.disguised => self.clone(),
+            Kind::Stale(_, was, Doubt::Remote, _) => was.clone(),
+            Kind::Stale(..) => self.clone(),
+            kind => self.with_children(kind.children().map(Term::trusted).collect()),
         }
     }
 
@@ -287,8 +307,8 @@ impl Term {
         let child = |index: usize| children[index].clone();
         match self.kind() {
             Kind::Initial(_, scalar, class) => Term::new(Kind::Initial(child(0), *scalar, *class)),
-            Kind::Stale(id, _, range) if child(0).as_int().is_some() => Term::new(Kind::Unknown(*id, *range)),
-            Kind::Stale(id, _, range) => Term::new(Kind::Stale(*id, child(0).identity(), *range)),
+            Kind::Stale(id, .., range) if child(0).as_int().is_some() => Term::new(Kind::Unknown(*id, *range)),
+            Kind::Stale(id, _, doubt, range) => Term::new(Kind::Stale(*id, child(0).identity(), *doubt, *range)),
             Kind::Sum(parts, constant) => {
                 Term::sum(children.into_iter().zip(parts.iter().map(|part| part.1)), *constant)
             }
@@ -306,7 +326,7 @@ impl Term {
             Kind::Object(Object::Heap(_)) => Kind::Object(Object::Heap(id)),
             Kind::Unknown(_, range) => Kind::Unknown(id, range),
             Kind::Forgotten(_, range) => Kind::Forgotten(id, range),
-            Kind::Stale(_, was, range) => Kind::Stale(id, was, range),
+            Kind::Stale(_, was, doubt, range) => Kind::Stale(id, was, doubt, range),
             other => other,
         })
     }
@@ -329,7 +349,7 @@ impl Kind {
     /// The terms directly inside.
     pub fn children(&self) -> impl Iterator<Item = &Term> {
         let (first, second, parts) = match self {
-            Kind::Initial(one, ..) | Kind::Stale(_, one, _) | Kind::Wrap(one, _) => (Some(one), None, &[][..]),
+            Kind::Initial(one, ..) | Kind::Stale(_, one, ..) | Kind::Wrap(one, _) => (Some(one), None, &[][..]),
             Kind::Op(_, left, right, _) | Kind::Same(left, right, _) => (Some(left), Some(right), &[][..]),
             Kind::Sum(parts, _) => (None, None, &parts[..]),
             _ => (None, None, &[][..]),

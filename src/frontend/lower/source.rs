@@ -53,6 +53,16 @@ impl<'tu> Sources<'tu> {
         self.contents.entry(file).or_insert_with(|| file.contents(self.unit))
     }
 
+    /// Clang counts a line continuation as part of a token that follows it directly. This is where the token's text starts.
+    pub fn past_continuations(&mut self, mut position: Position) -> Position {
+        let text = self.contents(position.file);
+        while let [b'\\', rest @ ..] = text.get(position.offset as usize..).unwrap_or_default() {
+            let Some(end) = rest.iter().take(8).position(|&byte| byte == b'\n') else { break };
+            position.offset += end as u32 + 2;
+        }
+        position
+    }
+
     /// The tokens from a position to the end of its file.
     pub fn tokens(&mut self, position: Position) -> Lexer<'tu> {
         Lexer::new(self.contents(position.file), position.offset)

@@ -60,3 +60,15 @@ void bad_waits(int *s) {
     if (TAKE(s, FOREVER) == PASSED) GIVE(s);
     LEAVE();
 }
+
+/* Clang starts a token at the line continuation before it. */
+#define SAVE_AND_MORE(l, state) \
+do { \
+SAVE(l, state); \
+} while (0)
+void bad_at_the_start_of_a_continued_line(lock_t *l) {
+    unsigned state;
+    SAVE_AND_MORE(l, state); // expect: not-restored
+    if (choice()) return;
+    RESTORE(l, state);
+}

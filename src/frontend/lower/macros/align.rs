@@ -111,7 +111,7 @@ impl<'tu> Aligner<'_, 'tu> {
         let Some(index) = self.use_at(position) else { return Extent::Outside };
         let current = &mut self.uses[index];
         let word = current.found.get(&location.id()).copied().or_else(|| {
-            let spelling = location.spelling();
+            let spelling = location.spelling().map(|position| self.sources.past_continuations(position));
             // The token of a built-in macro has no spelling, but its name has.
             let reach = if spelling.is_some() { usize::MAX } else { 8 };
             let ahead = current

@@ -94,13 +94,16 @@ let posix_new_descriptor($h) =
     | call ::creat(...) returns $h > 2 | call ::mkstemp(_) returns $h > 2 | call ::shm_open(...) returns $h > 2
     | call ::socket(...) returns $h > 2 | call ::accept(...) returns $h > 2 | call ::accept4(...) returns $h > 2
     | call ::dup(_) returns $h > 2;
+// Some libraries close by syscall(SYS_close, fd). That number differs by machine, so any is accepted.
+let posix_raw_close($h) = call ::syscall(_, $h);
 let posix_closes_reserved = call ::close(-1) | call ::close(0) | call ::close(1) | call ::close(2);
 
 // This is about the file descriptors of open, socket, accept, dup and their kin.
 use handle(
     open($h)     = posix_new_descriptor($h),
     close($h)    = call ::close($h) & !posix_closes_reserved,
-    transfer($h) = call ::fdopen($h, _) returns != NULL | call ::fdopendir($h) returns != NULL,
+    transfer($h) = call ::fdopen($h, _) returns != NULL | call ::fdopendir($h) returns != NULL
+                 | posix_raw_close($h),
     access($h)   = call ::read($h, _, _) | call ::write($h, _, _) | call ::pread($h, ...) | call ::pwrite($h, ...)
                  | call ::lseek($h, _, _) | call ::fsync($h) | call ::ioctl($h, ...)
                  | call ::send($h, ...) | call ::recv($h, ...),

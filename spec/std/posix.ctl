@@ -4,6 +4,9 @@
 
 import "std/templates";
 
+// EBUSY, as Linux, the BSDs and newlib define it.
+const POSIX_EBUSY = 16;
+
 // Reads and writes are left out: serialising them is what many locks are for.
 let posix_sleeps = call ::sleep(_) | call ::usleep(_) | call nanosleep(...) | call clock_nanosleep(...)
                  | call ::pause() | call pthread_join(...);
@@ -16,7 +19,7 @@ use lock(
                  | call pthread_mutex_clocklock($m, _, _) returns == 0,
     release($m)  = call pthread_mutex_unlock($m),
     blocking     = posix_sleeps,
-    presumed($m) = call pthread_mutex_lock($m),
+    presumed($m) = call pthread_mutex_lock($m) | call pthread_mutex_trylock($m) returns != POSIX_EBUSY,
 ) as posix-mutex;
 
 // A mutex's type is set where it is initialised, which a rule cannot see.

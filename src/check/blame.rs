@@ -90,11 +90,8 @@ impl<'d> Search<'d> {
             other.fork.is_none() && other.futures.iter().any(|truths| self.verdict(truths) == Truth::Holds)
         };
         let always_open = !level.exits.iter().any(settled_well);
-        let holds_in_a_caller = level.exits.iter().any(|other| {
-            let other = &decider.nodes[other.node];
-            other.fork.is_some()
-                && other.callers.iter().any(|(_, caller)| self.along(other, caller).contains(&Truth::Holds))
-        });
+        let mut seen = FxHashSet::default();
+        let holds_in_a_caller = level.exits.iter().any(|other| self.holds_above(other.node, &mut seen));
         let one_always_holds = node.callers.iter().any(|(_, caller)| {
             let verdicts = self.along(node, caller);
             verdicts.contains(&Truth::Holds) && !verdicts.contains(&Truth::Fails)
@@ -116,7 +113,9 @@ impl<'d> Search<'d> {
         let program = decider.engine.plan.program;
         let is_system = program.file(program.function(level.function).place).system;
         // A guard that nothing uses has done no wrong.
-        if passes_on && (is_system || node.fork.is_some() && always_open) {
+        let is_unused_guard = |site: &Site| decider.passes_blame_on(site.function) && decider.engine.plan.callers(site.function).next().is_none();
+        let only_in_unused_guards = !node.callers.is_empty() && node.callers.iter().all(|(site, _)| is_unused_guard(site));
+        if passes_on && is_system || (passes_on || only_in_unused_guards) && node.fork.is_some() && always_open {
             return;
         }
         let mut chains = Chains::default();
@@ -136,6 +135,21 @@ impl<'d> Search<'d> {
             chains: chains.into_iter().map(|(sites, _)| sites).collect(),
             causes: self.causes(node),
         });
+    }
+
+    /// Whether the rule holds on some path through the callers of a node, whatever it does on the others.
+    fn holds_above(&mut self, index: usize, seen: &mut FxHashSet<usize>) -> bool {
+        let decider = self.decider;
+        let node = &decider.nodes[index];
+        let Some(fork) = node.fork.as_ref().filter(|_| seen.insert(index)) else { return false };
+        if node.callers.iter().any(|(_, caller)| self.along(node, caller).contains(&Truth::Holds)) {
+            return true;
+        }
+        self.forks.push(fork);
+        let mut exits = node.callers.iter().flat_map(|(_, caller)| &caller.exits);
+        let holds = exits.any(|exit| crate::stack::deeper(|| self.holds_above(exit.node, seen)));
+        self.forks.pop();
+        holds
     }
 
     /// Adds the ways from `callers` on to a failure, the shortest first, until there is one more than is offered.

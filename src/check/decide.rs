@@ -4,16 +4,17 @@
 //! The tree of callers is kept as a graph. Routes that leave a function with the same outcome share one [`Node`], so
 //! the work grows with the functions above the root and not with the routes through them.
 
-use crate::bdd::Scope;
+
 use crate::ctl::{Fork, Truth, Truths};
-use crate::est::{Ending, Engine, Exhausted, Outcome, Purpose, Room, Start};
+use crate::est::{Ending, Engine, Exhausted, Outcome, Purpose, Start, Walked};
 use crate::ir::{BlockId, Role};
 use crate::plan::{HORIZON, Key, Precision, Root};
 use crate::program::{FunctionId, Site};
 use crate::spec::Mode;
-use crate::values::Space;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 /// With more outcomes of one function than this, further ones are coarsened.
 const VARIANT_LIMIT: u32 = 16;
@@ -66,12 +67,6 @@ pub(super) struct Level {
     pub function: FunctionId,
     pub exits: Vec<Exit>,
     /// Whether any path made the call that it goes on from.
-    arrived: bool,
-}
-
-/// What is left of a walk once its BDDs are gone.
-struct Walked {
-    leaves: Vec<(Outcome, Vec<BlockId>)>,
     arrived: bool,
 }
 
@@ -173,11 +168,14 @@ walks: 0,
         &self.nodes[index]
     }
 
-    /// Whether any caller allows a settled outcome, whatever its verdict.
-    pub fn is_possible(&mut self, function: FunctionId, key: Key, outcome: &Outcome) -> bool {
+    /// Whether a settled outcome can come about, whatever its verdict: in the call at `site`, or else in any.
+    pub fn is_possible(&mut self, function: FunctionId, key: Key, outcome: &Outcome, site: Option<Site>) -> bool {
         let mut probe = outcome.clone();
         probe.effect.ending = Ending::Settled(Truths::from_elem(self.decisive(), 1));
-        !self.follow(function, key, &probe).futures.is_empty()
+        let Some(site) = site else { return !self.follow(function, key, &probe).futures.is_empty() };
+        let start = Start::Caller { site, callee: function, outcome: &probe };
+        let level = self.level(start, key.at_caller(self.engine.plan.program, site), 1);
+        level.map_or(true, |level| self.futures(&level).next().is_some())
     }
 
     /// Whether the search is only there to show that the rule holds, so that any doubt ends it.
@@ -196,17 +194,18 @@ walks: 0,
 
     fn level(&mut self, start: Start<'_>, key: Key, probe_depth: u32) -> Result<Level, Exhausted> {
         self.walks += 1;
-        let (function, Walked { leaves, arrived }) = (start.function(), self.cheapest_walk(start, key)?);
+        let (function, walked) = (start.function(), self.cheapest_walk(start, key)?);
+let Walked { leaves, arrived, .. } = &*walked;
         if self.is_hasty() && !is_uniform(leaves.iter().map(|(outcome, _)| &outcome.effect.ending)) {
             return Err(Exhausted::Unconfirmed);
         }
         let exits = leaves
-            .into_iter()
-            .map(|(outcome, returns)| Exit { node: self.node(function, key, &outcome, probe_depth), returns });
-        Ok(Level { function, exits: exits.collect(), arrived })
+            .iter()
+            .map(|(outcome, returns)| Exit { node: self.node(function, key, outcome, probe_depth), returns: returns.clone() });
+        Ok(Level { function, exits: exits.collect(), arrived: *arrived })
     }
 
-    fn cheapest_walk(&mut self, start: Start<'_>, key: Key) -> Result<Walked, Exhausted> {
+    fn cheapest_walk(&mut self, start: Start<'_>, key: Key) -> Result<Arc<Walked>, Exhausted> {
         let mut stand_in = None;
         if let (Some(coarse), Start::Caller { site, outcome, .. }) = (self.coarse, start)
             && outcome.effect.watch.open().is_some()
@@ -222,7 +221,9 @@ walks: 0,
                 stand_in = Some((site, walk)).filter(|_| self.route.len() > 1 && self.engine.precision == Precision::Local);
             }
         }
-        let allowed = if stand_in.is_some() { self.steps / DISTANT_SHARE } else { self.steps };
+        // A caller that is only asked whether it allows a settled outcome is taken to, if that is costly to learn.
+        let is_probe = matches!(start, Start::Caller { outcome, .. } if outcome.effect.watch.open().is_none());
+        let allowed = if stand_in.is_some() || is_probe && self.coarse.is_some() { self.steps / DISTANT_SHARE } else { self.steps };
         let (walk, spent) = self.walk(self.engine, start, key, Purpose::Decide, allowed);
         self.steps -= spent;
         walk.or_else(|exhausted| {
@@ -232,23 +233,18 @@ walks: 0,
         })
     }
 
-    fn coarse_walk(&mut self, coarse: &Engine<'_>, start: Start<'_>, key: Key, purpose: Purpose) -> Option<Walked> {
+    fn coarse_walk(&mut self, coarse: &Engine<'_>, start: Start<'_>, key: Key, purpose: Purpose) -> Option<Arc<Walked>> {
         let (walk, spent) = self.walk(coarse, start, key, purpose, coarse.budget.min(self.steps / 4));
         self.steps -= spent;
         walk.ok()
     }
 
     /// Walks with up to `steps`, and also gives the steps spent.
-    fn walk(&mut self, engine: &Engine<'_>, start: Start<'_>, key: Key, purpose: Purpose, steps: u64) -> (Result<Walked, Exhausted>, u64) {
-        let (scope, mut space, mut left) = (Scope::enter(), Space::default(), steps);
-        let walk = engine.walk(Room { scope: &scope, space: &mut space, steps: &mut left }, start, key, purpose);
-        if std::env::var_os("TS").is_some() { eprintln!("TS W {:?}{} {} {} {:?} d{} {}", engine.precision, engine.budget, engine.plan.program.function_name(start.function()), steps - left, purpose, self.route.len(), walk.as_ref().map_or("ERR".into(), |w| w.leaves.len().to_string())); } //DBG
-self.choices += space.variables();
-        let walked = walk.map(|walk| Walked {
-            leaves: walk.leaves.into_iter().map(|leaf| (leaf.outcome, leaf.returns)).collect(),
-            arrived: walk.arrived,
-        });
-        (walked, steps - left)
+    fn walk(&mut self, engine: &Engine<'_>, start: Start<'_>, key: Key, purpose: Purpose, steps: u64) -> (Result<Arc<Walked>, Exhausted>, u64) {
+        let (walked, spent) = engine.walked(start, key, purpose, steps);
+if std::env::var_os("TS").is_some() { eprintln!("TS W {:?}{} {} {} {:?} d{} {}", engine.precision, engine.budget, engine.plan.program.function_name(start.function()), spent, purpose, self.route.len(), walked.as_ref().map_or("ERR".into(), |w| w.leaves.len().to_string())); } //DBG
+        self.choices += walked.as_ref().map_or(0, |walked| walked.choices);
+        (walked, spent)
     }
 
     fn node(&mut self, function: FunctionId, key: Key, outcome: &Outcome, probe_depth: u32) -> usize {
@@ -396,14 +392,6 @@ if (!arrived || is_beyond_horizon || self.is_entry_cycle(function)) && outcome.n
             |&member: &FunctionId| plan.callers(member).all(|site| cycles.together(site.function, function));
         let group = cycles.group(function);
         group.iter().all(from_inside) && (!is_internal(function) || group.iter().all(|&member| is_internal(member)))
-    }
-}
-
-impl Walked {
-    /// Whether the formula is settled on every path, and fails on none.
-    fn is_met(&self) -> bool {
-        let is_met = |ending: &Ending| matches!(ending, Ending::Settled(truths) if !truths.contains(&Truth::Fails));
-        self.leaves.iter().all(|(outcome, _)| is_met(&outcome.effect.ending))
     }
 }
 

@@ -232,7 +232,8 @@ let walk = walk?;
     ) -> Result<(Vec<(Set, Truths)>, Set), Exhausted> {
         if let Ending::Settled(truths) = &outcome.effect.ending {
             twig.settled = true;
-            let possible = !outcome.depends_on_caller() || self.decider.is_possible(function, key, outcome);
+let moved_to = self.blame.moves.get(self.route.len()).copied().filter(|_| !matches!(self.extent, Extent::Tree));
+            let possible = !outcome.depends_on_caller() || self.decider.is_possible(function, key, outcome, moved_to);
             return Ok((possible.then(|| (Set::ALL, truths.clone())).into_iter().collect(), Set::ALL));
         }
         let unroll = self.decider.engine.unroll as usize;

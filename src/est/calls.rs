@@ -236,17 +236,12 @@ state.memory.clobber(&inner.slice.dropped, &call.handed(), call.id);
             self.deliver(frame, call.call, state, None);
             for (index, arg) in call.call.args.iter().enumerate() {
                 let Some(address) = call.input(Input::Argument(index)) else { continue };
-                match arg.passing {
-                    Passing::ScalarAddress(scalar) if address.terms.single().and_then(Term::as_int).is_none() => {
-                        let class = self.program.class_at(frame.id, &arg.value);
-                        let cell = Cell { value: self.unknown(scalar), scalar, class, written: true };
-                        self.store(&mut state.memory, address, &cell);
-                    }
-                    Passing::ObjectAddress(size) if !self.plan.is_hidden(call.call) => {
-                        let id = self.next_id();
-                        address.terms.items().for_each(|address| state.memory.forget_zeros(address, size, id));
-                    }
-                    _ => {}
+                if let Passing::ScalarAddress(scalar) = arg.passing
+                    && address.terms.single().and_then(Term::as_int).is_none()
+                {
+                    let class = self.program.class_at(frame.id, &arg.value);
+                    let cell = Cell { value: self.unknown(scalar), scalar, class, written: true };
+                    self.store(&mut state.memory, address, &cell);
                 }
             }
         }
@@ -325,10 +320,12 @@ state.memory.clobber(&inner.slice.dropped, &call.handed(), call.id);
         let mut call = std::borrow::Cow::Borrowed(call);
         if recursion.is_some() && context.recursion + LEVEL > bound {
             // The last level stands for all deeper ones, so it must not know how far there is to count.
-            for (_, value) in call.to_mut().inputs.iter_mut().filter(|(_, value)| value.computed) {
-                let id = self.next_id();
-                *value = value
-                    .map(|term| if term.as_int().is_some() { Term::unknown(id, Scalar::Opaque) } else { term.clone() });
+            let body = program.function(callee);
+            for (input, value) in call.to_mut().inputs.iter_mut().filter(|(_, value)| value.computed) {
+                let param = input_locals(body).find(|(own, _)| own == input);
+                if let Some(scalar @ Scalar::Int { .. }) = param.and_then(|(_, local)| body.locals[local.index()].scalar) {
+                    *value = self.unknown(scalar);
+                }
             }
         }
         let cyclic = context.recursion > frame.context.recursion;

@@ -2,7 +2,7 @@
 
 use super::state::State;
 use super::walk::{Frame, Walker};
-use crate::ir::{Expr, Instr, LocalId, Scalar};
+use crate::ir::{BinaryOp, Expr, Instr, LocalId, Scalar};
 use crate::program::Class;
 use crate::values::{Cell, Doubt, Guarded, Id, Kind, Memory, Object, Term, Value};
 
@@ -44,11 +44,14 @@ impl Walker<'_> {
                 self.room.space.element(&base, &index, *stride)
             }
             Expr::Binary { op, operands, scalar } => {
-                let (left, right) = (inner(self, &operands.0), inner(self, &operands.1));
+                let (mut left, right) = (inner(self, &operands.0), inner(self, &operands.1));
+                if matches!((op, scalar, &operands.1), (BinaryOp::Eq | BinaryOp::Ne, Scalar::Pointer, Expr::Int(0))) {
+                    left = left.map(for_null_test);
+                }
                 self.room.space.binary(*op, &left, &right, *scalar)
             }
             Expr::Convert { value, from, to } if *from == Scalar::Opaque || *to == Scalar::Opaque => {
-                let converted = |term: &Term| Kind::Op(crate::ir::BinaryOp::Add, term.clone(), term.clone(), *to);
+                let converted = |term: &Term| Kind::Op(BinaryOp::Add, term.clone(), term.clone(), *to);
                 inner(self, value).map(|term| Term::new(converted(term)))
             }
             Expr::Convert { value, to, .. } => inner(self, value).map(|term| term.wrap(*to)),
@@ -126,6 +129,12 @@ impl Walker<'_> {
 
 pub(super) fn scalar_of(frame: &Frame<'_>, local: LocalId) -> Scalar {
     frame.function.locals[local.index()].scalar.unwrap_or(Scalar::Opaque)
+}
+
+/// What stands for a pointer in a test for null. One that is counted from another, as by `container_of`, is not null.
+pub(super) fn for_null_test(pointer: &Term) -> Term {
+    let is_derived = matches!(pointer.kind(), Kind::Sum(parts, _) if parts.len() == 1 && parts[0].1 == 1);
+    if is_derived { Term::int(1) } else { pointer.clone() }
 }
 
 /// The value of an expression that reads nothing.

@@ -67,10 +67,16 @@ impl<'a> Walker<'a> {
     pub fn run_loop(&mut self, frame: &mut Frame<'a>, cycle: &Loop) -> Step {
         let start = self.start.and_then(|start| start.site()).filter(|_| self.calls.is_empty());
         let has_start = start.is_some_and(|site| cycle.span.contains(&frame.flow.position(site.block)));
-        let exact = self.engine.unroll + u32::from(has_start);
-        let counted = COUNTED_PASSES.get(self.passes.len()).copied().unwrap_or(0);
         let is_exact = self.engine.precision == Precision::Exact;
-        let forgetting_limit = if has_start || self.passes.len() < 2 { 3 } else { 2 };
+        let (exact, counted, forgetting_limit) = match is_exact || has_start || frame.slice.has_events(&cycle.span) {
+            true => (
+                self.engine.unroll + u32::from(has_start),
+                COUNTED_PASSES.get(self.passes.len()).copied().unwrap_or(0),
+                if has_start || self.passes.len() < 2 { 3 } else { 2 },
+            ),
+            false => (1, 0, 1),
+        };
+        
         let finished = self.finished.len();
         let mut heads: Vec<State> = self.arrivals(frame, cycle.span.start).into_iter().collect();
         let mut state = heads.first().cloned();
@@ -83,6 +89,9 @@ impl<'a> Walker<'a> {
             left |= pass.left;
             let change = change(&heads, &head);
             let was_seen = |watch| heads.iter().any(|old| old.watch.items().any(|own| own == watch));
+            if has_start && number >= self.engine.unroll && !(pass.counts && change.counter && number < counted) {
+                self.limit_late_roots(&head);
+            }
             let same_watch = match is_exact {
                 true => heads.last().is_some_and(|old| old.watch.same(&head.watch)),
                 false => head.watch.items().all(was_seen),
@@ -115,6 +124,7 @@ impl<'a> Walker<'a> {
                 }
                 (head, forgetting) = (general, forgetting + 1);
             }
+            
             heads.push(head.clone());
             state = Some(head);
         };
@@ -127,6 +137,15 @@ impl<'a> Walker<'a> {
             return Ok(());
         }
         self.repeat_for_ever(frame, cycle, number + 1, last)
+    }
+
+    /// A loop that takes one object after another and keeps them starts no roots for new objects after its exact passes.
+    /// Only those can be paired with the exact passes of the loop that gives them back.
+    fn limit_late_roots(&mut self, head: &State) {
+        let kept: Vec<Vec<Term>> = head.watch.items().filter_map(Watch::open).map(|open| open.binding.clone()).collect();
+        if self.late_objects.is_none() && kept.iter().any(|binding| *binding != kept[0]) {
+            self.late_objects = Some(kept);
+        }
     }
 
     fn pass(
@@ -289,6 +308,10 @@ fn generalised(term: &Term, earlier: &[&Value], id: Id, scalar: Scalar) -> Optio
     let step =
         previous.terms.items().filter_map(|old| term.minus(&old.identity()).as_int()).min_by_key(|step| step.abs())?;
     let two_back = term.offset(-2 * step);
+    if term.has_forgotten() {
+        // It stands for all later values already, and the loop's test may have bounded it.
+        return None;
+    }
     let steady = step.abs() == 1
         || term.as_int().is_none()
         || earlier.get(1).is_some_and(|value| value.terms.items().any(|old| *old == two_back));

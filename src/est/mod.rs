@@ -16,6 +16,7 @@ mod log;
 mod loops;
 mod nearby;
 mod outcome;
+mod shared;
 mod start;
 mod state;
 mod summary;
@@ -24,6 +25,7 @@ mod watch;
 
 pub use log::{Entry, Happening, Log};
 pub use outcome::{Effect, Ending, Outcome};
+pub use shared::Walked;
 pub use watch::{Open, Watch};
 
 use crate::bdd::{Path, Scope, Set};
@@ -47,6 +49,7 @@ pub struct Engine<'p> {
     /// An engine whose summaries tell more cheaply whether a callee does anything for the rule.
     scout: Option<Arc<Engine<'p>>>,
     summaries: summary::Summaries,
+    continuations: shared::Continuations,
 }
 
 /// Where the rule comes into a walk.
@@ -66,7 +69,7 @@ pub enum Start<'a> {
 }
 
 /// What a walk is for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Purpose {
     /// To reach a verdict.
     Decide,
@@ -152,7 +155,7 @@ pub struct Room<'a> {
 impl<'p> Engine<'p> {
     /// An engine with nothing summarised yet.
     pub fn new(plan: Arc<Plan<'p>>, precision: Precision, unroll: u32, budget: u64) -> Self {
-        Self { plan, precision, unroll, budget, scout: None, summaries: summary::Summaries::default() }
+        Self { plan, precision, unroll, budget, scout: None, summaries: Default::default(), continuations: Default::default() }
     }
 
     /// The same engine, which asks `scout` before it summarises a callee.

@@ -179,6 +179,9 @@ impl<'a> Walker<'a> {
 
     /// Starts to follow `open`. A backward rule has all its nodes by now, so for it nothing goes on.
     fn begin(&mut self, mut state: State, open: Open) -> Step<Option<State>> {
+        if self.late_objects.as_ref().is_some_and(|objects| !objects.contains(&open.binding)) {
+            return Ok(None);
+        }
         if !self.plan.looks_back() {
             state.watch = Guarded::One(open.into());
             return self.release(state);

@@ -46,6 +46,8 @@ pub(super) struct Walker<'a> {
     pub finished: Vec<(Path, Effect)>,
     /// The bindings that the root of a backward rule was seen to make.
     pub bindings: IndexSet<Vec<Term>>,
+    /// If set, the only objects for which a root still starts.
+    pub late_objects: Option<Vec<Vec<Term>>>,
     pub selectors: Vec<Set>,
     pub arrived: bool,
     pub log: Option<Log>,
@@ -124,7 +126,8 @@ inquiry: Inquiry::default(),
 only_values: false,
             finished: Vec::new(),
             bindings: IndexSet::new(),
-            selectors: Vec::new(),
+            late_objects: None,
+selectors: Vec::new(),
             arrived: false,
             log: matches!(purpose, Purpose::Explain(_)).then(Log::new),
             fuel: if let Purpose::Explain(fuel) = purpose { fuel } else { 0 },
@@ -255,9 +258,11 @@ self.room.space.point = point.then("values");
         let for_nodes = (usage.nodes - self.nodes_charged) / NODES_PER_STEP;
         self.nodes_charged += for_nodes * NODES_PER_STEP;
         self.fuel = self.fuel.saturating_sub(steps + for_nodes);
-        *self.room.steps = self.room.steps.checked_sub(steps + for_nodes).ok_or(Exhausted::Steps)?;
+        let left = self.room.steps.checked_sub(steps + for_nodes);
+        *self.room.steps = left.unwrap_or(0);
         match () {
-            _ if usage.overflowed => Err(Exhausted::Diagram),
+            _ if left.is_none() => Err(Exhausted::Steps),
+_ if usage.overflowed => Err(Exhausted::Diagram),
             _ if self.is_unsure => Err(Exhausted::Object),
             _ => Ok(()),
         }
@@ -368,7 +373,9 @@ let result = value.map(|value| (State::RESULT, self.eval(frame, &mut state, valu
         if self.engine.precision == Precision::Objects && !frame.slice.computes_all(value) {
             return self.unknown(Scalar::Opaque);
         }
-        self.eval(frame, state, value)
+        let is_pointer = matches!(value, Expr::Load { scalar: Scalar::Pointer, .. });
+        let value = self.eval(frame, state, value);
+        if is_pointer { value.map(super::eval::for_null_test) } else { value }
     }
 
     fn switch(

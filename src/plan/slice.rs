@@ -60,6 +60,8 @@ pub struct Slice {
     reasons: Vec<Reason>,
     kept: Vec<bool>,
     decides: Vec<bool>,
+    /// The positions of the blocks with calls that are, or can lead to, nodes of the tree; last first.
+    eventful: Vec<usize>,
     /// The branches that decide whether the object is given back.
     release_guards: Vec<usize>,
     /// Where each block that makes no choice leads, past all blocks that are not kept.
@@ -94,6 +96,11 @@ impl Slice {
     /// The first block that matters from `position` on.
     pub fn landing(&self, position: usize) -> usize {
         if self.kept[position] { position } else { self.onward[position].unwrap_or(position) }
+    }
+
+    /// Whether any of these blocks can lead to a node of the tree.
+    pub fn has_events(&self, span: &std::ops::Range<usize>) -> bool {
+        self.eventful.get(self.eventful.partition_point(|&position| position >= span.end)).is_some_and(|position| span.contains(position))
     }
 
     /// Whether the branch at `position` decides whether the object is given back.
@@ -174,7 +181,8 @@ impl<'a> Slicer<'a> {
             decides: vec![false; blocks.len()],
             onward: vec![None; blocks.len()],
             locals: vec![false; body.locals.len()],
-            release_guards: Vec::new(),
+            eventful: Vec::new(),
+release_guards: Vec::new(),
 first_value: (0, 0),
             dropped: Arc::default(),
             result: demand.result,
@@ -252,7 +260,8 @@ first_value: (0, 0),
             let old = self.slice.reasons[slot];
             let site = Site { function: self.function, block: self.flow.order[position], index: index as u32 };
             let events = old >= Reason::Events || first && instr.call().is_some_and(|call| self.has_events(site, call));
-            let new = match () {
+            self.slice.eventful.extend((first && events).then_some(position));
+let new = match () {
                 _ if old == Reason::Values || self.decides_values(site, instr) => Reason::Values,
                 _ if events => Reason::Events,
                 _ => Reason::None,
@@ -337,8 +346,7 @@ first_value: (0, 0),
             unseen_throw && !primitive && program.declared_to_throw(call)
                 || call.args.iter().any(|arg| match arg.passing {
                     Passing::ScalarAddress(_) => self.is_needed(&arg.value),
-                    Passing::ObjectAddress(_) => arg.value.base().local().is_some() && self.needs_memory(),
-                    Passing::Value | Passing::Copy(_) => false,
+                    Passing::ObjectAddress(_) | Passing::Value | Passing::Copy(_) => false,
                 })
         };
         let runs = |target| match plan.body(site, target).map(|callee| program.effects(callee)) {

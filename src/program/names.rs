@@ -64,7 +64,12 @@ impl<'p> Namer<'p> {
             let named = address.local().is_none_or(|local| self.function.locals[local.index()].name.is_some());
             named && value.loaded_local().is_some() && value.loaded_local() == call.result_local()
         };
-        self.stores().find(takes_it).map(|(address, _)| self.place(address, 0))
+        let named = self.stores().find(takes_it).or_else(|| {
+            // `x = c ? f() : y` goes through a temporary.
+            let (through, _) = self.stores().find(|(_, value)| value.loaded_local().is_some() && value.loaded_local() == call.result_local())?;
+            self.stores().find(|(_, value)| value.loaded_local().is_some() && value.loaded_local() == through.local())
+        });
+        named.map(|(address, _)| self.place(address, 0))
     }
 
     /// The full name of the variable or field that `pointer` is read from.
@@ -106,10 +111,10 @@ impl<'p> Namer<'p> {
                 (base, field) if base.starts_with('*') => format!("&({base})->{field}"),
                 (base, field) => format!("&{base}->{field}"),
             },
-            Expr::Index { base, index, stride } => {
-                let sign = if *stride < 0 { "-" } else { "" };
-                format!("&{}[{sign}{}]", inner(base).trim_start_matches('&'), inner(index))
-            }
+            Expr::Index { base, index, stride } => match (stride, &**index) {
+                (-1, Expr::Int(1..)) | (1, Expr::Int(..0)) => format!("container_of({})", inner(base)),
+                _ => format!("&{}[{}{}]", inner(base).trim_start_matches('&'), if *stride < 0 { "-" } else { "" }, inner(index)),
+            },
             Expr::Binary { op, operands, .. } => {
                 format!("{} {op} {}", inner(&operands.0), inner(&operands.1))
             }

@@ -122,22 +122,6 @@ impl Memory {
         region.fills.push(fill);
     }
 
-    /// Forgets the zeros in a local aggregate that a function with no body is handed: it was cleared to be filled in.
-    pub fn forget_zeros(&mut self, address: &Term, size: u64, id: Id) {
-        let (base, offset) = locate(address);
-        if !matches!(base.object(), Some(Object::Local(..))) || !self.regions.contains_key(&base) {
-            return;
-        }
-        let (handed, region) =
-            (Fill { offsets: offset..offset + i128::from(size), contents: Some(id) }, self.region(&base));
-        for (&at, cell) in &mut region.cells {
-            if handed.covers(at) && cell.value.terms.single().and_then(Term::as_int) == Some(0) {
-                cell.make_stale(id.then(at), Doubt::Real);
-            }
-        }
-        region.fills.push(handed);
-    }
-
     /// Makes stale what a call that is not followed may write. It reaches locals, and cells that only a bare pointer
     /// names, through `arguments` and the pointers that those point to.
     pub fn clobber(&mut self, writes: &Arc<ClassSet>, arguments: &[Term], id: Id) {

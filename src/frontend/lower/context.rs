@@ -30,6 +30,10 @@ pub struct Context<'tu> {
     pub instantiations: OnceCell<Instantiations<'tu>>,
     /// What the lambdas that have been seen capture, by their class.
     pub captures: FxHashMap<Entity<'tu>, Vec<Capture<'tu>>>,
+    /// What the pointers to virtual methods point to.
+    pub virtual_thunks: FxHashMap<Entity<'tu>, SymbolId>,
+    /// The made-up fields that lead from a class to a base.
+    pub base_fields: FxHashSet<FieldId>,
     /// The functions at file scope, by name.
     functions: OnceCell<FxHashMap<String, Entity<'tu>>>,
     /// An implicit member goes by its class and its role.
@@ -69,6 +73,8 @@ impl<'tu> Context<'tu> {
             members: FxHashMap::default(),
             instantiations: OnceCell::new(),
             captures: FxHashMap::default(),
+            virtual_thunks: FxHashMap::default(),
+            base_fields: FxHashSet::default(),
             functions: OnceCell::new(),
             symbols: FxHashMap::default(),
             keys: FxHashMap::default(),
@@ -115,7 +121,7 @@ impl<'tu> Context<'tu> {
             shape: ty.shape(),
             role: if entity.get_kind() == EntityKind::Constructor { Role::Constructor } else { Role::Plain },
             no_return: ty.is_no_return() || self.sources.has_attribute(entity, &["noreturn", "Noreturn"]),
-            may_throw: self.is_cpp && !is_c && !ty.is_noexcept(),
+            may_throw: self.is_cpp && !is_c && !ty.is_noexcept() && !makes_library_exception(entity),
             pure_virtual: entity.is_pure_virtual_method(),
             overrides: self.overrides(entity),
         };
@@ -201,8 +207,15 @@ impl<'tu> Context<'tu> {
     pub fn type_symbol(&mut self, ty: Ty<'tu>) -> SymbolId {
         match ty.record() {
             Some(class) => self.declared_symbol(class, SymbolKind::Type).0,
+            None if ty.is_pointer() => self.pointer_type_symbol(ty.pointee()),
             None => self.symbol(format!("type {}", ty.portable_spelling()), ty.spelling(), false, SymbolKind::Type),
         }
+    }
+
+    /// The symbol of the pointers to a type.
+    pub fn pointer_type_symbol(&mut self, pointee: Ty<'tu>) -> SymbolId {
+        let (key, name) = (format!("type {} *", pointee.portable_spelling()), format!("{} *", pointee.spelling()));
+        self.symbol(key, name, false, SymbolKind::Type)
     }
 
     /// Lists a class in the unit if it has virtual methods, and queues these.
@@ -313,4 +326,12 @@ impl<'tu> Context<'tu> {
             self.queue.push_back((work, depth));
         }
     }
+}
+
+/// Whether a function constructs one of the library's exceptions. If that could throw, no handler would be sure to fit.
+fn makes_library_exception(function: Entity<'_>) -> bool {
+    let is_exception = |name: String| name.ends_with("_error") || name == "invalid_argument" || name == "out_of_range";
+    function.get_kind() == EntityKind::Constructor
+        && names::is_library(function)
+        && function.get_name().is_some_and(is_exception)
 }

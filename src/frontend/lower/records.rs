@@ -22,6 +22,8 @@ pub struct Record<'tu> {
     pub model: Option<Model>,
     pub fields: Vec<Entity<'tu>>,
     pub bases: Vec<Base<'tu>>,
+    /// The direct and indirect virtual bases, in the order of their construction. The library's classes list none.
+    pub virtual_bases: Vec<Ty<'tu>>,
     pub is_polymorphic: bool,
     pub has_virtual_destructor: bool,
     /// Whether it is instantiated from a template. libclang then shows only the template's declarations.
@@ -38,6 +40,7 @@ pub struct Base<'tu> {
     pub ty: Ty<'tu>,
     pub field: FieldId,
     pub offset: i64,
+    pub is_virtual: bool,
 }
 
 /// A data member.
@@ -58,6 +61,20 @@ impl<'tu> Record<'tu> {
     /// Whether its insides are left alone.
     pub fn is_opaque(&self) -> bool {
         self.is_library && self.model.is_none()
+    }
+
+    /// What is added to the offsets of its own parts, if it has virtual bases.
+    ///
+    /// The real offset of a virtual base depends on the complete object, which a method does not know. So all classes
+    /// that have virtual bases lie at the start of the object, and each keeps its parts in a plane of its own, as does
+    /// each virtual base. Every way to a base then adds up to the same offset.
+    fn own_plane(&self) -> i64 {
+        if self.virtual_bases.is_empty() { 0 } else { self.plane() }
+    }
+
+    /// An offset above those of bit-fields, which is the same in every unit.
+    fn plane(&self) -> i64 {
+        (1 + (xxhash_rust::xxh3::xxh3_64(self.key.as_bytes()) >> 44) as i64) << 36
     }
 
     fn is_empty(&self) -> bool {
@@ -86,6 +103,7 @@ impl<'tu> Context<'tu> {
             name,
             fields: ty.fields(),
             bases: Vec::new(),
+            virtual_bases: Vec::new(),
             is_polymorphic: declarations.iter().any(|member| member.is_virtual_method()),
             has_virtual_destructor: declarations
                 .iter()
@@ -113,7 +131,7 @@ impl<'tu> Context<'tu> {
         let position = || record.fields.iter().position(|&other| other == field).unwrap_or(0);
         // A record with errors has no layout, but its fields must still differ.
         let bit = field.get_offset_of_field().unwrap_or_else(|_| position() << 16) as i64;
-        let offset = bit / 8 + if field.is_bit_field() { (1 + bit % 8) << 32 } else { 0 };
+        let offset = record.own_plane() + bit / 8 + if field.is_bit_field() { (1 + bit % 8) << 32 } else { 0 };
         let name = names::plain(field);
         let key = match &name {
             _ if record.is_union => format!("{}.<union>", record.key),
@@ -164,6 +182,13 @@ impl<'tu> Context<'tu> {
         }
         record.is_polymorphic |= bases.iter().any(|(_, base, _)| base.is_polymorphic);
         record.has_virtual_destructor |= bases.iter().any(|(_, base, _)| base.has_virtual_destructor);
+        for (base, base_record, is_virtual) in bases.iter().filter(|_| !record.is_library) {
+            for &shared in base_record.virtual_bases.iter().chain(is_virtual.then_some(base)) {
+                if !record.virtual_bases.iter().any(|known| known.is_same_record(shared)) {
+                    record.virtual_bases.push(shared);
+                }
+            }
+        }
         let primary = bases.iter().position(|(_, base, is_virtual)| base.is_polymorphic && !is_virtual);
         let has_own_pointer = record.is_polymorphic || bases.iter().any(|(.., is_virtual)| *is_virtual);
         let mut start = match primary {
@@ -186,7 +211,14 @@ impl<'tu> Context<'tu> {
                     offset
                 };
             let field = self.field(&format!("{}:{}", record.key, base_record.key), "");
-            record.bases.push(Base { ty: *base, field, offset: offset as i64 });
+            let is_virtual = *is_virtual && !record.is_library;
+            let offset = match is_virtual {
+                _ if !base_record.virtual_bases.is_empty() => 0,
+                true => base_record.plane(),
+                false => record.own_plane() + offset as i64,
+            };
+            self.base_fields.insert(field);
+            record.bases.push(Base { ty: *base, field, offset, is_virtual });
         }
     }
 }

@@ -58,7 +58,7 @@ impl<'a, 'tu> Selection<'a, 'tu> {
                 Namespace | LinkageSpec | UnexposedDecl | FriendDecl => self.add(cx, entity),
                 StructDecl | ClassDecl | UnionDecl if entity.is_definition() => {
                     if cx.is_cpp && self.only_headers.is_empty() && !entity.location().is_in_system_header() {
-                        cx.register_class(Ty::new(entity.get_type()));
+                        add_class(cx, Ty::new(entity.get_type()));
                     }
                     self.add(cx, entity);
                 }
@@ -107,6 +107,17 @@ impl<'a, 'tu> Selection<'a, 'tu> {
             };
             Header { path, is_wanted, passed_over: Vec::new() }
         })
+    }
+}
+
+/// An instantiation that is written out may be the only place that has the bodies which other units call.
+fn add_class<'tu>(cx: &mut Context<'tu>, class: Ty<'tu>) {
+    cx.register_class(class);
+    let record = cx.record(class);
+    if record.is_instantiated && !record.is_library {
+        for method in cx.instantiated(&record) {
+            cx.function(method);
+        }
     }
 }
 

@@ -260,7 +260,16 @@ pub fn evaluate(entity: Entity<'_>) -> Option<i128> {
 fn kind_of(entity: Entity<'_>) -> EntityKind {
     /// `CXCursor_CXXParenListInitExpr`: an aggregate's initialisers in round brackets.
     const PARENTHESISED_LIST: i32 = 155;
-    if entity.raw_kind() == PARENTHESISED_LIST { EntityKind::InitListExpr } else { entity.get_kind() }
+    match entity.get_kind() {
+        _ if entity.raw_kind() == PARENTHESISED_LIST => EntityKind::InitListExpr,
+        // A template's parameter looks like a name of nothing, and has its argument as a child.
+        EntityKind::DeclRefExpr
+            if entity.get_reference().is_none() && entity.get_child(0).is_some_and(|child| child.is_expression()) =>
+        {
+            EntityKind::ParenExpr
+        }
+        kind => kind,
+    }
 }
 
 /// Whether a node with one operand has tokens of its own, as `va_arg` has and an implicit conversion has not.

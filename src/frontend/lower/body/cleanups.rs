@@ -94,6 +94,15 @@ impl<'tu> Body<'_, 'tu> {
         });
     }
 
+    /// Likewise, but only if a temporary flag is set.
+    pub(super) fn destroy_later_if(&mut self, flag: &Expr, object: &Object<'tu>, exits: Exits) {
+        if self.needs_destruction(object.ty) {
+            let (made, action) = (self.temporary(Scalar::Bool), Action::Destroy(object.clone()));
+            self.store(Expr::Local(made), flag.clone(), Scalar::Bool);
+            self.push_entry(Entry { action, exits, made: Some(made), place: self.here, outer: None, pad: None });
+        }
+    }
+
     /// Lowers code that may push actions, and runs these after it.
     pub(super) fn full_expression<T>(&mut self, lower: impl FnOnce(&mut Self) -> T) -> T {
         let (outer, branching_from) = (self.scopes.current, self.scopes.branching_from.take());

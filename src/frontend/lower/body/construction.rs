@@ -1,4 +1,4 @@
-//! The birth and death of C++ objects: constructors, destructors, `new` and `delete`.
+//! The birth and death of C++ objects: constructors and destructors.
 
 use super::super::fold;
 use super::super::names;
@@ -102,16 +102,16 @@ impl<'tu> Body<'_, 'tu> {
             }
         }
         // A delegating constructor, or a base that could not be worked out from the template.
-        for &(ty, initializer) in
-            bases.iter().filter(|(ty, _)| !record.bases.iter().any(|base| base.ty.is_same_record(*ty)))
-        {
+        let known = || record.bases.iter().map(|base| base.ty).chain(record.virtual_bases.iter().copied());
+        for &(ty, initializer) in bases.iter().filter(|(ty, _)| !known().any(|base| base.is_same_record(*ty))) {
             let object = self.as_class(this.clone(), ty);
             self.run_initializer(&object, initializer);
             if ty.is_same_record(class) {
-                return;
+                return self.destroy_later(&object, Exits::Exception);
             }
         }
-        for base in &record.bases {
+        let is_complete = self.construct_virtual_bases(&this, &bases, &site);
+        for base in record.bases.iter().filter(|base| !base.is_virtual) {
             let object = self.base(&this.address, base);
             match bases.iter().find(|(ty, _)| ty.is_same_record(base.ty)) {
                 Some(&(_, initializer)) => self.run_initializer(&object, initializer),
@@ -122,6 +122,7 @@ impl<'tu> Body<'_, 'tu> {
             }
             self.destroy_later(&object, Exits::Exception);
         }
+        is_complete.into_iter().for_each(|value| self.set_completeness(&this, value));
         self.store_class_tags(&this);
         self.initialize_members(&this, &members, &site);
     }
@@ -151,7 +152,8 @@ impl<'tu> Body<'_, 'tu> {
     pub(super) fn schedule_member_destruction(&mut self, class: Ty<'tu>) {
         let (Some(this), record) = (self.this.clone(), self.cx.record(class)) else { return };
         self.store_class_tags(&this);
-        for base in &record.bases {
+        self.schedule_virtual_base_destruction(&this);
+        for base in record.bases.iter().filter(|base| !base.is_virtual) {
             self.destroy_later(&self.base(&this.address, base), Exits::All);
         }
         for &field in record.fields.iter().filter(|_| !record.is_union) {
@@ -167,64 +169,11 @@ impl<'tu> Body<'_, 'tu> {
         self.each_element(object, true, &mut |body, element| match body.model_of(element.ty) {
             Some(model) => body.destroy_model(model, element, site),
             None => {
+                body.mark_completeness(element);
                 let destructor = Callee::Direct(body.cx.destructor(element.ty));
                 body.emit_call(destructor, Some(element.address.clone()), Vec::new(), Destination::None, site);
             }
         });
-    }
-
-    /// Destroys the object that a pointer points to, as its dynamic class demands, unless the pointer is null.
-    pub(super) fn delete(&mut self, object: &Object<'tu>, site: &Site) {
-        if !self.needs_destruction(object.ty) {
-            return;
-        }
-        self.when(
-            object.address.clone(),
-            site.condition(&format!("the pointer in {} is not null", site.text)),
-            |body| {
-                if !body.cx.record(object.ty).has_virtual_destructor {
-                    return body.destroy(object, site);
-                }
-                body.cx.register_class(object.ty);
-                let callee =
-                    Callee::Virtual { method: body.cx.destructor(object.ty), class: body.cx.type_symbol(object.ty) };
-                body.emit_call(callee, Some(object.address.clone()), Vec::new(), Destination::None, site);
-            },
-        );
-    }
-
-    pub(super) fn delete_expression(&mut self, node: &Node<'tu>) -> Outcome {
-        if let Some(pointer) = node.operand() {
-            let address = self.value(pointer);
-            let (address, site) = (self.keep(address), self.site(node));
-            self.delete(&Object { address, ty: pointer.unwrapped().ty.pointee() }, &site);
-        }
-        Outcome::VOID
-    }
-
-    /// The children are the placement arguments, the length of an array and the initialiser, each if there is one.
-    pub(super) fn new_expression(&mut self, node: &Node<'tu>) -> Outcome {
-        let ty = node.ty.pointee();
-        let text = self.text(node);
-        let is_initializer = |last: &&Node<'tu>| match last.ty.sort {
-            Sort::Array => true,
-            Sort::Record => last.ty.is_same_record(ty),
-            sort => sort == ty.sort && text.ends_with([')', '}']),
-        };
-        let initializer = node.operand().filter(is_initializer);
-        let mut placement = None;
-        for argument in &node.children[..node.children.len() - usize::from(initializer.is_some())] {
-            let value = self.value(argument);
-            if node.children.len() <= 2 && argument.ty.is_pointer() && argument.ty.pointee().sort == Sort::Void {
-                placement = Some(self.keep(value));
-            }
-        }
-        let address = placement.unwrap_or_else(|| self.allocate());
-        if let Some(initializer) = initializer {
-            let ty = if initializer.ty.sort == Sort::Array { initializer.ty } else { ty };
-            self.initialize(&Object { address: address.clone(), ty }, initializer);
-        }
-        Outcome::Value(address)
     }
 
     /// Whether default initialisation does anything.
@@ -294,7 +243,11 @@ impl<'tu> Body<'_, 'tu> {
             (Some(model), _) => self.construct_model(model, object, operands, site),
             (None, []) if constructor.is_defaulted() => self.construct_implicitly(object, site),
             (None, [source]) if constructor.is_defaulted() => self.construct_as_copy(object, source, site),
-            _ => drop(self.call_function(constructor, Some(object.clone()), operands, None, site)),
+            _ => {
+                self.mark_completeness(object);
+                self.note_text(object, &operands);
+                self.call_function(constructor, Some(object.clone()), operands, None, site);
+            }
         }
     }
 
@@ -344,6 +297,7 @@ impl<'tu> Body<'_, 'tu> {
         if self.cx.record(object.ty).is_library || !self.needs_construction(object.ty) {
             return;
         }
+        self.mark_completeness(object);
         // Spelled out, the constructor of a static object often turns out to store only constants.
         if self.is_static {
             let outer = self.this.replace(object.clone());
@@ -355,14 +309,14 @@ impl<'tu> Body<'_, 'tu> {
         self.emit_call(constructor, Some(object.address.clone()), Vec::new(), Destination::None, site);
     }
 
-    fn construct_unless_trivial(&mut self, object: &Object<'tu>, operands: Vec<Operand<'tu>>, site: &Site) {
+    pub(super) fn construct_unless_trivial(&mut self, object: &Object<'tu>, operands: Vec<Operand<'tu>>, site: &Site) {
         if !operands.is_empty() || self.needs_construction(object.ty) {
             let text = format!("{}()", self.cx.record(object.ty.innermost()).name).into();
             self.full_expression(|body| body.construct(object, operands, &Site { text, ..site.clone() }));
         }
     }
 
-    fn run_initializer(&mut self, object: &Object<'tu>, initializer: Entity<'tu>) {
+    pub(super) fn run_initializer(&mut self, object: &Object<'tu>, initializer: Entity<'tu>) {
         let initializer = self.tree(initializer);
         self.full_expression(|body| body.initialize(object, &initializer));
     }

@@ -5,7 +5,7 @@ use super::super::tree::{self, Node, Operator};
 use super::super::types::{Sort, Ty};
 use super::jumps::label_number;
 use super::{Body, Goal, Model, Object, Outcome};
-use crate::ir::{BinaryOp, Expr, Scalar};
+use crate::ir::{BinaryOp, Expr, Field, Scalar};
 use clang::{Entity, EntityKind};
 
 impl<'tu> Body<'_, 'tu> {
@@ -164,6 +164,10 @@ impl<'tu> Body<'_, 'tu> {
             },
             // `&Class::field` is the field's offset.
             FieldDecl => Outcome::At(Expr::Int(self.cx.member(target).offset.into())),
+            Method if node.kind == DeclRefExpr && target.is_virtual_method() => {
+                self.place(node);
+                Outcome::At(Expr::Function(self.virtual_thunk(target)))
+            }
             _ if tree::is_function(target) => Outcome::At(Expr::Function(self.cx.function(target))),
             _ => node.evaluate().map_or_else(|| self.unknown(node, goal), |value| Outcome::Value(Expr::Int(value))),
         }
@@ -240,7 +244,11 @@ impl<'tu> Body<'_, 'tu> {
         }
         let value = self.value_of(outcome, node.ty);
         let (result, condition) = (self.temporary(Scalar::Pointer), self.condition(node));
-        let succeeds = self.machine.binary(BinaryOp::Ne, Expr::Unknown(Scalar::Bool), Expr::Int(0), Scalar::Bool);
+        // Which other classes derive from the wanted one is not known within one unit.
+        let (wanted, tag) = (self.cx.type_symbol(node.ty.pointee()), self.cx.field(Field::CLASS_KEY, ""));
+        let class = fold::load(fold::field(value.clone(), tag, 0), Scalar::Pointer);
+        let is_wanted = self.machine.binary(BinaryOp::Eq, class, Expr::Class(wanted), Scalar::Pointer);
+        let succeeds = self.machine.binary(BinaryOp::Or, is_wanted, Expr::Unknown(Scalar::Bool), Scalar::Bool);
         let set = |value| move |body: &mut Self| body.store(Expr::Local(result), value, Scalar::Pointer);
         self.either(succeeds, condition, set(value), set(Expr::Int(0)));
         Outcome::Value(fold::load_local(result, Scalar::Pointer))
@@ -249,6 +257,9 @@ impl<'tu> Body<'_, 'tu> {
     /// The many kinds of expression for which libclang has no name, told apart by their shape.
     fn unexposed(&mut self, node: &Node<'tu>, goal: Goal<'_>) -> Outcome {
         match &node.children[..] {
+            [operand, _, _, _, ..] if matches!(self.first_token(node), b"co_await" | b"co_yield") => {
+                self.suspension(node, operand, goal)
+            }
             _ if node.ty.sort == Sort::Unknown
                 && node.children.iter().all(|child| child.operator != Operator::Member) =>
             {

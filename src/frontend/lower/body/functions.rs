@@ -108,7 +108,10 @@ pub fn class_tags<'tu>(cx: &mut Context<'tu>, ty: Ty<'tu>) -> Vec<InitialCell> {
 }
 
 fn statement_among<'tu>(children: &[Entity<'tu>]) -> Option<Entity<'tu>> {
-    children.last().copied().filter(|child| matches!(child.get_kind(), EntityKind::CompoundStmt | EntityKind::TryStmt))
+    let last = *children.last()?;
+    // A coroutine has its written body first, and then what the compiler adds.
+    let statement = if last.get_kind() == EntityKind::UnexposedStmt { last.get_child(0)? } else { last };
+    matches!(statement.get_kind(), EntityKind::CompoundStmt | EntityKind::TryStmt).then_some(statement)
 }
 
 impl<'tu> Body<'_, 'tu> {
@@ -125,26 +128,33 @@ impl<'tu> Body<'_, 'tu> {
         self.full_expression(|body| body.initialize(&object, &initializer));
     }
 
-    fn receive_this(&mut self, class: Ty<'tu>) {
+    pub(super) fn receive_this(&mut self, class: Ty<'tu>) {
         let this = self.local(Some("this".to_owned()), Some(Scalar::Pointer), false);
         self.function.this = Some(this);
         self.this = Some(Object { address: fold::load_local(this, Scalar::Pointer), ty: class });
     }
 
     fn receive_parameters(&mut self, definition: Entity<'tu>) {
-        let ty = Ty::new(definition.get_type());
-        self.result = ty.result();
-        if self.result.sort == Sort::Record {
-            self.function.result_address = Some(self.temporary(Scalar::Pointer));
-        }
+        self.set_result(Ty::new(definition.get_type()).result());
         for parameter in definition.get_arguments().unwrap_or_default() {
-            let ty = Ty::declared(parameter);
-            let by_address = matches!(ty.sort, Sort::Reference | Sort::Record);
-            let local = self.local(names::plain(parameter), Some(ty.value_scalar()), by_address);
-            self.function.params.push(local);
-            let address = if by_address { fold::load_local(local, Scalar::Pointer) } else { Expr::Local(local) };
+            let address = self.receive_parameter(names::plain(parameter), Ty::declared(parameter));
             self.variables.insert(parameter, address);
         }
+    }
+
+    pub(super) fn set_result(&mut self, ty: Ty<'tu>) {
+        self.result = ty;
+        if ty.sort == Sort::Record {
+            self.function.result_address = Some(self.temporary(Scalar::Pointer));
+        }
+    }
+
+    /// Adds a parameter, and gives the address of what its name stands for.
+    pub(super) fn receive_parameter(&mut self, name: Option<String>, ty: Ty<'tu>) -> Expr {
+        let by_address = matches!(ty.sort, Sort::Reference | Sort::Record);
+        let local = self.local(name, Some(ty.value_scalar()), by_address);
+        self.function.params.push(local);
+        if by_address { fold::load_local(local, Scalar::Pointer) } else { Expr::Local(local) }
     }
 
     /// Lowers the statement of a function. The handlers of a function-try-block also cover the prologue.
@@ -167,7 +177,7 @@ impl<'tu> Body<'_, 'tu> {
         self.resolve_jumps(&root);
     }
 
-    fn add_to_unit(self) {
+    pub(super) fn add_to_unit(self) {
         self.cx.unit.functions.push(Function { blocks: self.graph.finish(), ..self.function });
     }
 }

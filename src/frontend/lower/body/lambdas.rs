@@ -19,8 +19,14 @@ pub struct Capture<'tu> {
 impl<'tu> Body<'_, 'tu> {
     pub(super) fn lambda(&mut self, node: &Node<'tu>, goal: Goal<'_>) -> Outcome {
         let closure = self.cx.record(node.ty);
-        let captures: Vec<_> =
-            closure.fields.iter().map(|&field| Capture { field, variable: captured_at(node, field) }).collect();
+        let capture = |(index, &field): (usize, &Entity<'tu>)| {
+            let (place, mut variables) = (field.location().id(), Vec::new());
+            add_named_at(node, field, &mut variables);
+            // The elements of a pack all stand in one place.
+            let rank = closure.fields[..index].iter().filter(|other| other.location().id() == place).count();
+            Capture { field, variable: variables.get(rank).copied() }
+        };
+        let captures: Vec<_> = closure.fields.iter().enumerate().map(capture).collect();
         self.cx.captures.insert(closure.declaration, captures.clone());
         // The body is checked even if it is only called by code that is not seen, such as a thread's.
         for operator in closure.declared(EntityKind::Method) {
@@ -68,11 +74,11 @@ impl<'tu> Body<'_, 'tu> {
     }
 }
 
-/// The variable that a closure's field captures. The field stands where the lambda first names that variable.
-fn captured_at<'tu>(node: &Node<'tu>, field: Entity<'tu>) -> Option<Entity<'tu>> {
+/// Adds the variables that are named where a closure's field stands, which is where the lambda first names its variable.
+fn add_named_at<'tu>(node: &Node<'tu>, field: Entity<'tu>, variables: &mut Vec<Entity<'tu>>) {
     let is_name = matches!(node.kind, EntityKind::VariableRef | EntityKind::DeclRefExpr);
     if is_name && node.entity.location().id() == field.location().id() {
-        return node.target;
+        variables.extend(node.target.filter(|variable| !variables.contains(variable)));
     }
-    node.children.iter().find_map(|child| captured_at(child, field))
+    node.children.iter().for_each(|child| add_named_at(child, field, variables));
 }

@@ -1,6 +1,7 @@
 //! Lowers one function. A [`Body`] holds the graph so far and what is in scope; each submodule adds the methods for one
 //! part of the language.
 
+mod allocation;
 mod arguments;
 mod builtins;
 mod calls;
@@ -8,6 +9,7 @@ mod cleanups;
 mod conditions;
 mod construction;
 mod copies;
+mod coroutines;
 mod declarations;
 mod exceptions;
 mod expressions;
@@ -21,6 +23,8 @@ mod markers;
 mod objects;
 mod operators;
 mod statements;
+mod thunks;
+mod virtual_bases;
 
 pub use functions::{class_tags, default_constructor, destructor, function, initializer, static_initializers};
 pub use lambdas::Capture;
@@ -57,6 +61,8 @@ struct Body<'c, 'tu> {
     jumps: jumps::Jumps,
     /// The values that the arguments of macros were found to have.
     macro_arguments: FxHashMap<*const Node<'tu>, Expr>,
+    /// The literals that temporary strings were made of.
+    texts: FxHashMap<LocalId, Expr>,
     /// The last place that was asked for. It stands in where Clang made up code.
     here: Place,
     /// Whether the code is the initialiser of a static variable, whose temporaries are static too.
@@ -129,6 +135,7 @@ impl<'c, 'tu> Body<'c, 'tu> {
             scopes: cleanups::Scopes::default(),
             jumps: jumps::Jumps::default(),
             macro_arguments: FxHashMap::default(),
+            texts: FxHashMap::default(),
             here: place,
             is_static: false,
         }

@@ -79,10 +79,9 @@ impl<'tu> Body<'_, 'tu> {
             TryStmt => self.try_statement(node, false, |_| {}),
             AsmStmt | MsAsmStmt => self.asm_statement(node),
             NullStmt => {}
+            UnexposedStmt if self.first_token(node) == b"co_return" => self.coroutine_return(node),
             // A statement with attributes.
-            UnexposedStmt if node.children.len() == 1 && !self.first_token(node).starts_with(b"co_") => {
-                self.statement(&node.children[0]);
-            }
+            UnexposedStmt if node.children.len() == 1 => self.statement(&node.children[0]),
             _ => {
                 self.note_unknown(node);
                 node.children.iter().for_each(|child| self.statement(child));

@@ -16,6 +16,11 @@ use crate::ir::{BinaryOp, Expr, Scalar};
 impl<'tu> Body<'_, 'tu> {
     pub(super) fn construct_container(&mut self, object: &Object<'tu>, operands: &[Operand<'tu>]) {
         let (model, size_type) = (self.model_of(object.ty), self.machine.size_type());
+        if model == Some(Model::List)
+            && let Some((first, count)) = self.viewed_elements(operands)
+        {
+            return self.set_elements(object, first, count);
+        }
         let count = match operands.first() {
             None => Expr::Int(0),
             Some(source)
@@ -107,11 +112,12 @@ impl<'tu> Body<'_, 'tu> {
             ("operator[]" | "at", [index]) => Outcome::At(at(self.read(index, size_type))),
             ("begin" | "cbegin", _) => self.iterator_to(at(Expr::Int(0)), call),
             ("end" | "cend", _) => self.iterator_to(at(count), call),
-            (
-                "reserve" | "shrink_to_fit" | "capacity" | "max_size" | "rbegin" | "rend" | "crbegin" | "crend"
-                | "get_allocator",
-                _,
-            ) => return None,
+            ("rbegin" | "crbegin" | "rend" | "crend", _) => {
+                self.model_of(call.ty.result())?;
+                let after = if name.ends_with("begin") { count } else { Expr::Int(0) };
+                self.iterator_to(fold::index(at(after), Expr::Int(-1), stride), call)
+            }
+            ("reserve" | "shrink_to_fit" | "capacity" | "max_size" | "get_allocator", _) => return None,
             _ if model == Model::Sequence => return self.change_sequence(object, name, call),
             ("fill", _) => {
                 self.forget(object);
@@ -157,7 +163,7 @@ impl<'tu> Body<'_, 'tu> {
         call: &Invocation<'_, 'tu>,
     ) -> Option<Outcome> {
         let pointer = self.pointer_in(&Operand::object(iterator));
-        let stride = self.element_type(iterator.ty).stride() * if name.starts_with("operator-") { -1 } else { 1 };
+        let stride = self.step_of(iterator.ty) * if name.starts_with("operator-") { -1 } else { 1 };
         let signed = Scalar::Int { bits: self.machine.pointer_bits, signed: true };
         let operator = name.strip_prefix("operator")?;
         Some(match (operator, &call.operands[..]) {
@@ -178,7 +184,7 @@ impl<'tu> Body<'_, 'tu> {
                 let step = self.read(step, signed);
                 self.iterator_to(fold::index(pointer, step, stride), call)
             }
-            (_, [other]) => {
+            (_, [other]) if self.step_of(iterator.ty) > 0 => {
                 let other = self.pointer_in(other);
                 let op = match operator {
                     "-" => return Some(Outcome::Value(self.distance(pointer, other, -stride, signed))),
@@ -198,8 +204,39 @@ impl<'tu> Body<'_, 'tu> {
     pub(super) fn element_type(&mut self, iterator: Ty<'tu>) -> Ty<'tu> {
         match &*self.cx.record(iterator).name {
             _ if iterator.sort != Sort::Record => iterator.pointee(),
+            "reverse_iterator" => self.element_type(iterator.template_argument(0)),
             "__normal_iterator" | "__wrap_iter" => iterator.template_argument(0).pointee(),
             _ => iterator.template_argument(0),
+        }
+    }
+
+    /// How many bytes `++` moves an iterator. A reverse one points at its element, not past it.
+    pub(super) fn step_of(&mut self, iterator: Ty<'tu>) -> i64 {
+        self.element_type(iterator).stride() * if self.cx.record(iterator).name == "reverse_iterator" { -1 } else { 1 }
+    }
+
+    /// Remembers the literal that a temporary string is made of, which makes a better key than its address.
+    pub(in super::super) fn note_text(&mut self, object: &Object<'tu>, operands: &[Operand<'tu>]) {
+        if let (&Expr::Local(local), Some(Outcome::Value(text @ Expr::Text(_)))) =
+            (&object.address, operands.first().map(|first| &first.outcome))
+            && self.function.locals[local.index()].name.is_none()
+            && self.cx.record(object.ty).name == "basic_string"
+        {
+            self.texts.insert(local, text.clone());
+        }
+    }
+
+    /// The first element and the count, for a view of a container, or of a pointer and a length.
+    fn viewed_elements(&mut self, operands: &[Operand<'tu>]) -> Option<(Expr, Expr)> {
+        match operands {
+            [first, count] if count.ty.is_integer() => {
+                Some((self.pointer_in(first), self.read(count, self.machine.size_type())))
+            }
+            [whole] if whole.ty.is_aggregate() => {
+                let whole = self.object_of(whole);
+                self.elements_of(&whole).map(|(first, count, _)| (first, count))
+            }
+            _ => None,
         }
     }
 
@@ -233,6 +270,12 @@ impl<'tu> Body<'_, 'tu> {
             ("pop_back" | "pop", _) => {
                 self.destroy(&element(changed(BinaryOp::Sub)), site);
                 self.set_count(object, changed(BinaryOp::Sub));
+            }
+            ("erase", [position]) => {
+                let erased = Object { address: self.pointer_in(position), ty: object.ty.template_argument(0) };
+                self.destroy(&erased, site);
+                self.replace_elements(object, changed(BinaryOp::Sub));
+                return None;
             }
             ("clear", _) => {
                 self.destroy_elements(object, site);
@@ -288,7 +331,8 @@ impl<'tu> Body<'_, 'tu> {
     fn mapped(&mut self, map: &Object<'tu>, key: &Operand<'tu>) -> Object<'tu> {
         let ty = map.ty.template_argument(1);
         let (first, key) = (self.pointer_in(&Operand::object(map)), self.read(key, key.ty.value_scalar()));
-        Object { address: fold::index(first, key, ty.stride()), ty }
+        let text = if let Expr::Local(local) = key { self.texts.get(&local).cloned() } else { None };
+        Object { address: fold::index(first, text.unwrap_or(key), ty.stride()), ty }
     }
 
     fn iterator_to(&mut self, element: Expr, call: &Invocation<'_, 'tu>) -> Outcome {

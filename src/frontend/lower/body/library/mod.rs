@@ -3,8 +3,10 @@
 //! The library's own bodies are never lowered. A class that has a [`Model`] keeps its state in made-up fields, which fit
 //! within the real object. All else in the library is a function without a body.
 
+mod binders;
 mod callables;
 mod containers;
+mod failures;
 mod guards;
 mod pointers;
 mod values;
@@ -16,7 +18,7 @@ use super::arguments::Operand;
 use super::calls::Invocation;
 use super::copies::Transfer;
 use super::{Body, Object, Outcome, Site};
-use crate::ir::{BinaryOp, Expr, Scalar};
+use crate::ir::{BinaryOp, Expr, Scalar, Terminator};
 use clang::Entity;
 use guards::Guard;
 
@@ -33,9 +35,11 @@ pub enum Model {
     Tuple,
     Array,
     Function,
+    /// What `bind`, `bind_front` and `mem_fn` give.
+    Binder,
     /// `vector`, `deque`, `list` and their adaptors.
     Sequence,
-    /// `initializer_list`.
+    /// `initializer_list` and `span`.
     List,
     Map,
     /// The iterator of a container, which is the address of an element.
@@ -62,6 +66,10 @@ impl Model {
             "vector" if first.sort == Sort::Scalar(Scalar::Bool) => return None,
             "vector" | "deque" | "list" | "queue" | "stack" => Self::Sequence,
             "initializer_list" => Self::List,
+            // With a fixed extent, it has no room for a count.
+            "span" if ty.size() > Some(ty.alignment()) => Self::List,
+            "_Bind" | "__bind" | "_Bind_front" | "_Bind_front0" | "_Mem_fn" | "__mem_fn" => Self::Binder,
+            "reverse_iterator" if first.is_pointer() || first.spelling().contains("__normal_iterator") => Self::Iterator,
             "map" | "unordered_map" => Self::Map,
             "__normal_iterator"
             | "__wrap_iter"
@@ -91,13 +99,13 @@ impl<'tu> Body<'_, 'tu> {
         let name = names::plain(function)?;
         let Some(object) = &call.receiver else { return self.free_function(function, &name, call) };
         let Some(model) = self.model_of(object.ty) else {
-            self.wait_predicate(&name, call);
-            return None;
+            return self.unmodelled_method(object, &name, call);
         };
         if name.starts_with('~') {
             self.destroy(object, call.site);
             return Some(Outcome::VOID);
         }
+        self.possible_failure(function, &name, call);
         self.model_method(model, object, &name, call)
     }
 
@@ -117,6 +125,7 @@ impl<'tu> Body<'_, 'tu> {
             Model::Optional => self.construct_optional(object, operands, site),
             Model::Pair | Model::Tuple => self.construct_tuple(object, operands, site),
             Model::Function => self.construct_function(object, &operands, site),
+            Model::Binder => self.construct_binder(object, operands, site),
             Model::Sequence | Model::List | Model::Map => self.construct_container(object, &operands),
             Model::Array => match &operands[..] {
                 [source] => {
@@ -175,7 +184,7 @@ impl<'tu> Body<'_, 'tu> {
                 self.parts(object).iter().rev().for_each(|part| self.destroy(part, site))
             }
             Model::Sequence => self.destroy_elements(object, site),
-            Model::Reference | Model::Function | Model::List | Model::Map | Model::Iterator => {}
+            Model::Reference | Model::Function | Model::Binder | Model::List | Model::Map | Model::Iterator => {}
         }
     }
 
@@ -186,7 +195,7 @@ impl<'tu> Body<'_, 'tu> {
             Model::SharedPointer => self.counts_shares(ty),
             Model::Optional | Model::Array | Model::Sequence => self.needs_destruction(ty.template_argument(0)),
             Model::Pair | Model::Tuple => ty.template_arguments().into_iter().any(|part| self.needs_destruction(part)),
-            Model::Reference | Model::Function | Model::List | Model::Map | Model::Iterator => false,
+            Model::Reference | Model::Function | Model::Binder | Model::List | Model::Map | Model::Iterator => false,
         }
     }
 
@@ -207,7 +216,7 @@ impl<'tu> Body<'_, 'tu> {
             ("operator==" | "operator!=", [other], _) => self.compare(name, &Operand::object(object), other),
             (.., Model::Guard(guard)) => self.guard_method(guard, object, name, call),
             (.., Model::UniquePointer | Model::SharedPointer) => self.pointer_method(model, object, name, call),
-            ("operator()", _, Model::Function | Model::Reference) => {
+            ("operator()", _, Model::Function | Model::Reference | Model::Binder) => {
                 self.call_callable(&Operand::object(object), call.operands.clone(), call.into, call.site)
             }
             ("operator bool", _, Model::Function) => Some(Outcome::Value(self.is_set(&Operand::object(object))?)),
@@ -216,7 +225,7 @@ impl<'tu> Body<'_, 'tu> {
             (.., Model::Sequence | Model::List | Model::Array) => self.sequence_method(model, object, name, call),
             (.., Model::Map) => self.map_method(object, name, call),
             (.., Model::Iterator) => self.iterator_method(object, name, call),
-            (.., Model::Pair | Model::Tuple | Model::Function) => None,
+            (.., Model::Pair | Model::Tuple | Model::Function | Model::Binder) => None,
         }
     }
 
@@ -254,7 +263,18 @@ impl<'tu> Body<'_, 'tu> {
                 | "const_pointer_cast",
                 _,
             ) => Some(self.result_from(call, |body, made| body.construct(made, call.operands.clone(), site))),
-            ("make_unique" | "make_shared", _) if self.model_of(result).is_some() => Some(self.make_pointer(call)),
+            ("bind" | "bind_front" | "mem_fn", _) if self.model_of(result).is_some() => {
+                Some(self.result_from(call, |body, made| body.construct(made, call.operands.clone(), site)))
+            }
+            ("make_unique" | "make_shared", _) if self.model_of(result).is_some() => {
+                self.possible_failure(function, name, call);
+                Some(self.make_pointer(call))
+            }
+            ("rethrow_exception", _) => {
+                let unwind = self.landing_pad();
+                self.graph.end(Terminator::Throw { types: Vec::new(), unwind, place: site.place });
+                Some(Outcome::VOID)
+            }
             ("get", [whole]) => self.get_part(function, whole),
             ("operator==" | "operator!=", [left, right]) => self.compare(name, left, right),
             (
@@ -275,6 +295,15 @@ impl<'tu> Body<'_, 'tu> {
             ("lock" | "try_lock", [_, _, ..]) => Some(self.lock_all(name, call)),
             _ => self.calling_function(name, call),
         }
+    }
+
+    fn unmodelled_method(&mut self, object: &Object<'tu>, name: &str, call: &Invocation<'_, 'tu>) -> Option<Outcome> {
+        match name {
+            "shared_from_this" => return Some(self.share_this(object, call)),
+            "operator()" => self.range_algorithm(object, call),
+            _ => self.wait_predicate(name, call),
+        }
+        None
     }
 
     /// `==` or `!=` of pointers and iterators, or of something with `nullptr` or `nullopt`.

@@ -51,7 +51,7 @@ impl<'tu> Body<'_, 'tu> {
                     }
                     block
                 }
-                _ if pointer == Expr::Int(0) => pointer,
+                _ if pointer == Expr::Int(0) && operands.len() < 2 => pointer,
                 _ => self.new_block(object, operands.get(1), site),
             };
             let slot = self.block_slot(object);
@@ -113,6 +113,16 @@ impl<'tu> Body<'_, 'tu> {
         }
         self.result_from(call, |body, owner| {
             body.construct(owner, vec![Operand::scalar(made.address, Scalar::Pointer)], call.site)
+        })
+    }
+
+    /// `shared_from_this`. The block is out of its reach, so the result is not counted as an owner.
+    pub(super) fn share_this(&mut self, base: &Object<'tu>, call: &Invocation<'_, 'tu>) -> Outcome {
+        let this = self.as_class(base.clone(), call.ty.result().template_argument(0));
+        self.result_from(call, |body, shared| {
+            body.set_pointer(shared, this.address);
+            let slot = body.block_slot(shared);
+            body.store(slot, Expr::Int(0), Scalar::Pointer);
         })
     }
 

@@ -51,6 +51,13 @@ impl<'tu> Body<'_, 'tu> {
     pub(super) fn condition(&mut self, mut node: &Node<'tu>) -> Condition {
         let is_macro = |node: &Node<'_>| node.origin.get().is_some_and(|origin| origin.is_whole_macro());
         while let Some(inner) = node.wrapped().filter(|_| node.operator == Operator::None && !is_macro(node)) {
+            // Where C++20 rewrites `a != b` to `!(a == b)`, the negation starts at the operator.
+            if node.kind == EntityKind::UnexposedExpr
+                && inner.operator == Operator::Not
+                && inner.entity.extent().0.id() != node.entity.extent().0.id()
+            {
+                break;
+            }
             node = inner;
         }
         Condition { place: self.place(node), text: self.text(node) }

@@ -187,8 +187,25 @@ impl<'tu> Body<'_, 'tu> {
             let (left, right) = (self.pointer_in(&cursor_operand), self.pointer_in(&end));
             return Some(self.machine.binary(BinaryOp::Ne, left, right, Scalar::Pointer));
         }
-        let result = self.call_method(cursor, "operator!=", vec![end], site)?;
-        Some(self.read(&result, Scalar::Bool))
+        if let Some(differs) = self.call_comparison("operator!=", cursor, &end, site) {
+            return Some(differs);
+        }
+        let is_equal = self.call_comparison("operator==", cursor, &end, site)?;
+        Some(self.machine.not(is_equal, Scalar::Bool))
+    }
+
+    /// Calls a comparison that is a method or a friend of the left operand's class.
+    fn call_comparison(&mut self, name: &str, left: &Object<'tu>, right: &Operand<'tu>, site: &Site) -> Option<Expr> {
+        if let Some(result) = self.call_method(left, name, vec![right.clone()], site) {
+            return Some(self.read(&result, Scalar::Bool));
+        }
+        let record = self.cx.record(left.ty);
+        let friends = record.declared(EntityKind::FriendDecl).filter_map(|friend| friend.get_child(0));
+        let friends: Vec<_> = friends.filter(|friend| friend.get_name().is_some_and(|own| own == name)).collect();
+        let operands = vec![Operand::object(left), right.clone()];
+        let friend = self.best_overload(&friends, &operands).filter(|_| !record.is_instantiated)?;
+        let result = self.call_function(friend, None, operands, None, site);
+        Some(self.value_of(result, Ty::of_scalar(Scalar::Bool)))
     }
 
     /// `++cursor`.

@@ -50,11 +50,19 @@ impl<'tu> Body<'_, 'tu> {
                 Outcome::At(Expr::Text(_)) | Outcome::Value(_) => self.forget(object),
                 Outcome::At(address) => {
                     let site = self.cx.is_cpp.then(|| self.site(source));
-                    self.transfer(object, &address, Transfer::COPY, site.as_ref());
+                    let how = if self.cx.is_cpp && self.is_moved(source) { Transfer::MOVE } else { Transfer::COPY };
+                    self.transfer(object, &address, how, site.as_ref());
                 }
             },
             Sort::Void | Sort::Function | Sort::Unknown => self.discard(source),
         }
+    }
+
+    /// Whether an expression is an rvalue reference, as `std::move` gives. Only its text shows that of a cast.
+    fn is_moved(&mut self, source: &Node<'tu>) -> bool {
+        let source = source.unwrapped();
+        source.function_type().result().is_rvalue_reference()
+            || source.is_cast() && self.text(source).replace(' ', "").contains("&&>(")
     }
 
     pub(super) fn temporary_object(&mut self, ty: Ty<'tu>) -> Object<'tu> {

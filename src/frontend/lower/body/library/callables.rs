@@ -138,7 +138,7 @@ impl<'tu> Body<'_, 'tu> {
 
     /// The algorithms of `std::ranges`, which are objects, when they are given a whole range and a function.
     pub(super) fn range_algorithm(&mut self, algorithm: &Object<'tu>, call: &Invocation<'_, 'tu>) {
-        let [range, callable] = &call.operands[..] else { return };
+        let [range, callable, ..] = &call.operands[..] else { return };
         let whole = self.object_of(range);
         let Some((first, count, stride)) = self.elements_of(&whole).filter(|_| self.is_callable(callable.ty)) else {
             return;
@@ -189,7 +189,6 @@ impl<'tu> Body<'_, 'tu> {
 
     fn for_each(&mut self, first: &Operand<'tu>, last: &Operand<'tu>, callable: &Operand<'tu>, site: &Site) {
         let (ty, cursor) = (self.element_type(first.ty), self.temporary(Scalar::Pointer));
-        let stride = self.step_of(first.ty);
         let (start, end) = (self.pointer_in(first), self.pointer_in(last));
         let (end, current) = (self.keep(end), fold::load_local(cursor, Scalar::Pointer));
         self.store(Expr::Local(cursor), start, Scalar::Pointer);
@@ -199,11 +198,8 @@ impl<'tu> Body<'_, 'tu> {
             |body| body.machine.binary(BinaryOp::Ne, current.clone(), end, Scalar::Pointer),
             |body| drop(body.call_callable(callable, vec![element], None, site)),
             |body| {
-                body.store(
-                    Expr::Local(cursor),
-                    fold::index(current.clone(), Expr::Int(1), stride),
-                    Scalar::Pointer,
-                )
+                let next = body.next_element(first.ty, current.clone());
+                body.store(Expr::Local(cursor), next, Scalar::Pointer);
             },
         );
     }

@@ -1,8 +1,8 @@
-//! Containers and their iterators.
+//! Sequences and iterators.
 //!
-//! A sequence is the address of its first element and a count; a map is an array that its keys index. A copy shares the
-//! elements of its original, which is right until one of them is changed in place. After a change that is not modelled,
-//! the container holds an unknown number of unknown elements.
+//! A sequence is the address of its first element and a count. A copy shares the elements of its original, which is right
+//! until one of them is changed in place. After a change that is not modelled, the container holds an unknown number of
+//! unknown elements.
 
 use super::super::super::fold;
 use super::super::super::tree::Node;
@@ -22,6 +22,7 @@ impl<'tu> Body<'_, 'tu> {
             return self.set_elements(object, first, count);
         }
         let count = match operands.first() {
+            None if model == Some(Model::Map) => return self.empty_map(object),
             None => Expr::Int(0),
             Some(source)
                 if self
@@ -127,35 +128,6 @@ impl<'tu> Body<'_, 'tu> {
         })
     }
 
-    pub(super) fn map_method(
-        &mut self,
-        object: &Object<'tu>,
-        name: &str,
-        call: &Invocation<'_, 'tu>,
-    ) -> Option<Outcome> {
-        let operands = match (name, &call.operands[..]) {
-            ("insert", [pair]) if self.model_of(pair.ty) == Some(Model::Pair) => self.part_operands(pair),
-            _ => call.operands.clone(),
-        };
-        match (name, &operands[..]) {
-            ("operator[]" | "at", [key]) => return Some(Outcome::At(self.mapped(object, key).address)),
-            ("insert" | "emplace" | "try_emplace" | "insert_or_assign", [key, value @ ..])
-                if self.model_of(key.ty).is_none() && !self.is_tag(key, &["piecewise_construct_t"]) =>
-            {
-                let mapped = self.mapped(object, key);
-                self.construct(&mapped, value.to_vec(), call.site);
-            }
-            ("erase", [key]) if self.model_of(key.ty) != Some(Model::Iterator) => {
-                let mapped = self.mapped(object, key);
-                self.forget(&mapped);
-            }
-            ("clear", _) => self.replace_elements(object, Expr::Int(0)),
-            _ => {}
-        }
-        // Which keys a map has is not known, so searches and iterators are left to the call.
-        None
-    }
-
     pub(super) fn iterator_method(
         &mut self,
         iterator: &Object<'tu>,
@@ -167,14 +139,24 @@ impl<'tu> Body<'_, 'tu> {
         let signed = Scalar::Int { bits: self.machine.pointer_bits, signed: true };
         let operator = name.strip_prefix("operator")?;
         Some(match (operator, &call.operands[..]) {
+            ("--", _) if self.is_linked(iterator.ty) => {
+                self.forget(iterator);
+                return None;
+            }
+            ("++", postfix) => {
+                let old = self.keep(pointer);
+                let next = self.next_element(iterator.ty, old.clone());
+                self.set_pointer(iterator, next);
+                if postfix.is_empty() { Outcome::At(iterator.address.clone()) } else { self.iterator_to(old, call) }
+            }
             ("*", []) => Outcome::At(pointer),
             ("->", []) => Outcome::Value(pointer),
-            ("++" | "--", [_postfix]) => {
+            ("--", [_postfix]) => {
                 let old = self.keep(pointer);
                 self.set_pointer(iterator, fold::index(old.clone(), Expr::Int(1), stride));
                 self.iterator_to(old, call)
             }
-            ("++" | "--" | "+=" | "-=", step) => {
+            ("--" | "+=" | "-=", step) => {
                 let step = step.first().map_or(Expr::Int(1), |step| self.read(step, signed));
                 self.set_pointer(iterator, fold::index(pointer, step, stride));
                 Outcome::At(iterator.address.clone())
@@ -210,20 +192,23 @@ impl<'tu> Body<'_, 'tu> {
         }
     }
 
-    /// How many bytes `++` moves an iterator. A reverse one points at its element, not past it.
-    pub(super) fn step_of(&mut self, iterator: Ty<'tu>) -> i64 {
-        self.element_type(iterator).stride() * if self.cx.record(iterator).name == "reverse_iterator" { -1 } else { 1 }
+    /// Where `++` takes an iterator that points to `element`.
+    pub(super) fn next_element(&mut self, iterator: Ty<'tu>, element: Expr) -> Expr {
+        if self.is_linked(iterator) {
+            return self.next_entry(&element);
+        }
+        fold::index(element, Expr::Int(1), self.step_of(iterator))
     }
 
-    /// Remembers the literal that a temporary string is made of, which makes a better key than its address.
-    pub(in super::super) fn note_text(&mut self, object: &Object<'tu>, operands: &[Operand<'tu>]) {
-        if let (&Expr::Local(local), Some(Outcome::Value(text @ Expr::Text(_)))) =
-            (&object.address, operands.first().map(|first| &first.outcome))
-            && self.function.locals[local.index()].name.is_none()
-            && self.cx.record(object.ty).name == "basic_string"
-        {
-            self.texts.insert(local, text.clone());
-        }
+    /// Whether an iterator is that of a map or a set.
+    fn is_linked(&mut self, iterator: Ty<'tu>) -> bool {
+        let name = &self.cx.record(iterator).name;
+        name.starts_with("_Rb_tree") || name.starts_with("_Node")
+    }
+
+    /// How many bytes `++` moves an iterator. A reverse one points at its element, not past it.
+    fn step_of(&mut self, iterator: Ty<'tu>) -> i64 {
+        self.element_type(iterator).stride() * if self.cx.record(iterator).name == "reverse_iterator" { -1 } else { 1 }
     }
 
     /// The first element and the count, for a view of a container, or of a pointer and a length.
@@ -327,23 +312,15 @@ impl<'tu> Body<'_, 'tu> {
         Some(address)
     }
 
-    /// The value that a map has for a key. A key that is no scalar goes by its address.
-    fn mapped(&mut self, map: &Object<'tu>, key: &Operand<'tu>) -> Object<'tu> {
-        let ty = map.ty.template_argument(1);
-        let (first, key) = (self.pointer_in(&Operand::object(map)), self.read(key, key.ty.value_scalar()));
-        let text = if let Expr::Local(local) = key { self.texts.get(&local).cloned() } else { None };
-        Object { address: fold::index(first, text.unwrap_or(key), ty.stride()), ty }
-    }
-
-    fn iterator_to(&mut self, element: Expr, call: &Invocation<'_, 'tu>) -> Outcome {
+    pub(super) fn iterator_to(&mut self, element: Expr, call: &Invocation<'_, 'tu>) -> Outcome {
         self.result_from(call, |body, iterator| body.point_iterator(iterator, element))
     }
 
-    fn count(&mut self, object: &Object<'tu>) -> Expr {
+    pub(super) fn count(&mut self, object: &Object<'tu>) -> Expr {
         fold::load(self.slot(object, "count", self.machine.pointer_size()), self.machine.size_type())
     }
 
-    fn set_count(&mut self, object: &Object<'tu>, count: Expr) {
+    pub(super) fn set_count(&mut self, object: &Object<'tu>, count: Expr) {
         let slot = self.slot(object, "count", self.machine.pointer_size());
         self.store(slot, count, self.machine.size_type());
     }
@@ -354,7 +331,7 @@ impl<'tu> Body<'_, 'tu> {
     }
 
     /// Gives a container new storage, of whose content nothing is known.
-    fn replace_elements(&mut self, object: &Object<'tu>, count: Expr) {
+    pub(super) fn replace_elements(&mut self, object: &Object<'tu>, count: Expr) {
         let first = self.allocate();
         self.set_elements(object, first, count);
     }

@@ -22,7 +22,10 @@ impl<'tu> Body<'_, 'tu> {
                     let is_outside = self.machine.binary(BinaryOp::Ge, index, count, scalar);
                     self.when(is_outside, site.condition("the index is out of range"), |body| body.may_throw(function, site));
                 }
-                None => self.may_throw(function, site),
+                None => {
+                    let is_absent = self.machine.not(self.has_key(container, index), Scalar::Bool);
+                    self.when(is_absent, site.condition("the key is absent"), |body| body.may_throw(function, site));
+                }
             },
             // A `try` is seldom there for running out of memory, so that counts only with `--exceptions all`.
             ("make_unique" | "make_shared" | "push_back" | "emplace_back" | "push_front" | "push", ..) => {

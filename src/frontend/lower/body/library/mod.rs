@@ -8,6 +8,7 @@ mod callables;
 mod containers;
 mod failures;
 mod guards;
+mod maps;
 mod pointers;
 mod values;
 
@@ -41,6 +42,7 @@ pub enum Model {
     Sequence,
     /// `initializer_list` and `span`.
     List,
+    /// Maps and sets with unique keys.
     Map,
     /// The iterator of a container, which is the address of an element.
     Iterator,
@@ -70,7 +72,7 @@ impl Model {
             "span" if ty.size() > Some(ty.alignment()) => Self::List,
             "_Bind" | "__bind" | "_Bind_front" | "_Bind_front0" | "_Mem_fn" | "__mem_fn" => Self::Binder,
             "reverse_iterator" if first.is_pointer() || first.spelling().contains("__normal_iterator") => Self::Iterator,
-            "map" | "unordered_map" => Self::Map,
+            "map" | "unordered_map" | "set" | "unordered_set" => Self::Map,
             "__normal_iterator"
             | "__wrap_iter"
             | "_Deque_iterator"
@@ -184,7 +186,8 @@ impl<'tu> Body<'_, 'tu> {
                 self.parts(object).iter().rev().for_each(|part| self.destroy(part, site))
             }
             Model::Sequence => self.destroy_elements(object, site),
-            Model::Reference | Model::Function | Model::Binder | Model::List | Model::Map | Model::Iterator => {}
+            Model::Map => self.destroy_entries(object, site),
+            Model::Reference | Model::Function | Model::Binder | Model::List | Model::Iterator => {}
         }
     }
 
@@ -195,7 +198,8 @@ impl<'tu> Body<'_, 'tu> {
             Model::SharedPointer => self.counts_shares(ty),
             Model::Optional | Model::Array | Model::Sequence => self.needs_destruction(ty.template_argument(0)),
             Model::Pair | Model::Tuple => ty.template_arguments().into_iter().any(|part| self.needs_destruction(part)),
-            Model::Reference | Model::Function | Model::Binder | Model::List | Model::Map | Model::Iterator => false,
+            Model::Map => self.needs_destruction(maps::entry_type(ty)),
+            Model::Reference | Model::Function | Model::Binder | Model::List | Model::Iterator => false,
         }
     }
 

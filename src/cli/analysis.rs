@@ -95,7 +95,13 @@ pub fn extract_only(args: &Args, console: &Console) -> Result<Status, Error> {
 pub fn dump(stage: dump::Stage, rules: &[Rule], args: &Args, console: &Console) -> Result<Status, Error> {
     let (sources, mut linker) = (sources()?, Linker::new(rules));
     let extraction = extract(args, &sources, console, |unit| linker.add(unit))?;
-    let text = dump::render(stage, &args.dump, &linker.finish(), rules, &args.settings(), &sources)?;
+    let text =
+        dump::render(stage, &args.dump, &linker.finish(), rules, &args.settings(), &sources).map_err(|error| {
+            match error {
+                dump::Error::Constant(unknown) => spec::unknown_constant(rules, &unknown.rule, &unknown.name).into(),
+                error => Error::Dump(error),
+            }
+        })?;
     console.print(|out| out.write_all(text.as_bytes()))?;
     Ok(Status::new(false, extraction.files_with_errors.is_empty()))
 }

@@ -5,6 +5,7 @@ use super::dot::Dot;
 use crate::ir::{Callee, Passing, SymbolId, Terminator};
 use crate::program::{FunctionId, Namer};
 use indexmap::IndexSet;
+use rustc_hash::FxHashSet;
 
 struct Edge {
     /// None for an indirect call with no known target.
@@ -27,16 +28,19 @@ pub(super) fn lines(subject: Subject<'_>, functions: &[FunctionId], dot: bool) -
         return functions.iter().flat_map(of_function).collect();
     }
     let mut graph = Dot::new("call graph", "rankdir=LR");
-    let mut nodes: IndexSet<Option<SymbolId>> = functions.iter().map(|&id| Some(program.function(id).symbol)).collect();
-    let with_body = nodes.len();
+    let with_body: FxHashSet<SymbolId> = program.function_ids().map(|id| program.function(id).symbol).collect();
+    let has_body = |callee: Option<SymbolId>| callee.is_some_and(|symbol| with_body.contains(&symbol));
+    // A function with no body gets a node beside each caller. One node for `lock` would pull all edges across the page.
+    let mut nodes: IndexSet<(Option<SymbolId>, Option<FunctionId>)> = IndexSet::new();
     for &function in functions {
-        let caller = nodes.insert_full(Some(program.function(function).symbol)).0;
+        let caller = nodes.insert_full((Some(program.function(function).symbol), None)).0;
         for edge in edges(subject, function) {
-            graph.edge(caller, nodes.insert_full(edge.callee).0, &edge.label, "");
+            let callee = nodes.insert_full((edge.callee, (!has_body(edge.callee)).then_some(function))).0;
+            graph.edge(caller, callee, &edge.label, "");
         }
     }
-    for (index, &callee) in nodes.iter().enumerate() {
-        graph.node(index, &[name(callee)], if index < with_body { "" } else { "style=dashed" });
+    for (index, &(callee, _)) in nodes.iter().enumerate() {
+        graph.node(index, &[name(callee)], if has_body(callee) { "" } else { "style=dashed" });
     }
     graph.finish()
 }
@@ -51,6 +55,9 @@ fn edges(subject: Subject<'_>, function: FunctionId) -> Vec<Edge> {
         let address =
             call.args.iter().find(|arg| matches!(arg.passing, Passing::ObjectAddress(_) | Passing::ScalarAddress(_)));
         let mut label = vec![subject.place(call.place)];
+        if let Callee::Indirect { pointer, .. } = &call.callee {
+            label.extend(namer.pointer(pointer).map(|pointer| format!("through {pointer}")));
+        }
         label.extend(
             call.receiver
                 .as_ref()

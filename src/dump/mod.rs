@@ -1,13 +1,16 @@
 //! Prints one [`Stage`] of a run, as text or as Graphviz DOT, to show why a rule does what it does.
 
 mod calls;
+mod choices;
 mod code;
+mod diagram;
 mod dot;
+mod root;
 mod tree;
 
 use crate::check::{self, Settings, UnknownConstant};
-use crate::est::Exhausted;
-use crate::ir::Place;
+use crate::est::{Entry, Exhausted};
+use crate::ir::{Place, Terminator};
 use crate::program::{FunctionId, Program};
 use crate::report::words::inert;
 use crate::sources::Sources;
@@ -27,7 +30,7 @@ pub struct Options {
     #[arg(long, requires = "dump")]
     dot: bool,
 
-    /// Print only this function, or the root at FILE:LINE [default: all functions; the first root]
+    /// Print only the function or root with this name, or at FILE:LINE [default: all functions; the first root]
     #[arg(long, value_name = "WHERE", requires = "dump")]
     at: Option<Focus>,
 }
@@ -90,7 +93,7 @@ pub fn render(
     let focus = options.at.as_ref();
     let functions = || {
         let wanted = |&id: &FunctionId| match focus {
-            Some(focus) => focus.selects(program, id, program.function(id).place),
+            Some(focus) => focus.selects_function(program, id),
             None => !program.file(program.function(id).place).system,
         };
         let mut all: Vec<FunctionId> = program.function_ids().filter(wanted).collect();
@@ -100,7 +103,7 @@ pub fn render(
     let lines = match stage {
         Stage::Ir => code::lines(subject, &functions()?, options.dot),
         Stage::Calls => calls::lines(subject, &functions()?, options.dot),
-        Stage::Est | Stage::Bdd => tree::lines(subject, rules, settings, focus, stage, options.dot)?,
+        Stage::Est | Stage::Bdd => root::lines(subject, rules, settings, focus, stage, options.dot)?,
     };
     Ok(lines.iter().map(|line| inert(line) + "\n").collect())
 }
@@ -115,6 +118,20 @@ impl std::str::FromStr for Focus {
 }
 
 impl Focus {
+    /// A line selects a function from its name to its last call or `return`.
+    fn selects_function(&self, program: &Program, id: FunctionId) -> bool {
+        let function = program.function(id);
+        let Some((_, line)) = self.line else { return self.selects(program, id, function.place) };
+        let returns = function.blocks.iter().filter_map(|block| match block.end {
+            Terminator::Return { place, .. } => Some(place),
+            _ => None,
+        });
+        let mut places = program.calls(id).map(|(_, call)| call.place).chain(returns).chain([function.place]);
+        function.place.line <= line
+            && places.any(|place| line <= place.line)
+            && self.selects(program, id, Place { line, ..function.place })
+    }
+
     fn selects(&self, program: &Program, function: FunctionId, place: Place) -> bool {
         match &self.line {
             Some((file, line)) => place.line == *line && program.file(place).path.ends_with(file),
@@ -127,6 +144,12 @@ impl Focus {
 }
 
 impl Subject<'_> {
+    /// The place of an entry, with the pass of each loop around it.
+    fn context(self, entry: &Entry) -> String {
+        let passes: Vec<String> = entry.passes.iter().map(u32::to_string).collect();
+        format!("{}{}{}", self.place(entry.place), if passes.is_empty() { "" } else { ", pass " }, passes.join("."))
+    }
+
     /// `file:line:column`.
     fn place(self, place: Place) -> String {
         self.sources.place(&check::location(self.program, place))

@@ -1,257 +1,148 @@
-//! Prints the EST of one root, and the BDD of the NESTs in which it fails.
+//! Prints the EST of one root: the calls that matter to its rule, each with the choices under which it is made.
 
+use super::Subject;
+use super::choices::{self, Choices};
 use super::dot::Dot;
-use super::{Error, Focus, Stage, Subject};
-use crate::bdd::{Diagram, Set, Var};
-use crate::check::{self, Branching, Settings, Taken};
+use crate::bdd::Set;
+use crate::check::Branching;
 use crate::ctl::Truth;
 use crate::est::{Entry, Happening};
-use crate::plan::Root;
-use crate::spec::Rule;
-use indexmap::IndexMap;
 
-/// A guard with more alternatives than this is only counted.
-const SHOWN_ALTERNATIVES: usize = 4;
+/// Prints the part of a tree that some NESTs cover.
+pub(super) struct Printer<'a> {
+    subject: Subject<'a>,
+    choices: Choices<'a>,
+    /// The NESTs that reach the root.
+    reached: Set,
+    backwards: bool,
+}
 
 /// A node of the printed tree.
 struct Node {
     text: String,
+    /// Empty for a way in which a walk ends.
     place: String,
     guard: String,
     style: &'static str,
-    /// How many calls deep it is.
-    depth: usize,
     callers: Vec<Vec<Node>>,
 }
 
-/// Numbers the variables in the order in which they are printed.
-struct Legend<'a> {
-    subject: Subject<'a>,
-    meanings: IndexMap<Var, Meaning>,
-    used: indexmap::IndexSet<Var>,
-}
-
-struct Meaning {
-    text: String,
-    /// Whether `text` holds where the variable is true.
-    positive: bool,
-}
-
-pub(super) fn lines(
-    subject: Subject<'_>,
-    rules: &[Rule],
-    settings: &Settings,
-    focus: Option<&Focus>,
-    stage: Stage,
-    dot: bool,
-) -> Result<Vec<String>, Error> {
-    let program = subject.program;
-    for rule in rules {
-        let ladder = check::Ladder::new(program, rule, settings)?;
-        let place = |root: Root| check::place_of(program, root);
-        let wanted = |root: &Root| focus.is_none_or(|focus| focus.selects(program, root.function(), place(*root)));
-        let Some(root) =
-            ladder.plan().roots().into_iter().filter(wanted).min_by_key(|&root| check::location(program, place(root)))
-        else {
-            continue;
-        };
-        let title = format!("rule {}, root at {}", rule.name, subject.place(place(root)));
-        let print = |tree: &Branching| {
-            let mut legend = Legend { subject, meanings: IndexMap::new(), used: indexmap::IndexSet::new() };
-            legend.learn(tree);
-            match stage {
-                Stage::Bdd => legend.diagram(title.clone(), &tree.with(|truth| truth == Truth::Fails), dot),
-                _ => legend.tree(title.clone(), tree, dot),
-            }
-        };
-        let printed = ladder.engines().find_map(|engine| check::with_tree(engine, root, print).ok());
-        return Ok(printed.ok_or(crate::est::Exhausted::Callers)?);
-    }
-    Err(Error::NoRoot(focus.map_or(String::new(), |focus| format!(" at `{}`", focus.text))))
-}
-
-impl Legend<'_> {
-    /// A variable is named after the first choice that it decides.
-    fn learn(&mut self, branching: &Branching) {
-        for entry in entries(branching) {
-            let (Happening::Choice(arms) | Happening::HiddenChoice(arms)) = &entry.happening else { continue };
-            for (set, taken) in arms {
-                let new: Vec<Var> =
-                    set.support().iter().copied().filter(|var| !self.meanings.contains_key(var)).collect();
-                for var in new {
-                    let arm = if let Taken::Bool(true) | Taken::Throws(true) = taken {
-                        format!("`{}`", entry.text)
-                    } else {
-                        check::in_words(&entry.text, taken)
-                    };
-                    let pass = entry.passes.iter().map(|pass| format!(", pass {pass}")).collect::<String>();
-                    let text = format!("{arm} at {}{pass}", self.subject.place(entry.place));
-                    let side = |side: Set| set.and(&side).exists(|own| own == var);
-                    let positive = !side(Set::of(var)).minus(&side(Set::of(var).not())).is_none();
-                    self.meanings.insert(var, Meaning { text, positive });
-                }
-            }
-        }
-        branching.twigs.iter().flat_map(|twig| &twig.callers).for_each(|caller| self.learn(caller));
+impl<'a> Printer<'a> {
+    pub fn new(subject: Subject<'a>, choices: Choices<'a>, reached: Set, backwards: bool) -> Self {
+        Self { subject, choices, reached, backwards }
     }
 
-    fn tree(mut self, title: String, tree: &Branching, dot: bool) -> Vec<String> {
-        let nodes = self.nodes(tree);
-        if !dot {
-            let mut lines = vec![title];
-            write_text(&nodes, 1, &mut lines);
-            lines.extend((!self.used.is_empty()).then(|| "choices".to_owned()));
-            return lines.into_iter().chain(self.key().into_iter().map(|line| format!("  {line}"))).collect();
+    pub fn lines(mut self, title: &str, tree: &Branching, dot: bool) -> Vec<String> {
+        let nodes = self.nodes(tree, &self.reached.clone());
+        let (verdicts, key) = (self.verdicts(tree), self.choices.key());
+        if dot {
+            let mut graph = Dot::new(title, "rankdir=TB");
+            write_dot(&nodes, None, &mut 0, &mut graph);
+            let gap = (!key.is_empty()).then(String::new);
+            graph.node("key", &verdicts.into_iter().chain(gap).chain(key).collect::<Vec<_>>(), "shape=note");
+            return graph.finish();
         }
-        let mut graph = Dot::new(&title, "rankdir=TB");
-        write_dot(&nodes, None, &mut 0, &mut graph);
-        if !self.used.is_empty() {
-            graph.node("choices", &self.key(), "shape=note");
-        }
-        graph.finish()
+        let mut lines = vec![title.to_owned()];
+        write_text(&nodes, 1, &mut lines);
+        lines.extend(verdicts);
+        lines.extend((!key.is_empty()).then(|| "choices".to_owned()));
+        lines.extend(key.iter().map(|line| format!("  {line}")));
+        lines
     }
 
-    fn diagram(self, title: String, fails: &Set, dot: bool) -> Vec<String> {
-        let Diagram { nodes, root } = fails.diagram();
-        let name = |node: usize| {
-            ["passes".to_owned(), "fails".to_owned()].get(node).cloned().unwrap_or_else(|| format!("n{}", root - node))
-        };
-        let (mut lines, mut graph) =
-            (vec![title.clone(), format!("  start at {}", name(root))], Dot::new(&title, "rankdir=TB"));
-        for (index, &(var, low, high)) in nodes.iter().enumerate().rev() {
-            let (text, positive) = self.meaning(var);
-            let (own, (yes, no)) = (index + 2, if positive { (high, low) } else { (low, high) });
-            lines.push(format!("  {}: if {text} then {} else {}", name(own), name(yes), name(no)));
-            graph.node(name(own), &[text], "style=rounded");
-            graph.edge(name(own), name(yes), &[" yes"], "");
-            graph.edge(name(own), name(no), &[" no"], "style=dashed");
-        }
-        for (leaf, label, style) in [(0, "does not fail", "color=darkgreen"), (1, "fails", "color=red")] {
-            if root == leaf || root > 1 {
-                graph.node(name(leaf), &[label], style);
-            }
-        }
-        if dot { graph.finish() } else { lines }
-    }
-
-    fn nodes(&mut self, branching: &Branching) -> Vec<Node> {
+    /// The nodes of a walk that is made in the NESTs of `within`.
+    fn nodes(&mut self, branching: &Branching, within: &Set) -> Vec<Node> {
         let mut nodes = Vec::new();
-        for entry in entries(branching) {
-            let (kind, style) = match entry.happening {
-                Happening::Start if branching.site.is_none() => ("root", "penwidth=2"),
-                Happening::Start => ("returned to", "style=rounded"),
-                Happening::Node | Happening::Summarised => ("call", ""),
-                Happening::Throw => ("throw", "style=dashed"),
-                Happening::Endless => ("endless loop", "style=dashed"),
-                Happening::Choice(_) | Happening::HiddenChoice(_) | Happening::Return => continue,
-            };
-            let (text, place) = (format!("{kind} {}", entry.text), self.subject.place(entry.place));
-            nodes.push(Node {
-                text,
-                place,
-                guard: self.guard(&entry.path.to_set()),
-                style,
-                depth: entry.calls.len(),
-                callers: Vec::new(),
-            });
+        for mut log in choices::logs(branching) {
+            if self.backwards {
+                log.reverse();
+            }
+            nodes.extend(log.into_iter().filter_map(|entry| self.step(entry, branching.site.is_none(), within)));
         }
-        let mut add = |text: String, set: &Set, style, callers, legend: &mut Self| {
-            nodes.push(Node { text, place: String::new(), guard: legend.guard(set), style, depth: 0, callers });
-        };
         let function = self.subject.program.function_name(branching.function);
+        let (end, fork) = if self.backwards { ("starts in", "enters") } else { ("ends in", "leaves") };
+        let mut ends = Set::NONE;
         for twig in branching.twigs.iter().filter(|twig| !twig.settled) {
-            let callers: Vec<Vec<Node>> = twig.callers.iter().map(|caller| self.nodes(caller)).collect();
-            let text = if callers.is_empty() {
-                format!("the path ends in {function}")
-            } else {
-                format!("the path leaves {function}")
-            };
-            add(text, &twig.set, "shape=plaintext", callers, self);
-        }
-        if branching.site.is_none() {
-            for (truth, text, style) in [
-                (Truth::Holds, "holds", "color=darkgreen"),
-                (Truth::Excused, "is excused", "color=gray"),
-                (Truth::Fails, "fails", "color=red"),
-            ] {
-                let set = branching.with(|own| own == truth);
-                if !set.is_none() {
-                    add(format!("the rule {text}"), &set, style, Vec::new(), self);
-                }
+            let set = twig.set.and(within);
+            if twig.callers.is_empty() {
+                ends = ends.or(&set);
+            } else if let Some(mut node) = self.ending(format!("the path {fork} {function}"), &set, within) {
+                node.callers = twig.callers.iter().map(|caller| self.nodes(caller, &set)).collect();
+                nodes.push(node);
             }
         }
+        nodes.extend(self.ending(format!("the path {end} {function}"), &ends, within));
         nodes
     }
 
-    /// The choices under which a node exists; nothing if it always does.
-    fn guard(&mut self, set: &Set) -> String {
-        let Diagram { nodes, root } = set.diagram();
-        let (mut alternatives, mut open) = (Vec::new(), vec![(root, Vec::new())]);
-        while let Some((node, made)) = open.pop().filter(|_| alternatives.len() <= SHOWN_ALTERNATIVES) {
-            match node.checked_sub(2).map(|index| nodes[index]) {
-                Some((var, low, high)) => open.extend(
-                    [(low, false), (high, true)].map(|(next, value)| (next, [&made[..], &[(var, value)]].concat())),
-                ),
-                None => alternatives.extend((node == 1).then_some(made)),
-            }
-        }
-        let mut literal = |&(var, value): &(Var, bool)| {
-            format!("{}c{}", if value == self.meaning(var).1 { "" } else { "!" }, self.used.insert_full(var).0 + 1)
+    fn step(&mut self, entry: &Entry, is_first_walk: bool, within: &Set) -> Option<Node> {
+        let (kind, style, given) = match entry.happening {
+            Happening::Start if is_first_walk => ("root", "penwidth=2", &Set::ALL),
+            Happening::Start if self.backwards => ("called by", "style=rounded", within),
+            Happening::Start => ("returned from", "style=rounded", within),
+            Happening::Node | Happening::Summarised => ("call", "", within),
+            Happening::Throw => ("throw", "style=dashed", within),
+            Happening::Endless => ("endless loop", "style=dashed", within),
+            Happening::Choice(_) | Happening::HiddenChoice(_) | Happening::Return => return None,
         };
-        match alternatives.len() {
-            _ if set.is_all() => String::new(),
-            0..=SHOWN_ALTERNATIVES => {
-                let all: Vec<String> = alternatives
-                    .iter()
-                    .map(|made| made.iter().map(&mut literal).collect::<Vec<_>>().join(" & "))
-                    .collect();
-                format!("when {}", all.join(" | "))
-            }
-            _ => format!("when a condition on {} choices holds", set.support().len()),
+        let guard = self.guard(&entry.path.to_set().and(within), given)?;
+        let text = format!("{kind} {}", entry.text).trim_end().to_owned();
+        let place =
+            format!("in {} at {}", self.subject.program.function_name(entry.function), self.subject.context(entry));
+        Some(Node { text, place, guard, style, callers: Vec::new() })
+    }
+
+    fn ending(&mut self, text: String, set: &Set, within: &Set) -> Option<Node> {
+        let guard = self.guard(set, within)?;
+        Some(Node { text, place: String::new(), guard, style: "shape=plaintext", callers: Vec::new() })
+    }
+
+    /// Where only hidden variables tell NESTs apart, the worst verdict among them counts.
+    fn verdicts(&mut self, tree: &Branching) -> Vec<String> {
+        let (reached, mut worse, mut lines) = (self.reached.clone(), Set::NONE, Vec::new());
+        for (truth, text) in [(Truth::Fails, "fails"), (Truth::Holds, "holds"), (Truth::Excused, "is excused")] {
+            let set = self.choices.visible(&tree.with(|own| own == truth).and(&reached)).minus(&worse);
+            lines.extend(
+                self.guard(&set, &reached).map(|guard| format!("the rule {text} {guard}").trim_end().to_owned()),
+            );
+            worse = worse.or(&set);
         }
+        lines.extend(lines.is_empty().then(|| "no feasible NEST reaches the root".to_owned()));
+        lines
     }
 
-    fn meaning(&self, var: Var) -> (String, bool) {
-        let unnamed = || ("a value that no branch tests, or the pass that holds the root".to_owned(), true);
-        self.meanings.get(&var).map_or_else(unnamed, |meaning| (meaning.text.clone(), meaning.positive))
-    }
-
-    fn key(&self) -> Vec<String> {
-        self.used.iter().zip(1..).map(|(&var, number)| format!("c{number}: {}", self.meaning(var).0)).collect()
+    /// None if no NEST is in `set`.
+    fn guard(&mut self, set: &Set, given: &Set) -> Option<String> {
+        let (set, given) = (self.choices.visible(set), self.choices.visible(given));
+        (!set.is_none()).then(|| self.choices.guard(&set, &given))
     }
 }
 
-/// The entries of a walk. A backward rule has a log for each object.
-fn entries(branching: &Branching) -> impl Iterator<Item = &Entry> {
-    branching.twigs.chunk_by(|a, b| std::rc::Rc::ptr_eq(&a.log, &b.log)).flat_map(|twigs| twigs[0].log.iter())
+impl Node {
+    fn parts(&self) -> Vec<&str> {
+        [&*self.text, &*self.place, &*self.guard].into_iter().filter(|part| !part.is_empty()).collect()
+    }
 }
 
 fn write_text(nodes: &[Node], indent: usize, lines: &mut Vec<String>) {
     for node in nodes {
-        let parts: Vec<&str> = [&node.text, &node.place, &node.guard]
-            .into_iter()
-            .map(|part| part.trim_end())
-            .filter(|part| !part.is_empty())
-            .collect();
-        lines.push(format!("{}{}", "  ".repeat(indent + node.depth), parts.join("  ")));
+        lines.push(format!("{}{}", "  ".repeat(indent), node.parts().join("  ")));
         node.callers.iter().for_each(|caller| write_text(caller, indent + 1, lines));
     }
 }
 
 fn write_dot(nodes: &[Node], mut previous: Option<usize>, count: &mut usize, graph: &mut Dot) {
-    let mut last_call = previous;
     for node in nodes {
         *count += 1;
-        let (id, label): (usize, Vec<&String>) =
-            (*count, [&node.text, &node.place, &node.guard].into_iter().filter(|part| !part.is_empty()).collect());
-        graph.node(id, &label, node.style);
-        // The ways to end all follow the last call, not each other.
-        let is_ending = node.place.is_empty();
-        (if is_ending { last_call } else { previous })
-            .into_iter()
-            .for_each(|from| graph.edge(from, id, &[""], if is_ending { "style=dotted" } else { "" }));
+        let (id, is_ending) = (*count, node.place.is_empty());
+        graph.node(id, &node.parts(), node.style);
+        if let Some(from) = previous {
+            graph.edge(from, id, &[""], if is_ending { "style=dotted" } else { "" });
+        }
         node.callers.iter().for_each(|caller| write_dot(caller, Some(id), count, graph));
-        previous = Some(id);
-        last_call = if is_ending { last_call } else { previous };
+        // The ways to end all follow the last call, not each other.
+        if !is_ending {
+            previous = Some(id);
+        }
     }
 }

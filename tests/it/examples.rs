@@ -34,3 +34,15 @@ fn the_tutorial_shows_its_files_and_their_report() {
     assert!(page.contains(&format!("$ ctlcheck spi.ctl sensor.c\n{report}```")), "the report is now\n{report}");
     run_in("tutorial", &["--verify", "spi.ctl", "sensor.c"]).exits(0);
 }
+
+#[test]
+fn the_reference_pages_show_real_output() {
+    for (page, example, command) in [
+        ("docs/reports.md", "flashfs", "semaphore.ctl faulty"),
+        ("docs/command-line.md", "tutorial", "spi.ctl sensor.c --dump est"),
+    ] {
+        let output = run_in(example, &command.split(' ').collect::<Vec<_>>()).stdout;
+        let text = fs::read_to_string(repo(page)).expect("a readable page");
+        assert!(text.contains(&format!("$ ctlcheck {command}\n{output}```")), "{page} should show\n{output}");
+    }
+}

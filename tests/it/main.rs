@@ -9,6 +9,7 @@ mod against_execution;
 mod against_oracle;
 mod cases;
 mod command_line;
+mod dump;
 mod examples;
 mod input;
 mod packs;

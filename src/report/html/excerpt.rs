@@ -13,7 +13,8 @@ const CONTEXT_LINES: u32 = 3;
 pub(super) fn write(file: &Path, marks: &[Mark], sources: &Sources, out: &mut dyn Write) -> io::Result<()> {
     let Some(source) = sources.get(file) else { return Ok(()) };
     let around = |mark: &Mark| mark.location.line.saturating_sub(CONTEXT_LINES)..=mark.location.line + CONTEXT_LINES;
-    let lines: BTreeSet<u32> = marks.iter().flat_map(around).collect();
+    let (last, _) = source.position(source.text().len().saturating_sub(1));
+    let lines: BTreeSet<u32> = marks.iter().flat_map(around).filter(|&line| line <= last).collect();
 
     writeln!(out, "<table class=\"source\">\n<caption>{}</caption>", Escaped(&sources.name(file)))?;
     let mut previous = None;

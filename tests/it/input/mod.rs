@@ -3,6 +3,7 @@
 mod cache;
 mod databases;
 mod precompiled;
+mod specs;
 mod toolchains;
 mod trees;
 mod trouble;

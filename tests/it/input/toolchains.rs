@@ -71,3 +71,26 @@ fn an_unknown_standard_is_reported() {
     assert_eq!(leaks_of(&run), ["a.cpp:4"]);
     assert_has(&run.stderr, "does not know -std=c++99");
 }
+
+#[test]
+#[ignore = "needs CMake, Make and gcc-arm-none-eabi with newlib and its C++ library"]
+fn a_firmware_project_parses_with_the_real_toolchain() {
+    let build = "cmake_minimum_required(VERSION 3.16)
+        set(CMAKE_SYSTEM_NAME Generic)
+        set(CMAKE_C_COMPILER arm-none-eabi-gcc)
+        set(CMAKE_CXX_COMPILER arm-none-eabi-g++)
+        set(CMAKE_TRY_COMPILE_TARGET_TYPE STATIC_LIBRARY)
+        set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+        project(firmware C CXX)
+        add_library(firmware src/a.c src/b.cpp)
+        target_compile_options(firmware PRIVATE -mcpu=cortex-m4 -mthumb --specs=nano.specs -Werror -fstack-usage)";
+    let sandbox = project(&[
+        ("CMakeLists.txt", build),
+        ("src/a.c", &leak_after("<stdio.h>", "__ARM_ARCH_7EM__ && _NANO_FORMATTED_IO")),
+        ("src/b.cpp", &leak_after("<vector>", "__ARM_ARCH_7EM__ && __GLIBCXX__ && __NEWLIB__")),
+    ]);
+    Run::of(std::process::Command::new("cmake").args(["-B", "build"]).current_dir(sandbox.path(""))).exits(0);
+    for arguments in ["src", "src --query-driver /**/arm-none-eabi-*"] {
+        assert_eq!(leaks(&sandbox, arguments), ["src/a.c:5", "src/b.cpp:5"]);
+    }
+}

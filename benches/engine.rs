@@ -74,7 +74,7 @@ fn link(program: &Program, rule: &Rule) -> Workload {
 fn failing_nests(program: &Program, rule: &Rule) -> usize {
     let mut failing = 0;
     let ControlFlow::Continue(()) = Scope { program, rule, passes: 2, root_pass: 1, chain: &[] }.for_each(|nest| {
-        failing += usize::from(rule.formula.evaluate(&nest) == Truth::Fails);
+        failing += usize::from(nest.is_some_and(|nest| rule.formula.evaluate(&nest) == Truth::Fails));
         ControlFlow::<std::convert::Infallible>::Continue(())
     });
     failing

@@ -106,8 +106,7 @@ impl Path {
         balanced(paths, &|a, b| a.join(b).0).map_or(Set::NONE, |path| path.to_set())
     }
 
-    #[doc(hidden)] pub fn dbg(&self) -> (usize, usize, usize) { (self.length(), self.links().map(|l| l.factor.diagram().nodes.len()).max().unwrap_or(0), self.links().map(|l| l.context.diagram().nodes.len()).max().unwrap_or(0)) } //DBG
-/// The path as one diagram.
+    /// The path as one diagram.
     pub fn to_set(&self) -> Set {
         let mut factors: Vec<Set> = self.links().map(|link| link.factor.clone()).collect();
         factors.reverse();

@@ -113,8 +113,11 @@ impl<'d> Search<'d> {
         let program = decider.engine.plan.program;
         let is_system = program.file(program.function(level.function).place).system;
         // A guard that nothing uses has done no wrong.
-        let is_unused_guard = |site: &Site| decider.passes_blame_on(site.function) && decider.engine.plan.callers(site.function).next().is_none();
-        let only_in_unused_guards = !node.callers.is_empty() && node.callers.iter().all(|(site, _)| is_unused_guard(site));
+        let is_unused_guard = |site: &Site| {
+            decider.passes_blame_on(site.function) && decider.engine.plan.callers(site.function).next().is_none()
+        };
+        let only_in_unused_guards =
+            !node.callers.is_empty() && node.callers.iter().all(|(site, _)| is_unused_guard(site));
         if passes_on && is_system || (passes_on || only_in_unused_guards) && node.fork.is_some() && always_open {
             return;
         }

@@ -4,7 +4,6 @@
 //! The tree of callers is kept as a graph. Routes that leave a function with the same outcome share one [`Node`], so
 //! the work grows with the functions above the root and not with the routes through them.
 
-
 use crate::ctl::{Fork, Truth, Truths};
 use crate::est::{Ending, Engine, Exhausted, Outcome, Purpose, Start, Walked};
 use crate::ir::{BlockId, Role};
@@ -101,14 +100,14 @@ impl<'e> Decider<'e> {
             nodes,
             trouble: None,
             spare_steps: engine.budget / 2,
-choices: 0,
+            choices: 0,
             confined: false,
             known,
             variants,
             route,
             steps,
             depth: 0,
-walks: 0,
+            walks: 0,
             probes: 0,
         }
     }
@@ -195,13 +194,14 @@ walks: 0,
     fn level(&mut self, start: Start<'_>, key: Key, probe_depth: u32) -> Result<Level, Exhausted> {
         self.walks += 1;
         let (function, walked) = (start.function(), self.cheapest_walk(start, key)?);
-let Walked { leaves, arrived, .. } = &*walked;
+        let Walked { leaves, arrived, .. } = &*walked;
         if self.is_hasty() && !is_uniform(leaves.iter().map(|(outcome, _)| &outcome.effect.ending)) {
             return Err(Exhausted::Unconfirmed);
         }
-        let exits = leaves
-            .iter()
-            .map(|(outcome, returns)| Exit { node: self.node(function, key, outcome, probe_depth), returns: returns.clone() });
+        let exits = leaves.iter().map(|(outcome, returns)| Exit {
+            node: self.node(function, key, outcome, probe_depth),
+            returns: returns.clone(),
+        });
         Ok(Level { function, exits: exits.collect(), arrived: *arrived })
     }
 
@@ -210,20 +210,28 @@ let Walked { leaves, arrived, .. } = &*walked;
         if let (Some(coarse), Start::Caller { site, outcome, .. }) = (self.coarse, start)
             && outcome.effect.watch.open().is_some()
         {
-            
-            if let Some(walk) = self.coarse_walk(coarse, start, key, Purpose::Nearby) && walk.is_met() {
+            if let Some(walk) = self.coarse_walk(coarse, start, key, Purpose::Nearby)
+                && walk.is_met()
+            {
                 return Ok(walk);
             }
-            if !self.is_hasty() && let Some(walk) = self.coarse_walk(coarse, start, key, Purpose::Decide) {
+            if !self.is_hasty()
+                && let Some(walk) = self.coarse_walk(coarse, start, key, Purpose::Decide)
+            {
                 if walk.is_met() || self.coarse_sites.contains(&site) {
                     return Ok(walk);
                 }
-                stand_in = Some((site, walk)).filter(|_| self.route.len() > 1 && self.engine.precision == Precision::Local);
+                stand_in =
+                    Some((site, walk)).filter(|_| self.route.len() > 1 && self.engine.precision == Precision::Local);
             }
         }
         // A caller that is only asked whether it allows a settled outcome is taken to, if that is costly to learn.
         let is_probe = matches!(start, Start::Caller { outcome, .. } if outcome.effect.watch.open().is_none());
-        let allowed = if stand_in.is_some() || is_probe && self.coarse.is_some() { self.steps / DISTANT_SHARE } else { self.steps };
+        let allowed = if stand_in.is_some() || is_probe && self.coarse.is_some() {
+            self.steps / DISTANT_SHARE
+        } else {
+            self.steps
+        };
         let (walk, spent) = self.walk(self.engine, start, key, Purpose::Decide, allowed);
         self.steps -= spent;
         walk.or_else(|exhausted| {
@@ -233,16 +241,28 @@ let Walked { leaves, arrived, .. } = &*walked;
         })
     }
 
-    fn coarse_walk(&mut self, coarse: &Engine<'_>, start: Start<'_>, key: Key, purpose: Purpose) -> Option<Arc<Walked>> {
+    fn coarse_walk(
+        &mut self,
+        coarse: &Engine<'_>,
+        start: Start<'_>,
+        key: Key,
+        purpose: Purpose,
+    ) -> Option<Arc<Walked>> {
         let (walk, spent) = self.walk(coarse, start, key, purpose, coarse.budget.min(self.steps / 4));
         self.steps -= spent;
         walk.ok()
     }
 
     /// Walks with up to `steps`, and also gives the steps spent.
-    fn walk(&mut self, engine: &Engine<'_>, start: Start<'_>, key: Key, purpose: Purpose, steps: u64) -> (Result<Arc<Walked>, Exhausted>, u64) {
+    fn walk(
+        &mut self,
+        engine: &Engine<'_>,
+        start: Start<'_>,
+        key: Key,
+        purpose: Purpose,
+        steps: u64,
+    ) -> (Result<Arc<Walked>, Exhausted>, u64) {
         let (walked, spent) = engine.walked(start, key, purpose, steps);
-if std::env::var_os("TS").is_some() { eprintln!("TS W {:?}{} {} {} {:?} d{} {}", engine.precision, engine.budget, engine.plan.program.function_name(start.function()), spent, purpose, self.route.len(), walked.as_ref().map_or("ERR".into(), |w| w.leaves.len().to_string())); } //DBG
         self.choices += walked.as_ref().map_or(0, |walked| walked.choices);
         (walked, spent)
     }
@@ -253,7 +273,7 @@ if std::env::var_os("TS").is_some() { eprintln!("TS W {:?}{} {} {} {:?} d{} {}",
             let variants = self.variants.entry(function).or_default();
             *variants += 1;
             let is_far = self.engine.precision != Precision::Exact && self.route.len() > NEAR_LEVELS;
-if (is_far || *variants > VARIANT_LIMIT) && outcome.needs_no_caller() {
+            if (is_far || *variants > VARIANT_LIMIT) && outcome.needs_no_caller() {
                 identity.2 = outcome.coarsened();
             }
         }
@@ -299,7 +319,8 @@ if (is_far || *variants > VARIANT_LIMIT) && outcome.needs_no_caller() {
             }
         }
         let by_itself = outcome.needs_no_caller();
-        let possible = !callers.is_empty() || by_itself && (unasked || !every_caller && !in_doubt || !arrived || self.is_entry_cycle(function));
+        let possible = !callers.is_empty()
+            || by_itself && (unasked || !every_caller && !in_doubt || !arrived || self.is_entry_cycle(function));
         Node {
             futures: possible.then(|| truths.clone()).into_iter().collect(),
             fork: None,
@@ -324,7 +345,7 @@ if (is_far || *variants > VARIANT_LIMIT) && outcome.needs_no_caller() {
         };
         let (mut fails, mut holds) = (false, false);
         let is_wrapper = self.route.iter().all(|&own| plan.is_wrapper(own) || self.passes_blame_on(own));
-let (callers, depth) = (self.callers(function), self.depth);
+        let (callers, depth) = (self.callers(function), self.depth);
         let step = |site: &Site| plan.step(*site, function);
         let is_beyond_horizon = callers.iter().any(|site| depth + step(site) > HORIZON);
         for site in callers.into_iter().filter(|site| depth + step(site) <= HORIZON) {
@@ -364,7 +385,7 @@ let (callers, depth) = (self.callers(function), self.depth);
             }
         }
         self.depth = depth;
-if (!arrived || is_beyond_horizon || self.is_entry_cycle(function)) && outcome.needs_no_caller() {
+        if (!arrived || is_beyond_horizon || self.is_entry_cycle(function)) && outcome.needs_no_caller() {
             node.at_end = asking.effect.at_path_end(plan);
             add(node.at_end.iter().cloned().collect());
         }
@@ -380,7 +401,9 @@ if (!arrived || is_beyond_horizon || self.is_entry_cycle(function)) && outcome.n
         let program = self.engine.plan.program;
         let is_direct = |site: &Site| program.targets(*site).is_empty();
         let callers = self.callers(function);
-        program.symbols[program.function(function).symbol.index()].internal && !callers.is_empty() && callers.iter().all(is_direct)
+        program.symbols[program.function(function).symbol.index()].internal
+            && !callers.is_empty()
+            && callers.iter().all(is_direct)
     }
 
     /// Whether a function is called from nowhere but its own recursion, which something unseen must start.

@@ -169,7 +169,7 @@ impl Explainer<'_, '_> {
             let chosen = minimise::needed(&holds.and(&given), &choices);
             failing = failing
                 .minus(&given.and(&Set::all(&chosen.iter().map(|&index| choices[index].clone()).collect::<Vec<_>>())));
-            
+
             if !ways.iter().any(|known| path.repeats(plan.program, &chosen, known)) {
                 ways.push(path.counterexample(plan.program, &chosen, &self.blame.causes));
             }
@@ -198,17 +198,20 @@ impl Explainer<'_, '_> {
         let (function, before) = (start.function(), self.steps);
         let space = self.spaces.entry(branch).or_default();
         let room = Room { scope: self.scope, space, steps: &mut self.steps };
-        let walk = self.decider.engine_at(start).walk(room, start, key, Purpose::Explain(self.fuel));
-if std::env::var_os("TS").is_some() { eprintln!("TS W Explain {} {} {} d{} {}", self.decider.engine.plan.program.function_name(start.function()), before - self.steps, self.fuel, self.route.len(), walk.as_ref().map_or("ERR".into(), |w| w.leaves.len().to_string())); } //DBG
-let walk = walk?;
+        let walk = self.decider.engine_at(start).walk(room, start, key, Purpose::Explain(self.fuel))?;
         self.fuel = self.fuel.saturating_sub(before - self.steps);
         let questions = space.tests().filter(|(_, test)| Test::by_default(test).is_some());
         self.selectors.extend(walk.selectors.into_iter().chain(questions.map(|(var, _)| Set::of(var))));
         let site = if let Start::Caller { site, .. } = start { Some(site) } else { None };
         let mut branching = Branching { function, site, twigs: Vec::new(), values: Vec::new(), traced: Set::NONE };
         for leaf in walk.leaves {
-            let mut twig =
-                Twig { set: Path::union(&leaf.paths), log: leaf.log.clone(), settled: false, is_cut: false, callers: Vec::new() };
+            let mut twig = Twig {
+                set: Path::union(&leaf.paths),
+                log: leaf.log.clone(),
+                settled: false,
+                is_cut: false,
+                callers: Vec::new(),
+            };
             let (values, traced) = self.follow(function, key, branch, &leaf.outcome, &mut twig)?;
             for (set, truths) in values {
                 add(&mut branching.values, twig.set.and(&set), truths);
@@ -232,7 +235,8 @@ let walk = walk?;
     ) -> Result<(Vec<(Set, Truths)>, Set), Exhausted> {
         if let Ending::Settled(truths) = &outcome.effect.ending {
             twig.settled = true;
-let moved_to = self.blame.moves.get(self.route.len()).copied().filter(|_| !matches!(self.extent, Extent::Tree));
+            let moved_to =
+                self.blame.moves.get(self.route.len()).copied().filter(|_| !matches!(self.extent, Extent::Tree));
             let possible = !outcome.depends_on_caller() || self.decider.is_possible(function, key, outcome, moved_to);
             return Ok((possible.then(|| (Set::ALL, truths.clone())).into_iter().collect(), Set::ALL));
         }
@@ -250,7 +254,10 @@ let moved_to = self.blame.moves.get(self.route.len()).copied().filter(|_| !match
                 Some(&site) => (vec![site], None),
                 None => {
                     twig.is_cut = true;
-                    return Ok((node.futures.first().map(|worst| (Set::ALL, worst.clone())).into_iter().collect(), Set::ALL));
+                    return Ok((
+                        node.futures.first().map(|worst| (Set::ALL, worst.clone())).into_iter().collect(),
+                        Set::ALL,
+                    ));
                 }
             },
             Extent::Tree if self.route.iter().filter(|&&own| own == function).count() > unroll => return Ok(unseen),

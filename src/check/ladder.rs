@@ -91,8 +91,7 @@ impl<'p> Ladder<'p> {
         let coarse = self.objects.as_deref();
         let nearby = || {
             let mut decider = Decider::new(coarse.filter(|_| matches!(root, Root::Call(_)))?, None);
-            let t = std::time::Instant::now(); let r = decider.holds_nearby(root); if std::env::var_os("TR").is_some() { let p = super::location(self.plan().program, super::place_of(self.plan().program, root)); eprintln!("TR Nearby {} {} {}:{} {}", r, t.elapsed().as_micros(), p.file.display(), p.line, self.plan().rule.name); } //DBG
-            r.then_some(decider.choices)
+            decider.holds_nearby(root).then_some(decider.choices)
         };
         let is_short = self.plan().program.effects(root.function()).is_small();
         if let Some(choices) = (!is_short).then(nearby).flatten() {
@@ -137,12 +136,19 @@ impl<'p> Ladder<'p> {
 
 fn opinion<'e>(engine: &'e Engine<'e>, coarse: Option<&'e Engine<'e>>, root: Root) -> Opinion<'e> {
     let mut decider = Decider::new(engine, coarse);
-    let t = std::time::Instant::now();
     let blames = decider.decide(root).map(|level| blame::of_root(&decider, &level));
-    if std::env::var_os("TR").is_some() { let p = super::location(engine.plan.program, super::place_of(engine.plan.program, root)); eprintln!("TR {:?}{} {} {} {}:{} {}", engine.precision, engine.budget, match &blames { Ok(b) if !b.is_empty() => "fails", Ok(_) if decider.trouble.is_none() => "holds", _ => "none" }, t.elapsed().as_micros(), p.file.display(), p.line, engine.plan.rule.name); }
-    match blames {
-        Ok(blames) if blames.is_empty() => decider.trouble.map_or(Opinion::Holds { choices: decider.choices }, Opinion::None),
+    let opinion = match blames {
+        Ok(blames) if blames.is_empty() => {
+            decider.trouble.map_or(Opinion::Holds { choices: decider.choices }, Opinion::None)
+        }
         Ok(blames) => Opinion::Fails(Box::new(decider), blames),
         Err(exhausted) => Opinion::None(exhausted),
-    }
+    };
+    let verdict = match &opinion {
+        Opinion::Holds { .. } => "holds".into(),
+        Opinion::Fails(..) => "fails".into(),
+        Opinion::None(exhausted) => exhausted.to_string(),
+    };
+    log::debug!("{:?} within {} steps: {verdict}", engine.precision, engine.budget);
+    opinion
 }

@@ -18,7 +18,6 @@ pub use ladder::Ladder;
 pub use results::*;
 pub use trace::in_words;
 
-
 use crate::ir::Place;
 use crate::plan::Root;
 use crate::program::Program;
@@ -73,7 +72,7 @@ pub fn run(program: &Program, rules: &[Rule], settings: &Settings) -> Result<Res
     for rule in rules {
         let started = Instant::now();
         let ladder = Ladder::new(program, rule, settings)?;
-        let mut roots = ladder.plan().roots(); if let Ok(l) = std::env::var("LINE") { roots.retain(|&r| { let p = location(program, place_of(program, r)); format!("{}:{}", p.file.display(), p.line).ends_with(&if l.contains(":") { l.clone() } else { format!(":{l}") }) }); }
+        let roots = ladder.plan().roots();
         let premise = rule
             .premise
             .as_ref()
@@ -83,10 +82,16 @@ pub fn run(program: &Program, rules: &[Rule], settings: &Settings) -> Result<Res
         let mut stats = RuleStats { rule: rule.name.clone(), time: started.elapsed(), ..RuleStats::default() };
         let check = |&root: &Root| {
             let started = Instant::now();
-if std::env::var_os("TR").is_some() { let p = location(program, place_of(program, root)); eprintln!("TB {}:{} {}", p.file.display(), p.line, rule.name); } //DBG
             let verdict = crate::stack::deeper(|| ladder.check(root, premise.as_ref(), settings.max_counterexamples));
-            if std::env::var_os("TR").is_some() { let p = location(program, place_of(program, root)); eprintln!("TR Total {} {} {}:{} {}", verdict.as_ref().map_or("none", |v| if v.0.is_empty() { "holds" } else { "fails" }), started.elapsed().as_micros(), p.file.display(), p.line, rule.name); } //DBG
-Checked { verdict, time: started.elapsed() }
+            let (time, place) = (started.elapsed(), place_of(program, root));
+            log::info!(
+                "{} µs for {} at {}:{}",
+                time.as_micros(),
+                rule.name,
+                program.file(place).path.display(),
+                place.line
+            );
+            Checked { verdict, time }
         };
         let checked: Vec<Checked> = match &pool {
             Some(pool) => pool.install(|| roots.par_iter().with_max_len(8).map(check).collect()),

@@ -78,8 +78,12 @@ impl<'t> Witness<'t> {
     /// Choices count up to the walk of the last one at `chosen`.
     pub fn repeats(&self, program: &Program, chosen: &[usize], known: &Counterexample) -> bool {
         let last = chosen.iter().map(|&index| self.choices[index].part).max().unwrap_or(0);
-        let made: std::collections::HashSet<_> =
-            self.choices.iter().filter(|choice| choice.part <= last).map(|choice| erased(self.branch(program, choice))).collect();
+        let made: std::collections::HashSet<_> = self
+            .choices
+            .iter()
+            .filter(|choice| choice.part <= last)
+            .map(|choice| erased(self.branch(program, choice)))
+            .collect();
         known.branches.iter().all(|branch| made.contains(&erased(branch.clone())))
     }
 
@@ -131,7 +135,8 @@ impl<'t> Witness<'t> {
             depth,
         };
         if self.backwards && runs_out {
-            let callers = if part.twig.is_cut { "and the rule fails in its callers" } else { "which nothing in sight calls" };
+            let callers =
+                if part.twig.is_cut { "and the rule fails in its callers" } else { "which nothing in sight calls" };
             let text = format!("the path starts in `{name}`, {callers}");
             trace.push(step(StepKind::End, program.function(part.function).place, part.function, text, depth));
         }

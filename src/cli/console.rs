@@ -113,6 +113,13 @@ impl Meter {
     }
 }
 
+/// Logs the engine's work to standard error, at the level that `CTLCHECK_LOG` names.
+pub fn start_log() {
+    env_logger::Builder::from_env("CTLCHECK_LOG")
+        .format(|out, record| writeln!(out, "{}", inert(&record.args().to_string())))
+        .init();
+}
+
 fn say(text: &str) {
     // With standard error closed there is nobody left to tell.
     let _ = writeln!(io::stderr().lock(), "{text}");

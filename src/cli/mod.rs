@@ -25,6 +25,7 @@ pub fn main() -> ExitCode {
         return status;
     }
     let args = Args::parse();
+    console::start_log();
     let console = Console::new(args.report.color, args.report.verbose);
     let status = run(&args, &console).unwrap_or_else(|error| {
         console.error(&error);

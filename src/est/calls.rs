@@ -1,9 +1,10 @@
 //! Runs a call: in place if the callee is small, by a summary if it is large, or not at all if it does not matter.
 
+use super::context::{Context, LEVEL, SHORT_CYCLE, STRAY_LIMIT};
 use super::dispatch::Resolved;
 use super::log::Happening;
 use super::state::State;
-use super::walk::{Context, Frame, Step, Walker};
+use super::walk::{Frame, Step, Walker};
 use super::{Open, Watch};
 use crate::bdd::Set;
 use crate::check::Taken;
@@ -12,12 +13,6 @@ use crate::plan::{HORIZON, Precision, Reason, input_exprs, input_locals};
 use crate::program::{FunctionId, Site, Use};
 use crate::values::{Cell, Id, Input, Kind, Object, Range, Term, Value};
 
-/// What one level of a recursion uses of the bound. Each function of a short cycle uses a share of it.
-const LEVEL: u32 = 12;
-/// The longest cycle of functions that counts as one level.
-const SHORT_CYCLE: usize = 4;
-/// How many calls that the call graph does not list may be open at once.
-const STRAY_LIMIT: u8 = 3;
 /// The greatest weight of a callee that is summarised for its values alone.
 const VALUE_WEIGHT: u32 = 1500;
 
@@ -76,14 +71,17 @@ impl<'a> Walker<'a> {
     /// Whether running `callee` can change the state of the rule.
     pub fn has_events(&self, frame: &Frame<'_>, site: Site, callee: FunctionId, state: &State) -> bool {
         state.watch.items().any(|watch| watch.sees_plain_calls(self.plan))
-            || state.watch.single() != Some(&Watch::Idle) && self.plan.touches(site, callee, self.key, self.engine.precision, frame.context.depth)
+            || state.watch.single() != Some(&Watch::Idle)
+                && self.plan.touches(site, callee, self.key, self.engine.precision, frame.context.depth)
     }
 
     /// Whether a large callee is summarised when only its values matter. Such summaries do not nest, or one would
     /// pull in the whole program.
     pub fn is_worth_values(&self, callee: FunctionId) -> bool {
         let effects = self.program.effects(callee);
-        self.plan.follows_values(callee, self.engine.precision) && effects.weight <= VALUE_WEIGHT && (!self.only_values || effects.is_small())
+        self.plan.follows_values(callee, self.engine.precision)
+            && effects.weight <= VALUE_WEIGHT
+            && (!self.only_values || effects.is_small())
     }
 
     /// Puts a scalar result where the call wants it.
@@ -132,7 +130,7 @@ impl<'a> Walker<'a> {
             let mut state = walker.join(states)?;
             let result = state.register(State::RESULT).cloned();
             state.memory.drop_frame(call.id);
-state.memory.clobber(&inner.slice.dropped, &call.handed(), call.id);
+            state.memory.clobber(&inner.slice.dropped, &call.handed(), call.id);
             state.registers = saved.clone();
             Some((state, result))
         };
@@ -159,11 +157,8 @@ state.memory.clobber(&inner.slice.dropped, &call.handed(), call.id);
         if !effects.writes.is_empty() && self.plan.asks_for_escapes() {
             state.watch = state.watch.map(|watch| {
                 let Some(open) = watch.open() else { return watch.clone() };
-                let passed = open
-                    .binding
-                    .iter()
-                    .zip(0..64)
-                    .filter(|(handle, _)| handed.iter().any(|term| term.carries(handle)));
+                let passed =
+                    open.binding.iter().zip(0..64).filter(|(handle, _)| handed.iter().any(|term| term.carries(handle)));
                 Open { escaped: passed.fold(open.escaped, |all, (_, bit)| all | 1 << bit), ..open.clone() }.into()
             });
         }
@@ -182,7 +177,9 @@ state.memory.clobber(&inner.slice.dropped, &call.handed(), call.id);
 
     /// Leaves out a call that this function has no use for. A coarse slice does not know what its callees have use for.
     fn pass_over(&mut self, site: Site, state: &mut State) {
-        for callee in self.plan.bodies(site).filter(|_| self.engine.precision != Precision::Exact && self.program.is_narrow(site)) {
+        for callee in
+            self.plan.bodies(site).filter(|_| self.engine.precision != Precision::Exact && self.program.is_narrow(site))
+        {
             state.memory.clobber(&self.program.effects(callee).writes, &[], self.here.then(callee));
         }
     }
@@ -323,7 +320,9 @@ state.memory.clobber(&inner.slice.dropped, &call.handed(), call.id);
             let body = program.function(callee);
             for (input, value) in call.to_mut().inputs.iter_mut().filter(|(_, value)| value.computed) {
                 let param = input_locals(body).find(|(own, _)| own == input);
-                if let Some(scalar @ Scalar::Int { .. }) = param.and_then(|(_, local)| body.locals[local.index()].scalar) {
+                if let Some(scalar @ Scalar::Int { .. }) =
+                    param.and_then(|(_, local)| body.locals[local.index()].scalar)
+                {
                     *value = self.unknown(scalar);
                 }
             }
@@ -333,37 +332,5 @@ state.memory.clobber(&inner.slice.dropped, &call.handed(), call.id);
             return self.inline(frame, &call, (callee, context), state);
         }
         self.summarised(frame, &call, (callee, context), events, state)
-    }
-
-    /// `recursion` is the length of the cycle of direct calls that the call closes.
-    fn context(
-        &self,
-        frame: &Frame<'a>,
-        call: &Invocation<'a>,
-        callee: FunctionId,
-        recursion: Option<usize>,
-    ) -> Context {
-        let (program, outer) = (self.program, frame.context);
-        let symbol = program.function(callee).symbol;
-        let step = self.plan.step(call.site, callee);
-let in_try = if call.call.in_try { Some(true) } else { outer.in_try };
-        Context {
-            depth: outer.depth + step,
-            recursion: match recursion {
-                _ if step > 0 && recursion.is_none_or(|length| length > SHORT_CYCLE) => outer.recursion,
-                Some(length) if length <= SHORT_CYCLE => outer.recursion + LEVEL / length as u32,
-                Some(_) => outer.recursion + LEVEL / 2,
-                None if !program.cycles().together(frame.id, callee) => 0,
-                None if matches!(call.call.callee, Callee::Direct(_)) => outer.recursion,
-                // Cycles through dispatch are mostly an artefact of the call graph, and coarse walks go round them once.
-                None if self.engine.precision != Precision::Exact => outer.recursion + LEVEL * self.engine.unroll,
-                None => outer.recursion + LEVEL,
-            },
-            strays: outer.strays + u8::from(program.callees(call.site).all(|listed| listed != symbol)),
-            in_try: if program.effects(callee).under_try { in_try } else { Some(false) },
-            result: call.call.result_local().is_some_and(|local| frame.slice.computes(local)),
-examined: self.is_examined(frame, call.call),
-            doomed: outer.doomed || program.signature(symbol).is_some_and(|signature| signature.no_return),
-        }
     }
 }

@@ -35,11 +35,16 @@ impl<'a> Walker<'a> {
     pub(super) fn compacted(&mut self, frame: &Frame<'a>, mut state: State) -> State {
         let size = largest_guard(&state);
         // An explanation needs every choice since the root.
-if self.log.is_some() && (self.plan.looks_back() || state.watch.single() != Some(&Watch::Idle)) || size <= self.compaction_threshold {
+        if self.log.is_some() && (self.plan.looks_back() || state.watch.single() != Some(&Watch::Idle))
+            || size <= self.compaction_threshold
+        {
             return state;
         }
-        let (large, small): (Vec<_>, Vec<_>) = state.slots().into_iter().partition(|(_, value)| guard_size(&value.terms) > SMALL_GUARD);
-        let with_watch = |(guard, watch): (Set, &Watch)| Some(Combination { path: state.path.and(&guard)?, watch: watch.clone(), terms: Vec::new() });
+        let (large, small): (Vec<_>, Vec<_>) =
+            state.slots().into_iter().partition(|(_, value)| guard_size(&value.terms) > SMALL_GUARD);
+        let with_watch = |(guard, watch): (Set, &Watch)| {
+            Some(Combination { path: state.path.and(&guard)?, watch: watch.clone(), terms: Vec::new() })
+        };
         let mut combinations: Vec<Combination> = state.watch.iter().filter_map(with_watch).collect();
         for (index, (_, value)) in large.iter().enumerate() {
             combinations = refined(combinations, value, self.here.then(("blurred", index)));
@@ -47,7 +52,8 @@ if self.log.is_some() && (self.plan.looks_back() || state.watch.single() != Some
 
         let mut ids = FxHashSet::default();
         let in_slots = small.iter().flat_map(|(_, value)| value.terms.items());
-        let in_combinations = combinations.iter().flat_map(|own| own.terms.iter().chain(own.watch.binding().unwrap_or_default()));
+        let in_combinations =
+            combinations.iter().flat_map(|own| own.terms.iter().chain(own.watch.binding().unwrap_or_default()));
         in_slots.chain(in_combinations).for_each(|term| add_ids(term, &mut ids));
         let guards = small.iter().map(|(_, value)| value).chain(&state.exception).flat_map(|value| value.terms.iter());
         let mut in_guards = FxHashSet::<Var>::default();
@@ -55,7 +61,9 @@ if self.log.is_some() && (self.plan.looks_back() || state.watch.single() != Some
         let space = &*self.room.space;
         let can_recur = |term: &Term| term.is_deferred() || term.renamed(&mut |id| ids.get(&id).copied()).is_some();
         let is_dead = |var: Var| {
-            var.index() >= frame.older_variables && !in_guards.contains(&var) && !space.origin(var).is_some_and(|test| can_recur(test.term()))
+            var.index() >= frame.older_variables
+                && !in_guards.contains(&var)
+                && !space.origin(var).is_some_and(|test| can_recur(test.term()))
         };
         let mut conditions: Vec<Set> = combinations.iter().map(|own| own.path.exists(is_dead)).collect();
         if self.engine.precision != Precision::Exact && conditions.iter().any(|set| set.size() > THRESHOLD / 2) {
@@ -72,7 +80,9 @@ if self.log.is_some() && (self.plan.looks_back() || state.watch.single() != Some
         // Other states still wait on paths that the choices just dropped told from this one. They keep the NESTs in
         // which this variable is false.
         let own = self.room.space.choice(self.here.then("compacted"));
-        let Some(path) = frame.entry_path.and(&own).and_then(|path| path.and(&Set::any(&conditions))) else { return state };
+        let Some(path) = frame.entry_path.and(&own).and_then(|path| path.and(&Set::any(&conditions))) else {
+            return state;
+        };
         state.path = path;
         state.watch = guards.iter().cloned().zip(combinations.iter().map(|own| own.watch.clone())).collect();
         for (index, (slot, value)) in large.into_iter().enumerate() {
@@ -91,7 +101,11 @@ if self.log.is_some() && (self.plan.looks_back() || state.watch.single() != Some
             .map(|(index, own)| {
                 let contested = own.and(&later);
                 later = later.or(own);
-                if contested.is_none() { own.clone() } else { own.minus(&contested.and(&self.room.space.choice(id.then(index)))) }
+                if contested.is_none() {
+                    own.clone()
+                } else {
+                    own.minus(&contested.and(&self.room.space.choice(id.then(index))))
+                }
             })
             .collect();
         shares.reverse();
@@ -109,11 +123,17 @@ fn refined(mut combinations: Vec<Combination>, value: &Value, id: Id) -> Vec<Com
     for own in &combinations {
         for (guard, term) in value.terms.iter() {
             let terms = || own.terms.iter().chain([term]).cloned().collect();
-            finer.extend(own.path.and(&guard).map(|path| Combination { path, watch: own.watch.clone(), terms: terms() }));
+            finer.extend(own.path.and(&guard).map(|path| Combination {
+                path,
+                watch: own.watch.clone(),
+                terms: terms(),
+            }));
         }
     }
     let mut watched = combinations.iter().filter_map(|own| own.watch.binding()).flatten();
-    if finer.len() <= COMBINATION_LIMIT.max(combinations.len()) || watched.any(|object| value.terms.items().any(|term| term.carries(object))) {
+    if finer.len() <= COMBINATION_LIMIT.max(combinations.len())
+        || watched.any(|object| value.terms.items().any(|term| term.carries(object)))
+    {
         return finer;
     }
     let range = value.terms.items().map(Term::range).reduce(Range::hull).unwrap_or(Range::ALL);

@@ -60,13 +60,20 @@ impl Walker<'_> {
     }
 
     /// Tests an unknown pointer or class against each target that matters, so that two calls through it agree.
-    fn possible_targets(&mut self, frame: &Frame<'_>, call: &Invocation<'_>, selector: &Term, state: &State) -> Guarded<Resolved> {
+    fn possible_targets(
+        &mut self,
+        frame: &Frame<'_>,
+        call: &Invocation<'_>,
+        selector: &Term,
+        state: &State,
+    ) -> Guarded<Resolved> {
         let all = self.program.targets(call.site);
         let matters = |target: &&Target| {
             all.len() <= self.by_precision(FEW_TARGETS) && (call.reason == Reason::Values || self.log.is_some())
                 || self.plan.is_primitive(target.symbol)
                 || self.plan.body(call.site, target.symbol).is_some_and(|callee| {
-                    self.has_events(frame, call.site, callee, state) || self.is_start(call.site) && self.returns_from(callee)
+                    self.has_events(frame, call.site, callee, state)
+                        || self.is_start(call.site) && self.returns_from(callee)
                 })
         };
         let mut distinct: Vec<&Target> = all.iter().filter(matters).collect();
@@ -89,9 +96,14 @@ impl Walker<'_> {
         let identity = selector.identity();
         let holder = match (identity.kind(), &call.call.callee) {
             (Kind::Initial(address, ..), Callee::Indirect { pointer, .. }) if !target.tables.is_empty() => {
-                let pointer = self.program.flow(call.site.function).resolve(self.program.function(call.site.function), pointer);
+                let pointer =
+                    self.program.flow(call.site.function).resolve(self.program.function(call.site.function), pointer);
                 let field = if let Expr::Load { address, .. } = pointer { Some(&**address) } else { None };
-                if let Some(Expr::Field { offset, .. }) = field { Some(address.offset(-i128::from(*offset))) } else { None }
+                if let Some(Expr::Field { offset, .. }) = field {
+                    Some(address.offset(-i128::from(*offset)))
+                } else {
+                    None
+                }
             }
             _ => None,
         };
@@ -99,7 +111,8 @@ impl Walker<'_> {
             Some(holder) => (target.tables.iter())
                 .map(|&Table { family, number }| {
                     // The operation means nothing, but gives each family of tables in the struct a term of its own.
-                    let kind = Kind::Op(BinaryOp::Div, holder.clone(), Term::int(-i128::from(family) - 1), Scalar::Opaque);
+                    let kind =
+                        Kind::Op(BinaryOp::Div, holder.clone(), Term::int(-i128::from(family) - 1), Scalar::Opaque);
                     (Term::new(kind), Term::int(number.into()))
                 })
                 .collect(),

@@ -31,7 +31,7 @@ impl Walker<'_> {
                         self.load(&mut state.memory, &at, *scalar, self.program.class_at(frame.id, address))
                     }
                 };
-                
+
                 if *volatile {
                     let id = self.next_id();
                     return value.terms.map(|term| term.stale(id, *scalar, Doubt::Real)).into();
@@ -154,14 +154,15 @@ fn constant(expr: &Expr) -> Option<Term> {
 }
 
 /// A variable that holds the watched object is taken to keep it through code that is not followed.
-    fn still_watched(value: Value, state: &State) -> Value {
-        let is_watched = |term: &Term| state.watch.items().filter_map(|watch| watch.open()).any(|open| open.binding.contains(term));
-        if !value.terms.items().any(|term| matches!(term.kind(), Kind::Stale(_, was, Doubt::Remote, _) if is_watched(was))) {
-            return value;
-        }
-        value.map(|term| match term.kind() {
-            Kind::Stale(_, was, Doubt::Remote, _) if is_watched(was) => was.clone(),
-            _ => term.clone(),
-        })
+fn still_watched(value: Value, state: &State) -> Value {
+    let is_watched =
+        |term: &Term| state.watch.items().filter_map(|watch| watch.open()).any(|open| open.binding.contains(term));
+    if !value.terms.items().any(|term| matches!(term.kind(), Kind::Stale(_, was, Doubt::Remote, _) if is_watched(was)))
+    {
+        return value;
     }
-
+    value.map(|term| match term.kind() {
+        Kind::Stale(_, was, Doubt::Remote, _) if is_watched(was) => was.clone(),
+        _ => term.clone(),
+    })
+}

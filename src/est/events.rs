@@ -139,8 +139,9 @@ impl<'a> Walker<'a> {
         for (guard, watch) in state.watch.iter() {
             let letters =
                 watch.binding().map(|binding| self.letter(frame, &state, node, binding, |atom| plan.is_watched(atom)));
-            let next = letters
-                .map_or(Guarded::One(Watch::Idle), |letters| letters.map(|letter| watch.after_call(plan, letter, self.engine.precision)));
+            let next = letters.map_or(Guarded::One(Watch::Idle), |letters| {
+                letters.map(|letter| watch.after_call(plan, letter, self.engine.precision))
+            });
             if self.log.is_some() {
                 changed.push(guard.and(&next.test(|next| Set::constant(next != watch))));
             }

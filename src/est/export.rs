@@ -59,7 +59,10 @@ impl<'a> Walker<'a> {
                 self.spend(found.len() as u64)?;
                 all.extend(found.into_iter().map(|(path, effect)| (path, effect, *block)));
             }
-            if !effects || all.iter().map(|(_, effect, _)| effect).collect::<IndexSet<_>>().len() <= self.by_precision(EFFECT_LIMIT) {
+            if !effects
+                || all.iter().map(|(_, effect, _)| effect).collect::<IndexSet<_>>().len()
+                    <= self.by_precision(EFFECT_LIMIT)
+            {
                 break;
             }
         }
@@ -105,7 +108,12 @@ impl<'a> Walker<'a> {
                 let ending = if thrown { Ending::Threw(term.unwrap_or_else(unknown)) } else { Ending::Returned(term) };
                 let effect = Effect::new(ending, watch.clone());
                 match detail {
-                    Some(detail) => all.extend(with_writes(state, (path, effect), (detail, self.by_precision(WRITE_LIMIT)), &is_bound)),
+                    Some(detail) => all.extend(with_writes(
+                        state,
+                        (path, effect),
+                        (detail, self.by_precision(WRITE_LIMIT)),
+                        &is_bound,
+                    )),
                     None => all.push((path, effect)),
                 }
             };

@@ -45,12 +45,21 @@ impl<'a> Walker<'a> {
     }
 
     /// The questions of a callee that are true, in each NEST.
-    pub fn answer(&mut self, frame: &Frame<'a>, call: &Invocation<'a>, state: &mut State, questions: &[Term], bound: &[Term]) -> Guarded<Vec<Term>> {
+    pub fn answer(
+        &mut self,
+        frame: &Frame<'a>,
+        call: &Invocation<'a>,
+        state: &mut State,
+        questions: &[Term],
+        bound: &[Term],
+    ) -> Guarded<Vec<Term>> {
         let mut with = Substitution { frame, call, bound, memory: &mut state.memory, known: FxHashMap::default() };
         questions.iter().fold(Guarded::One(Vec::new()), |all, question| {
             let yes = self.substitute(&mut with, question).terms.test(|term| Set::constant(term.as_int() == Some(1)));
             match all.len() < ANSWER_LIMIT && !yes.is_none() {
-                true => Guarded::select(&yes, &all.map(|known| known.iter().chain([question]).cloned().collect()), &all),
+                true => {
+                    Guarded::select(&yes, &all.map(|known| known.iter().chain([question]).cloned().collect()), &all)
+                }
                 false if yes.is_all() => all.map(|known| known.iter().chain([question]).cloned().collect()),
                 false => all,
             }
@@ -129,8 +138,10 @@ impl<'a> Walker<'a> {
                 let missing = || Term::new(Kind::Unknown(with.call.id.then(input), *range)).into();
                 with.call.input(*input).cloned().unwrap_or_else(missing)
             }
-            Kind::Initial(_, scalar, class) if self.is_trusting => self.load(with.memory, &children[0], *scalar, *class).map(Term::trusted),
-Kind::Initial(_, scalar, class) => self.load(with.memory, &children[0], *scalar, *class),
+            Kind::Initial(_, scalar, class) if self.is_trusting => {
+                self.load(with.memory, &children[0], *scalar, *class).map(Term::trusted)
+            }
+            Kind::Initial(_, scalar, class) => self.load(with.memory, &children[0], *scalar, *class),
             Kind::Same(_, _, lenient) => {
                 let (values, bound) = (&children[0].terms, &children[1].terms);
                 Value::truth(&values.test(|value| bound.test(|bound| self.same(value, bound, *lenient, true))))

@@ -76,7 +76,7 @@ impl<'a> Walker<'a> {
             ),
             false => (1, 0, 1),
         };
-        
+
         let finished = self.finished.len();
         let mut heads: Vec<State> = self.arrivals(frame, cycle.span.start).into_iter().collect();
         let mut state = heads.first().cloned();
@@ -124,12 +124,16 @@ impl<'a> Walker<'a> {
                 }
                 (head, forgetting) = (general, forgetting + 1);
             }
-            
+
             heads.push(head.clone());
             state = Some(head);
         };
         // An idle loop in a callee that cannot return is how embedded code stops, as in an error handler.
-        let is_idle = || frame.flow.order[cycle.span.clone()].iter().all(|id| frame.function.blocks[id.index()].calls().all(|call| call.is_marker()));
+        let is_idle = || {
+            frame.flow.order[cycle.span.clone()]
+                .iter()
+                .all(|id| frame.function.blocks[id.index()].calls().all(|call| call.is_marker()))
+        };
         let is_callee = self.start.is_none() || !self.calls.is_empty();
         let stops = frame.context.doomed || is_callee && !self.program.effects(frame.id).returns && is_idle();
         if stops || !cycle.endless && (left || self.finished.len() > finished) {
@@ -142,7 +146,8 @@ impl<'a> Walker<'a> {
     /// A loop that takes one object after another and keeps them starts no roots for new objects after its exact passes.
     /// Only those can be paired with the exact passes of the loop that gives them back.
     fn limit_late_roots(&mut self, head: &State) {
-        let kept: Vec<Vec<Term>> = head.watch.items().filter_map(Watch::open).map(|open| open.binding.clone()).collect();
+        let kept: Vec<Vec<Term>> =
+            head.watch.items().filter_map(Watch::open).map(|open| open.binding.clone()).collect();
         if self.late_objects.is_none() && kept.iter().any(|binding| *binding != kept[0]) {
             self.late_objects = Some(kept);
         }
@@ -164,7 +169,7 @@ impl<'a> Walker<'a> {
     fn returns_to_head(&mut self, frame: &mut Frame<'a>, cycle: &Loop, pass: Id) -> Option<State> {
         self.here = pass.then("back");
         let state = self.join(frame.pending.remove(&cycle.span.start)?)?;
-Some(self.compacted(frame, state))
+        Some(self.compacted(frame, state))
     }
 
     fn in_pass(
@@ -243,8 +248,10 @@ Some(self.compacted(frame, state))
             self.plan.bodies(site).for_each(|callee| read |= &*self.program.effects(callee).reads);
         }
         let tag = self.program.class_tag();
-        
-        state.memory.make_stale(id, Doubt::Real, |_, _, class| read.contains(class.0) && (class != tag || tag == Class::INDIRECT));
+
+        state.memory.make_stale(id, Doubt::Real, |_, _, class| {
+            read.contains(class.0) && (class != tag || tag == Class::INDIRECT)
+        });
     }
 
     /// Makes each counter of `state` stand for all its later values too. Tells whether there was any.
@@ -277,7 +284,9 @@ fn slots(state: &State) -> Vec<(Slot, Value)> {
 
 fn change(heads: &[State], head: &State) -> Change {
     let mut change = Change::default();
-    let Some(previous) = heads.last() else { return Change { any: true, numbers: true, counter: true, new_constant: false } };
+    let Some(previous) = heads.last() else {
+        return Change { any: true, numbers: true, counter: true, new_constant: false };
+    };
     for (slot, value) in slots(head) {
         let old = slot.value(previous);
         if old.is_some_and(|old| old.terms.same(&value.terms)) {
@@ -291,7 +300,7 @@ fn change(heads: &[State], head: &State) -> Change {
             };
             let mut numbers = value.terms.items().filter(|term| term.as_int().is_some() || term.is_closed()).peekable();
             change.numbers |= numbers.peek().is_some();
-change.counter |= value.computed && numbers.peek().is_some();
+            change.counter |= value.computed && numbers.peek().is_some();
             change.new_constant |= !value.computed && numbers.any(is_new);
         }
     }

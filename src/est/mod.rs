@@ -5,8 +5,10 @@
 //! is settled leave the walk at once. What is left at the function's end is a few [`Outcome`]s, from which a later
 //! walk goes on in each caller. The same form, kept in the [`Engine`], stands in for a large callee.
 
+mod branches;
 mod calls;
 mod compact;
+mod context;
 mod dispatch;
 mod eval;
 mod events;
@@ -155,7 +157,15 @@ pub struct Room<'a> {
 impl<'p> Engine<'p> {
     /// An engine with nothing summarised yet.
     pub fn new(plan: Arc<Plan<'p>>, precision: Precision, unroll: u32, budget: u64) -> Self {
-        Self { plan, precision, unroll, budget, scout: None, summaries: Default::default(), continuations: Default::default() }
+        Self {
+            plan,
+            precision,
+            unroll,
+            budget,
+            scout: None,
+            summaries: Default::default(),
+            continuations: Default::default(),
+        }
     }
 
     /// The same engine, which asks `scout` before it summarises a callee.
@@ -165,6 +175,11 @@ impl<'p> Engine<'p> {
 
     /// Walks the function of `start`, watching the object with `key`.
     pub fn walk(&self, room: Room<'_>, start: Start<'_>, key: Key, purpose: Purpose) -> Result<Walk, Exhausted> {
-        start::walk(self, room, start, key, purpose)
+        let before = *room.steps;
+        let walk =
+            start::walk(self, Room { scope: room.scope, space: room.space, steps: room.steps }, start, key, purpose);
+        let name = self.plan.program.function_name(start.function());
+        ::log::trace!("{} steps for a walk of {name}, {:?}, {purpose:?}", before - *room.steps, self.precision);
+        walk
     }
 }

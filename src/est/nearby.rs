@@ -3,7 +3,6 @@
 //! The walk begins in the middle of the function, with every variable unknown. Two objects that look different may then
 //! be one, so it gives up where that could matter.
 
-
 use super::state::State;
 use super::walk::{Frame, Walker};
 
@@ -22,7 +21,8 @@ impl<'a> Walker<'a> {
         frame.last_chance = later_loops.last().map_or(position + 1, |outermost| outermost.span.end);
         frame.entry = (entry, 0);
         for local in (0..frame.function.locals.len()).map(LocalId::new) {
-            let is_read = frame.slice.computes(local) && frame.flow.is_register(local) && frame.flow.is_live(local, entry);
+            let is_read =
+                frame.slice.computes(local) && frame.flow.is_register(local) && frame.flow.is_live(local, entry);
             if is_read && !frame.flow.is_unassigned(local) {
                 let scalar = super::eval::scalar_of(frame, local);
                 state.set_register(local, Term::unknown(Id::default().then(("skipped", local)), scalar).into());
@@ -50,7 +50,9 @@ impl<'a> Walker<'a> {
             if found && open.is_empty() && seen.first() == Some(&position) {
                 return position;
             }
-            open.extend(frame.flow.predecessors(frame.function, position).iter().filter(|&&earlier| seen.insert(earlier)));
+            open.extend(
+                frame.flow.predecessors(frame.function, position).iter().filter(|&&earlier| seen.insert(earlier)),
+            );
         }
         0
     }

@@ -55,10 +55,11 @@ impl Engine<'_> {
 
     fn attempt(&self, start: Start<'_>, key: Key, purpose: Purpose, steps: u64) -> Attempt {
         let (scope, mut space, mut left) = (Scope::enter(), Space::default(), steps);
-        let walked = self.walk(Room { scope: &scope, space: &mut space, steps: &mut left }, start, key, purpose).map(|walk| {
-            let leaves = walk.leaves.into_iter().map(|leaf| (leaf.outcome, leaf.returns)).collect();
-            Arc::new(Walked { leaves, arrived: walk.arrived, choices: space.variables() })
-        });
+        let walked =
+            self.walk(Room { scope: &scope, space: &mut space, steps: &mut left }, start, key, purpose).map(|walk| {
+                let leaves = walk.leaves.into_iter().map(|leaf| (leaf.outcome, leaf.returns)).collect();
+                Arc::new(Walked { leaves, arrived: walk.arrived, choices: space.variables() })
+            });
         (walked, steps - left)
     }
 }

@@ -1,10 +1,11 @@
 //! Sets a walk going, and brings the rule into it: at the root, or at the call that the path returns to.
 
 use super::calls::Invocation;
+use super::context::Context;
 use super::events::Node;
 use super::log::Happening;
 use super::state::State;
-use super::walk::{Context, Frame, Step, Walker};
+use super::walk::{Frame, Step, Walker};
 use super::watch::Past;
 use super::{Effect, Ending, Engine, Exhausted, Open, Purpose, Room, Start, Walk, Watch};
 use crate::bdd::Set;
@@ -29,7 +30,8 @@ struct Run {
 
 pub(super) fn walk(engine: &Engine<'_>, room: Room<'_>, start: Start<'_>, key: Key, purpose: Purpose) -> Step<Walk> {
     let plan = &engine.plan;
-    let has_callers = purpose != Purpose::Nearby && start.site().is_some() && plan.callers(start.function()).next().is_some();
+    let has_callers =
+        purpose != Purpose::Nearby && start.site().is_some() && plan.callers(start.function()).next().is_some();
     let mut run = |watch: Watch, effects: bool| {
         let room = Room { scope: room.scope, space: &mut *room.space, steps: &mut *room.steps };
         let mut walker = Walker::new(engine, room, Some(start), key, purpose);
@@ -201,7 +203,12 @@ impl<'a> Walker<'a> {
     }
 
     fn returns_pointer(&self, function: FunctionId) -> bool {
-        let is_pointer = |value: &Expr| matches!(value, Expr::Load { scalar: Scalar::Pointer, .. } | Expr::Field { .. } | Expr::Index { .. } | Expr::Global(_));
+        let is_pointer = |value: &Expr| {
+            matches!(
+                value,
+                Expr::Load { scalar: Scalar::Pointer, .. } | Expr::Field { .. } | Expr::Index { .. } | Expr::Global(_)
+            )
+        };
         let mut ends = self.program.function(function).blocks.iter().map(|block| &block.end);
         ends.any(|end| matches!(end, Terminator::Return { value: Some(value), .. } if is_pointer(value)))
     }
@@ -210,12 +217,14 @@ impl<'a> Walker<'a> {
         let id = start.function();
         let in_try = (!self.defers || !self.program.effects(id).under_try).then_some(false);
         let precision = self.engine.precision;
-        let result = effects && (precision != Precision::Objects || self.plan.binds_results() || self.returns_pointer(id));
+        let result =
+            effects && (precision != Precision::Objects || self.plan.binds_results() || self.returns_pointer(id));
         let context = Context { recursion: 0, depth: 0, strays: 0, in_try, result, examined: true, doomed: false };
         let demand = Demand { key: self.key, precision, effects, result, start: start.site() };
         let mut frame = self.frame(id, demand, context, Id::default());
         let mut state = self.entry_state(&frame, watch, &[]);
-        if let Some((position, index)) = start.site().map(|site| (frame.flow.position(site.block), site.index as usize)) {
+        if let Some((position, index)) = start.site().map(|site| (frame.flow.position(site.block), site.index as usize))
+        {
             let around = frame.flow.loops_around(position).last();
             frame.last_chance = around.map_or(position + 1, |outermost| outermost.span.end);
             // Otherwise a function with many roots would be walked from its entry for each.

@@ -59,7 +59,9 @@ impl State {
     /// Every value, the registers first.
     pub fn slots(&self) -> Vec<(Slot, Value)> {
         let registers = self.registers.iter().map(|(local, value)| (Slot::Register(*local), value.clone()));
-        registers.chain(self.memory.cells().map(|(address, cell)| (Slot::Memory(address), cell.value.clone()))).collect()
+        registers
+            .chain(self.memory.cells().map(|(address, cell)| (Slot::Memory(address), cell.value.clone())))
+            .collect()
     }
 
     /// Changes what is known of one slot, and of no other.
@@ -83,7 +85,10 @@ impl State {
             Some(inside) if inside.same(&self.path) => (Some(self), None),
             Some(inside) => {
                 let outside = self.path.and(&set.not());
-                (Some(self.clone_on(inside)), outside.map(|path| State { watch: self.watch.after_step(&path), path, ..self }))
+                (
+                    Some(self.clone_on(inside)),
+                    outside.map(|path| State { watch: self.watch.after_step(&path), path, ..self }),
+                )
             }
         }
     }
@@ -128,6 +133,6 @@ impl State {
 
     fn clone_on(&self, path: Path) -> State {
         let watch = if path.same(&self.path) { self.watch.clone() } else { self.watch.after_step(&path) };
-State { watch, path, ..self.clone() }
+        State { watch, path, ..self.clone() }
     }
 }

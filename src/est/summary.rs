@@ -3,10 +3,11 @@
 //! A summary depends on nothing but its [`Question`], so it does not matter which root or thread asks first.
 
 use super::calls::Invocation;
+use super::context::Context;
 use super::import::Imported;
 use super::log::Happening;
 use super::state::State;
-use super::walk::{Context, Frame, Step, Walker};
+use super::walk::{Frame, Step, Walker};
 use super::{Ending, Engine, Outcome, Purpose, Room, Watch};
 use crate::bdd::{Scope, Set};
 use crate::check::Taken;
@@ -91,7 +92,13 @@ impl<'a> Walker<'a> {
     }
 
     /// Whether a coarse summary shows that a call leaves the rule as it is.
-    pub fn is_uneventful(&mut self, frame: &Frame<'a>, call: &Invocation<'a>, run: (FunctionId, Context), state: &mut State) -> bool {
+    pub fn is_uneventful(
+        &mut self,
+        frame: &Frame<'a>,
+        call: &Invocation<'a>,
+        run: (FunctionId, Context),
+        state: &mut State,
+    ) -> bool {
         let Some(scout) = &self.engine.scout else { return false };
         state.watch.clone().items().filter(|watch| **watch != Watch::Idle).all(|watch| {
             let question = self.question(call, (run.0, Context { result: false, ..run.1 }), watch, scout.precision);
@@ -101,12 +108,19 @@ impl<'a> Walker<'a> {
             };
             scout.summary(&question).is_ok_and(|summary| {
                 let bound = watch.binding().unwrap_or_default();
-                !summary.outcomes.iter().any(is_news) && self.answer(frame, call, state, &summary.questions, bound).items().all(Vec::is_empty)
+                !summary.outcomes.iter().any(is_news)
+                    && self.answer(frame, call, state, &summary.questions, bound).items().all(Vec::is_empty)
             })
         })
     }
 
-    fn question(&self, call: &Invocation<'a>, (callee, context): (FunctionId, Context), watch: &Watch, precision: Precision) -> Question {
+    fn question(
+        &self,
+        call: &Invocation<'a>,
+        (callee, context): (FunctionId, Context),
+        watch: &Watch,
+        precision: Precision,
+    ) -> Question {
         let constant = |(input, value): &(Input, Value)| {
             let term = value.terms.single().filter(|term| term.is_closed())?;
             let names_something = term.object().is_some() || term.as_tag().is_some();
@@ -147,7 +161,8 @@ impl<'a> Walker<'a> {
                 return Ok(());
             }
         };
-        let open: Vec<Term> = summary.questions.iter().filter(|own| !question.affirmed.contains(own)).cloned().collect();
+        let open: Vec<Term> =
+            summary.questions.iter().filter(|own| !question.affirmed.contains(own)).cloned().collect();
         self.spend(open.len() as u64)?;
         let answers = self.answer(frame, call, &mut state, &open, watch.binding().unwrap_or_default());
         for (guard, affirmed) in answers.iter() {
@@ -168,10 +183,12 @@ impl<'a> Walker<'a> {
     /// Whether a watched object is, or lies behind, something that `call` hands out.
     fn may_come_from(&self, call: &Invocation<'a>, watch: &Watch) -> bool {
         fn mentions(term: &Term, ids: &[Id]) -> bool {
-            term.kind().own_id().is_some_and(|id| ids.contains(&id)) || term.kind().children().any(|child| mentions(child, ids))
+            term.kind().own_id().is_some_and(|id| ids.contains(&id))
+                || term.kind().children().any(|child| mentions(child, ids))
         }
         let handed_out = [0, 1, 2, 3].map(|index| call.id.then(super::export::canonical(index)));
-        self.inquiry.may_make_object || watch.binding().unwrap_or_default().iter().any(|term| mentions(term, &handed_out))
+        self.inquiry.may_make_object
+            || watch.binding().unwrap_or_default().iter().any(|term| mentions(term, &handed_out))
     }
 
     /// Gives each NEST one of the outcomes that its values allow.
@@ -197,7 +214,7 @@ impl<'a> Walker<'a> {
             let Some(mut state) = chosen else { continue };
             if self.log.is_some() {
                 arms.push((guard.clone(), Taken::Target(describe(&outcome.effect.ending))));
-                
+
                 if matches!(outcome.effect.ending, Ending::Settled(_)) {
                     self.note(frame, &state.path, (call.call.place, &call.call.text), || Happening::Summarised);
                 }
@@ -220,9 +237,7 @@ impl Engine<'_> {
         let Summaries(all) = &self.summaries;
         let known = all.read().unwrap_or_else(PoisonError::into_inner).get(question).cloned();
         known.unwrap_or_else(|| {
-            let t = std::time::Instant::now(); //DBG
             let outcomes = self.summarise(question);
-            if std::env::var_os("TS").is_some() { eprintln!("TS S {:?}{} {} {} {}", self.precision, self.budget, self.plan.program.function_name(question.callee), t.elapsed().as_micros(), outcomes.as_ref().map_or("ERR".into(), |s| format!("o{} q{} {:?} {:?}", s.outcomes.len(), s.questions.len(), question.context, question.known.len()))); } //DBG
             all.write().unwrap_or_else(PoisonError::into_inner).insert(question.clone(), outcomes.clone());
             outcomes
         })
@@ -233,11 +248,18 @@ impl Engine<'_> {
         let mut steps = if question.watch == Watch::Idle { self.budget / VALUE_SHARE } else { self.budget };
         let room = Room { scope: &scope, space: &mut space, steps: &mut steps };
         let mut walker = Walker::new(self, room, None, question.key, Purpose::Decide);
-        walker.inquiry = Inquiry { may_make_object: question.may_make_object, affirmed: question.affirmed.clone(), asked: IndexSet::new() };
-walker.only_values = question.watch == Watch::Idle;
+        walker.inquiry = Inquiry {
+            may_make_object: question.may_make_object,
+            affirmed: question.affirmed.clone(),
+            asked: IndexSet::new(),
+        };
+        walker.only_values = question.watch == Watch::Idle;
         let mut frame = walker.callee_frame(question.callee, question.context, Id::default());
         let state = walker.entry_state(&frame, question.watch.clone(), &question.known);
-        walker.run(&mut frame, state)?;
+        let (before, ran) = (*walker.room.steps, walker.run(&mut frame, state));
+        let name = self.plan.program.function_name(question.callee);
+        log::trace!("{} steps for a summary of {name}, {:?}", before - *walker.room.steps, self.precision);
+        ran?;
         let outcomes = walker.leaves(frame, true)?.into_iter().map(|leaf| leaf.outcome).collect();
         Ok(Arc::new(Summary { outcomes, questions: walker.inquiry.asked.into_iter().collect() }))
     }

@@ -1,17 +1,16 @@
 //! The [`Walker`] runs the blocks of a [`Frame`] in order, and merges the states that reach each.
 
-use super::log::{Happening, both_arms};
+use super::context::Context;
 use super::loops::Pass;
 use super::state::State;
 use super::summary::Inquiry;
 use super::{Effect, Ending, Engine, Exhausted, Log, Purpose, Room, Start, Watch};
 use crate::bdd::{Path, Set};
-use crate::check::Taken;
 use crate::ctl::Truths;
-use crate::ir::{BlockId, Case, Condition, Expr, Function, Instr, Scalar, SymbolId, Terminator};
+use crate::ir::{BlockId, Function, Instr, Scalar};
 use crate::plan::{Demand, Key, Plan, Precision, Reason, Slice};
 use crate::program::{Flow, FunctionId, Program, Site};
-use crate::values::{Id, Kind, Limits, Range, Term, Value};
+use crate::values::{Id, Limits, Term, Value};
 use indexmap::IndexSet;
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -85,25 +84,6 @@ pub(super) struct Frame<'a> {
     pub throws: Vec<State>,
 }
 
-/// What a run of a function inherits from its callers.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Context {
-    /// How much of the bound on recursion is used.
-    pub recursion: u32,
-    /// How many steps it is into a tangle.
-    pub depth: u8,
-    /// How many of the calls above went to a function that the call graph does not list for them.
-    pub strays: u8,
-    /// Whether it runs inside a `try`; none if only a caller can tell.
-    pub in_try: Option<bool>,
-    /// Whether its result matters to the walk.
-    pub result: bool,
-    /// Whether the code looks at its result.
-    pub examined: bool,
-    /// Whether it runs inside a call that is declared never to return.
-    pub doomed: bool,
-}
-
 impl<'a> Walker<'a> {
     pub fn new(engine: &'a Engine<'a>, room: Room<'a>, start: Option<Start<'a>>, key: Key, purpose: Purpose) -> Self {
         if engine.precision != Precision::Exact {
@@ -120,21 +100,21 @@ impl<'a> Walker<'a> {
             key,
             defers: true,
             is_nearby: purpose == Purpose::Nearby,
-is_unsure: false,
-is_trusting: false,
-inquiry: Inquiry::default(),
-only_values: false,
+            is_unsure: false,
+            is_trusting: false,
+            inquiry: Inquiry::default(),
+            only_values: false,
             finished: Vec::new(),
             bindings: IndexSet::new(),
             late_objects: None,
-selectors: Vec::new(),
+            selectors: Vec::new(),
             arrived: false,
             log: matches!(purpose, Purpose::Explain(_)).then(Log::new),
             fuel: if let Purpose::Explain(fuel) = purpose { fuel } else { 0 },
             calls: Vec::new(),
             passes: Vec::new(),
             here: Id::default(),
-compaction_threshold: super::compact::THRESHOLD,
+            compaction_threshold: super::compact::THRESHOLD,
         }
     }
 
@@ -155,9 +135,9 @@ compaction_threshold: super::compact::THRESHOLD,
             pending: BTreeMap::new(),
             loops: Vec::new(),
             entry: (0, 0),
-entry_path: Path::default(),
-older_variables: 0,
-last_chance: usize::MAX,
+            entry_path: Path::default(),
+            older_variables: 0,
+            last_chance: usize::MAX,
             returns: Vec::new(),
             throws: Vec::new(),
         }
@@ -205,7 +185,7 @@ last_chance: usize::MAX,
     pub fn arrivals(&mut self, frame: &mut Frame<'a>, position: usize) -> Option<State> {
         self.here = frame.loops.last().map_or(frame.run, |pass| pass.id).then(("arrivals", position));
         let state = self.join(frame.pending.remove(&position)?)?;
-Some(self.compacted(frame, state))
+        Some(self.compacted(frame, state))
     }
 
     /// One state for all of `states`, which share no NEST.
@@ -218,16 +198,17 @@ Some(self.compacted(frame, state))
         let (id, slice) = (frame.flow.order[position], frame.slice.clone());
         let block = &frame.function.blocks[id.index()];
         let point = frame.loops.last().map_or(frame.run, |pass| pass.id).then(id);
-        if std::env::var("TB").is_ok_and(|p| p == format!("{:?}", self.engine.precision)) { eprintln!("{} {}{} b{} {:?} steps {} vars {} path {:?} regs {:?} cells {} maxg {} watch {:?}", self.start.is_some(), " ".repeat(self.calls.len()), self.program.function_name(frame.id), id.0, self.passes, self.room.steps, self.room.space.variables(), state.path.dbg(), state.registers.iter().map(|r| r.1.terms.iter().map(|g| g.0.diagram().nodes.len()).sum::<usize>()).sum::<usize>(), state.memory.cells().count(), state.memory.cells().map(|c| c.1.value.terms.iter().map(|g| g.0.diagram().nodes.len()).sum::<usize>()).sum::<usize>(), state.watch.iter().map(|g| g.0.diagram().nodes.len()).collect::<Vec<_>>()); } //DBG
-self.spend(1 + state.registers.len() as u64 / 16)?;
+        self.spend(1 + state.registers.len() as u64 / 16)?;
         let first = if position == frame.entry.0 { frame.entry.1 } else { 0 };
-        for ((instr, &reason), index) in block.instrs[first..].iter().zip(&slice.reasons(position)[first..]).zip(first as u32..) {
+        for ((instr, &reason), index) in
+            block.instrs[first..].iter().zip(&slice.reasons(position)[first..]).zip(first as u32..)
+        {
             if reason == Reason::None {
                 continue;
             }
             self.spend(1)?;
             self.here = point.then(index);
-self.room.space.point = self.here.then("values");
+            self.room.space.point = self.here.then("values");
             if let Instr::Call(call) = instr {
                 let site = Site { function: frame.id, block: id, index };
                 let gives_back = self.engine.precision != Precision::Objects && self.plan.gives_back(site);
@@ -239,7 +220,7 @@ self.room.space.point = self.here.then("values");
             }
         }
         self.here = point;
-self.room.space.point = point.then("values");
+        self.room.space.point = point.then("values");
         match slice.shortcut(position) {
             Some(target) => self.jump(frame, position, target, state),
             None => self.end(frame, position, &block.end, state),
@@ -262,7 +243,7 @@ self.room.space.point = point.then("values");
         *self.room.steps = left.unwrap_or(0);
         match () {
             _ if left.is_none() => Err(Exhausted::Steps),
-_ if usage.overflowed => Err(Exhausted::Diagram),
+            _ if usage.overflowed => Err(Exhausted::Diagram),
             _ if self.is_unsure => Err(Exhausted::Object),
             _ => Ok(()),
         }
@@ -304,63 +285,8 @@ _ if usage.overflowed => Err(Exhausted::Diagram),
         }
     }
 
-    /// Splits a state by a two-way choice of the code, and notes it if both ways are open.
-    fn choose(&mut self, frame: &Frame<'a>, state: State, set: &Set, condition: &Condition) -> [Option<State>; 2] {
-        let path = state.path.clone();
-        let (yes, no) = state.split(set);
-        if yes.is_some() && no.is_some() {
-            self.note(frame, &path, (condition.place, &condition.text), || Happening::Choice(both_arms(set)));
-        }
-        [yes, no]
-    }
-
-    fn end(&mut self, frame: &mut Frame<'a>, position: usize, end: &Terminator, mut state: State) {
-        let (set, targets, condition) = match end {
-            Terminator::Branch { value, then, otherwise, condition } => {
-                // `if (flag) lock(); ... if (flag) unlock();` is meant to pair up, whatever a large callee may write.
-                let value = self.trusting_if(frame.slice.guards_release(position), |walker| walker.tested(frame, &mut state, value));
-                (value.terms.test(|term| self.room.space.is_true(term)), [*then, *otherwise], condition)
-            }
-            Terminator::Catch { caught, handler, otherwise, condition } => {
-                (self.is_caught(&state, *caught), [*handler, *otherwise], condition)
-            }
-            Terminator::Switch { value, cases, default, condition } => {
-                let value = self.tested(frame, &mut state, value);
-                return self.switch(frame, position, &value, (cases, *default), condition, &state);
-            }
-            Terminator::Goto(target) => return self.go(frame, position, *target, state),
-            Terminator::Return { value, place } => {
-                let value = value.as_ref().filter(|_| frame.slice.result);
-let result = value.map(|value| (State::RESULT, self.eval(frame, &mut state, value)));
-                state.registers = result.into_iter().collect();
-                if self.calls.is_empty() {
-                    self.note(frame, &state.path, (*place, ""), || Happening::Return);
-                }
-                return frame.returns.push((frame.flow.order[position], state));
-            }
-            Terminator::Throw { types, unwind, place } => {
-                state.exception = types.first().map(|&thrown| Term::tag(thrown).into()).or(state.exception);
-                let name = types.first().map_or("", |&thrown| self.program.name(thrown));
-                self.note(frame, &state.path, (*place, name), || Happening::Throw);
-                return self.unwind(frame, *unwind, state);
-            }
-            Terminator::Resume => return frame.throws.push(state),
-            Terminator::Halt => return self.halt(&state),
-        };
-        let arms = self.choose(frame, state, &set, condition);
-        if let Some(pass) = frame.loops.last_mut() {
-            pass.note_test(
-                position,
-                targets.map(|target| frame.flow.position(target)),
-                arms.each_ref().map(Option::is_some),
-            );
-        }
-        for (arm, target) in arms.into_iter().zip(targets) {
-            arm.into_iter().for_each(|state| self.go(frame, position, target, state));
-        }
-    }
-
-    fn trusting_if<T>(&mut self, trusts: bool, work: impl FnOnce(&mut Self) -> T) -> T {
+    /// Runs `work`, reading values as if code that is not followed had changed nothing if it `trusts`.
+    pub fn trusting_if<T>(&mut self, trusts: bool, work: impl FnOnce(&mut Self) -> T) -> T {
         let before = self.is_trusting;
         self.is_trusting |= trusts;
         let result = work(self);
@@ -368,54 +294,7 @@ let result = value.map(|value| (State::RESULT, self.eval(frame, &mut state, valu
         result
     }
 
-    /// The value that a branch tests, as far as the walk follows it.
-    fn tested(&mut self, frame: &Frame<'a>, state: &mut State, value: &Expr) -> Value {
-        if self.engine.precision == Precision::Objects && !frame.slice.computes_all(value) {
-            return self.unknown(Scalar::Opaque);
-        }
-        let is_pointer = matches!(value, Expr::Load { scalar: Scalar::Pointer, .. });
-        let value = self.eval(frame, state, value);
-        if is_pointer { value.map(super::eval::for_null_test) } else { value }
-    }
-
-    fn switch(
-        &mut self,
-        frame: &mut Frame<'a>,
-        position: usize,
-        value: &Value,
-        (cases, default): (&[Case], BlockId),
-        condition: &Condition,
-        state: &State,
-    ) {
-        let within =
-            |case: &Case| value.terms.test(|term| self.room.space.within(term, Range::new(case.low, case.high)));
-        let mut sets: Vec<Set> = cases.iter().map(within).collect();
-        sets.push(Set::any(&sets).not());
-        let labels = cases.iter().map(|case| (Taken::Case(case.low), case.target)).chain([(Taken::Default, default)]);
-        let mut arms = Vec::new();
-        for (set, (taken, target)) in sets.into_iter().zip(labels) {
-            if let Some(arm) = state.within(&set) {
-                arms.push((set, taken));
-                self.go(frame, position, target, arm);
-            }
-        }
-        if arms.len() > 1 {
-            self.note(frame, &state.path, (condition.place, &condition.text), || Happening::Choice(arms));
-        }
-    }
-
-    fn is_caught(&mut self, state: &State, caught: SymbolId) -> Set {
-        let thrown = state.exception.clone().unwrap_or_else(|| self.unknown(Scalar::Pointer));
-        thrown.terms.test(|term| match term.as_tag() {
-            Some(thrown) => Set::constant(self.program.catches(caught, thrown)),
-            None => {
-                let test = Kind::Op(crate::ir::BinaryOp::Eq, term.clone(), Term::tag(caught), Scalar::Bool);
-                self.room.space.is_true(&Term::new(test))
-            }
-        })
-    }
-
-    fn go(&mut self, frame: &mut Frame<'a>, from: usize, target: BlockId, state: State) {
+    pub fn go(&mut self, frame: &mut Frame<'a>, from: usize, target: BlockId, state: State) {
         self.jump(frame, from, frame.slice.landing(frame.flow.position(target)), state);
     }
 

@@ -123,7 +123,7 @@ impl Watch {
                 match (opens, closes && old.depth > 0) {
                     (_, true) => new.depth -= 1,
                     (true, _) if precision == Precision::Exact => new.depth = NESTING_LIMIT.min(old.depth + 1),
-(true, _) => new.depth = COARSE_NESTING_LIMIT.min(old.depth + 1),
+                    (true, _) => new.depth = COARSE_NESTING_LIMIT.min(old.depth + 1),
                     _ => new.goal = automaton.advance(&old.goal, letter),
                 }
                 new.into()

@@ -42,7 +42,13 @@ impl Key {
         if let Expr::Load { address, scalar: Scalar::Pointer, .. } = expr {
             return match flow.resolve(body, address) {
                 Expr::Field { base, field, .. } => Key::member(program, function, base, Class::of_field(*field)),
-                address if address.local().is_some_and(|local| !flow.is_register(local) || body.params.contains(&local)) => Key::Any,
+                address
+                    if address
+                        .local()
+                        .is_some_and(|local| !flow.is_register(local) || body.params.contains(&local)) =>
+                {
+                    Key::Any
+                }
                 _ => Key::Held,
             };
         }
@@ -95,19 +101,25 @@ impl Key {
             return Key::Member(input, class);
         }
         let Some(local) = object.local() else { return Key::Held };
-        
+
         let mut keys: Vec<Key> = Vec::new();
         if !program.effects(function).writes.contains(class.0) {
-            let to_local = stores_to(program, function, class).filter(|(address, _)| address.base().local() == Some(local));
+            let to_local =
+                stores_to(program, function, class).filter(|(address, _)| address.base().local() == Some(local));
             keys.extend(to_local.map(|(_, value)| Key::direct(program, function, value)));
         } else if !program.leaks.reassigned.contains(class.0) {
             for (site, _) in program.calls(function).filter(|(_, call)| call.receiver.as_ref() == Some(object)) {
                 let bodies = program.callees(site).filter_map(|symbol| program.definition(symbol, function));
                 for callee in bodies.filter(|&callee| program.effects(callee).writes.contains(class.0)) {
-                    let stored = stores_to(program, callee, class).map(|(_, value)| Key::direct(program, callee, value));
-                    keys.extend(stored.map(|key| match key {
-                        Key::Input(wanted) => input_exprs(program.call(site)).find(|&(input, _)| input == wanted).map_or(Key::Any, |(_, expr)| Key::direct(program, function, expr)),
-                        other => other,
+                    let stored =
+                        stores_to(program, callee, class).map(|(_, value)| Key::direct(program, callee, value));
+                    keys.extend(stored.map(|key| {
+                        match key {
+                            Key::Input(wanted) => input_exprs(program.call(site))
+                                .find(|&(input, _)| input == wanted)
+                                .map_or(Key::Any, |(_, expr)| Key::direct(program, function, expr)),
+                            other => other,
+                        }
                     }));
                 }
             }
@@ -178,7 +190,11 @@ fn input_of(program: &Program, function: FunctionId, expr: &Expr) -> Option<Inpu
 fn stores_to(program: &Program, function: FunctionId, class: Class) -> impl Iterator<Item = (&Expr, &Expr)> {
     let instrs = program.function(function).blocks.iter().flat_map(|block| &block.instrs);
     instrs.filter_map(move |instr| match instr {
-        Instr::Store { address, value, .. } if *value != Expr::Int(0) && program.class_at(function, address) == class => Some((address, value)),
+        Instr::Store { address, value, .. }
+            if *value != Expr::Int(0) && program.class_at(function, address) == class =>
+        {
+            Some((address, value))
+        }
         _ => None,
     })
 }

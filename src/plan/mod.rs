@@ -5,6 +5,7 @@
 mod key;
 mod reach;
 mod slice;
+mod slicer;
 mod wrappers;
 
 pub use key::{Key, input_exprs, input_locals};
@@ -105,14 +106,14 @@ impl<'p> Plan<'p> {
             by_pointer: FxHashMap::default(),
             nameless: atoms.filter(|&atom| is_nameless(&automaton.atoms[atom])).collect(),
             wrappers: FxHashMap::default(),
-reach: FxHashMap::default(),
+            reach: FxHashMap::default(),
             slices: RwLock::default(),
             automaton,
         };
         plan.sees_plain_calls = !plan.ignores_plain_calls(&plan.automaton.identity());
         plan.match_names();
         plan.wrappers = wrappers::of_all(&plan);
-plan.reach = reach::of_all(&plan);
+        plan.reach = reach::of_all(&plan);
         plan
     }
 

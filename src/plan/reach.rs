@@ -45,7 +45,8 @@ impl Plan<'_> {
         let Some(left) = HORIZON.checked_sub(depth + self.step(site, callee)) else { return false };
         let reach = &reaches[usize::from(left)];
         let is_near = |sort: Sort| {
-            reach.distances[sort as usize].is_some_and(|distance| precision == Precision::Exact || distance < FARTHEST_POINTER)
+            reach.distances[sort as usize]
+                .is_some_and(|distance| precision == Precision::Exact || distance < FARTHEST_POINTER)
         };
         let by_address = match key.portable() {
             Key::Address(address) => reach.classes.contains(address.class.0),
@@ -81,7 +82,9 @@ impl Reach {
             Some(Key::Address(address)) => {
                 self.classes.insert(address.class.0);
                 self.distances[Sort::Address as usize] = Some(0);
-if address.leaks { self.distances[Sort::LeakingAddress as usize] = Some(0); }
+                if address.leaks {
+                    self.distances[Sort::LeakingAddress as usize] = Some(0);
+                }
             }
             Some(key) => self.relative.extend((!self.relative.contains(&key)).then_some(key)),
         }

@@ -1,18 +1,13 @@
 //! The [`Slice`] of a function: the instructions and branches that can matter to a rule.
-//!
-//! Calls that the rule watches matter, and so do all ways out. Working backwards, so does whatever they read, and each
-//! branch whose arms lead to different things that matter. No other branch gets a variable.
 
+use super::slicer::Slicer;
 use super::{Key, Plan};
-use crate::ir::{Block, BlockId, Call, Callee, Destination, Expr, Instr, LocalId, Passing, Terminator};
-use crate::program::{Class, ClassSet, Flow, FunctionId, Site};
+use crate::ir::{Call, Expr, LocalId};
+use crate::program::{ClassSet, FunctionId, Site};
 use std::sync::{Arc, PoisonError};
 
-/// A callee of up to this weight is walked just to learn whether it halts, as a check of its argument may.
-const CHECK_WEIGHT: u32 = 60;
-
 /// The greatest weight of a callee that a coarse walk enters for its values.
-const TINY: u32 = 60;
+pub(super) const TINY: u32 = 60;
 /// A function with more instructions than this is sliced once for all objects, since a slice costs as much as many walks.
 const HUGE: usize = 4000;
 
@@ -56,35 +51,23 @@ pub enum Reason {
 /// What to run of a function, by position in its [`Flow`].
 #[derive(Debug)]
 pub struct Slice {
-    starts: Vec<usize>,
-    reasons: Vec<Reason>,
-    kept: Vec<bool>,
-    decides: Vec<bool>,
+    pub(super) starts: Vec<usize>,
+    pub(super) reasons: Vec<Reason>,
+    pub(super) kept: Vec<bool>,
+    pub(super) decides: Vec<bool>,
     /// The positions of the blocks with calls that are, or can lead to, nodes of the tree; last first.
-    eventful: Vec<usize>,
+    pub(super) eventful: Vec<usize>,
     /// The branches that decide whether the object is given back.
-    release_guards: Vec<usize>,
+    pub(super) release_guards: Vec<usize>,
     /// Where each block that makes no choice leads, past all blocks that are not kept.
-    onward: Vec<Option<usize>>,
-    locals: Vec<bool>,
+    pub(super) onward: Vec<Option<usize>>,
+    pub(super) locals: Vec<bool>,
     /// The first instruction that is run for a value, or tests one.
-    first_value: (usize, usize),
+    pub(super) first_value: (usize, usize),
     /// What the instructions that a coarse walk leaves out may write.
     pub dropped: Arc<ClassSet>,
     /// Whether the function's result is computed.
     pub result: bool,
-}
-
-struct Slicer<'a> {
-    plan: &'a Plan<'a>,
-    function: FunctionId,
-    flow: &'a Flow,
-    demand: Demand,
-    slice: Slice,
-    classes: ClassSet,
-    /// Whether a callee or a caller is walked, and may read what this function stores.
-    shares_memory: bool,
-    changed: bool,
 }
 
 impl Slice {
@@ -100,7 +83,9 @@ impl Slice {
 
     /// Whether any of these blocks can lead to a node of the tree.
     pub fn has_events(&self, span: &std::ops::Range<usize>) -> bool {
-        self.eventful.get(self.eventful.partition_point(|&position| position >= span.end)).is_some_and(|position| span.contains(position))
+        self.eventful
+            .get(self.eventful.partition_point(|&position| position >= span.end))
+            .is_some_and(|position| span.contains(position))
     }
 
     /// Whether the branch at `position` decides whether the object is given back.
@@ -165,299 +150,5 @@ impl Plan<'_> {
             self.slices.write().unwrap_or_else(PoisonError::into_inner).insert((function, demand), slice.clone());
             slice
         })
-    }
-}
-
-impl<'a> Slicer<'a> {
-    fn run(plan: &'a Plan<'a>, function: FunctionId, demand: Demand) -> Slice {
-        let (body, flow) = (plan.program.function(function), plan.program.flow(function));
-        let blocks: Vec<&Block> = flow.order.iter().map(|block| &body.blocks[block.index()]).collect();
-        let mut starts = vec![0];
-        blocks.iter().for_each(|block| starts.push(starts[starts.len() - 1] + block.instrs.len()));
-        let slice = Slice {
-            reasons: vec![Reason::None; starts[blocks.len()]],
-            starts,
-            kept: vec![false; blocks.len()],
-            decides: vec![false; blocks.len()],
-            onward: vec![None; blocks.len()],
-            locals: vec![false; body.locals.len()],
-            eventful: Vec::new(),
-release_guards: Vec::new(),
-first_value: (0, 0),
-            dropped: Arc::default(),
-            result: demand.result,
-        };
-        let (classes, shares_memory) = (ClassSet::new(), demand.effects);
-        let mut slicer = Slicer { plan, function, flow, demand, slice, classes, shares_memory, changed: true };
-        let mut first = true;
-        while std::mem::take(&mut slicer.changed) {
-            let mut nearest_kept = usize::MAX;
-            for (position, block) in blocks.iter().enumerate().rev() {
-                slicer.block(position, block, first, nearest_kept);
-                nearest_kept = if slicer.slice.kept[position] { position } else { nearest_kept };
-            }
-            first = false;
-        }
-        if demand.precision != Precision::Exact {
-            slicer.slice.dropped = Arc::new(slicer.dropped(&blocks));
-        }
-        if demand.precision == Precision::Objects {
-            slicer.slice.first_value = slicer.first_value(&blocks);
-        } else if plan.reaches_events(function) {
-            slicer.slice.release_guards = (0..blocks.len()).filter(|&position| slicer.guards_release(position, &blocks)).collect();
-        }
-        slicer.slice
-    }
-
-    fn dropped(&self, blocks: &[&Block]) -> ClassSet {
-        let (program, mut dropped) = (self.plan.program, ClassSet::new());
-        for (position, block) in blocks.iter().enumerate().filter(|_| self.shares_memory) {
-            let instrs = block.instrs.iter().zip(self.slice.reasons(position)).zip(0..);
-            for ((instr, _), index) in instrs.filter(|((_, reason), _)| **reason == Reason::None) {
-                let mut add = |address: &Expr| {
-                    if self.flow.register_at(address).is_none() {
-                        program.add_class(&mut dropped, program.class_at(self.function, address));
-                    }
-                };
-                if let Instr::Store { address, .. } = instr {
-                    add(address);
-                } else if let Some(call) = instr.call().filter(|call| !call.is_marker()) {
-                    call.args.iter().filter(|arg| matches!(arg.passing, Passing::ScalarAddress(_))).for_each(|arg| add(&arg.value));
-                    let site = Site { function: self.function, block: self.flow.order[position], index };
-                    self.plan.bodies(site).filter(|_| program.is_narrow(site)).for_each(|callee| dropped |= &*program.effects(callee).writes);
-                }
-            }
-        }
-        dropped
-    }
-
-    fn guards_release(&self, position: usize, blocks: &[&Block]) -> bool {
-        let (plan, body) = (self.plan, self.plan.program.function(self.function));
-        let releases = |&arm: &BlockId| {
-            let reasons = self.slice.reasons(self.flow.position(arm)).iter().zip(0..);
-            let mut calls = reasons.filter(|&(&reason, index)| reason != Reason::None && body.blocks[arm.index()].instrs[index as usize].call().is_some());
-            self.flow.predecessors(body, self.flow.position(arm)).len() == 1
-                && calls.any(|(_, index)| plan.gives_back(Site { function: self.function, block: arm, index }))
-        };
-        self.slice.decides[position] && blocks[position].end.targets().iter().filter(|arm| releases(arm)).count() == 1
-    }
-
-    fn first_value(&self, blocks: &[&Block]) -> (usize, usize) {
-        let in_block = |(position, block): (usize, &&Block)| {
-            let tests = self.slice.decides[position]
-                && !matches!(block.end, Terminator::Return { .. })
-                && block.end.operands().is_some_and(|expr| self.slice.computes_all(expr));
-            let computes = self.slice.reasons(position).iter().position(|&reason| reason == Reason::Values);
-            Some((position, computes.or(tests.then_some(block.instrs.len()))?))
-        };
-        blocks.iter().enumerate().find_map(in_block).unwrap_or((blocks.len(), 0))
-    }
-
-    fn block(&mut self, position: usize, block: &Block, first: bool, nearest_kept: usize) {
-        let mut keep = self.end(position, &block.end);
-        for (index, instr) in block.instrs.iter().enumerate().rev() {
-            let slot = self.slice.starts[position] + index;
-            let old = self.slice.reasons[slot];
-            let site = Site { function: self.function, block: self.flow.order[position], index: index as u32 };
-            let events = old >= Reason::Events || first && instr.call().is_some_and(|call| self.has_events(site, call));
-            self.slice.eventful.extend((first && events).then_some(position));
-let new = match () {
-                _ if old == Reason::Values || self.decides_values(site, instr) => Reason::Values,
-                _ if events => Reason::Events,
-                _ => Reason::None,
-            };
-            if old == Reason::None && new != old {
-                self.need_operands(site, instr, events);
-            }
-            self.slice.reasons[slot] = new;
-            keep |= new != Reason::None;
-        }
-        let heads = self.flow.loops_around(position).next().filter(|cycle| cycle.span.start == position);
-        if keep || heads.is_some_and(|cycle| cycle.endless || nearest_kept < cycle.span.end) {
-            self.keep(position);
-        }
-    }
-
-    /// Whether the end of a block must be run.
-    fn end(&mut self, position: usize, end: &Terminator) -> bool {
-        if self.slice.decides[position] {
-            return true;
-        }
-        let jumps = matches!(end, Terminator::Goto(_) | Terminator::Branch { .. } | Terminator::Switch { .. });
-        let mut landings = Vec::new();
-        for target in end.targets().into_iter().map(|target| self.flow.position(target)) {
-            // A loop that is not kept is left by its exits, so the way back to its head adds nothing.
-            let landing = if self.slice.kept[target] {
-                Some(target)
-            } else {
-                self.slice.onward[target].filter(|_| target > position)
-            };
-            landings.extend(landing);
-            if let Some(cycle) = self.flow.loops_around(target).next()
-                && target != cycle.span.start
-                && !cycle.span.contains(&position)
-            {
-                self.keep(cycle.span.start);
-            }
-        }
-        self.slice.onward[position] = landings.first().copied();
-        if !jumps || landings.iter().any(|&landing| landing != landings[0]) {
-            self.slice.decides[position] = true;
-            let needed = match end {
-                Terminator::Return { .. } => self.demand.result,
-                _ => self.demand.precision != Precision::Objects,
-            };
-            end.operands().filter(|_| needed).into_iter().for_each(|expr| self.need(expr));
-        }
-        self.slice.decides[position]
-    }
-
-    fn keep(&mut self, position: usize) {
-        let was_kept = std::mem::replace(&mut self.slice.kept[position], true);
-        self.changed |= !was_kept && self.flow.loops_around(position).next().is_some();
-    }
-
-    fn has_events(&self, site: Site, call: &Call) -> bool {
-        let (plan, key) = (self.plan, self.demand.key);
-        
-        self.demand.start == Some(site)
-            || plan.sees_plain_calls && !call.is_marker()
-            || plan.event_keys(site, call).any(|own| own.is_none_or(|own| own.may_equal(key)))
-            || plan.anchors_at(site, call).any(|pattern| plan.key_at(site, call, pattern).may_equal(key))
-            || plan.bodies(site).any(|callee| plan.touches(site, callee, key, self.demand.precision, 0))
-    }
-
-    fn decides_values(&self, site: Site, instr: &Instr) -> bool {
-        let call = match instr {
-            Instr::Store { address, value, .. } => return self.is_needed(address) || self.is_shared(address, value),
-            Instr::Fill { address, .. } => return self.is_needed(address) || self.needs_memory(),
-            Instr::Allocate(local) => return self.is_needed(&Expr::Local(*local)),
-            Instr::Call(call) if call.is_marker() => return false,
-            Instr::Call(call) => call,
-        };
-        let (plan, program) = (self.plan, self.plan.program);
-        let result = match &call.result {
-            Destination::None => false,
-            Destination::Scalar(local) => self.is_needed(&Expr::Local(*local)),
-            Destination::Object { .. } => self.needs_memory(),
-        };
-        let unseen_throw = plan.unknown_code_may_throw(site, call);
-        let without_body = |primitive: bool| {
-            unseen_throw && !primitive && program.declared_to_throw(call)
-                || call.args.iter().any(|arg| match arg.passing {
-                    Passing::ScalarAddress(_) => self.is_needed(&arg.value),
-                    Passing::ObjectAddress(_) | Passing::Value | Passing::Copy(_) => false,
-                })
-        };
-        let runs = |target| match plan.body(site, target).map(|callee| program.effects(callee)) {
-            None => without_body(plan.is_primitive(target)),
-            Some(effects) => {
-                (if self.needs_all_memory() || self.demand.effects && plan.asks_for_escapes() {
-                    !effects.writes.is_empty()
-                } else {
-                    !effects.writes.is_disjoint(&self.classes)
-                }) || !effects.returns
-                    || effects.stops && effects.weight <= CHECK_WEIGHT && self.demand.precision != Precision::Objects
-                    || effects.throws
-                    || effects.passes_exceptions && unseen_throw
-            }
-        };
-        let is_own = |address: &Expr| self.flow.resolve(program.function(self.function), address).base().local().is_some();
-        let writes_local = self.shares_memory
-            && self.demand.precision != Precision::Exact
-            && (call.args.iter().filter(|arg| arg.passing != Passing::Value).map(|arg| &arg.value)).chain(&call.receiver).any(is_own);
-        result || writes_local || !matches!(call.callee, Callee::Direct(_)) && without_body(false) || program.callees(site).any(runs)
-    }
-
-    fn need_operands(&mut self, site: Site, instr: &Instr, events: bool) {
-        let Some(call) = instr.call() else { return instr.operands().into_iter().for_each(|expr| self.need(expr)) };
-        let (plan, program) = (self.plan, self.plan.program);
-        let mut bodies: Vec<FunctionId> = plan.bodies(site).collect();
-        self.changed |= events && !bodies.is_empty() && !std::mem::replace(&mut self.shares_memory, true);
-        bodies.retain(|&callee| plan.follows_values(callee, self.demand.precision));
-        let is_plain = matches!(call.callee, Callee::Direct(_)) && call.receiver.is_none() && call.result_local().is_some();
-        if bodies.is_empty() && !events && is_plain {
-            let written = call.args.iter().filter(|arg| arg.passing != Passing::Value);
-            return written.for_each(|arg| self.need(&arg.value));
-        }
-        instr.operands().into_iter().for_each(|expr| self.need(expr));
-        if call.is_marker() {
-            call.result_local().into_iter().for_each(|local| self.need_local(local));
-        }
-        let before = self.classes.len();
-        for callee in bodies {
-            self.classes |= &*program.effects(callee).reads;
-        }
-        if matches!(call.callee, Callee::Virtual { .. }) {
-            self.classes.insert(program.class_tag().0);
-        }
-        self.changed |= self.classes.len() > before;
-        if events && call.args.iter().any(|arg| matches!(arg.passing, Passing::Copy(_))) {
-            // The pattern reads the first scalar of the copy, by whichever field that was stored.
-            self.changed |= !std::mem::replace(&mut self.demand.effects, true);
-self.shares_memory = true;
-        }
-    }
-
-    fn need(&mut self, root: &Expr) {
-        root.walk(&mut |expr| {
-            let Expr::Load { address, .. } = expr else { return };
-            match address.local() {
-                Some(local) => self.need_local(local),
-                None => self.need_class(self.plan.program.class_at(self.function, address)),
-            }
-        });
-    }
-
-    fn need_local(&mut self, local: LocalId) {
-        self.changed |= !std::mem::replace(&mut self.slice.locals[local.index()], true);
-        if !self.flow.is_register(local) {
-            self.need_class(Class::INDIRECT);
-        }
-    }
-
-    fn need_class(&mut self, class: Class) {
-        let before = self.classes.len();
-        self.plan.program.add_class(&mut self.classes, class);
-        self.changed |= self.classes.len() > before;
-    }
-
-    fn needs_memory(&self) -> bool {
-        self.shares_memory || !self.classes.is_empty()
-    }
-
-    fn needs_all_memory(&self) -> bool {
-        self.demand.effects && self.demand.precision == Precision::Exact
-    }
-
-    /// Whether a coarse walk keeps a store for other functions to read: a constant may be a flag, and an input or a
-    /// value that matters here may be the object. A tiny function may be there just to store something.
-    fn is_shared(&self, address: &Expr, value: &Expr) -> bool {
-        if !self.shares_memory || self.demand.precision == Precision::Exact || self.flow.register_at(address).is_some() {
-            return false;
-        }
-        if address.base().local().is_some() {
-            return true;
-        }
-        let matters = |local| self.slice.computes(local) || self.flow.is_unassigned(local);
-        let body = self.plan.program.function(self.function);
-        match self.flow.resolve(body, value).base() {
-            Expr::Int(_) => self.demand.precision == Precision::Local,
-            Expr::Binary { .. } | Expr::Unknown(_) => false,
-            Expr::Global(_) | Expr::Local(_) | Expr::Function(_) | Expr::Class(_) => true,
-            other => {
-                self.plan.program.effects(self.function).weight <= TINY
-                    || [other, value].iter().any(|expr| expr.loaded_local().is_some_and(matters))
-            }
-        }
-    }
-
-    /// Whether a store to `address` matters.
-    fn is_needed(&self, address: &Expr) -> bool {
-        let program = self.plan.program;
-        match self.flow.register_at(address) {
-            Some(register) => self.slice.computes(register),
-            None => self.needs_all_memory() || program.affects(program.class_at(self.function, address), &self.classes),
-        }
     }
 }

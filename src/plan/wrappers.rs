@@ -31,8 +31,13 @@ impl Plan<'_> {
 
     /// Whether a call gives an object back: it is what a forward rule waits for, or the root of a backward one.
     pub fn gives_back(&self, site: Site) -> bool {
-        let halves = self.bodies(site).take(1).filter(|&callee| self.is_wrapper(callee)).flat_map(|callee| &self.wrappers[&callee]);
-        let atoms = self.all_candidates(site, self.program.call(site)).into_iter().filter(|&atom| self.is_watched(atom));
+        let halves = self
+            .bodies(site)
+            .take(1)
+            .filter(|&callee| self.is_wrapper(callee))
+            .flat_map(|callee| &self.wrappers[&callee]);
+        let atoms =
+            self.all_candidates(site, self.program.call(site)).into_iter().filter(|&atom| self.is_watched(atom));
         let mut helpful = atoms.map(|atom| self.is_helpful(atom)).chain(halves.map(|half| half.is_helpful));
         helpful.any(|is_helpful| is_helpful != self.looks_back())
     }
@@ -46,7 +51,7 @@ impl Plan<'_> {
 
 pub(super) fn of_all(plan: &Plan<'_>) -> FxHashMap<FunctionId, Vec<Half>> {
     let program = plan.program;
-    
+
     let paired = plan.nesting.into_iter().flat_map(|(open, close)| [open, close]);
     let paired: Vec<_> = paired.flat_map(|node| plan.automaton.literals(node)).map(|(atom, _)| atom).collect();
     let mut all = FxHashMap::<FunctionId, Vec<Half>>::default();
@@ -56,14 +61,26 @@ pub(super) fn of_all(plan: &Plan<'_>) -> FxHashMap<FunctionId, Vec<Half>> {
             for atom in plan.all_candidates(site, call) {
                 let key = plan.pattern(atom).and_then(|pattern| plan.operand_key(site, call, pattern));
                 let key = key.or(paired.contains(&atom).then_some(Key::Any));
-                halves.extend(key.map(|key| Half { key, is_helpful: plan.is_helpful(atom), layer: 1 }).filter(|_| plan.is_watched(atom) || plan.anchors.iter().any(|(own, _)| *own == atom)));
+                halves.extend(
+                    key.map(|key| Half { key, is_helpful: plan.is_helpful(atom), layer: 1 })
+                        .filter(|_| plan.is_watched(atom) || plan.anchors.iter().any(|(own, _)| *own == atom)),
+                );
             }
-            let inner = plan.bodies(site).filter(|_| matches!(call.callee, Callee::Direct(_))).filter_map(|callee| all.get(&callee));
-            halves.extend(inner.flatten().map(|half| Half { key: half.key.at_caller(program, site), layer: half.layer + 1, ..*half }));
+            let inner = plan
+                .bodies(site)
+                .filter(|_| matches!(call.callee, Callee::Direct(_)))
+                .filter_map(|callee| all.get(&callee));
+            halves.extend(inner.flatten().map(|half| Half {
+                key: half.key.at_caller(program, site),
+                layer: half.layer + 1,
+                ..*half
+            }));
         }
         halves.dedup();
         halves.truncate(HALF_LIMIT);
-        let is_alone = |half: &&Half| halves.iter().all(|other| other.is_helpful == half.is_helpful || !other.key.may_equal(half.key));
+        let is_alone = |half: &&Half| {
+            halves.iter().all(|other| other.is_helpful == half.is_helpful || !other.key.may_equal(half.key))
+        };
         let alone: Vec<Half> = halves.iter().filter(|half| half.layer <= LAYERS).filter(is_alone).copied().collect();
         all.extend((!alone.is_empty() && halves.len() < HALF_LIMIT).then_some((function, alone)));
     }

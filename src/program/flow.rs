@@ -62,7 +62,7 @@ impl Flow {
             flow.arrange(&successors, &(0..function.blocks.len()).map(BlockId::new).collect::<Vec<_>>(), None);
         }
         flow.size = function.blocks.iter().map(|block| block.instrs.len()).sum();
-flow.find_endless_loops(function);
+        flow.find_endless_loops(function);
         flow.find_registers(function);
         flow.find_lifetimes(function);
         flow.find_uses(function);
@@ -85,7 +85,10 @@ flow.find_endless_loops(function);
         &self.predecessors.get_or_init(|| {
             let mut all = vec![smallvec::SmallVec::new(); self.order.len()];
             for (from, block) in self.order.iter().enumerate() {
-                function.blocks[block.index()].successors().into_iter().for_each(|to| all[self.position(to)].push(from));
+                function.blocks[block.index()]
+                    .successors()
+                    .into_iter()
+                    .for_each(|to| all[self.position(to)].push(from));
             }
             all
         })[position]

@@ -39,7 +39,8 @@ impl Leaks {
         while let Some((callee, param, fate)) = search.open.pop() {
             program.callers(callee).iter().for_each(|&site| search.pass(site, callee, param, fate));
         }
-        let joined: Vec<u32> = search.leaks.addresses.iter().map(|class| program.address_class(Class(class)).0).collect();
+        let joined: Vec<u32> =
+            search.leaks.addresses.iter().map(|class| program.address_class(Class(class)).0).collect();
         search.leaks.addresses.extend(joined);
         search.leaks
     }
@@ -48,14 +49,17 @@ impl Leaks {
 impl Search<'_> {
     fn scan(&mut self, id: FunctionId) {
         let (program, function, flow) = (self.program, self.program.function(id), self.program.flow(id));
-        let constructs = program.signature(function.symbol).is_some_and(|signature| signature.role == Role::Constructor);
+        let constructs =
+            program.signature(function.symbol).is_some_and(|signature| signature.role == Role::Constructor);
         for block in &function.blocks {
             for instr in &block.instrs {
                 let Instr::Store { address, value, .. } = instr else { continue };
                 match flow.register_at(address) {
                     // Whatever reads it is seen through.
                     Some(register) if flow.assigned_once(function, register).is_some() => continue,
-                    None if !constructs && *value != Expr::Int(0) => program.add_class(&mut self.leaks.reassigned, program.class_at(id, address)),
+                    None if !constructs && *value != Expr::Int(0) => {
+                        program.add_class(&mut self.leaks.reassigned, program.class_at(id, address))
+                    }
                     _ => {}
                 }
                 self.note(id, value, Fate::Stored);
@@ -84,12 +88,16 @@ impl Search<'_> {
         loop {
             self.leaks.addresses.extend(super::memory::named_class(self.program, value).map(|class| class.0));
             value = match value {
-                Expr::Field { base, offset: 0, .. } | Expr::Index { base, .. } | Expr::Convert { value: base, .. } => flow.resolve(function, base),
+                Expr::Field { base, offset: 0, .. } | Expr::Index { base, .. } | Expr::Convert { value: base, .. } => {
+                    flow.resolve(function, base)
+                }
                 _ => break,
             };
         }
         let is_param = |local: &LocalId| function.params.contains(local) || function.this == Some(*local);
-        if let Some(param) = value.loaded_local().filter(is_param).filter(|&param| self.params.insert((id, param, fate))) {
+        if let Some(param) =
+            value.loaded_local().filter(is_param).filter(|&param| self.params.insert((id, param, fate)))
+        {
             self.open.push((id, param, fate));
         }
     }

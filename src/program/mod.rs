@@ -174,7 +174,7 @@ impl Program {
         self.graph = graph::CallGraph::new(&self);
         self.unresolved_calls = self.graph.unresolved;
         self.effects = effects::of_all(&self);
-self.leaks = leaks::Leaks::new(&self);
+        self.leaks = leaks::Leaks::new(&self);
         self
     }
 }

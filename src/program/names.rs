@@ -66,7 +66,9 @@ impl<'p> Namer<'p> {
         };
         let named = self.stores().find(takes_it).or_else(|| {
             // `x = c ? f() : y` goes through a temporary.
-            let (through, _) = self.stores().find(|(_, value)| value.loaded_local().is_some() && value.loaded_local() == call.result_local())?;
+            let (through, _) = self
+                .stores()
+                .find(|(_, value)| value.loaded_local().is_some() && value.loaded_local() == call.result_local())?;
             self.stores().find(|(_, value)| value.loaded_local().is_some() && value.loaded_local() == through.local())
         });
         named.map(|(address, _)| self.place(address, 0))
@@ -113,7 +115,12 @@ impl<'p> Namer<'p> {
             },
             Expr::Index { base, index, stride } => match (stride, &**index) {
                 (-1, Expr::Int(1..)) | (1, Expr::Int(..0)) => format!("container_of({})", inner(base)),
-                _ => format!("&{}[{}{}]", inner(base).trim_start_matches('&'), if *stride < 0 { "-" } else { "" }, inner(index)),
+                _ => format!(
+                    "&{}[{}{}]",
+                    inner(base).trim_start_matches('&'),
+                    if *stride < 0 { "-" } else { "" },
+                    inner(index)
+                ),
             },
             Expr::Binary { op, operands, .. } => {
                 format!("{} {op} {}", inner(&operands.0), inner(&operands.1))

@@ -35,8 +35,8 @@ impl<'p> Resolver<'p> {
             sources: FxHashMap::default(),
             by_shape: FxHashMap::default(),
             known: FxHashMap::default(),
-tables: FxHashMap::default(),
-table_count: 0,
+            tables: FxHashMap::default(),
+            table_count: 0,
         };
         let mut globals: Vec<_> = program.globals.values().collect();
         globals.sort_by_key(|global| global.symbol);
@@ -46,7 +46,8 @@ table_count: 0,
             root.walk(&mut |expr| mentioned.extend(if let Expr::Global(symbol) = *expr { Some(symbol) } else { None }));
         }
         for global in globals {
-            let held = global.cells.iter().filter_map(|cell| Some((Class::of_field(cell.field?), function_of(&cell.value)?)));
+            let held =
+                global.cells.iter().filter_map(|cell| Some((Class::of_field(cell.field?), function_of(&cell.value)?)));
             resolver.add_table(&held.collect::<Vec<_>>(), true);
             // A lone pointer that nothing reads only keeps its function from being discarded, or exports it.
             let is_idle = matches!(global.cells[..], [InitialCell { field: None, .. }])
@@ -65,7 +66,9 @@ table_count: 0,
                 block.exprs().for_each(|expr| resolver.note_addresses(expr));
                 block.instrs.iter().for_each(|instr| resolver.instr(id, instr));
                 let stored = block.instrs.iter().filter_map(|instr| match instr {
-                    Instr::Store { address: Expr::Field { field, .. }, value, .. } => Some((Class::of_field(*field), function_of(value)?)),
+                    Instr::Store { address: Expr::Field { field, .. }, value, .. } => {
+                        Some((Class::of_field(*field), function_of(value)?))
+                    }
                     _ => None,
                 });
                 resolver.add_table(&stored.collect::<Vec<_>>(), false);
@@ -101,7 +104,12 @@ table_count: 0,
             Some(Slot::Memory(class)) => self.tables.get(&(class, symbol))?.iter().copied().collect(),
             _ => None,
         };
-        let target = |symbol| Target { symbol, selectors: vec![symbol], tables: tables(symbol).unwrap_or_default(), adjustment: 0 };
+        let target = |symbol| Target {
+            symbol,
+            selectors: vec![symbol],
+            tables: tables(symbol).unwrap_or_default(),
+            adjustment: 0,
+        };
         let targets: Arc<[Target]> = symbols.into_iter().map(target).collect();
         self.known.insert((slot, shape), targets.clone());
         targets

@@ -223,7 +223,11 @@ impl Memory {
         let fill = self.regions.get(base).and_then(|region| region.fills.iter().rfind(|fill| fill.covers(offset)));
         let term = fill.map(|fill| fill.value(offset, scalar)).unwrap_or_else(|| {
             let initial = Term::new(Kind::Initial(base.offset(offset), scalar, class));
-            if self.clobbered.contains(class.0) { initial.stale(Id::default().then(&initial), scalar, Doubt::Remote) } else { initial }
+            if self.clobbered.contains(class.0) {
+                initial.stale(Id::default().then(&initial), scalar, Doubt::Remote)
+            } else {
+                initial
+            }
         });
         Cell { value: term.into(), scalar, class, written: fill.is_some() }
     }

@@ -53,7 +53,8 @@ impl Merger<'_> {
 
     /// The value of a cell.
     pub fn cell(&mut self, a: &Value, b: &Value) -> Value {
-        let nodes = self.first.size() + [a, b].iter().flat_map(|value| value.terms.iter()).map(|(guard, _)| guard.size()).sum::<usize>();
+        let nodes = self.first.size()
+            + [a, b].iter().flat_map(|value| value.terms.iter()).map(|(guard, _)| guard.size()).sum::<usize>();
         if nodes <= self.space.limits.nodes_in_memory {
             return self.register(a, b);
         }
@@ -77,7 +78,8 @@ impl Merger<'_> {
         }
         let (one, other) = a.terms.single().zip(b.terms.single()).filter(|_| self.space.limits.spreads_staleness)?;
         let is_stale = |term: &Term| matches!(term.kind(), Kind::Stale(..));
-        ((is_stale(one) || is_stale(other)) && one.identity() == other.identity()).then(|| self.blurred(a, b, |_| true).into())
+        ((is_stale(one) || is_stale(other)) && one.identity() == other.identity())
+            .then(|| self.blurred(a, b, |_| true).into())
     }
 
     /// One term for all alternatives that `merged` accepts. Equal variables get the same, and so stay equal.
@@ -87,8 +89,10 @@ impl Merger<'_> {
         let range = all().filter(|term| merged(term)).map(Term::range).reduce(Range::hull).unwrap_or(Range::ALL);
         let mut identities = all().filter(|term| merged(term)).map(Term::identity);
         match identities.next().filter(|first| first.as_int().is_none() && identities.all(|other| other == *first)) {
-            Some(only) if all().any(|term| matches!(term.kind(), Kind::Stale(_, _, Doubt::Real, _))) => Term::new(Kind::Stale(id, only, Doubt::Real, range)),
-Some(only) => Term::new(Kind::Stale(id, only, Doubt::Remote, range)),
+            Some(only) if all().any(|term| matches!(term.kind(), Kind::Stale(_, _, Doubt::Real, _))) => {
+                Term::new(Kind::Stale(id, only, Doubt::Real, range))
+            }
+            Some(only) => Term::new(Kind::Stale(id, only, Doubt::Remote, range)),
             None => Term::new(Kind::Unknown(id, range)),
         }
     }

@@ -23,7 +23,6 @@ pub struct Space {
     pub point: Id,
     terms: FxHashMap<Term, Knowledge>,
     origins: FxHashMap<Var, Test>,
-    
 }
 
 /// A test that has a variable.

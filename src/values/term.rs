@@ -276,8 +276,10 @@ impl Term {
     pub fn stale(&self, id: Id, scalar: Scalar, doubt: Doubt) -> Term {
         match self.as_int() {
             Some(_) => Term::unknown(id, scalar),
-            None if matches!(self.kind(), Kind::Stale(_, _, Doubt::Real, _)) => Term::new(Kind::Stale(id, self.identity(), Doubt::Real, Range::of(scalar))),
-None => Term::new(Kind::Stale(id, self.identity(), doubt, Range::of(scalar))),
+            None if matches!(self.kind(), Kind::Stale(_, _, Doubt::Real, _)) => {
+                Term::new(Kind::Stale(id, self.identity(), Doubt::Real, Range::of(scalar)))
+            }
+            None => Term::new(Kind::Stale(id, self.identity(), doubt, Range::of(scalar))),
         }
     }
 

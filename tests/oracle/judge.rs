@@ -14,6 +14,8 @@ const MANY_PASSES: u32 = 4;
 
 /// A root with more NESTs is not judged.
 const MOST_NESTS: usize = 500;
+/// Nor is one that takes more runs, most of which then miss it.
+const MOST_RUNS: usize = 100_000;
 
 /// A set of choices.
 pub type BranchSet = Vec<(Instance, Arm)>;
@@ -71,7 +73,8 @@ impl<'a> Judge<'a> {
     /// Whether some NEST fails that makes the choices of none of the sets. The same choices in another call of their
     /// function are the same way to fail. Only without loops is the list of sets finite.
     pub fn has_other_way(&self, sets: &[BranchSet]) -> bool {
-        let is_other = |(nest, truth): &(Nest, Truth)| *truth == Truth::Fails && !sets.iter().any(|set| makes(nest, set));
+        let is_other =
+            |(nest, truth): &(Nest, Truth)| *truth == Truth::Fails && !sets.iter().any(|set| makes(nest, set));
         !self.scope.program.has_loop() && self.whole.few.iter().any(is_other)
     }
 
@@ -112,11 +115,17 @@ struct Outcomes {
 impl Outcomes {
     fn of(scope: Scope) -> Option<Self> {
         let enumerate = |passes| {
-            let mut nests = Vec::new();
+            let (mut nests, mut runs) = (Vec::new(), 0);
             let flow = Scope { passes, ..scope }.for_each(|nest| {
-                let truth = scope.rule.formula.evaluate(&nest);
-                nests.push((nest, truth));
-                if nests.len() > MOST_NESTS { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+                runs += 1;
+                nests.extend(
+                    nest.map(|nest| (scope.rule.formula.evaluate(&nest), nest)).map(|(truth, nest)| (nest, truth)),
+                );
+                if nests.len() > MOST_NESTS || runs > MOST_RUNS {
+                    ControlFlow::Break(())
+                } else {
+                    ControlFlow::Continue(())
+                }
             });
             flow.is_continue().then(|| Rc::from(nests))
         };
@@ -154,7 +163,8 @@ fn agrees(nest: &Nest, set: &BranchSet) -> bool {
 /// Whether a NEST agrees with each choice of the set, or makes it in another call.
 fn makes(nest: &Nest, set: &BranchSet) -> bool {
     set.iter().all(|choice @ (instance, arm)| {
-        agrees(nest, &vec![choice.clone()]) || nest.choices.iter().any(|(met, taken)| met.site == instance.site && taken == arm)
+        agrees(nest, &vec![choice.clone()])
+            || nest.choices.iter().any(|(met, taken)| met.site == instance.site && taken == arm)
     })
 }
 

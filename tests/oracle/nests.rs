@@ -63,14 +63,12 @@ pub struct Scope<'a> {
 }
 
 impl Scope<'_> {
-    /// Visits each NEST that reaches the root.
-    pub fn for_each<B>(self, mut visit: impl FnMut(Nest) -> ControlFlow<B>) -> ControlFlow<B> {
+    /// Runs the interpreter for each assignment of the choices. It gives a NEST if that reaches the root.
+    pub fn for_each<B>(self, mut visit: impl FnMut(Option<Nest>) -> ControlFlow<B>) -> ControlFlow<B> {
         let mut decisions = Vec::new();
         loop {
             let mut walk = Walk::new(self, &mut decisions);
-            if walk.root().is_some() {
-                visit(walk.nest)?;
-            }
+            visit(walk.root().map(|()| walk.nest))?;
             while decisions.pop_if(|last| last.taken + 1 == last.arms).is_some() {}
             let Some(last) = decisions.last_mut() else { return ControlFlow::Continue(()) };
             last.taken += 1;

@@ -94,6 +94,19 @@ impl<'tu> Ty<'tu> {
         self.kind() == Some(TypeKind::RValueReference)
     }
 
+    pub fn is_variable_array(self) -> bool {
+        self.sort == Sort::Array && (self.length().is_none() || self.pointee().is_variable_array())
+    }
+
+    /// The values of an enumeration; none for any other type.
+    pub fn enumerators(self) -> Vec<i128> {
+        let declaration = self.clang.filter(|ty| ty.get_kind() == TypeKind::Enum).and_then(|ty| ty.get_declaration());
+        let is_signed = matches!(self.sort, Sort::Scalar(Scalar::Int { signed: true, .. }));
+        let values =
+            declaration.into_iter().flat_map(|own| own.get_children()).filter_map(|own| own.get_enum_constant_value());
+        values.map(|(signed, unsigned)| if is_signed { signed.into() } else { unsigned.into() }).collect()
+    }
+
     pub fn is_member_pointer(self) -> bool {
         self.kind() == Some(TypeKind::MemberPointer)
     }

@@ -59,7 +59,8 @@ impl<'tu> Body<'_, 'tu> {
             }
         }
         if node.children.len() == 1 && initializer.is_some_and(|initializer| initializer.ty.sort == Sort::Record) {
-            let (size, site) = (Operand::scalar(Expr::Int(ty.stride().into()), self.machine.size_type()), self.site(node));
+            let (size, site) =
+                (Operand::scalar(Expr::Int(ty.stride().into()), self.machine.size_type()), self.site(node));
             self.call_allocator(ty, "operator new", size, &site);
         }
         let address = placement.unwrap_or_else(|| self.allocate());

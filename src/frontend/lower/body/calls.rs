@@ -285,7 +285,12 @@ impl<'tu> Body<'_, 'tu> {
         self.pointed_or_named(modelled.unwrap_or(object))
     }
 
-    pub(super) fn call_virtual(&mut self, method: Entity<'tu>, class: Ty<'tu>, mut invocation: Invocation<'_, 'tu>) -> Outcome {
+    pub(super) fn call_virtual(
+        &mut self,
+        method: Entity<'tu>,
+        class: Ty<'tu>,
+        mut invocation: Invocation<'_, 'tu>,
+    ) -> Outcome {
         self.add_defaults(method, &mut invocation.operands);
         self.cx.register_class(class);
         let callee = Callee::Virtual { method: self.cx.function(method), class: self.cx.type_symbol(class) };

@@ -1,6 +1,7 @@
 //! Choices within expressions: tests, `&&`, `||` and `?:`.
 
 use super::super::fold;
+use super::super::raw::Cursor;
 use super::super::tree::{Node, Operator};
 use super::super::types::{Sort, Ty};
 use super::{Body, Goal, Object, Outcome};

@@ -41,6 +41,12 @@ impl<'tu> Body<'_, 'tu> {
             self.note_unknown(node);
         }
         let (variable, initializer) = (node.entity, node.operand());
+        if node.ty.is_variable_array() && initializer.is_none() {
+            for length in variable.get_children().into_iter().filter(Entity::is_expression) {
+                let length = self.tree(length);
+                self.full_expression(|body| body.discard(&length));
+            }
+        }
         let is_returned = Some(variable) == self.returned_variable;
         let object = match self.result_object().filter(|_| is_returned) {
             Some(result) => {

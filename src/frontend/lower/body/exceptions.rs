@@ -67,7 +67,8 @@ impl<'tu> Body<'_, 'tu> {
             Condition { place: self.place(handler), text: format!("catch ({})", variable.ty.spelling()).into() };
         self.graph.end(Terminator::Catch { caught, handler: block, otherwise, condition });
         self.graph.enter(block);
-        let (local, exception) = (self.local(variable.entity.get_name(), Some(Scalar::Pointer), true), self.exception());
+        let (local, exception) =
+            (self.local(variable.entity.get_name(), Some(Scalar::Pointer), true), self.exception());
         self.store(Expr::Local(local), fold::load(exception, Scalar::Pointer), Scalar::Pointer);
         self.variables.insert(variable.entity, fold::load_local(local, Scalar::Pointer));
     }

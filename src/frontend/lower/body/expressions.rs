@@ -6,7 +6,7 @@ use super::super::types::{Sort, Ty};
 use super::jumps::label_number;
 use super::{Body, Goal, Model, Object, Outcome};
 use crate::ir::{BinaryOp, Expr, Field, Scalar};
-use clang::{Entity, EntityKind};
+use clang::{Entity, EntityKind, EvaluationResult};
 
 impl<'tu> Body<'_, 'tu> {
     /// The scalar that an expression gives, or the address of what is no scalar.
@@ -114,6 +114,13 @@ impl<'tu> Body<'_, 'tu> {
             InitListExpr => self.list_expression(node, goal),
             CompoundLiteralExpr => self.compound_literal(node, goal),
             StringLiteral => Outcome::At(Expr::Text(literal_text(node))),
+            // A number that is not known, but the same wherever it is written.
+            FloatingLiteral => match node.entity.evaluate() {
+                Some(EvaluationResult::Float(value)) => {
+                    Outcome::Value(fold::load(Expr::Text(format!("{value:?}").into()), Scalar::Opaque))
+                }
+                _ => self.unknown_outcome(node.ty, goal),
+            },
             GNUNullExpr | NullPtrLiteralExpr => Outcome::Value(Expr::Int(0)),
             AddrLabelExpr => {
                 let label = node.children.first().and_then(|label| label.target);
@@ -128,11 +135,7 @@ impl<'tu> Body<'_, 'tu> {
             LambdaExpr => self.lambda(node, goal),
             _ => match node.evaluate() {
                 Some(value) => Outcome::Value(Expr::Int(value)),
-                None if matches!(
-                    node.kind,
-                    FloatingLiteral | ImaginaryLiteral | FixedPointLiteral | UnaryExpr | TypeidExpr
-                ) =>
-                {
+                None if matches!(node.kind, ImaginaryLiteral | FixedPointLiteral | UnaryExpr | TypeidExpr) => {
                     self.unknown_outcome(node.ty, goal)
                 }
                 None => self.unknown(node, goal),

@@ -1,6 +1,6 @@
 //! `switch`, labels, and the statements that jump.
 
-use super::super::raw::Cursor;
+use super::super::raw::{Cursor, Position};
 use super::super::tree::Node;
 use super::Body;
 use super::cleanups::Scope;
@@ -16,6 +16,8 @@ pub struct Jumps {
     pub continues: Vec<Target>,
     /// Whether a `goto` may make any statement run again.
     pub may_repeat: bool,
+    /// Where the innermost `if` is, or the macro that spells it.
+    pub innermost_if: Option<Position>,
     switches: Vec<Switch>,
     /// By [`label_number`].
     labels: FxHashMap<u32, Target>,
@@ -89,7 +91,17 @@ impl<'tu> Body<'_, 'tu> {
         self.graph.goto(after.block);
         self.jumps.breaks.pop();
         let Switch { cases, default } = self.jumps.switches.pop().unwrap_or_default();
-        let default = default.unwrap_or(after.block);
+        let values = subject.unwrapped().ty.enumerators();
+        let has_case = |value: &i128| cases.iter().any(|case| (case.low..=case.high).contains(value));
+        let default = match default {
+            None if !values.is_empty() && values.iter().all(has_case) && !matches!(value, Expr::Int(_)) => {
+                let impossible = self.graph.block();
+                self.graph.move_to(Some(impossible));
+                self.graph.end(Terminator::Halt);
+                impossible
+            }
+            default => default.unwrap_or(after.block),
+        };
         self.graph.move_to(head);
         self.graph.end(match value {
             Expr::Int(known) => {
@@ -106,7 +118,7 @@ impl<'tu> Body<'_, 'tu> {
     pub(super) fn hidden_initializer(&mut self, node: &Node<'tu>) {
         let clauses = self.cx.sources.spelled_tokens(node.entity.location()).clauses();
         let ([_, rest], Some(start)) = (&clauses[..], node.entity.location().spelling()) else { return };
-        let end = super::super::raw::Position { offset: rest.first().map_or(0, |token| token.offset), ..start };
+        let end = Position { offset: rest.first().map_or(0, |token| token.offset), ..start };
         // Each instantiation of a template has its own variable at that place.
         let is_own = |variable: &Entity<'tu>| variable.get_semantic_parent() == Some(self.declaration);
         let variables: Vec<_> = self.cx.variables_between(start, end).into_iter().filter(is_own).collect();

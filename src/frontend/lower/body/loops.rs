@@ -45,15 +45,17 @@ impl<'tu> Body<'_, 'tu> {
         self.graph.enter(after.block);
     }
 
-    /// Whether a loop is how a macro stops the program, as a failed assertion does on many embedded systems.
+    /// Whether a loop is how an assertion macro stops the program, as it does on many embedded systems.
     fn is_trap(&mut self, node: &Node<'tu>, head: &Head<'_, 'tu>) -> bool {
         use EntityKind::*;
         let location = node.entity.location();
         let mut is_idle = location.spelling() != location.expansion()
+            && location.expansion() == self.jumps.innermost_if
             && head.condition.is_none_or(|condition| condition.evaluate().is_some_and(|value| value != 0));
         if is_idle {
             node.walk(&mut |part| {
-                is_idle &= part.kind == AsmStmt || !part.acts() && !matches!(part.kind, BreakStmt | ReturnStmt | GotoStmt);
+                is_idle &=
+                    part.kind == AsmStmt || !part.acts() && !matches!(part.kind, BreakStmt | ReturnStmt | GotoStmt);
             });
         }
         is_idle

@@ -113,11 +113,13 @@ impl<'tu> Body<'_, 'tu> {
         };
         let (blocks, after) = ([self.graph.block(), self.graph.block()], self.graph.block());
         self.test(condition, blocks[0], blocks[1]);
+        let outer_if = std::mem::replace(&mut self.jumps.innermost_if, node.entity.location().expansion());
         for (index, block) in blocks.into_iter().enumerate() {
             self.graph.enter(block);
             arms.get(index).into_iter().for_each(|arm| self.scoped_statement(arm));
             self.graph.goto(after);
         }
+        self.jumps.innermost_if = outer_if;
         self.graph.enter(after);
         if self.scopes.current != outer {
             self.end_place(node);

@@ -50,7 +50,10 @@ impl<'tu> Body<'_, 'tu> {
         body.set_result(ty.result());
         let receive = |parameter: Ty<'tu>| {
             let object = Object { address: body.receive_parameter(None, parameter), ty: parameter.referent() };
-            Operand { movable: parameter.sort == Sort::Record || parameter.is_rvalue_reference(), ..Operand::object(&object) }
+            Operand {
+                movable: parameter.sort == Sort::Record || parameter.is_rvalue_reference(),
+                ..Operand::object(&object)
+            }
         };
         let operands = ty.parameters().into_iter().map(receive).collect();
         let this = body.this.clone().unwrap_or(Object { address: Expr::Unknown(Scalar::Pointer), ty: class });

@@ -13,7 +13,8 @@ impl<'tu> Body<'_, 'tu> {
     pub(super) fn construct_function(&mut self, object: &Object<'tu>, operands: &[Operand<'tu>], site: &Site) {
         let (target, closure) = (self.slot(object, "pointer", 0), self.closure_slot(object));
         let needs_thunk = |body: &mut Self, callable: &Operand<'tu>| {
-            callable.ty.is_member_pointer() || matches!(body.model_of(callable.ty), Some(Model::Binder | Model::Reference))
+            callable.ty.is_member_pointer()
+                || matches!(body.model_of(callable.ty), Some(Model::Binder | Model::Reference))
         };
         if let Some(callable) = operands.first().filter(|callable| needs_thunk(self, callable)) {
             let copy = Object { address: self.allocate(), ty: callable.ty };
@@ -231,7 +232,9 @@ impl<'tu> Body<'_, 'tu> {
 
     fn is_callable(&mut self, ty: Ty<'tu>) -> bool {
         match ty.sort {
-            Sort::Record if self.cx.record(ty).is_library => matches!(self.model_of(ty), Some(Model::Function | Model::Binder)),
+            Sort::Record if self.cx.record(ty).is_library => {
+                matches!(self.model_of(ty), Some(Model::Function | Model::Binder))
+            }
             Sort::Record => self.cx.methods_named(ty, "operator()").is_some(),
             _ => ty.pointee().sort == Sort::Function && !ty.is_member_pointer(),
         }

@@ -20,7 +20,9 @@ impl<'tu> Body<'_, 'tu> {
                     let scalar = self.machine.size_type();
                     let index = self.read(index, scalar);
                     let is_outside = self.machine.binary(BinaryOp::Ge, index, count, scalar);
-                    self.when(is_outside, site.condition("the index is out of range"), |body| body.may_throw(function, site));
+                    self.when(is_outside, site.condition("the index is out of range"), |body| {
+                        body.may_throw(function, site)
+                    });
                 }
                 None => {
                     let is_absent = self.machine.not(self.has_key(container, index), Scalar::Bool);

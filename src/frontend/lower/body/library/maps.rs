@@ -95,7 +95,11 @@ impl<'tu> Body<'_, 'tu> {
                 self.empty_map(map);
                 Outcome::VOID
             }
-            ("insert" | "emplace" | "emplace_hint" | "try_emplace" | "insert_or_assign" | "erase" | "extract" | "merge", _) => {
+            (
+                "insert" | "emplace" | "emplace_hint" | "try_emplace" | "insert_or_assign" | "erase" | "extract"
+                | "merge",
+                _,
+            ) => {
                 self.replace_elements(map, Expr::Unknown(size_type));
                 return None;
             }
@@ -193,7 +197,8 @@ impl<'tu> Body<'_, 'tu> {
     }
 
     fn forget_value(&mut self, map: &Object<'tu>, entry: &Object<'tu>) {
-        if let Some(value) = self.parts(entry).pop().filter(|value| value.ty.scalar().is_some() && self.is_map(map.ty)) {
+        if let Some(value) = self.parts(entry).pop().filter(|value| value.ty.scalar().is_some() && self.is_map(map.ty))
+        {
             self.forget(&value);
         }
     }

@@ -71,7 +71,9 @@ impl Model {
             // With a fixed extent, it has no room for a count.
             "span" if ty.size() > Some(ty.alignment()) => Self::List,
             "_Bind" | "__bind" | "_Bind_front" | "_Bind_front0" | "_Mem_fn" | "__mem_fn" => Self::Binder,
-            "reverse_iterator" if first.is_pointer() || first.spelling().contains("__normal_iterator") => Self::Iterator,
+            "reverse_iterator" if first.is_pointer() || first.spelling().contains("__normal_iterator") => {
+                Self::Iterator
+            }
             "map" | "unordered_map" | "set" | "unordered_set" => Self::Map,
             "__normal_iterator"
             | "__wrap_iter"

@@ -1,0 +1,117 @@
+//! Runs the end of a block: splits a state by a branch, a `switch` or a handler, and sends each part on.
+
+use super::log::{Happening, both_arms};
+use super::state::State;
+use super::walk::{Frame, Walker};
+use crate::bdd::Set;
+use crate::check::Taken;
+use crate::ir::{BlockId, Case, Condition, Expr, Scalar, SymbolId, Terminator};
+use crate::plan::Precision;
+use crate::values::{Kind, Range, Term, Value};
+
+impl<'a> Walker<'a> {
+    pub fn end(&mut self, frame: &mut Frame<'a>, position: usize, end: &Terminator, mut state: State) {
+        let (set, targets, condition) = match end {
+            Terminator::Branch { value, then, otherwise, condition } => {
+                // `if (flag) lock(); ... if (flag) unlock();` is meant to pair up, whatever a large callee may write.
+                let value = self.trusting_if(frame.slice.guards_release(position), |walker| {
+                    walker.tested(frame, &mut state, value)
+                });
+                (value.terms.test(|term| self.room.space.is_true(term)), [*then, *otherwise], condition)
+            }
+            Terminator::Catch { caught, handler, otherwise, condition } => {
+                (self.is_caught(&state, *caught), [*handler, *otherwise], condition)
+            }
+            Terminator::Switch { value, cases, default, condition } => {
+                let value = self.tested(frame, &mut state, value);
+                return self.switch(frame, position, &value, (cases, *default), condition, &state);
+            }
+            Terminator::Goto(target) => return self.go(frame, position, *target, state),
+            Terminator::Return { value, place } => {
+                let value = value.as_ref().filter(|_| frame.slice.result);
+                let result = value.map(|value| (State::RESULT, self.eval(frame, &mut state, value)));
+                state.registers = result.into_iter().collect();
+                if self.calls.is_empty() {
+                    self.note(frame, &state.path, (*place, ""), || Happening::Return);
+                }
+                return frame.returns.push((frame.flow.order[position], state));
+            }
+            Terminator::Throw { types, unwind, place } => {
+                state.exception = types.first().map(|&thrown| Term::tag(thrown).into()).or(state.exception);
+                let name = types.first().map_or("", |&thrown| self.program.name(thrown));
+                self.note(frame, &state.path, (*place, name), || Happening::Throw);
+                return self.unwind(frame, *unwind, state);
+            }
+            Terminator::Resume => return frame.throws.push(state),
+            Terminator::Halt => return self.halt(&state),
+        };
+        let arms = self.choose(frame, state, &set, condition);
+        if let Some(pass) = frame.loops.last_mut() {
+            pass.note_test(
+                position,
+                targets.map(|target| frame.flow.position(target)),
+                arms.each_ref().map(Option::is_some),
+            );
+        }
+        for (arm, target) in arms.into_iter().zip(targets) {
+            arm.into_iter().for_each(|state| self.go(frame, position, target, state));
+        }
+    }
+
+    /// Splits a state by a two-way choice of the code, and notes it if both ways are open.
+    fn choose(&mut self, frame: &Frame<'a>, state: State, set: &Set, condition: &Condition) -> [Option<State>; 2] {
+        let path = state.path.clone();
+        let (yes, no) = state.split(set);
+        if yes.is_some() && no.is_some() {
+            self.note(frame, &path, (condition.place, &condition.text), || Happening::Choice(both_arms(set)));
+        }
+        [yes, no]
+    }
+
+    /// The value that a branch tests, as far as the walk follows it.
+    fn tested(&mut self, frame: &Frame<'a>, state: &mut State, value: &Expr) -> Value {
+        if self.engine.precision == Precision::Objects && !frame.slice.computes_all(value) {
+            return self.unknown(Scalar::Opaque);
+        }
+        let is_pointer = matches!(value, Expr::Load { scalar: Scalar::Pointer, .. });
+        let value = self.eval(frame, state, value);
+        if is_pointer { value.map(super::eval::for_null_test) } else { value }
+    }
+
+    fn switch(
+        &mut self,
+        frame: &mut Frame<'a>,
+        position: usize,
+        value: &Value,
+        (cases, default): (&[Case], BlockId),
+        condition: &Condition,
+        state: &State,
+    ) {
+        let within =
+            |case: &Case| value.terms.test(|term| self.room.space.within(term, Range::new(case.low, case.high)));
+        let mut sets: Vec<Set> = cases.iter().map(within).collect();
+        sets.push(Set::any(&sets).not());
+        let labels = cases.iter().map(|case| (Taken::Case(case.low), case.target)).chain([(Taken::Default, default)]);
+        let mut arms = Vec::new();
+        for (set, (taken, target)) in sets.into_iter().zip(labels) {
+            if let Some(arm) = state.within(&set) {
+                arms.push((set, taken));
+                self.go(frame, position, target, arm);
+            }
+        }
+        if arms.len() > 1 {
+            self.note(frame, &state.path, (condition.place, &condition.text), || Happening::Choice(arms));
+        }
+    }
+
+    fn is_caught(&mut self, state: &State, caught: SymbolId) -> Set {
+        let thrown = state.exception.clone().unwrap_or_else(|| self.unknown(Scalar::Pointer));
+        thrown.terms.test(|term| match term.as_tag() {
+            Some(thrown) => Set::constant(self.program.catches(caught, thrown)),
+            None => {
+                let test = Kind::Op(crate::ir::BinaryOp::Eq, term.clone(), Term::tag(caught), Scalar::Bool);
+                self.room.space.is_true(&Term::new(test))
+            }
+        })
+    }
+}

@@ -48,7 +48,7 @@ impl<'a> Walker<'a> {
         mut state: State,
     ) -> Step<Option<State>> {
         if reason == Reason::Events && state.watch.single() == Some(&Watch::Idle) && !self.is_start(site) {
-            self.pass_over(site, &mut state);
+            self.pass_over(site, &[], &mut state);
             return Ok(Some(state));
         }
         let id = self.here;
@@ -176,11 +176,11 @@ impl<'a> Walker<'a> {
     }
 
     /// Leaves out a call that this function has no use for. A coarse slice does not know what its callees have use for.
-    fn pass_over(&mut self, site: Site, state: &mut State) {
+    fn pass_over(&mut self, site: Site, handed: &[Term], state: &mut State) {
         for callee in
             self.plan.bodies(site).filter(|_| self.engine.precision != Precision::Exact && self.program.is_narrow(site))
         {
-            state.memory.clobber(&self.program.effects(callee).writes, &[], self.here.then(callee));
+            state.memory.clobber(&self.program.effects(callee).writes, handed, self.here.then(callee));
         }
     }
 
@@ -203,7 +203,7 @@ impl<'a> Walker<'a> {
             state = rest;
         }
         if target.is_none() {
-            self.pass_over(call.site, &mut state);
+            self.pass_over(call.site, &call.handed(), &mut state);
         }
         let result = match body {
             None => self.run_unknown(frame, call, &mut state),
@@ -233,12 +233,17 @@ impl<'a> Walker<'a> {
             self.deliver(frame, call.call, state, None);
             for (index, arg) in call.call.args.iter().enumerate() {
                 let Some(address) = call.input(Input::Argument(index)) else { continue };
-                if let Passing::ScalarAddress(scalar) = arg.passing
-                    && address.terms.single().and_then(Term::as_int).is_none()
-                {
-                    let class = self.program.class_at(frame.id, &arg.value);
-                    let cell = Cell { value: self.unknown(scalar), scalar, class, written: true };
-                    self.store(&mut state.memory, address, &cell);
+                match arg.passing {
+                    Passing::ScalarAddress(scalar) if address.terms.single().and_then(Term::as_int).is_none() => {
+                        let class = self.program.class_at(frame.id, &arg.value);
+                        let cell = Cell { value: self.unknown(scalar), scalar, class, written: true };
+                        self.store(&mut state.memory, address, &cell);
+                    }
+                    Passing::ObjectAddress(size) if !self.plan.is_hidden(call.call) => {
+                        let id = self.next_id();
+                        address.terms.items().for_each(|address| state.memory.forget_if_blank(address, size, id));
+                    }
+                    _ => {}
                 }
             }
         }
@@ -285,7 +290,7 @@ impl<'a> Walker<'a> {
         let (program, effects) = (self.program, self.program.effects(callee));
         let mut events = self.has_events(frame, call.site, callee, &state);
         if !events && call.reason != Reason::Values {
-            self.pass_over(call.site, &mut state);
+            self.pass_over(call.site, &[], &mut state);
             return Ok(Some(state));
         }
         if events {

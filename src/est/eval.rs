@@ -45,7 +45,8 @@ impl Walker<'_> {
             }
             Expr::Binary { op, operands, scalar } => {
                 let (mut left, right) = (inner(self, &operands.0), inner(self, &operands.1));
-                if matches!((op, scalar, &operands.1), (BinaryOp::Eq | BinaryOp::Ne, Scalar::Pointer, Expr::Int(0))) {
+                let is_null = right.terms.single().and_then(Term::as_int) == Some(0);
+                if is_null && matches!((op, scalar), (BinaryOp::Eq | BinaryOp::Ne, Scalar::Pointer)) {
                     left = left.map(for_null_test);
                 }
                 self.room.space.binary(*op, &left, &right, *scalar)
@@ -133,7 +134,7 @@ pub(super) fn scalar_of(frame: &Frame<'_>, local: LocalId) -> Scalar {
 
 /// What stands for a pointer in a test for null. One that is counted from another, as by `container_of`, is not null.
 pub(super) fn for_null_test(pointer: &Term) -> Term {
-    let is_derived = matches!(pointer.kind(), Kind::Sum(parts, _) if parts.len() == 1 && parts[0].1 == 1);
+    let is_derived = matches!(pointer.kind(), Kind::Sum(parts, _) if parts.iter().any(|(_, factor)| *factor == 1));
     if is_derived { Term::int(1) } else { pointer.clone() }
 }
 

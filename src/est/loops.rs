@@ -1,8 +1,8 @@
 //! Runs a loop: some passes exactly, then some with its counters forgotten, which stand for all later ones.
 
+use super::escapes::with_escapes;
 use super::eval::scalar_of;
 use super::log::Happening;
-use super::outcome::with_escapes;
 use super::state::{Slot, State};
 use super::walk::{Frame, Step, Walker};
 use super::{Open, Watch};

@@ -10,6 +10,7 @@ mod calls;
 mod compact;
 mod context;
 mod dispatch;
+mod escapes;
 mod eval;
 mod events;
 mod export;

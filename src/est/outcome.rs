@@ -4,12 +4,12 @@
 //! that follows them.
 
 use super::Watch;
+use super::escapes::with_escapes;
 use crate::bdd::Diagram;
-use crate::ctl::{Goal, Letter, Truths};
+use crate::ctl::{Goal, Truths};
 use crate::ir::Scalar;
 use crate::plan::Plan;
 use crate::program::{Class, ClassSet};
-use crate::spec::Atom;
 use crate::values::{Term, Test};
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
@@ -114,17 +114,6 @@ impl Outcome {
         effect.clobbered = Clobbered(Arc::new(clobbered));
         Outcome { effect, when: Diagram::ALL }
     }
-}
-
-/// The goal after a last node at which `escapes` is true of each handle that is `kept`.
-pub(super) fn with_escapes(plan: &Plan<'_>, open: &super::Open, kept: &dyn Fn(&Term) -> bool) -> Goal {
-    let escapes = |atom: &Atom| match atom {
-        Atom::Escapes(variable) => open.escaped >> variable.0.min(63) & 1 == 1 || kept(&open.binding[variable.0]),
-        _ => false,
-    };
-    let letter: Letter =
-        plan.automaton.atoms.iter().enumerate().filter(|(_, atom)| escapes(atom)).map(|(id, _)| id).collect();
-    if letter.is_empty() { open.own_goal() } else { plan.automaton.advance(&open.own_goal(), &letter) }
 }
 
 impl Eq for Clobbered {}

@@ -30,8 +30,10 @@ pub struct Open {
     pub goal: Goal,
     /// The inner pairs that are not balanced yet.
     pub depth: usize,
-    /// A bit for each variable whose handle went to code that was not followed.
+    /// A bit for each variable whose handle is where others can reach it.
     pub escaped: u64,
+    /// How many functions have returned with a handle stored in an object that was passed to them.
+    pub times_stored: u8,
     /// In the last pass of an endless loop, `goal` also follows each obligation; this is its length without them.
     pub lasso: Option<usize>,
 }
@@ -50,7 +52,7 @@ pub struct Past {
 impl Open {
     /// A formula at its root.
     pub fn new(binding: Vec<Term>, goal: Goal) -> Open {
-        Open { binding, goal, depth: 0, escaped: 0, lasso: None }
+        Open { binding, goal, depth: 0, escaped: 0, times_stored: 0, lasso: None }
     }
 
     /// The goal without what an endless loop added.

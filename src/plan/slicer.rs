@@ -211,7 +211,8 @@ impl<'a> Slicer<'a> {
             unseen_throw && !primitive && program.declared_to_throw(call)
                 || call.args.iter().any(|arg| match arg.passing {
                     Passing::ScalarAddress(_) => self.is_needed(&arg.value),
-                    Passing::ObjectAddress(_) | Passing::Value | Passing::Copy(_) => false,
+                    Passing::ObjectAddress(_) => !self.classes.is_empty() && arg.value.base().local().is_some(),
+                    Passing::Value | Passing::Copy(_) => false,
                 })
         };
         let runs = |target| match plan.body(site, target).map(|callee| program.effects(callee)) {

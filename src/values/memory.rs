@@ -122,6 +122,27 @@ impl Memory {
         region.fills.push(fill);
     }
 
+    /// Forgets a local aggregate that holds only zeros, or is an empty container: it was cleared to be filled in.
+    pub fn forget_if_blank(&mut self, address: &Term, size: u64, id: Id) {
+        let (base, offset) = locate(address);
+        let Some(region) = self.regions.get(&base).filter(|_| matches!(base.object(), Some(Object::Local(..)))) else {
+            return;
+        };
+        let handed = Fill { offsets: offset..offset + i128::from(size), contents: Some(id) };
+        let is_own = |(at, cell): &(&i128, &Cell)| handed.covers(**at) && cell.written;
+        let terms = region.cells.iter().filter(is_own).flat_map(|(_, cell)| cell.value.terms.items());
+        let (zeros, others): (Vec<&Term>, Vec<&Term>) = terms.partition(|term| term.as_int() == Some(0));
+        let is_cleared =
+            !zeros.is_empty() || region.fills.iter().any(|fill| fill.contents.is_none() && fill.covers(offset));
+        let is_bare_storage = |term: &&Term| {
+            matches!(term.object(), Some(Object::Heap(_)))
+                && self.regions.get(*term).is_none_or(|own| own.cells.is_empty())
+        };
+        if is_cleared && others.len() <= 1 && others.iter().all(is_bare_storage) {
+            self.fill(address, size, Some(id));
+        }
+    }
+
     /// Makes stale what a call that is not followed may write. It reaches locals, and cells that only a bare pointer
     /// names, through `arguments` and the pointers that those point to.
     pub fn clobber(&mut self, writes: &Arc<ClassSet>, arguments: &[Term], id: Id) {

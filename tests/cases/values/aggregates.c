@@ -56,3 +56,21 @@ void bad_table(void) {
     table.stage[0].step();
     unlock(&a);
 }
+
+struct message { int kind, length; };
+void receive(struct message *);
+
+void bad_blank_struct_is_filled_in(void) {
+    struct message message = {0};
+    receive(&message);
+    lock(&a); // expect: leak
+    if (message.length > 8) return;
+    unlock(&a);
+}
+
+void ok_flag_in_a_struct_stays(void) {
+    struct message message = {0};
+    if (choice()) { lock(&a); message.kind = 1; }
+    receive(&message);
+    if (message.kind) unlock(&a);
+}

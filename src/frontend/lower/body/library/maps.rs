@@ -170,16 +170,17 @@ impl<'tu> Body<'_, 'tu> {
     fn add_entry(&mut self, map: &Object<'tu>, key: &Operand<'tu>, site: &Site, fill: impl FnOnce(&mut Self)) -> Expr {
         let (entry, is_new) = (self.entry(map, key), self.machine.not(self.has_key(map, key), Scalar::Bool));
         self.when(is_new.clone(), site.condition("the key is new"), |body| {
-            let (head, first) = (body.head(map), body.first_entry(map, site));
-            body.join(&entry.address, &first, site);
-            body.join(&head, &entry.address, site);
-            body.set_presence(map, &entry, true);
-            let stored = if body.is_map(map.ty) { body.parts(&entry).into_iter().next() } else { Some(entry) };
+            let stored = if body.is_map(map.ty) { body.parts(&entry).into_iter().next() } else { Some(entry.clone()) };
             stored.iter().for_each(|stored| match stored.ty.sort {
                 Sort::Record if !body.needs_destruction(stored.ty) => body.forget(stored),
                 _ => body.construct(stored, vec![key.clone()], site),
             });
             fill(body);
+            // Forgetting the key forgets the links too.
+            let (head, first) = (body.head(map), body.first_entry(map, site));
+            body.join(&entry.address, &first, site);
+            body.join(&head, &entry.address, site);
+            body.set_presence(map, &entry, true);
         });
         is_new
     }

@@ -13,8 +13,11 @@ use crate::values::{Guarded, Kind, Object, Term};
 const OWNER_DISTANCE: u8 = 3;
 
 impl Walker<'_> {
-    /// Lets the handles escape that a function leaves where others can reach them. Gives the part that is still open.
+    /// Lets the handles escape that a callee has left where others can reach them. Gives the part that is still open.
     pub fn leave_handles(&mut self, mut state: State) -> Step<Option<State>> {
+        if !self.plan.asks_for_escapes() {
+            return Ok(Some(state));
+        }
         let after = state.watch.flat_map(|watch| {
             let Some(open) = watch.open().filter(|open| open.lasso.is_none()) else {
                 return Guarded::One(watch.clone());

@@ -50,11 +50,6 @@ impl<'a> Walker<'a> {
         let returns = std::mem::take(&mut frame.returns).into_iter().map(|(block, state)| (Some(block), state));
         let mut ends: Vec<_> = returns.chain(frame.throws.drain(..).map(|state| (None, state))).collect();
         ends.iter_mut().for_each(|(_, state)| state.memory.drop_frame(frame.run));
-        if effects && self.start.is_some() && self.plan.asks_for_escapes() && !self.plan.looks_back() {
-            for (block, state) in std::mem::take(&mut ends) {
-                ends.extend(self.leave_handles(state)?.map(|state| (block, state)));
-            }
-        }
         let mut all = Vec::new();
         let details = [Detail::AllWrites, Detail::DecidedWrites, Detail::Results, Detail::Signs];
         for &detail in &details[self.by_precision([2, 1, 0])..] {

@@ -161,8 +161,9 @@ impl<'a> Walker<'a> {
         self.apply_writes(call, &outcome.effect, &imported, &mut state);
         for (guard, binding) in imported.binding.on(&state.path).iter() {
             let Some(state) = state.within(&guard) else { continue };
-            if let Some(state) =
-                self.begin(state, Open { binding: binding.clone(), goal: goal.clone(), ..open.clone() })?
+            let open = Open { binding: binding.clone(), goal: goal.clone(), ..open.clone() };
+            if let Some(state) = self.begin(state, open)?
+                && let Some(state) = self.leave_handles(state)?
             {
                 returned.extend(self.leave(frame, call, &outcome.effect.ending, &imported, state));
             }

@@ -65,7 +65,8 @@ fn encodings_change_neither_findings_nor_places() {
     let header = "/* © Müller */ void lock(int *);\n/* 5 € */ void g(int *m) { lock(m); }\n";
     let source = "#include \"ä b.h\"\n\tint m; /* größe */ void f(void) { lock(&m); }\n";
     let utf16 = |text: &str, order: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(order).collect();
-    let encodings: [&dyn Fn(&str) -> Vec<u8>; 7] = [
+    type Encoder<'a> = &'a dyn Fn(&str) -> Vec<u8>;
+    let encodings: [Encoder<'_>; 7] = [
         &|text| text.into(),
         &|text| format!("\u{feff}{text}").into(),
         &|text| utf16(&format!("\u{feff}{}", text.replace('\n', "\r\n")), u16::to_le_bytes),

@@ -51,7 +51,7 @@ pub(super) fn walk(engine: &Engine<'_>, room: Room<'_>, start: Start<'_>, key: K
     let Run { mut walk, mut bindings } = first;
     let mut next = 0;
     while let Some(binding) = bindings.get_index(next).cloned() {
-        let past = Past { binding, tracks: vec![plan.automaton.identity()], debt: 0 };
+        let past = Past::new(plan, binding);
         let own = run(Watch::Past(Arc::new(past)), false)?;
         walk.leaves.extend(own.walk.leaves);
         walk.selectors.extend(own.walk.selectors);

@@ -8,11 +8,12 @@ use super::import::Imported;
 use super::log::Happening;
 use super::state::State;
 use super::walk::{Frame, Step, Walker};
+use super::watch::Past;
 use super::{Ending, Engine, Outcome, Purpose, Room, Watch};
 use crate::bdd::{Scope, Set};
 use crate::check::Taken;
 use crate::ctl::Truth;
-use crate::plan::{Key, Precision};
+use crate::plan::{Key, Plan, Precision};
 use crate::program::FunctionId;
 use crate::values::{Guarded, Id, Input, Kind, Object, Range, Space, Term, Value};
 use indexmap::IndexSet;
@@ -135,7 +136,7 @@ impl<'a> Walker<'a> {
         Question {
             callee,
             known: call.inputs.iter().filter_map(constant).collect(),
-            watch: abstracted(watch),
+            watch: abstracted(self.plan, watch),
             key: if *watch == Watch::Idle { Key::Any } else { self.key.portable() },
             context,
             affirmed: Vec::new(),
@@ -219,8 +220,12 @@ impl<'a> Walker<'a> {
                     self.note(frame, &state.path, (call.call.place, &call.call.text), || Happening::Summarised);
                 }
             }
-            if outcome.effect.watch != Watch::Idle {
-                state.watch = Guarded::One(outcome.effect.watch.with_binding(bound.to_vec()));
+            match (watch, &outcome.effect.watch) {
+                (_, Watch::Idle) => {}
+                (Watch::Past(own), Watch::Past(callee)) => {
+                    state.watch = Guarded::One(Watch::Past(Arc::new(own.then(callee, self.engine.precision))))
+                }
+                (_, after) => state.watch = Guarded::One(after.with_binding(bound.to_vec())),
             }
             self.apply_writes(call, &outcome.effect, imported, &mut state);
             returned.extend(self.leave(frame, call, &outcome.effect.ending, imported, state));
@@ -265,13 +270,18 @@ impl Engine<'_> {
     }
 }
 
-/// The watch with a placeholder for each object that only the caller can name.
-fn abstracted(watch: &Watch) -> Watch {
+/// The watch with a placeholder for each object that only the caller can name. A backward rule starts anew, so that
+/// one summary serves whatever came before.
+fn abstracted(plan: &Plan<'_>, watch: &Watch) -> Watch {
     let placeholder = |(index, term): (usize, &Term)| match term.is_closed() {
         true => term.clone(),
         false => Term::new(Kind::Input(Input::Bound(index), Range::ALL)),
     };
-    watch.with_binding(watch.binding().unwrap_or_default().iter().enumerate().map(placeholder).collect())
+    let binding = watch.binding().unwrap_or_default().iter().enumerate().map(placeholder).collect();
+    match watch {
+        Watch::Past(_) => Watch::Past(Arc::new(Past::new(plan, binding))),
+        _ => watch.with_binding(binding),
+    }
 }
 
 /// Whether an outcome does something for the rule that an explanation should show.

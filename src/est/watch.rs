@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 /// Pairs that nest deeper than this are not counted.
 const NESTING_LIMIT: usize = 8;
-/// Likewise for a coarse walk forwards, where paths that are not feasible would fill every level.
+/// Likewise for a coarse walk, where paths that are not feasible would fill every level.
 const COARSE_NESTING_LIMIT: usize = 3;
 
 /// The state of the rule on a path.
@@ -62,6 +62,20 @@ impl Open {
 }
 
 impl Past {
+    /// The state at a function's entry.
+    pub fn new(plan: &Plan<'_>, binding: Vec<Term>) -> Past {
+        Past { binding, tracks: vec![plan.automaton.identity()], debt: 0 }
+    }
+
+    /// The state after a call, given the one in which the callee ends if it starts anew.
+    pub fn then(&self, callee: &Past, precision: Precision) -> Past {
+        let (limit, closed) = (nesting_limit(precision), callee.debt.min(self.tracks.len() - 1));
+        let (own, last) = (&self.tracks[closed..], callee.tracks.len() - 1);
+        let opened = callee.tracks[..last].iter().map(|track| track.through(&own[0]));
+        let tracks = opened.chain(own.iter().map(|track| callee.tracks[last].through(track))).take(limit + 1).collect();
+        Past { binding: self.binding.clone(), tracks, debt: limit.min(self.debt + callee.debt - closed) }
+    }
+
     /// What remains at the entry of `goal`, which looks back from here with `depth` pairs still to be opened.
     pub fn conclude(&self, goal: &Goal, depth: usize) -> Open {
         let track = depth.min(self.tracks.len() - 1);
@@ -115,7 +129,7 @@ impl Watch {
 
     /// The state after a call at which the atoms of `letter` are true.
     pub fn after_call(&self, plan: &Plan<'_>, letter: &[AtomId], precision: Precision) -> Watch {
-        let automaton = &plan.automaton;
+        let (automaton, limit) = (&plan.automaton, nesting_limit(precision));
         let holds = |node| automaton.unfold(node, letter).settled() == Some(true);
         let (opens, closes) = plan.nesting.map_or((false, false), |(open, close)| (holds(open), holds(close)));
         match self {
@@ -124,8 +138,7 @@ impl Watch {
                 let mut new = Open::clone(old);
                 match (opens, closes && old.depth > 0) {
                     (_, true) => new.depth -= 1,
-                    (true, _) if precision == Precision::Exact => new.depth = NESTING_LIMIT.min(old.depth + 1),
-                    (true, _) => new.depth = COARSE_NESTING_LIMIT.min(old.depth + 1),
+                    (true, _) => new.depth = limit.min(old.depth + 1),
                     _ => new.goal = automaton.advance(&old.goal, letter),
                 }
                 new.into()
@@ -134,10 +147,10 @@ impl Watch {
                 let mut new = Past::clone(old);
                 match (opens, closes) {
                     (_, true) if old.tracks.len() > 1 => drop(new.tracks.remove(0)),
-                    (_, true) => new.debt = NESTING_LIMIT.min(old.debt + 1),
+                    (_, true) => new.debt = limit.min(old.debt + 1),
                     (true, _) => {
                         new.tracks.insert(0, automaton.prepend(&old.tracks[0], letter));
-                        new.tracks.truncate(NESTING_LIMIT);
+                        new.tracks.truncate(limit + 1);
                     }
                     _ => new.tracks.iter_mut().for_each(|track| *track = automaton.prepend(track, letter)),
                 }
@@ -145,6 +158,10 @@ impl Watch {
             }
         }
     }
+}
+
+fn nesting_limit(precision: Precision) -> usize {
+    if precision == Precision::Exact { NESTING_LIMIT } else { COARSE_NESTING_LIMIT }
 }
 
 impl From<Open> for Watch {

@@ -1,10 +1,13 @@
 //! A [`Key`] tells, without a walk, which objects an expression can name. Calls on other objects are sliced away.
 
 use super::{Plan, operand};
-use crate::ir::{Call, Destination, Expr, Function, Instr, LocalId, Scalar, SymbolId};
+use crate::ir::{Call, Callee, Destination, Expr, Function, Instr, LocalId, Scalar, SymbolId, Terminator};
 use crate::program::{Class, FunctionId, Program, Site};
 use crate::spec::{CallPattern, Variable};
 use crate::values::Input;
+
+/// How many accessors may be stacked on one another.
+const ACCESSOR_DEPTH: u8 = 3;
 
 /// What is known of the object that a rule's first variable stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -34,6 +37,28 @@ pub struct Address {
 impl Key {
     /// The key of `expr` in `function`.
     pub fn of(program: &Program, function: FunctionId, expr: &Expr) -> Key {
+        Key::within(program, function, expr, ACCESSOR_DEPTH)
+    }
+
+    /// The key of the field or global whose address the accessor returns that `local` has its value from.
+    fn of_result(program: &Program, function: FunctionId, local: LocalId, depth: u8) -> Option<Key> {
+        let Callee::Direct(symbol) =
+            program.flow(function).only_assignment(program.function(function), local)?.call()?.callee
+        else {
+            return None;
+        };
+        let accessor = program.definition(symbol, function).filter(|&callee| program.effects(callee).is_small())?;
+        let mut keys = program.function(accessor).blocks.iter().filter_map(|block| match &block.end {
+            Terminator::Return { value: Some(value), .. } => {
+                Some(depth.checked_sub(1).map(|left| Key::within(program, accessor, value, left)))
+            }
+            _ => None,
+        });
+        let first = keys.next()??;
+        (matches!(first, Key::Address(_)) && keys.all(|key| key == Some(first))).then_some(first)
+    }
+
+    fn within(program: &Program, function: FunctionId, expr: &Expr, depth: u8) -> Key {
         let (body, flow) = (program.function(function), program.flow(function));
         let expr = flow.resolve(body, expr);
         if let Some(input) = input_of(program, function, expr) {
@@ -49,7 +74,10 @@ impl Key {
                 {
                     Key::Any
                 }
-                _ => Key::Held,
+                address => address
+                    .local()
+                    .and_then(|local| Key::of_result(program, function, local, depth))
+                    .unwrap_or(Key::Held),
             };
         }
         let moves_back =

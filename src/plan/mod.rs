@@ -2,11 +2,11 @@
 //!
 //! All of this is static. It knows no values and no BDDs.
 
+mod balance;
 mod key;
 mod reach;
 mod slice;
 mod slicer;
-mod wrappers;
 
 pub use key::{Key, input_exprs, input_locals};
 pub use reach::HORIZON;
@@ -48,7 +48,9 @@ pub struct Plan<'p> {
     by_pointer: FxHashMap<Site, Letter>,
     /// The atoms that need no name: `call _` and `from`.
     nameless: Letter,
-    wrappers: FxHashMap<FunctionId, Vec<wrappers::Half>>,
+    /// Whether the rule watches no calls but those of its pairs.
+    counts_pairs: bool,
+    balances: FxHashMap<FunctionId, balance::Balance>,
     reach: FxHashMap<FunctionId, reach::Reaches>,
     slices: RwLock<FxHashMap<(FunctionId, Demand), Arc<Slice>>>,
 }
@@ -105,14 +107,17 @@ impl<'p> Plan<'p> {
             by_symbol: FxHashMap::default(),
             by_pointer: FxHashMap::default(),
             nameless: atoms.filter(|&atom| is_nameless(&automaton.atoms[atom])).collect(),
-            wrappers: FxHashMap::default(),
+            counts_pairs: false,
+            balances: FxHashMap::default(),
             reach: FxHashMap::default(),
             slices: RwLock::default(),
             automaton,
         };
         plan.sees_plain_calls = !plan.ignores_plain_calls(&plan.automaton.identity());
         plan.match_names();
-        plan.wrappers = wrappers::of_all(&plan);
+        let paired = plan.paired_atoms();
+        plan.counts_pairs = plan.nesting.is_some() && (0..watched_atoms).all(|atom| paired.contains(&atom));
+        plan.balances = balance::of_all(&plan);
         plan.reach = reach::of_all(&plan);
         plan
     }

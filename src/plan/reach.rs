@@ -41,6 +41,9 @@ impl Plan<'_> {
     /// Whether running `callee` from `site` can lead to a watched call on an object with `key`. The walk is
     /// `depth` steps into a tangle already.
     pub fn touches(&self, site: Site, callee: FunctionId, key: Key, precision: Precision, depth: u8) -> bool {
+        if self.counts_pairs && precision != Precision::Exact {
+            return depth + self.step(site, callee) <= HORIZON && self.may_unbalance(site, callee, key);
+        }
         let Some(reaches) = self.reach.get(&callee) else { return false };
         let Some(left) = HORIZON.checked_sub(depth + self.step(site, callee)) else { return false };
         let reach = &reaches[usize::from(left)];

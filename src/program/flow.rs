@@ -131,11 +131,14 @@ impl Flow {
 
     /// What a register is assigned, if it never holds anything else.
     pub fn assigned_once<'f>(&self, function: &'f Function, local: LocalId) -> Option<&'f Expr> {
+        if let Instr::Store { value, .. } = self.only_assignment(function, local)? { Some(value) } else { None }
+    }
+
+    /// The instruction that assigns a register, if it never holds anything else.
+    pub fn only_assignment<'f>(&self, function: &'f Function, local: LocalId) -> Option<&'f Instr> {
         let Assignments::One(block, index) = self.assignments[local.index()] else { return None };
-        match &function.blocks[block.index()].instrs[index as usize] {
-            Instr::Store { value, .. } if self.is_register(local) && !function.params.contains(&local) => Some(value),
-            _ => None,
-        }
+        let is_only = self.is_register(local) && !function.params.contains(&local);
+        is_only.then(|| &function.blocks[block.index()].instrs[index as usize])
     }
 
     /// Appends the blocks of `region` that its first one reaches. Inside a loop, edges to that first one are left out,

@@ -1,0 +1,197 @@
+//! Finds each function's [`Balance`], without a walk: whether it takes an object and keeps it, or only gives one back.
+//!
+//! A walk that stops at its horizon must not see one half of a pair and miss the other, so such a function is no
+//! distance. And a rule that only counts pairs need not look into a large callee that is balanced.
+
+use super::{Key, Plan};
+use crate::ctl::AtomId;
+use crate::ir::{Callee, Terminator};
+use crate::program::{FunctionId, Site, Use};
+use indexmap::IndexSet;
+use rustc_hash::FxHashMap;
+use std::collections::BTreeSet;
+
+/// How far a half is passed on to callers.
+const FARTHEST: u8 = 9;
+/// The greatest weight of a function that does little else.
+const SHORT: u32 = 400;
+/// The most objects of one function that are told apart.
+const KEY_LIMIT: usize = 16;
+/// How far a surplus of calls is counted.
+const SURPLUS_LIMIT: i8 = 4;
+
+/// What a function does with the objects of a rule.
+pub(super) struct Balance {
+    /// The objects of its own watched calls, and of its callees' halves.
+    keys: Vec<Key>,
+    halves: Vec<Half>,
+}
+
+/// A watched call, or a call of a function that has a half.
+struct Event {
+    site: Site,
+    half: Half,
+    /// Whether the code asks the result if it has happened.
+    is_optional: bool,
+}
+
+/// A watched call that has no counterpart in its function.
+#[derive(Clone, Copy, PartialEq)]
+struct Half {
+    key: Key,
+    is_helpful: bool,
+    /// Whether every path has it.
+    is_certain: bool,
+    /// How far it has been passed on from the watched call.
+    distance: u8,
+}
+
+impl Plan<'_> {
+    /// Whether a function does little but take an object or give one back.
+    pub fn is_wrapper(&self, function: FunctionId) -> bool {
+        self.program.effects(function).weight <= SHORT && !self.halves(function).is_empty()
+    }
+
+    /// Whether a call gives an object back: it is what a forward rule waits for, or the root of a backward one.
+    pub fn gives_back(&self, site: Site) -> bool {
+        let halves =
+            self.bodies(site).take(1).filter(|&callee| self.is_wrapper(callee)).flat_map(|callee| self.halves(callee));
+        let atoms =
+            self.all_candidates(site, self.program.call(site)).into_iter().filter(|&atom| self.is_watched(atom));
+        let mut helpful = atoms.map(|atom| self.is_helpful(atom)).chain(halves.map(|half| half.is_helpful));
+        helpful.any(|is_helpful| is_helpful != self.looks_back())
+    }
+
+    /// How far a call leads into a tangle.
+    pub fn step(&self, site: Site, callee: FunctionId) -> u8 {
+        let is_direct = matches!(self.program.call(site).callee, Callee::Direct(_));
+        if is_direct && !self.halves(callee).is_empty() { 0 } else { self.program.tangle_step(site, callee) }
+    }
+
+    /// Whether running `callee` from `site` may change how often the object with `key` is held.
+    pub(super) fn may_unbalance(&self, site: Site, callee: FunctionId, key: Key) -> bool {
+        let is_watched = |own: Key| own.at_caller(self.program, site).may_equal(key);
+        let is_short = self.program.effects(callee).weight <= SHORT;
+        self.halves(callee).iter().any(|half| is_watched(half.key))
+            || is_short
+                && self.balances.get(&callee).is_some_and(|balance| balance.keys.iter().copied().any(is_watched))
+    }
+
+    /// The atoms that open or close a pair.
+    pub(super) fn paired_atoms(&self) -> Vec<AtomId> {
+        let paired = self.nesting.into_iter().flat_map(|(open, close)| [open, close]);
+        paired.flat_map(|node| self.automaton.literals(node)).map(|(atom, _)| atom).collect()
+    }
+
+    fn halves(&self, function: FunctionId) -> &[Half] {
+        self.balances.get(&function).map_or(&[], |balance| &balance.halves)
+    }
+}
+
+pub(super) fn of_all(plan: &Plan<'_>) -> FxHashMap<FunctionId, Balance> {
+    let program = plan.program;
+    let ranked = |function| (program.recursions().rank(function), function);
+    let has_own = |&function: &FunctionId| {
+        program.calls(function).any(|(site, call)| !plan.all_candidates(site, call).is_empty())
+    };
+    let mut open: BTreeSet<_> = program.function_ids().filter(has_own).map(ranked).collect();
+    let (mut all, mut visits) = (FxHashMap::<FunctionId, Balance>::default(), FxHashMap::<FunctionId, u8>::default());
+    while let Some((_, function)) = open.pop_first() {
+        *visits.entry(function).or_default() += 1;
+        let balance = balance(plan, function, &events(plan, function, &all));
+        if all.get(&function).map_or(&[][..], |old| &old.halves) != balance.halves {
+            let callers = plan.callers(function).filter(|&site| program.is_narrow(site)).map(|site| site.function);
+            open.extend(callers.filter(|caller| visits.get(caller).is_none_or(|&count| count < FARTHEST)).map(ranked));
+        }
+        all.insert(function, balance);
+    }
+    all
+}
+
+fn events(plan: &Plan<'_>, function: FunctionId, known: &FxHashMap<FunctionId, Balance>) -> Vec<Event> {
+    let (program, paired, mut events) = (plan.program, plan.paired_atoms(), Vec::new());
+    let counts = |&atom: &AtomId| plan.is_watched(atom) || plan.anchors.iter().any(|(own, _)| *own == atom);
+    for (site, call) in program.calls(function) {
+        let mut halves = Vec::new();
+        let is_used = call.result_local().is_some_and(|local| program.flow(function).use_of(local) != Use::Ignored);
+        for atom in plan.all_candidates(site, call).into_iter().filter(counts) {
+            let pattern = plan.pattern(atom);
+            let key = pattern.and_then(|pattern| plan.operand_key(site, call, pattern));
+            let key = key.or(paired.contains(&atom).then_some(Key::Any));
+            let is_certain = !is_used || pattern.is_none_or(|pattern| pattern.returns.is_none());
+            halves.extend(key.map(|key| Half { key, is_helpful: plan.is_helpful(atom), is_certain, distance: 0 }));
+        }
+        for callee in plan.bodies(site).filter(|_| program.is_narrow(site)) {
+            for half in known.get(&callee).into_iter().flat_map(|balance| &balance.halves) {
+                let is_certain = half.is_certain && program.targets(site).len() <= 1;
+                // A half that is not certain is often just two related tests. If it is real, a result tells.
+                let step = match () {
+                    _ if is_certain => 1,
+                    _ if is_used || program.effects(callee).is_small() => FARTHEST / 3,
+                    _ => FARTHEST + 1,
+                };
+                let key = half.key.at_caller(program, site);
+                halves.push(Half { key, is_certain, distance: half.distance + step, ..*half });
+            }
+        }
+        for half in halves {
+            let is_same =
+                |own: &Event| own.site == site && (own.half.key, own.half.is_helpful) == (half.key, half.is_helpful);
+            if !events.iter().rev().take(KEY_LIMIT).any(is_same) {
+                events.push(Event { site, half, is_optional: is_used && !half.is_certain });
+            }
+        }
+    }
+    events
+}
+
+fn balance(plan: &Plan<'_>, function: FunctionId, events: &[Event]) -> Balance {
+    let near = || events.iter().filter(|event| event.half.distance <= FARTHEST);
+    let mut keys: Vec<Key> = near().map(|event| event.half.key).collect::<IndexSet<_>>().into_iter().collect();
+    if keys.len() > KEY_LIMIT {
+        keys = vec![Key::Any];
+    }
+    let half = |&key: &Key| {
+        let own = || near().filter(|event| event.half.key == key || keys == [Key::Any]);
+        let (low, high) = surplus(plan, function, own())?;
+        let like = events.iter().filter(|event| event.half.key.may_equal(key));
+        let (least, most) = surplus(plan, function, like)?;
+        // A surplus that another path mirrors comes from related tests, which have been let fall any way.
+        let is_helpful = ((low + high) * (least + most) > 0).then_some(low + high > 0)?;
+        let is_certain = low * high > 0 && own().all(|event| event.half.is_certain);
+        let distance =
+            own().filter(|event| event.half.is_helpful == is_helpful).map(|event| event.half.distance).min()?;
+        Some(Half { key, is_helpful, is_certain, distance })
+    };
+    Balance { halves: keys.iter().filter_map(half).collect(), keys }
+}
+
+/// The least and the most by which the helpful events outnumber the others, over the paths that return.
+fn surplus<'e>(plan: &Plan<'_>, function: FunctionId, events: impl Iterator<Item = &'e Event>) -> Option<(i8, i8)> {
+    let (body, flow) = (plan.program.function(function), plan.program.flow(function));
+    let mut by_position = FxHashMap::<usize, Vec<&Event>>::default();
+    events.for_each(|event| by_position.entry(flow.position(event.site.block)).or_default().push(event));
+    let mut surplus: Vec<Option<(i8, i8)>> = vec![None; flow.order.len()];
+    *surplus.first_mut()? = Some((0, 0));
+    let (mut open, mut at_returns) = (BTreeSet::from([0]), None);
+    let widen = |range: &mut Option<(i8, i8)>, (low, high): (i8, i8)| {
+        let wider = range.map_or((low, high), |own| (own.0.min(low), own.1.max(high)));
+        range.replace(wider) != Some(wider)
+    };
+    while let Some(position) = open.pop_first() {
+        let mut range = surplus[position]?;
+        for event in by_position.get(&position).into_iter().flatten() {
+            let moved =
+                |count: i8| (count + if event.half.is_helpful { 1 } else { -1 }).clamp(-SURPLUS_LIMIT, SURPLUS_LIMIT);
+            let (low, high) = (moved(range.0), moved(range.1));
+            range = if event.is_optional { (low.min(range.0), high.max(range.1)) } else { (low, high) };
+        }
+        let end = &body.blocks[flow.order[position].index()].end;
+        if matches!(end, Terminator::Return { .. }) {
+            widen(&mut at_returns, range);
+        }
+        let targets = end.targets().into_iter().map(|target| flow.position(target));
+        open.extend(targets.filter(|&target| widen(&mut surplus[target], range)));
+    }
+    at_returns
+}

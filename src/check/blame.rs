@@ -67,6 +67,13 @@ pub(super) fn of_root<'d>(decider: &'d Decider<'d>, level: &'d Level) -> Vec<Bla
     search.blames
 }
 
+impl Blame {
+    /// Whether both stand at one place, or one has moved on from where the other stands.
+    pub fn is_in_line_with(&self, other: &Blame) -> bool {
+        self.moves.iter().zip(&other.moves).all(|(a, b)| a == b)
+    }
+}
+
 impl<'d> Search<'d> {
     fn level(&mut self, level: &'d Level) {
         for exit in &level.exits {

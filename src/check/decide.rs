@@ -207,6 +207,7 @@ impl<'e> Decider<'e> {
 
     fn cheapest_walk(&mut self, start: Start<'_>, key: Key) -> Result<Arc<Walked>, Exhausted> {
         let mut stand_in = None;
+        let is_distant = self.route.iter().filter(|&&own| !self.engine.plan.has_half(own)).count() > 1;
         if let (Some(coarse), Start::Caller { site, outcome, .. }) = (self.coarse, start)
             && outcome.effect.watch.open().is_some()
         {
@@ -221,8 +222,7 @@ impl<'e> Decider<'e> {
                 if walk.is_met() || self.coarse_sites.contains(&site) {
                     return Ok(walk);
                 }
-                stand_in =
-                    Some((site, walk)).filter(|_| self.route.len() > 1 && self.engine.precision == Precision::Local);
+                stand_in = Some((site, walk)).filter(|_| is_distant && self.engine.precision == Precision::Local);
             }
         }
         // A caller that is only asked whether it allows a settled outcome is taken to, if that is costly to learn.

@@ -24,6 +24,7 @@ pub struct Ladder<'p> {
     /// None where more NESTs could make the rule hold.
     objects: Option<Arc<Engine<'p>>>,
     local: Engine<'p>,
+    lenient: Engine<'p>,
     second_opinion: Engine<'p>,
     exact: Engine<'p>,
 }
@@ -52,6 +53,7 @@ impl<'p> Ladder<'p> {
             glance: engine(Precision::Exact, settings.budget.min(GLANCE)),
             objects: is_monotone.then(|| scout.clone()),
             local: engine(Precision::Local, settings.budget).with_scout(scout.clone()),
+            lenient: engine(Precision::Local, settings.budget).lenient(),
             second_opinion: engine(Precision::Exact, settings.budget / SHARE).with_scout(scout),
             exact: engine(Precision::Exact, settings.budget),
         })
@@ -117,8 +119,23 @@ impl<'p> Ladder<'p> {
                         _ => (failures, choices),
                     });
                 }
-                Opinion::Fails(decider, blames) => failures.push((decider, blames)),
-                Opinion::None(_) => {}
+                Opinion::Fails(decider, blames) if coarse.is_none() => failures.push((decider, blames)),
+                Opinion::Fails(strict, suspected) => match opinion(&self.lenient, coarse, root) {
+                    Opinion::Holds { choices } => return Ok((failures, choices)),
+                    Opinion::Fails(decider, mut blames) => {
+                        blames.retain(|blame| suspected.iter().any(|other| blame.is_in_line_with(other)));
+                        if blames.is_empty() && strict.trouble.is_none() {
+                            return Ok((failures, decider.choices));
+                        }
+                        failures.push(if blames.is_empty() { (strict, suspected) } else { (decider, blames) });
+                    }
+                    Opinion::None(_) => failures.push((strict, suspected)),
+                },
+                Opinion::None(_) => {
+                    if let Some(Opinion::Holds { choices }) = coarse.map(|_| opinion(&self.lenient, coarse, root)) {
+                        return Ok((failures, choices));
+                    }
+                }
             }
             last = &self.second_opinion;
         }
@@ -126,7 +143,12 @@ impl<'p> Ladder<'p> {
             Opinion::Holds { choices } => return Ok((Vec::new(), choices)),
             // Where it could not see all callers, it may blame the wrong one.
             Opinion::Fails(decider, _) if decider.trouble.is_some() && !failures.is_empty() => {}
-            Opinion::Fails(decider, blames) => failures.push((decider, blames)),
+            Opinion::Fails(decider, mut blames) => {
+                if let Some((_, suspected)) = failures.first() {
+                    blames.retain(|blame| suspected.iter().any(|other| blame.is_in_line_with(other)));
+                }
+                failures.extend((!blames.is_empty()).then_some((decider, blames)));
+            }
             Opinion::None(exhausted) if failures.is_empty() => return Err(exhausted),
             Opinion::None(_) => {}
         }

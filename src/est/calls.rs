@@ -10,8 +10,8 @@ use crate::bdd::Set;
 use crate::check::Taken;
 use crate::ir::{Call, Callee, Destination, Expr, Passing, Scalar, SymbolId};
 use crate::plan::{HORIZON, Precision, Reason, input_exprs, input_locals};
-use crate::program::{FunctionId, Site, Use};
-use crate::values::{Cell, Id, Input, Kind, Object, Range, Term, Value};
+use crate::program::{Class, FunctionId, Site, Use};
+use crate::values::{Cell, Doubt, Id, Input, Kind, Object, Range, Term, Value};
 
 /// The greatest weight of a callee that is summarised for its values alone.
 const VALUE_WEIGHT: u32 = 1500;
@@ -139,6 +139,7 @@ impl<'a> Walker<'a> {
             self.unwind(frame, call.call.unwind, state);
         }
         Ok(back(inner.returns.into_iter().map(|(_, state)| state).collect(), self).map(|(mut state, result)| {
+            let result = result.map(|value| self.named_by_reader(callee, value));
             self.deliver(frame, call.call, &mut state, result);
             state
         }))
@@ -162,7 +163,9 @@ impl<'a> Walker<'a> {
                 Open { escaped: passed.fold(open.escaped, |all, (_, bit)| all | 1 << bit), ..open.clone() }.into()
             });
         }
-        self.deliver(frame, call.call, &mut state, None);
+        let scalar = call.call.result_local().map(|local| super::eval::scalar_of(frame, local));
+        let result = scalar.map(|scalar| Term::new(Kind::Lost(self.next_id(), Range::of(scalar))).into());
+        self.deliver(frame, call.call, &mut state, result);
         let may_throw = match () {
             _ if effects.throws => Set::ALL,
             _ if effects.passes_exceptions => self.in_try(frame, call.call),
@@ -173,6 +176,24 @@ impl<'a> Walker<'a> {
             self.halt(&state);
         }
         effects.returns.then_some(state)
+    }
+
+    /// A function that only fetches a pointer by `asm` is taken to name one object, such as the running task.
+    fn named_by_reader(&mut self, callee: FunctionId, result: Value) -> Value {
+        let is_fetched = |term: &Term| {
+            term.range() == Range::of(Scalar::Pointer) && matches!(term.identity().kind(), Kind::Unknown(..))
+        };
+        if !result.terms.single().is_some_and(is_fetched)
+            || input_locals(self.program.function(callee)).next().is_some()
+            || self.program.calls(callee).any(|(_, call)| !call.is_marker())
+        {
+            return result;
+        }
+        // Each file has its own copy of a static function.
+        let register = Term::new(Kind::Object(Object::Text(Id::default().then(self.program.function_name(callee)))));
+        Term::new(Kind::Initial(register, Scalar::Pointer, Class::INDIRECT))
+            .stale(self.next_id(), Scalar::Pointer, Doubt::Remote)
+            .into()
     }
 
     /// Leaves out a call that this function has no use for. A coarse slice does not know what its callees have use for.

@@ -137,7 +137,7 @@ fn refined(mut combinations: Vec<Combination>, value: &Value, id: Id) -> Vec<Com
         return finer;
     }
     let range = value.terms.items().map(Term::range).reduce(Range::hull).unwrap_or(Range::ALL);
-    combinations.iter_mut().for_each(|own| own.terms.push(Term::new(Kind::Unknown(id, range))));
+    combinations.iter_mut().for_each(|own| own.terms.push(Term::new(Kind::Lost(id, range))));
     combinations
 }
 

@@ -13,14 +13,6 @@ impl Walker<'_> {
             Expr::Int(_) | Expr::Global(_) | Expr::Function(_) | Expr::Class(_) | Expr::Text(_) => {
                 constant(expr).map_or_else(|| self.unknown(Scalar::Opaque), Value::from)
             }
-            // What `asm` gives is new to a test each time, but as a pointer it is taken to name one object, such as
-            // the running task.
-            Expr::Unknown(Scalar::Pointer) => {
-                let object = Term::new(Kind::Object(Object::Text(Id::default().then(frame.id))));
-                Term::new(Kind::Initial(object, Scalar::Pointer, Class::INDIRECT))
-                    .stale(self.next_id(), Scalar::Pointer, Doubt::Remote)
-                    .into()
-            }
             Expr::Unknown(scalar) => self.unknown(*scalar),
             Expr::Local(local) => Term::new(Kind::Object(Object::Local(frame.run, *local))).into(),
             Expr::Load { address, scalar, volatile } => {

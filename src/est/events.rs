@@ -106,6 +106,7 @@ impl<'a> Walker<'a> {
     /// Where `value` is the watched object `bound`. If `lenient`, it is enough that a forgotten pass may make it so.
     /// If it is `plausible` that they are one, a caller may do that too.
     pub fn same(&mut self, value: &Term, bound: &Term, lenient: bool, plausible: bool) -> Set {
+        let is_lost = value.has_lost() || bound.has_lost() || self.inquiry.may_make_object && value.has_inner();
         let (value, bound) = (value.identity(), bound.identity());
         let difference = value.minus(&bound);
         if let Some(difference) = difference.as_int() {
@@ -119,6 +120,14 @@ impl<'a> Walker<'a> {
         let in_one_array =
             difference.has_forgotten() && (value.anchor() == bound.anchor() || value.range().len() < 1 << 48);
         if lenient && plausible && (in_one_array || from_forgotten_cell(&value) || from_forgotten_cell(&bound)) {
+            return Set::ALL;
+        }
+        if self.engine.is_lenient
+            && is_lost
+            && plausible
+            && (lenient || self.plan.counts_pairs)
+            && look_alike(&value, &bound)
+        {
             return Set::ALL;
         }
         let known = self.room.space.must_be_zero(&difference);
@@ -243,6 +252,12 @@ impl<'a> Walker<'a> {
             && !bound.has_inner()
             && (self.start.is_none() || !other_members)
     }
+}
+
+/// Whether two addresses are of the same member, or one is a pointer of which nothing is known.
+fn look_alike(a: &Term, b: &Term) -> bool {
+    let (a, b) = (a.split().1, b.split().1);
+    a == b || a == 0 || b == 0
 }
 
 fn operator(comparison: Comparison) -> (BinaryOp, &'static str) {

@@ -147,7 +147,12 @@ impl<'a> Walker<'a> {
                 Value::truth(&values.test(|value| bound.test(|bound| self.same(value, bound, *lenient, true))))
             }
             kind => {
-                let own = kind.own_id().map_or_else(|| term.clone(), |id| term.with_id(with.call.id.then(id)));
+                let own = match kind {
+                    Kind::Unknown(id, range) if !self.is_start(with.call.site) => {
+                        Term::new(Kind::Lost(with.call.id.then(id), *range))
+                    }
+                    _ => kind.own_id().map_or_else(|| term.clone(), |id| term.with_id(with.call.id.then(id))),
+                };
                 let terms = Guarded::product(children.iter().map(|child| &child.terms))
                     .map(|all| own.with_children(all.clone()));
                 Value {

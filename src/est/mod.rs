@@ -49,6 +49,8 @@ pub struct Engine<'p> {
     pub unroll: u32,
     /// The steps that one root, or one summary, may take.
     pub budget: u64,
+    /// Whether it gives the code the benefit of the doubt where a walk has lost track of a value.
+    pub is_lenient: bool,
     /// An engine whose summaries tell more cheaply whether a callee does anything for the rule.
     scout: Option<Arc<Engine<'p>>>,
     summaries: summary::Summaries,
@@ -163,6 +165,7 @@ impl<'p> Engine<'p> {
             precision,
             unroll,
             budget,
+            is_lenient: false,
             scout: None,
             summaries: Default::default(),
             continuations: Default::default(),
@@ -172,6 +175,11 @@ impl<'p> Engine<'p> {
     /// The same engine, which asks `scout` before it summarises a callee.
     pub fn with_scout(self, scout: Arc<Engine<'p>>) -> Self {
         Self { scout: Some(scout), ..self }
+    }
+
+    /// The same engine, but [lenient](Self::is_lenient).
+    pub fn lenient(self) -> Self {
+        Self { is_lenient: true, ..self }
     }
 
     /// Walks the function of `start`, watching the object with `key`.

@@ -9,7 +9,7 @@ use super::walk::{Frame, Step, Walker};
 use super::watch::Past;
 use super::{Effect, Ending, Engine, Exhausted, Open, Purpose, Room, Start, Walk, Watch};
 use crate::bdd::Set;
-use crate::ctl::{AtomId, Goal, Letter};
+use crate::ctl::{Goal, Letter};
 use crate::ir::{Expr, Scalar, Terminator};
 use crate::plan::{Demand, Key, Precision, Root, input_locals};
 use crate::program::{FunctionId, Site};
@@ -126,7 +126,9 @@ impl<'a> Walker<'a> {
                     letter.contains(&atom) && plan.automaton.unfold(filter, letter).settled() == Some(true)
                 };
                 let set = unmatched.and(&guard).and(&letter.test(|letter| Set::constant(passes(letter))));
-                if let Some(state) = state.within(&set).and_then(|state| self.assume_objects(atom, binding, state)) {
+                if let Some(state) = state.within(&set).and_then(|state| {
+                    self.assume_objects(plan.pattern(atom).and_then(|pattern| pattern.result), binding, state)
+                }) {
                     self.note(frame, &state.path, (node.call.call.place, &node.call.call.text), || Happening::Start);
                     started.extend(self.begin(state, Open::new(binding.clone(), goal.clone()))?);
                 }
@@ -160,7 +162,11 @@ impl<'a> Walker<'a> {
         let goal = automaton.advance(&open.goal, &letter);
         self.apply_writes(call, &outcome.effect, &imported, &mut state);
         for (guard, binding) in imported.binding.on(&state.path).iter() {
-            let Some(state) = state.within(&guard) else { continue };
+            let Some(mut state) = state.within(&guard) else { continue };
+            if !self.plan.binds_results() {
+                let Some(valid) = self.assume_objects(None, binding, state) else { continue };
+                state = valid;
+            }
             let open = Open { binding: binding.clone(), goal: goal.clone(), ..open.clone() };
             if let Some(state) = self.begin(state, open)?
                 && let Some(state) = self.leave_handles(state)?
@@ -171,13 +177,19 @@ impl<'a> Walker<'a> {
         Ok(rest)
     }
 
-    /// A pointer that the root is handed names an object, so a later test of it for null is settled.
-    fn assume_objects(&mut self, atom: AtomId, binding: &[Term], state: State) -> Option<State> {
-        let result = self.plan.pattern(atom).and_then(|pattern| pattern.result);
+    /// A pointer that the root is handed leads to an object, so a test of it for null or an error code is settled.
+    fn assume_objects(&mut self, result: Option<Variable>, binding: &[Term], state: State) -> Option<State> {
         let handed = binding.iter().enumerate().filter(|&(index, _)| result != Some(Variable(index)));
-        let pointers = handed.filter(|(_, term)| term.range() == Range::of(Scalar::Pointer));
-        let exist: Vec<Set> = pointers.map(|(_, term)| self.room.space.is_true(term)).collect();
-        state.within(&Set::all(&exist))
+        let pointers = handed
+            .map(|(_, term)| (term, term.anchor()))
+            .filter(|(_, anchor)| anchor.range() == Range::of(Scalar::Pointer));
+        let exist = pointers.map(|(term, anchor)| match anchor.kind() {
+            // A condition on an input would make each caller worth asking.
+            Kind::Input(..) if term != anchor => Set::ALL,
+            Kind::Input(..) => self.room.space.is_true(term),
+            _ => self.room.space.is_address(anchor),
+        });
+        state.within(&Set::all(&exist.collect::<Vec<_>>()))
     }
 
     /// Starts to follow `open`. A backward rule has all its nodes by now, so for it nothing goes on.

@@ -194,7 +194,12 @@ impl<'a> Walker<'a> {
         State::join_all(states, self.room.space)
     }
 
-    pub fn block(&mut self, frame: &mut Frame<'a>, position: usize, mut state: State) -> Step {
+    pub fn block(&mut self, frame: &mut Frame<'a>, position: usize, state: State) -> Step {
+        let trusts = self.engine.is_lenient && frame.slice.guards_pair(position);
+        self.trusting_if(trusts, |walker| walker.run_block(frame, position, state))
+    }
+
+    fn run_block(&mut self, frame: &mut Frame<'a>, position: usize, mut state: State) -> Step {
         let (id, slice) = (frame.flow.order[position], frame.slice.clone());
         let block = &frame.function.blocks[id.index()];
         let point = frame.loops.last().map_or(frame.run, |pass| pass.id).then(id);
@@ -211,8 +216,10 @@ impl<'a> Walker<'a> {
             self.room.space.point = self.here.then("values");
             if let Instr::Call(call) = instr {
                 let site = Site { function: frame.id, block: id, index };
-                let gives_back = self.engine.precision != Precision::Objects && self.plan.gives_back(site);
-                let after = self.trusting_if(gives_back, |walker| walker.call(frame, site, call, reason, state))?;
+                let trusts = self.engine.precision != Precision::Objects && self.plan.gives_back(site)
+                    || self.engine.is_lenient
+                        && self.plan.bodies(site).take(1).any(|callee| self.plan.is_wrapper(callee));
+                let after = self.trusting_if(trusts, |walker| walker.call(frame, site, call, reason, state))?;
                 let Some(after) = after else { return Ok(()) };
                 state = after;
             } else {

@@ -47,9 +47,14 @@ struct Half {
 }
 
 impl Plan<'_> {
+    /// Whether a function seems to take an object and keep it, or to give one back.
+    pub fn has_half(&self, function: FunctionId) -> bool {
+        !self.halves(function).is_empty()
+    }
+
     /// Whether a function does little but take an object or give one back.
     pub fn is_wrapper(&self, function: FunctionId) -> bool {
-        self.program.effects(function).weight <= SHORT && !self.halves(function).is_empty()
+        self.program.effects(function).weight <= SHORT && self.has_half(function)
     }
 
     /// Whether a call gives an object back: it is what a forward rule waits for, or the root of a backward one.
@@ -65,7 +70,7 @@ impl Plan<'_> {
     /// How far a call leads into a tangle.
     pub fn step(&self, site: Site, callee: FunctionId) -> u8 {
         let is_direct = matches!(self.program.call(site).callee, Callee::Direct(_));
-        if is_direct && !self.halves(callee).is_empty() { 0 } else { self.program.tangle_step(site, callee) }
+        if is_direct && self.has_half(callee) { 0 } else { self.program.tangle_step(site, callee) }
     }
 
     /// Whether running `callee` from `site` may change how often the object with `key` is held.

@@ -49,7 +49,7 @@ pub struct Plan<'p> {
     /// The atoms that need no name: `call _` and `from`.
     nameless: Letter,
     /// Whether the rule watches no calls but those of its pairs.
-    counts_pairs: bool,
+    pub counts_pairs: bool,
     balances: FxHashMap<FunctionId, balance::Balance>,
     reach: FxHashMap<FunctionId, reach::Reaches>,
     slices: RwLock<FxHashMap<(FunctionId, Demand), Arc<Slice>>>,

@@ -59,6 +59,8 @@ pub struct Slice {
     pub(super) eventful: Vec<usize>,
     /// The branches that decide whether the object is given back.
     pub(super) release_guards: Vec<usize>,
+    /// The branches that decide whether there is an event, and nothing else.
+    pub(super) pair_guards: Vec<usize>,
     /// Where each block that makes no choice leads, past all blocks that are not kept.
     pub(super) onward: Vec<Option<usize>>,
     pub(super) locals: Vec<bool>,
@@ -91,6 +93,11 @@ impl Slice {
     /// Whether the branch at `position` decides whether the object is given back.
     pub fn guards_release(&self, position: usize) -> bool {
         self.release_guards.binary_search(&position).is_ok()
+    }
+
+    /// Whether the branch at `position` only decides whether there is an event, as in `if (shared) lock();`.
+    pub fn guards_pair(&self, position: usize) -> bool {
+        self.pair_guards.binary_search(&position).is_ok()
     }
 
     /// Whether the value of a local is computed.

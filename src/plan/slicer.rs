@@ -7,8 +7,11 @@ use super::slice::TINY;
 use super::{Demand, Plan, Precision, Reason, Slice};
 use crate::ir::{Block, BlockId, Call, Callee, Destination, Expr, Instr, LocalId, Passing, Terminator};
 use crate::program::{Class, ClassSet, Flow, FunctionId, Site};
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
+/// The most blocks in an arm of a branch that guards one half of a pair.
+const ARM_LIMIT: usize = 48;
 /// A callee of up to this weight is walked just to learn whether it halts, as a check of its argument may.
 const CHECK_WEIGHT: u32 = 60;
 
@@ -39,6 +42,7 @@ impl<'a> Slicer<'a> {
             locals: vec![false; body.locals.len()],
             eventful: Vec::new(),
             release_guards: Vec::new(),
+            pair_guards: Vec::new(),
             first_value: (0, 0),
             dropped: Arc::default(),
             result: demand.result,
@@ -60,6 +64,7 @@ impl<'a> Slicer<'a> {
         if demand.precision == Precision::Objects {
             slicer.slice.first_value = slicer.first_value(&blocks);
         } else if plan.reaches_events(function) {
+            slicer.slice.pair_guards = slicer.pair_guards(&blocks);
             slicer.slice.release_guards =
                 (0..blocks.len()).filter(|&position| slicer.guards_release(position, &blocks)).collect();
         }
@@ -105,6 +110,37 @@ impl<'a> Slicer<'a> {
                 && calls.any(|(_, index)| plan.gives_back(Site { function: self.function, block: arm, index }))
         };
         self.slice.decides[position] && blocks[position].end.targets().iter().filter(|arm| releases(arm)).count() == 1
+    }
+
+    /// The branches with an arm that takes the object or gives it back, and then joins the other arm.
+    fn pair_guards(&self, blocks: &[&Block]) -> Vec<usize> {
+        let body = self.plan.program.function(self.function);
+        let successors = |position: usize| blocks[position].end.targets().into_iter().map(|id| self.flow.position(id));
+        let mut guards = Vec::new();
+        for position in (0..blocks.len()).filter(|&position| self.slice.decides[position]) {
+            let [first, second] = successors(position).collect::<Vec<_>>()[..] else { continue };
+            // The blocks that only one arm leads to, and those that follow them.
+            let region = |arm: usize| {
+                let (mut inside, mut next) = (vec![position], BTreeSet::from([arm]));
+                let mut exits = BTreeSet::new();
+                while let Some(block) = next.pop_first() {
+                    let from_inside =
+                        self.flow.predecessors(body, block).iter().all(|from| {
+                            inside.contains(from) && (*from == position) == (block == arm) || *from >= block
+                        });
+                    if from_inside && block > position && inside.len() < ARM_LIMIT && !inside.contains(&block) {
+                        inside.push(block);
+                        next.extend(successors(block));
+                    } else if !inside.contains(&block) {
+                        exits.insert(block);
+                    }
+                }
+                (inside[1..].iter().any(|&block| self.slice.has_events(&(block..block + 1))), exits)
+            };
+            let (first, second) = (region(first), region(second));
+            guards.extend(((first.0 || second.0) && !first.1.is_disjoint(&second.1)).then_some(position));
+        }
+        guards
     }
 
     fn first_value(&self, blocks: &[&Block]) -> (usize, usize) {

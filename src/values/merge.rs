@@ -93,7 +93,7 @@ impl Merger<'_> {
                 Term::new(Kind::Stale(id, only, Doubt::Real, range))
             }
             Some(only) => Term::new(Kind::Stale(id, only, Doubt::Remote, range)),
-            None => Term::new(Kind::Unknown(id, range)),
+            None => Term::new(Kind::Lost(id, range)),
         }
     }
 

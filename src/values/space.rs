@@ -14,6 +14,9 @@ const LINEAR_CUTS: usize = 12;
 /// How many earlier tests are consulted for what they imply about a new one of another kind.
 const CONSULTED: usize = 12;
 
+/// How many of the highest addresses some systems use for error codes.
+const LAST_PAGE: i128 = 4095;
+
 /// The tests made so far.
 #[derive(Default)]
 pub struct Space {
@@ -108,6 +111,11 @@ impl Space {
         self.equals(term, 0).not()
     }
 
+    /// Where a pointer is neither null nor an error code.
+    pub fn is_address(&mut self, pointer: &Term) -> Set {
+        self.within(pointer, Range::new(1, Range::of(Scalar::Pointer).high - LAST_PAGE))
+    }
+
     /// Where `left op right` holds, for a comparison.
     pub fn compare(&mut self, op: BinaryOp, left: &Term, right: &Term) -> Set {
         let difference = left.minus(right);
@@ -160,6 +168,14 @@ impl Space {
     /// Reduces a test of a conversion or of masked bits to tests of the operand.
     fn within_by_parts(&mut self, term: &Term, range: Range) -> Option<Set> {
         match term.kind() {
+            // An `int` in a pointer that is compared with the last page of addresses is an error code, or else zero.
+            Kind::Wrap(inner, Scalar::Pointer)
+                if inner.range().len() <= 1 << 32
+                    && range.low == 0
+                    && (256..=LAST_PAGE).contains(&(term.range().high - range.high)) =>
+            {
+                Some(self.equals(inner, 0))
+            }
             Kind::Wrap(inner, scalar) => {
                 let (target, source) = (Range::of(*scalar), inner.range());
                 // A long that is cut to an int nearly always holds a number that fits, such as an error code.

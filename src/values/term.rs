@@ -23,6 +23,8 @@ pub enum Kind {
     Object(Object),
     /// A value that arose during the walk.
     Unknown(Id, Range),
+    /// A value that the code determines, but that the walk has lost track of.
+    Lost(Id, Range),
     /// A value that stands for those of all later passes of a loop.
     Forgotten(Id, Range),
     /// A value that the caller supplies.
@@ -91,6 +93,7 @@ struct Node {
     has_input: bool,
     has_inner: bool,
     has_forgotten: bool,
+    has_lost: bool,
     /// Whether [`Term::identity`] has anything to remove.
     disguised: bool,
 }
@@ -114,6 +117,7 @@ impl Term {
             has_input: matches!(kind, Kind::Input(..) | Kind::Initial(..)),
             has_inner: kind.own_id().is_some(),
             has_forgotten: matches!(kind, Kind::Forgotten(..)),
+            has_lost: matches!(kind, Kind::Lost(..) | Kind::Stale(..) | Kind::Forgotten(..)),
             disguised: matches!(kind, Kind::Stale(..) | Kind::Wrap(..)),
             kind: Kind::Int(0),
         };
@@ -122,6 +126,7 @@ impl Term {
             node.has_input |= child.has_input;
             node.has_inner |= child.has_inner;
             node.has_forgotten |= child.has_forgotten;
+            node.has_lost |= child.has_lost;
             node.disguised |= child.disguised && matches!(kind, Kind::Sum(..) | Kind::Op(..));
         }
         Term(Arc::new(Node { kind, ..node }))
@@ -196,6 +201,11 @@ impl Term {
     /// Whether it depends on how often a loop ran.
     pub fn has_forgotten(&self) -> bool {
         self.0.has_forgotten
+    }
+
+    /// Whether it depends on anything that the walk has lost track of.
+    pub fn has_lost(&self) -> bool {
+        self.0.has_lost
     }
 
     /// Whether it means the same in every function.
@@ -275,7 +285,7 @@ impl Term {
     /// What is known of the term after a write that the walk does not follow.
     pub fn stale(&self, id: Id, scalar: Scalar, doubt: Doubt) -> Term {
         match self.as_int() {
-            Some(_) => Term::unknown(id, scalar),
+            Some(_) => Term::new(Kind::Lost(id, Range::of(scalar))),
             None if matches!(self.kind(), Kind::Stale(_, _, Doubt::Real, _)) => {
                 Term::new(Kind::Stale(id, self.identity(), Doubt::Real, Range::of(scalar)))
             }
@@ -309,7 +319,7 @@ impl Term {
         let child = |index: usize| children[index].clone();
         match self.kind() {
             Kind::Initial(_, scalar, class) => Term::new(Kind::Initial(child(0), *scalar, *class)),
-            Kind::Stale(id, .., range) if child(0).as_int().is_some() => Term::new(Kind::Unknown(*id, *range)),
+            Kind::Stale(id, .., range) if child(0).as_int().is_some() => Term::new(Kind::Lost(*id, *range)),
             Kind::Stale(id, _, doubt, range) => Term::new(Kind::Stale(*id, child(0).identity(), *doubt, *range)),
             Kind::Sum(parts, constant) => {
                 Term::sum(children.into_iter().zip(parts.iter().map(|part| part.1)), *constant)
@@ -327,6 +337,7 @@ impl Term {
             Kind::Object(Object::Local(_, local)) => Kind::Object(Object::Local(id, local)),
             Kind::Object(Object::Heap(_)) => Kind::Object(Object::Heap(id)),
             Kind::Unknown(_, range) => Kind::Unknown(id, range),
+            Kind::Lost(_, range) => Kind::Lost(id, range),
             Kind::Forgotten(_, range) => Kind::Forgotten(id, range),
             Kind::Stale(_, was, doubt, range) => Kind::Stale(id, was, doubt, range),
             other => other,
@@ -363,7 +374,7 @@ impl Kind {
     pub fn own_id(&self) -> Option<Id> {
         match *self {
             Kind::Object(Object::Local(id, _) | Object::Heap(id)) => Some(id),
-            Kind::Unknown(id, _) | Kind::Forgotten(id, _) | Kind::Stale(id, ..) => Some(id),
+            Kind::Unknown(id, _) | Kind::Lost(id, _) | Kind::Forgotten(id, _) | Kind::Stale(id, ..) => Some(id),
             _ => None,
         }
     }
@@ -373,9 +384,11 @@ impl Kind {
             Kind::Int(value) => Range::new(*value, *value),
             // Well away from null, from small numbers and from the error codes that some systems keep in pointers.
             Kind::Object(_) => Range::new(1 << 20, 1 << 31),
-            Kind::Unknown(_, range) | Kind::Forgotten(_, range) | Kind::Input(_, range) | Kind::Stale(.., range) => {
-                *range
-            }
+            Kind::Unknown(_, range)
+            | Kind::Lost(_, range)
+            | Kind::Forgotten(_, range)
+            | Kind::Input(_, range)
+            | Kind::Stale(.., range) => *range,
             Kind::Initial(_, scalar, _) | Kind::Wrap(_, scalar) => Range::of(*scalar),
             Kind::Sum(parts, constant) => parts
                 .iter()

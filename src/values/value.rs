@@ -91,7 +91,7 @@ impl Space {
             }
         }
         for (guard, range) in merged.into_iter().flatten() {
-            kept.push((guard, Term::new(Kind::Unknown(self.fresh_id(), range))));
+            kept.push((guard, Term::new(Kind::Lost(self.fresh_id(), range))));
         }
         kept.into_iter().collect()
     }

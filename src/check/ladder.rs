@@ -52,7 +52,8 @@ impl<'p> Ladder<'p> {
         Ok(Self {
             glance: engine(Precision::Exact, settings.budget.min(GLANCE)),
             objects: is_monotone.then(|| scout.clone()),
-            local: engine(Precision::Local, settings.budget).with_scout(scout.clone()),
+            local: engine(Precision::Local, settings.budget / if is_monotone { 4 } else { 1 })
+                .with_scout(scout.clone()),
             lenient: engine(Precision::Local, settings.budget).lenient(),
             second_opinion: engine(Precision::Exact, settings.budget / SHARE).with_scout(scout),
             exact: engine(Precision::Exact, settings.budget),
@@ -131,11 +132,11 @@ impl<'p> Ladder<'p> {
                     }
                     Opinion::None(_) => failures.push((strict, suspected)),
                 },
-                Opinion::None(_) => {
-                    if let Some(Opinion::Holds { choices }) = coarse.map(|_| opinion(&self.lenient, coarse, root)) {
-                        return Ok((failures, choices));
-                    }
-                }
+                Opinion::None(_) => match coarse.map(|_| opinion(&self.lenient, coarse, root)) {
+                    Some(Opinion::Holds { choices }) => return Ok((failures, choices)),
+                    Some(Opinion::Fails(decider, blames)) => failures.push((decider, blames)),
+                    _ => {}
+                },
             }
             last = &self.second_opinion;
         }

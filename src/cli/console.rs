@@ -115,7 +115,9 @@ impl Meter {
 
 /// Logs the engine's work to standard error, at the level that `CTLCHECK_LOG` names.
 pub fn start_log() {
-    env_logger::Builder::from_env("CTLCHECK_LOG")
+    let level = std::env::var("CTLCHECK_LOG").ok().and_then(|name| name.parse().ok());
+    env_logger::Builder::new()
+        .filter_module(env!("CARGO_CRATE_NAME"), level.unwrap_or(log::LevelFilter::Off))
         .format(|out, record| writeln!(out, "{}", inert(&record.args().to_string())))
         .init();
 }

@@ -19,6 +19,8 @@ const SMALL_GUARD: usize = 4;
 /// The most combinations that are told apart. Values that would make more become unknown.
 const COMBINATION_LIMIT: usize = 24;
 
+/// The most objects that a coarse walk remembers having read.
+const OBJECT_LIMIT: usize = 48;
 /// The tests that a coarse walk keeps where it cannot keep all.
 const KEPT_TESTS: usize = 5;
 
@@ -33,6 +35,9 @@ struct Combination {
 impl<'a> Walker<'a> {
     /// The same state with smaller guards, if they have grown large.
     pub(super) fn compacted(&mut self, frame: &Frame<'a>, mut state: State) -> State {
+        if self.engine.precision != Precision::Exact && state.memory.objects() > OBJECT_LIMIT {
+            state.memory.drop_unwritten();
+        }
         let size = largest_guard(&state);
         // An explanation needs every choice since the root.
         if self.log.is_some() && (self.plan.looks_back() || state.watch.single() != Some(&Watch::Idle))

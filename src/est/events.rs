@@ -14,7 +14,7 @@ use crate::spec::{ArgumentPattern, CallPattern, Comparison};
 use crate::values::{Guarded, Input, Kind, Range, Term, Value};
 
 /// The largest term about which a caller is asked whether it is the watched object.
-const DEFERRED_SIZE: u32 = 8;
+const DEFERRED_SIZE: u32 = 12;
 
 /// A call as the patterns see it.
 pub(super) struct Node<'n, 'a> {
@@ -106,7 +106,10 @@ impl<'a> Walker<'a> {
     /// Where `value` is the watched object `bound`. If `lenient`, it is enough that a forgotten pass may make it so.
     /// If it is `plausible` that they are one, a caller may do that too.
     pub fn same(&mut self, value: &Term, bound: &Term, lenient: bool, plausible: bool) -> Set {
-        let is_lost = value.has_lost() || bound.has_lost() || self.inquiry.may_make_object && value.has_inner();
+        let is_lost = value.has_lost()
+            || bound.has_lost()
+            || value.size() > DEFERRED_SIZE
+            || self.inquiry.may_make_object && value.has_inner();
         let (value, bound) = (value.identity(), bound.identity());
         let difference = value.minus(&bound);
         if let Some(difference) = difference.as_int() {

@@ -239,10 +239,14 @@ pub(super) fn canonical(index: usize) -> Id {
     Id::default().then(("exported", index))
 }
 
-/// A term that says no more than whether `term` is negative, zero or positive.
+/// A term that says no more than whether `term` is negative, zero, positive or an error code in a pointer.
 fn sign_of(term: &Term) -> Term {
     let range = match term.range() {
         Range { low: 0, high: 0 } => return term.clone(),
+        _ if matches!(term.kind(), Kind::Wrap(code, Scalar::Pointer) if code.range().len() <= 1 << 32) => {
+            Range::ERROR_CODES
+        }
+        range if Range::ERROR_CODES.covers(range) => Range::ERROR_CODES,
         Range { high: ..0, .. } => Range::new(i128::MIN, -1),
         Range { low: 1.., .. } => Range::new(1, i128::MAX),
         _ => Range::ALL,

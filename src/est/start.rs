@@ -116,7 +116,7 @@ impl<'a> Walker<'a> {
                 |variable| plan.pattern(atom).and_then(|pattern| bound_value(pattern, node, Variable(variable)));
             let Some(values) = (0..plan.rule.variables.len()).map(bound).collect::<Option<Vec<_>>>() else { continue };
             let values: Vec<Guarded<Term>> =
-                values.iter().map(|value| value.terms.on(&state.path).map(Term::identity)).collect();
+                values.iter().map(|value| value.terms.on(&state.path).map(|term| self.as_object(term))).collect();
             let in_filter = plan.automaton.literals(filter);
             let mut matched = Vec::new();
             for (guard, binding) in Guarded::product(&values).iter() {
@@ -175,6 +175,19 @@ impl<'a> Walker<'a> {
             }
         }
         Ok(rest)
+    }
+
+    /// What a variable is bound to. To a lenient walk, the objects of all passes of a loop are one that it has lost.
+    fn as_object(&self, term: &Term) -> Term {
+        let term = term.identity();
+        let varies = !self.passes.is_empty()
+            && !term.is_closed()
+            && !matches!(term.anchor().kind(), Kind::Input(..) | Kind::Object(_));
+        if self.engine.is_lenient && varies && self.plan.counts_pairs {
+            return Term::new(Kind::Lost(Id::default().then("any pass"), Range::of(Scalar::Pointer)))
+                .offset(term.split().1);
+        }
+        term
     }
 
     /// A pointer that the root is handed leads to an object, so a test of it for null or an error code is settled.

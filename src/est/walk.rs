@@ -203,7 +203,7 @@ impl<'a> Walker<'a> {
         let (id, slice) = (frame.flow.order[position], frame.slice.clone());
         let block = &frame.function.blocks[id.index()];
         let point = frame.loops.last().map_or(frame.run, |pass| pass.id).then(id);
-        self.spend(1 + state.registers.len() as u64 / 16)?;
+        self.spend(1 + (state.registers.len() + state.memory.objects()) as u64 / 16)?;
         let first = if position == frame.entry.0 { frame.entry.1 } else { 0 };
         for ((instr, &reason), index) in
             block.instrs[first..].iter().zip(&slice.reasons(position)[first..]).zip(first as u32..)

@@ -13,6 +13,8 @@ pub(super) struct Resolver<'p> {
     program: &'p Program,
     sources: FxHashMap<Slot, Vec<Slot>>,
     by_shape: FxHashMap<Shape, BTreeSet<SymbolId>>,
+    /// For each function, how often its address is taken for anything but to store it straight into a field.
+    loose: FxHashMap<SymbolId, i32>,
     known: FxHashMap<(Option<Slot>, Shape), Arc<[Target]>>,
     /// For each field and function, the table of each place that stores it there; none for one that stores it alone.
     tables: FxHashMap<(Class, SymbolId), Vec<Option<Table>>>,
@@ -34,6 +36,7 @@ impl<'p> Resolver<'p> {
             program,
             sources: FxHashMap::default(),
             by_shape: FxHashMap::default(),
+            loose: FxHashMap::default(),
             known: FxHashMap::default(),
             tables: FxHashMap::default(),
             table_count: 0,
@@ -98,7 +101,10 @@ impl<'p> Resolver<'p> {
         }
         // A `void *` carries functions of many types; the others can be meant only where none has the call's type.
         let typed = self.by_shape.get(&shape).cloned().unwrap_or_default();
-        let choices = [&stored & &typed, stored, typed];
+        // What only ever goes into other fields does not get into this one.
+        let is_field = matches!(slot, Some(Slot::Memory(class)) if (class.0 as usize) <= self.program.fields.len());
+        let possible = typed.iter().copied().filter(|symbol| !is_field || self.loose[symbol] > 0).collect();
+        let choices = [&stored & &typed, stored, possible];
         let symbols = choices.into_iter().find(|symbols| !symbols.is_empty()).unwrap_or_default();
         let tables = |symbol| match slot {
             Some(Slot::Memory(class)) => self.tables.get(&(class, symbol))?.iter().copied().collect(),
@@ -118,6 +124,7 @@ impl<'p> Resolver<'p> {
     /// Notes functions that one initialiser or one block puts into fields. Where a field repeats, as in an array of
     /// structs, the next table starts.
     fn add_table(&mut self, mut held: &[(Class, SymbolId)], is_static: bool) {
+        held.iter().for_each(|&(_, function)| *self.loose.entry(function).or_default() -= 1);
         while !held.is_empty() {
             let repeats = |end: &usize| held[..*end].iter().any(|(field, _)| *field == held[*end].0);
             let (own, rest) = held.split_at((1..held.len()).find(repeats).unwrap_or(held.len()));
@@ -156,6 +163,7 @@ impl<'p> Resolver<'p> {
                 && let Some(signature) = self.program.signature(symbol)
             {
                 self.by_shape.entry(signature.shape).or_default().insert(symbol);
+                *self.loose.entry(symbol).or_default() += 1;
             }
         });
     }

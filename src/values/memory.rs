@@ -190,6 +190,23 @@ impl Memory {
         }
     }
 
+    /// How many objects the path has touched.
+    pub fn objects(&self) -> usize {
+        self.regions.len()
+    }
+
+    /// Drops the objects that the path has only read. Reading them again gives what they held at the start, or a value
+    /// that is stale if their class may have been written since.
+    pub fn drop_unwritten(&mut self) {
+        let is_changed = |cell: &Cell| {
+            cell.written
+                || cell.value.terms.items().any(|term| matches!(term.kind(), Kind::Stale(_, _, Doubt::Real, _)))
+        };
+        let is_local = |base: &Term| matches!(base.object(), Some(Object::Local(..)));
+        Rc::make_mut(&mut self.regions)
+            .retain(|base, region| is_local(base) || !region.fills.is_empty() || region.cells.values().any(is_changed));
+    }
+
     /// Drops the locals of a function that has returned.
     pub fn drop_frame(&mut self, frame: Id) {
         let is_own = |base: &Term| matches!(base.object(), Some(Object::Local(owner, _)) if owner == frame);

@@ -20,6 +20,9 @@ impl Range {
     /// 0 and 1.
     pub const BOOL: Range = Range { low: 0, high: 1 };
 
+    /// The last page of addresses, in which some systems keep error codes.
+    pub const ERROR_CODES: Range = Range { low: u64::MAX as i128 - 4094, high: u64::MAX as i128 };
+
     /// The range between two bounds, which may be infinite.
     pub fn new(low: i128, high: i128) -> Range {
         Range { low: low.clamp(-FAR, FAR), high: high.clamp(-FAR, FAR) }

@@ -14,9 +14,6 @@ const LINEAR_CUTS: usize = 12;
 /// How many earlier tests are consulted for what they imply about a new one of another kind.
 const CONSULTED: usize = 12;
 
-/// How many of the highest addresses some systems use for error codes.
-const LAST_PAGE: i128 = 4095;
-
 /// The tests made so far.
 #[derive(Default)]
 pub struct Space {
@@ -113,7 +110,7 @@ impl Space {
 
     /// Where a pointer is neither null nor an error code.
     pub fn is_address(&mut self, pointer: &Term) -> Set {
-        self.within(pointer, Range::new(1, Range::of(Scalar::Pointer).high - LAST_PAGE))
+        self.within(pointer, Range::new(1, Range::ERROR_CODES.low - 1))
     }
 
     /// Where `left op right` holds, for a comparison.
@@ -172,7 +169,7 @@ impl Space {
             Kind::Wrap(inner, Scalar::Pointer)
                 if inner.range().len() <= 1 << 32
                     && range.low == 0
-                    && (256..=LAST_PAGE).contains(&(term.range().high - range.high)) =>
+                    && (256..=Range::ERROR_CODES.len()).contains(&(term.range().high - range.high)) =>
             {
                 Some(self.equals(inner, 0))
             }

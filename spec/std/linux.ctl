@@ -10,11 +10,19 @@ let linux_mutex_lock($m) =
     | call mutex_lock_io*($m, ...)
     | call mutex_lock_interruptible*($m, ...) returns == 0 | call mutex_lock_killable*($m, ...) returns == 0;
 
+// These sleep only if their flags allow it.
 let linux_allocates_with($flags) =
       call kmalloc(_, $flags) | call kzalloc(_, $flags) | call kcalloc(_, _, $flags)
     | call kmalloc_array(_, _, $flags) | call krealloc(_, _, $flags) | call kmemdup(_, _, $flags)
     | call kstrdup(_, $flags) | call kvmalloc(_, $flags) | call kvzalloc(_, $flags)
-    | call kmem_cache_alloc(_, $flags) | call kmem_cache_zalloc(_, $flags) | call devm_kzalloc(_, _, $flags);
+    | call kmem_cache_alloc(_, $flags) | call kmem_cache_zalloc(_, $flags) | call devm_kzalloc(_, _, $flags)
+    | call kmalloc_node(_, $flags, _) | call kzalloc_node(_, $flags, _) | call kmem_cache_alloc_node(_, $flags, _)
+    | call mempool_alloc(_, $flags) | call dma_pool_alloc(_, $flags, _)
+    | call alloc_pages($flags, _) | call __alloc_pages($flags, ...) | call alloc_pages_node(_, $flags, _)
+    | call __get_free_pages($flags, _) | call get_zeroed_page($flags) | call folio_alloc($flags, _)
+    | call alloc_skb(_, $flags) | call __alloc_skb(_, $flags, _, _) | call skb_clone(_, $flags)
+    | call skb_copy(_, $flags) | call skb_copy_ubufs(_, $flags) | call pskb_expand_head(_, _, _, $flags)
+    | call usb_alloc_urb(_, $flags) | call usb_submit_urb(_, $flags);
 
 // The wait_event variants that drop a spinlock while they sleep are left out.
 let linux_sleeps =

@@ -4,11 +4,11 @@ use super::blame::Blame;
 use super::decide::Decider;
 use super::trace::erased;
 use super::{Branch, Counterexample, Finding, Location, explain, location, place_of};
-use crate::est::Exhausted;
+use crate::est::{Engine, Exhausted};
 use crate::ir::Passing;
-use crate::plan::{Plan, Root, operand};
+use crate::plan::{Plan, Precision, Root, operand};
 use crate::program::{Namer, Site};
-use crate::spec::{MessagePart, Rule, Variable};
+use crate::spec::{MessagePart, Rule, Severity, Variable};
 use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -37,7 +37,7 @@ pub(super) fn of_root(
         if *count < BLAMES_PER_PLACE {
             match explain::explain(decider, root, &blame, wanted) {
                 Ok(ways) => violations.push(Violation {
-                    finding: finding(&decider.engine.plan, root, &blame, ways),
+                    finding: finding(decider.engine, root, &blame, ways),
                     root,
                     moves: blame.moves,
                 }),
@@ -70,6 +70,8 @@ pub(super) fn merge(violations: Vec<Violation>, rules: &[Rule], wanted: usize) -
         match merged.get_mut(&identity(&finding)) {
             Some(known) => {
                 known.unseen_caller &= finding.unseen_caller;
+                known.unconfirmed &= finding.unconfirmed;
+                known.severity = known.severity.max(finding.severity);
                 known.more_counterexamples |= finding.more_counterexamples;
                 known.counterexamples.extend(finding.counterexamples);
             }
@@ -106,7 +108,9 @@ fn with_distinct_ways(mut finding: Finding, wanted: usize) -> Finding {
     finding
 }
 
-fn finding(plan: &Plan<'_>, root: Root, blame: &Blame, counterexamples: Vec<Counterexample>) -> Finding {
+fn finding(engine: &Engine<'_>, root: Root, blame: &Blame, counterexamples: Vec<Counterexample>) -> Finding {
+    let plan = &*engine.plan;
+    let unconfirmed = engine.precision != Precision::Exact && counterexamples.iter().all(|way| way.is_far);
     let (program, rule) = (plan.program, plan.rule);
     let stands = blame.moves.last().map_or(root, |&site| Root::Call(site));
     let bindings = if let Root::Call(site) = root { bindings(plan, site, &blame.moves) } else { IndexMap::new() };
@@ -118,7 +122,8 @@ fn finding(plan: &Plan<'_>, root: Root, blame: &Blame, counterexamples: Vec<Coun
     let function = program.function_name(stands.function()).to_owned();
     Finding {
         rule: rule.name.clone(),
-        severity: rule.severity,
+        severity: if unconfirmed { Severity::Note } else { rule.severity },
+        unconfirmed,
         message: rule.message.iter().map(part).collect(),
         location: location(program, place_of(program, stands)),
         text: if let Root::Call(site) = stands { program.call(site).text.to_string() } else { function.clone() },

@@ -50,6 +50,8 @@ pub struct Finding {
     pub more_counterexamples: bool,
     /// Whether it fails only because no caller is in sight: every path leaves the rule open, as a wrapper's would.
     pub unseen_caller: bool,
+    /// Whether it is only a note, because each way to fail runs far through code too large to follow exactly.
+    pub unconfirmed: bool,
 }
 
 /// One way to fail.
@@ -59,6 +61,8 @@ pub struct Counterexample {
     pub branches: Vec<Branch>,
     /// One failing path, in execution order.
     pub trace: Vec<Step>,
+    /// Whether the path runs through several large functions or a dispatch, or is not shown in full.
+    pub is_far: bool,
 }
 
 /// One choice of a branch set.

@@ -6,6 +6,10 @@ use crate::bdd::{Assignment, Route, Set};
 use crate::est::{Entry, Happening};
 use crate::ir::Place;
 use crate::program::{FunctionId, Program, Site};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// The most large functions on a path that is not far.
+const NEAR_FUNCTIONS: usize = 2;
 
 /// The entries of one NEST.
 pub(super) struct Witness<'t> {
@@ -78,7 +82,7 @@ impl<'t> Witness<'t> {
     /// Choices count up to the walk of the last one at `chosen`.
     pub fn repeats(&self, program: &Program, chosen: &[usize], known: &Counterexample) -> bool {
         let last = chosen.iter().map(|&index| self.choices[index].part).max().unwrap_or(0);
-        let made: std::collections::HashSet<_> = self
+        let made: FxHashSet<_> = self
             .choices
             .iter()
             .filter(|choice| choice.part <= last)
@@ -110,14 +114,35 @@ impl<'t> Witness<'t> {
         if self.parts.iter().flat_map(|part| &part.entries).any(|entry| matches!(entry.happening, Happening::Endless)) {
             fold_passes(&mut branches, &mut trace);
         }
-        Counterexample { branches, trace }
+        Counterexample { is_far: self.is_far(program, &chosen), branches, trace }
+    }
+
+    fn is_far(&self, program: &Program, chosen: &[&Choice<'_>]) -> bool {
+        let parts = &self.parts[..self.traced];
+        let events = parts
+            .iter()
+            .flat_map(|part| &part.entries)
+            .filter(|entry| matches!(entry.happening, Happening::Node | Happening::Summarised));
+        let deciding = chosen.iter().map(|choice| &self.parts[choice.part].entries[choice.entry]);
+        let mut functions: FxHashSet<FunctionId> = parts.iter().map(|part| part.function).collect();
+        let mut sites: Vec<Site> = parts.iter().flat_map(|part| part.callers.last().copied()).collect();
+        for entry in events.chain(deciding) {
+            if matches!(entry.happening, Happening::Summarised) {
+                return true;
+            }
+            functions.extend(entry.calls.iter().map(|site| site.function).chain([entry.function]));
+            sites.extend(&entry.calls);
+        }
+        parts.iter().any(|part| part.twig.is_cut)
+            || sites.iter().any(|&site| program.targets(site).len() > 1)
+            || functions.iter().filter(|&&function| !program.effects(function).is_small()).count() > NEAR_FUNCTIONS
     }
 
     fn add_steps(
         &self,
         program: &Program,
         index: usize,
-        shown: &rustc_hash::FxHashMap<usize, &Taken>,
+        shown: &FxHashMap<usize, &Taken>,
         depth: u32,
         trace: &mut Vec<Step>,
     ) {
@@ -205,7 +230,7 @@ fn fold_passes(branches: &mut Vec<Branch>, trace: &mut Vec<Step>) {
         }
     }
     *branches = folded;
-    let mut seen = std::collections::HashSet::new();
+    let mut seen = FxHashSet::default();
     trace.retain(|step| step.kind == StepKind::End || seen.insert((step.location.clone(), step.text.clone())));
 }
 

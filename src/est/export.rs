@@ -9,8 +9,8 @@ use super::walk::{Frame, Step, Walker};
 use super::{Effect, Ending, Leaf, Outcome, Watch};
 use crate::bdd::{Diagram, Path, Scope, Set, Var, balanced};
 use crate::ir::{BlockId, Scalar};
-use crate::program::ClassSet;
-use crate::values::{Cell, Doubt, Id, Kind, Object, Range, Space, Term, Test};
+use crate::program::{Class, ClassSet};
+use crate::values::{Cell, Doubt, Guarded, Id, Input, Kind, Object, Range, Space, Term, Test};
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxBuildHasher;
 use std::rc::Rc;
@@ -95,11 +95,11 @@ impl<'a> Walker<'a> {
     }
 
     /// Splits one final state into paths that each have a single effect.
-    fn effects(&self, state: &State, thrown: bool, detail: Option<Detail>) -> Vec<(Path, Effect)> {
+    fn effects(&mut self, state: &State, thrown: bool, detail: Option<Detail>) -> Vec<(Path, Effect)> {
         let value =
             if thrown { state.exception.as_ref() } else { state.register(State::RESULT).filter(|_| detail.is_some()) };
-        let mut all = Vec::new();
-        for (guard, watch) in state.watch.iter().filter(|(_, watch)| self.start.is_none() || watch.open().is_some()) {
+        let (mut all, is_summary, most) = (Vec::new(), self.start.is_none(), self.by_precision(WRITE_LIMIT));
+        for (guard, watch) in state.watch.iter().filter(|(_, watch)| is_summary || watch.open().is_some()) {
             let Some(path) = state.path.and(&guard) else { continue };
             let binding = watch.binding().unwrap_or_default();
             let is_bound = |term: &Term| binding.iter().any(|handle| term.carries(handle));
@@ -108,12 +108,7 @@ impl<'a> Walker<'a> {
                 let ending = if thrown { Ending::Threw(term.unwrap_or_else(unknown)) } else { Ending::Returned(term) };
                 let effect = Effect::new(ending, watch.clone());
                 match detail {
-                    Some(detail) => all.extend(with_writes(
-                        state,
-                        (path, effect),
-                        (detail, self.by_precision(WRITE_LIMIT)),
-                        &is_bound,
-                    )),
+                    Some(detail) => all.extend(with_writes(state, (path, effect), (detail, most), &is_bound)),
                     None => all.push((path, effect)),
                 }
             };
@@ -122,9 +117,13 @@ impl<'a> Walker<'a> {
                 continue;
             };
             let coarse = |term: &Term| {
-                if detail == Some(Detail::Signs) && !is_bound(term) { sign_of(term) } else { term.clone() }
+                if detail == Some(Detail::Signs) && !is_bound(term) {
+                    by_sign(self.room.space, term)
+                } else {
+                    Guarded::One(term.clone())
+                }
             };
-            for (guard, term) in value.terms.map(coarse).iter() {
+            for (guard, term) in value.terms.flat_map(coarse).iter() {
                 path.and(&guard).into_iter().for_each(|path| add(path, Some(term.clone())));
             }
         }
@@ -141,7 +140,7 @@ impl<'a> Walker<'a> {
         let is_question = |var: Var| space.origin(var).is_some_and(|test| test.term().is_deferred());
         let path = balanced(paths, &|a, b| a.join(b).0).unwrap_or_default();
         let mut set = path.exists(|var| !is_question(var) && exported(var).is_none());
-        let (questions, tests): (Vec<Var>, Vec<Var>) = set.support().iter().partition(|&&var| is_question(var));
+        let (questions, mut tests): (Vec<Var>, Vec<Var>) = set.support().iter().partition(|&&var| is_question(var));
         // A question that cannot be put to a caller has its default answer.
         let (askable, mut unasked): (Vec<Var>, Vec<Var>) = questions.iter().partition(|&&var| exported(var).is_some());
         unasked.extend(askable.iter().skip(self.by_precision(TEST_LIMIT)));
@@ -149,10 +148,11 @@ impl<'a> Walker<'a> {
             let answer = space.origin(var).and_then(Test::by_default) == Some(true);
             set = if answer { set.and(&Set::of(var)) } else { set.minus(&Set::of(var)) };
         }
-        let first_dropped = tests.get(self.by_precision(TEST_LIMIT)).copied();
-        set = set.exists(|var| {
-            unasked.contains(&var) || !is_question(var) && first_dropped.is_some_and(|first| var >= first)
-        });
+        // A caller is sure to have the values that are handed out, so their tests are kept first.
+        tests.sort_by_key(|&var| !space.origin(var).is_some_and(|test| test.term().has_inner()));
+        unasked.extend(tests.iter().skip(self.by_precision(TEST_LIMIT)));
+        unasked.sort_unstable();
+        set = set.exists(|var| unasked.binary_search(&var).is_ok());
         set.diagram().map(|&var| exported(var).expect("all other variables are quantified away"))
     }
 }
@@ -175,7 +175,7 @@ fn with_writes(
     start.1.fills = state.memory.fills().filter(|(address, _)| visible(address) && !address.has_inner()).collect();
     let (mut all, mut forgotten) = (vec![start], ClassSet::new());
     for (index, (address, cell)) in cells.into_iter().enumerate() {
-        let needed = holds_bound(cell);
+        let needed = holds_bound(cell) || is_flag(&address, cell) && most > 0;
         let write = |value: Term| Write { address: address.clone(), value, scalar: cell.scalar, class: cell.class };
         if !needed && (index >= most || detail < Detail::DecidedWrites) {
             forgotten.insert(cell.class.0);
@@ -239,19 +239,28 @@ pub(super) fn canonical(index: usize) -> Id {
     Id::default().then(("exported", index))
 }
 
-/// A term that says no more than whether `term` is negative, zero, positive or an error code in a pointer.
-fn sign_of(term: &Term) -> Term {
-    let range = match term.range() {
-        Range { low: 0, high: 0 } => return term.clone(),
-        _ if matches!(term.kind(), Kind::Wrap(code, Scalar::Pointer) if code.range().len() <= 1 << 32) => {
-            Range::ERROR_CODES
-        }
-        range if Range::ERROR_CODES.covers(range) => Range::ERROR_CODES,
-        Range { high: ..0, .. } => Range::new(i128::MIN, -1),
-        Range { low: 1.., .. } => Range::new(1, i128::MAX),
-        _ => Range::ALL,
+/// Whether a cell is an out-parameter that is only given a few numbers, as one is that says whether a lock is held.
+fn is_flag(address: &Term, cell: &Cell) -> bool {
+    let is_known = |term: &Term| {
+        term.as_int().is_some() || matches!(term.identity().kind(), Kind::Initial(own, ..) if own == address)
     };
-    Term::new(Kind::Unknown(Id::default().then("sign"), range))
+    matches!(address.kind(), Kind::Input(Input::Argument(_), _))
+        && cell.class == Class::INDIRECT
+        && cell.value.terms.len() <= 3
+        && cell.value.terms.items().all(is_known)
+}
+
+/// Terms that say no more than whether `term` is negative, zero, positive or an error code in a pointer.
+fn by_sign(space: &mut Space, term: &Term) -> Guarded<Term> {
+    let (errors, zero) = (Range::ERROR_CODES, Range::new(0, 0));
+    let mut ranges = vec![Range::new(i128::MIN, -1), zero, Range::new(1, errors.low - 1)];
+    ranges.push(Range::new(errors.low, i128::MAX));
+    let stand_in =
+        |range| if range == zero { Term::int(0) } else { Term::new(Kind::Lost(Id::default().then("sign"), range)) };
+    if matches!(term.kind(), Kind::Wrap(code, Scalar::Pointer) if code.range().len() <= 1 << 32) {
+        return Guarded::select(&space.is_true(term), &Guarded::One(stand_in(ranges[3])), &Guarded::One(Term::int(0)));
+    }
+    ranges.into_iter().map(|range| (space.within(term, range), stand_in(range))).collect()
 }
 
 /// The disjunction of conditions.

@@ -76,6 +76,7 @@ struct Finding<'a> {
     bindings: &'a IndexMap<String, String>,
     fingerprint: &'a str,
     unseen_caller: bool,
+    unconfirmed: bool,
     counterexamples: Vec<Counterexample<'a>>,
     more_counterexamples: bool,
 }
@@ -92,6 +93,7 @@ impl<'a> Finding<'a> {
             bindings: &finding.bindings,
             fingerprint,
             unseen_caller: finding.unseen_caller,
+            unconfirmed: finding.unconfirmed,
             counterexamples: finding.counterexamples.iter().map(|way| Counterexample::new(way, sources)).collect(),
             more_counterexamples: finding.more_counterexamples,
         }

@@ -102,7 +102,7 @@ impl Report<'_> {
     }
 }
 
-/// Names the findings, and ranks those that depend on an unseen caller last.
+/// Names the findings, and ranks those that depend on an unseen caller or are unconfirmed last.
 ///
 /// This comes before any finding is set aside, so that suppressing one does not rename its twin.
 pub fn list<'a>(findings: &'a [Finding], sources: &Sources) -> Vec<Listed<'a>> {
@@ -116,7 +116,7 @@ pub fn list<'a>(findings: &'a [Finding], sources: &Sources) -> Vec<Listed<'a>> {
         Listed { finding, fingerprint: format!("{hash:016x}:{occurrence}") }
     };
     let mut listed: Vec<Listed> = findings.iter().map(name).collect();
-    listed.sort_by_key(|listed| listed.finding.unseen_caller);
+    listed.sort_by_key(|listed| (listed.finding.unconfirmed, listed.finding.unseen_caller));
     listed
 }
 

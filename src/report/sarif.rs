@@ -55,7 +55,7 @@ fn result(Listed { finding, fingerprint }: &Listed, report: &Report) -> Value {
     let first = finding.counterexamples.first();
     let mut sentences = vec![finding.message.trim_end_matches('.').to_owned()];
     sentences.extend(first.map(|way| format!("It fails {}", narrator.sentence(way))));
-    sentences.extend(finding.unseen_caller.then(|| format!("Note: {}", words::UNSEEN_CALLER)));
+    sentences.extend(words::caveats(finding).map(|caveat| format!("Note: {caveat}")));
 
     let mut place = location(&finding.location, &finding.text, sources);
     place["logicalLocations"] = json!([{"fullyQualifiedName": finding.function, "kind": "function"}]);

@@ -15,6 +15,9 @@ pub(super) fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
         if finding.unseen_caller {
             line += " (no caller in sight)";
         }
+        if finding.unconfirmed {
+            line += " (unconfirmed)";
+        }
         writeln!(out, "{} [{}]", words::inert(&line), finding.rule)?;
     }
     for root in report.inconclusive {

@@ -52,7 +52,7 @@ fn finding<'a>(finding: &'a Finding, sources: &Sources) -> Group<'a> {
         notes.push(Level::NOTE.no_name().message(lines.join("\n")));
     }
     notes.extend(finding.more_counterexamples.then(|| Level::NOTE.message(words::MORE_WAYS)));
-    notes.extend(finding.unseen_caller.then(|| Level::NOTE.message(words::UNSEEN_CALLER)));
+    notes.extend(words::caveats(finding).map(|caveat| Level::NOTE.message(caveat)));
 
     let title = level.primary_title(inert(&finding.message)).id(&finding.rule);
     title.elements(quotes(marks::of(finding, finding.counterexamples.first()), sources)).elements(notes)

@@ -6,7 +6,11 @@ use crate::sources::Sources;
 use crate::spec::Severity;
 
 /// What is said of a finding that fails only for want of a caller.
-pub const UNSEEN_CALLER: &str = "this depends on a caller that is not in the checked code, and may be by design";
+const UNSEEN_CALLER: &str = "this depends on a caller that is not in the checked code, and may be by design";
+
+/// What is said of a finding that no exact walk has seen.
+const UNCONFIRMED: &str =
+    "this is unconfirmed: the path runs through more code than could be followed with all its values";
 
 /// What is said of a finding with more counterexamples than are listed.
 pub const MORE_WAYS: &str = "there are more ways to fail; --max-counterexamples lists more of them";
@@ -147,6 +151,11 @@ pub fn step_kind(kind: StepKind) -> &'static str {
         StepKind::Violation => "violation",
         StepKind::End => "end",
     }
+}
+
+/// The reasons to doubt a finding.
+pub fn caveats(finding: &Finding) -> impl Iterator<Item = &'static str> {
+    [finding.unseen_caller.then_some(UNSEEN_CALLER), finding.unconfirmed.then_some(UNCONFIRMED)].into_iter().flatten()
 }
 
 /// The name of a severity.

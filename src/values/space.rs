@@ -23,6 +23,8 @@ pub struct Space {
     pub point: Id,
     terms: FxHashMap<Term, Knowledge>,
     origins: FxHashMap<Var, Test>,
+    /// Where stale values were seen to be equal, by the difference of the objects that they name.
+    same_objects: FxHashMap<Term, Set>,
 }
 
 /// A test that has a variable.
@@ -123,6 +125,11 @@ impl Space {
             BinaryOp::Lt | BinaryOp::Ge => self.within(&difference, Range::new(i128::MIN, -1)),
             _ => self.within(&difference, Range::new(i128::MIN, 0)),
         };
+        if equality && difference.has_lost() && right.as_int().is_none() {
+            for objects in [difference.identity(), right.minus(left).identity()] {
+                self.same_objects.insert(objects, holds.clone());
+            }
+        }
         if matches!(op, BinaryOp::Ne | BinaryOp::Ge | BinaryOp::Gt) { holds.not() } else { holds }
     }
 
@@ -152,6 +159,7 @@ impl Space {
     pub fn must_be_zero(&self, term: &Term) -> Set {
         match factorised(term) {
             _ if term.as_int().is_some() => Set::constant(term.as_int() == Some(0)),
+            _ if self.same_objects.contains_key(term) => self.same_objects[term].clone(),
             Some((unit, factor, constant)) if constant % factor == 0 => self.known_equal(&unit, -constant / factor),
             Some(_) => Set::NONE,
             None => self.known_equal(term, 0),

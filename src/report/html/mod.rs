@@ -124,8 +124,8 @@ fn article(finding: &Finding, sources: &Sources, out: &mut dyn Write) -> io::Res
     writeln!(out, "<article>\n<h4>{}</h4>", Escaped(&finding.message))?;
     let place = sources.place(&finding.location);
     writeln!(out, "<p class=\"where\">{} in <code>{}</code></p>", Escaped(&place), Escaped(&finding.function))?;
-    if finding.unseen_caller {
-        writeln!(out, "<p class=\"remark\">Note: {}.</p>", words::UNSEEN_CALLER)?;
+    for caveat in words::caveats(finding) {
+        writeln!(out, "<p class=\"remark\">Note: {caveat}.</p>")?;
     }
     for (index, way) in finding.counterexamples.iter().enumerate() {
         let (open, lead) = if index == 0 { (" open", "Fails") } else { ("", "Or") };

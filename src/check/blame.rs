@@ -24,6 +24,8 @@ pub(super) struct Blame {
     pub causes: Vec<Site>,
     /// Whether it fails only where the path runs out of callers, and no path does better.
     pub unseen_caller: bool,
+    /// Whether it leaves the rule open in a function that meets it on another path, which is a fault whatever follows.
+    pub is_inconsistent: bool,
 }
 
 /// How a path leaves a function.
@@ -141,6 +143,7 @@ impl<'d> Search<'d> {
             moves: self.moves.clone(),
             ways_out: self.ways_out.clone(),
             unseen_caller: always_open && !holds_in_a_caller && chains.iter().all(|(_, last)| last.at_end.is_some()),
+            is_inconsistent: !always_open && node.fork.is_some(),
             more_chains,
             chains: chains.into_iter().map(|(sites, _)| sites).collect(),
             causes: self.causes(node),

@@ -31,6 +31,9 @@ const CALLER_SHARE: u64 = 10;
 /// A distant caller that a coarse walk can stand in for gets this fraction of the steps that are left.
 const DISTANT_SHARE: u64 = 50;
 
+/// A look at the code next to a call gets this fraction of the coarse budget.
+const NEARBY_SHARE: u64 = 25;
+
 /// The values that a goal can take, over all NESTs.
 pub(super) type Futures = BTreeSet<Truths>;
 
@@ -248,7 +251,8 @@ impl<'e> Decider<'e> {
         key: Key,
         purpose: Purpose,
     ) -> Option<Arc<Walked>> {
-        let (walk, spent) = self.walk(coarse, start, key, purpose, coarse.budget.min(self.steps / 4));
+        let allowed = if purpose == Purpose::Nearby { coarse.budget / NEARBY_SHARE } else { coarse.budget };
+        let (walk, spent) = self.walk(coarse, start, key, purpose, allowed.min(self.steps / 4));
         self.steps -= spent;
         walk.ok()
     }

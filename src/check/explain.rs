@@ -6,7 +6,7 @@ use super::{Counterexample, minimise, trace};
 use crate::bdd::{Assignment, Path, Scope, Set};
 use crate::ctl::{Truth, Truths};
 use crate::est::{Ending, Engine, Exhausted, Leaf, Log, Outcome, Purpose, Room, Start};
-use crate::plan::{Key, Root};
+use crate::plan::{Key, Precision, Root};
 use crate::program::{FunctionId, Site};
 use crate::spec::Mode;
 use crate::values::{Id, Space, Test};
@@ -89,6 +89,9 @@ pub(super) fn explain(
     let is_universal = decider.engine.plan.automaton.is_universal();
     let attempts = if is_universal { [&chains[..], &tree] } else { [&tree, &chains[..]] };
     let (budget, mut trouble) = (decider.engine.budget, None);
+    // In large code, what the callers do adds little to a function that contradicts itself.
+    let is_plain = blame.is_inconsistent && decider.engine.precision != Precision::Exact;
+    let distant = budget / DISTANT_SHARE / if is_plain { DISTANT_SHARE } else { 1 };
     let mut ways_in = |extent, fuel, steps: u64| {
         let is_spare = steps < budget;
         let steps = if is_spare { steps.min(decider.spare_steps) } else { steps };
@@ -100,7 +103,7 @@ pub(super) fn explain(
         let mut ways = Vec::new();
         for &extent in extents {
             let is_near = matches!(extent, Extent::Chain(chain) if chain.len() == blame.moves.len());
-            match ways_in(extent, FUEL, if is_near { budget / 2 } else { budget / DISTANT_SHARE }) {
+            match ways_in(extent, FUEL, if is_near { budget / 2 } else { distant }) {
                 Ok(found) => ways.extend(found),
                 Err(exhausted) => trouble = Some(exhausted),
             }
@@ -171,7 +174,7 @@ impl Explainer<'_, '_> {
                 .minus(&given.and(&Set::all(&chosen.iter().map(|&index| choices[index].clone()).collect::<Vec<_>>())));
 
             if !ways.iter().any(|known| path.repeats(plan.program, &chosen, known)) {
-                ways.push(path.counterexample(plan.program, &chosen, &self.blame.causes));
+                ways.push(path.counterexample(plan.program, &chosen, self.blame));
             }
             if ways.len() > 2 * wanted
                 || ways.len() > wanted && self.scope.usage().nodes - started > self.decider.engine.budget

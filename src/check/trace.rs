@@ -1,5 +1,6 @@
 //! A [`Witness`] is one failing NEST. It gives the choices to minimise, and the trace that a report shows.
 
+use super::blame::Blame;
 use super::explain::{Branching, Twig};
 use super::{Branch, Counterexample, Step, StepKind, Taken, location};
 use crate::bdd::{Assignment, Route, Set};
@@ -91,8 +92,9 @@ impl<'t> Witness<'t> {
         known.branches.iter().all(|branch| made.contains(&erased(branch.clone())))
     }
 
-    /// The counterexample with the choices at `chosen`. `causes` are calls above the root that bring it about.
-    pub fn counterexample(&self, program: &Program, chosen: &[usize], causes: &[Site]) -> Counterexample {
+    /// The counterexample with the choices at `chosen`.
+    pub fn counterexample(&self, program: &Program, chosen: &[usize], blame: &Blame) -> Counterexample {
+        let causes = &blame.causes;
         let mut chosen: Vec<&Choice<'_>> = chosen.iter().map(|&index| &self.choices[index]).collect();
         chosen
             .sort_by_key(|choice| (if self.backwards { usize::MAX - choice.part } else { choice.part }, choice.entry));
@@ -114,16 +116,20 @@ impl<'t> Witness<'t> {
         if self.parts.iter().flat_map(|part| &part.entries).any(|entry| matches!(entry.happening, Happening::Endless)) {
             fold_passes(&mut branches, &mut trace);
         }
-        Counterexample { is_far: self.is_far(program, &chosen), branches, trace }
+        Counterexample { is_far: self.is_far(program, &chosen, blame), branches, trace }
     }
 
-    fn is_far(&self, program: &Program, chosen: &[&Choice<'_>]) -> bool {
-        let parts = &self.parts[..self.traced];
+    fn is_far(&self, program: &Program, chosen: &[&Choice<'_>], blame: &Blame) -> bool {
+        let parts =
+            &self.parts[..if blame.is_inconsistent { self.traced.min(blame.moves.len() + 1) } else { self.traced }];
         let events = parts
             .iter()
             .flat_map(|part| &part.entries)
             .filter(|entry| matches!(entry.happening, Happening::Node | Happening::Summarised));
-        let deciding = chosen.iter().map(|choice| &self.parts[choice.part].entries[choice.entry]);
+        let deciding = chosen
+            .iter()
+            .filter(|choice| choice.part < parts.len())
+            .map(|choice| &self.parts[choice.part].entries[choice.entry]);
         let mut functions: FxHashSet<FunctionId> = parts.iter().map(|part| part.function).collect();
         let mut sites: Vec<Site> = parts.iter().flat_map(|part| part.callers.last().copied()).collect();
         for entry in events.chain(deciding) {
@@ -133,7 +139,7 @@ impl<'t> Witness<'t> {
             functions.extend(entry.calls.iter().map(|site| site.function).chain([entry.function]));
             sites.extend(&entry.calls);
         }
-        parts.iter().any(|part| part.twig.is_cut)
+        !blame.is_inconsistent && parts.iter().any(|part| part.twig.is_cut)
             || sites.iter().any(|&site| program.targets(site).len() > 1)
             || functions.iter().filter(|&&function| !program.effects(function).is_small()).count() > NEAR_FUNCTIONS
     }

@@ -72,9 +72,13 @@ impl<'a> Walker<'a> {
         };
         let mut conditions: Vec<Set> = combinations.iter().map(|own| own.path.exists(is_dead)).collect();
         if self.engine.precision != Precision::Exact && conditions.iter().any(|set| set.size() > THRESHOLD / 2) {
-            // The oldest tests that the rule's state depends on are the likeliest to be made again.
+            // The oldest tests that the rule's state depends on, and those of flags, are the likeliest to be made again.
             let on_watch = |var: &Var| state.watch.iter().any(|(guard, _)| guard.support().binary_search(var).is_ok());
-            let mut kept: Vec<Var> = conditions.iter().flat_map(Set::support).copied().filter(on_watch).collect();
+            let is_flag = |var: &Var| {
+                space.origin(*var).is_some_and(|test| test.term().has_input() && test.term().range() == Range::BOOL)
+            };
+            let mut kept: Vec<Var> =
+                conditions.iter().flat_map(Set::support).copied().filter(|var| on_watch(var) || is_flag(var)).collect();
             kept.sort();
             kept.dedup();
             kept.truncate(KEPT_TESTS);

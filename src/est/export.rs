@@ -148,8 +148,8 @@ impl<'a> Walker<'a> {
             let answer = space.origin(var).and_then(Test::by_default) == Some(true);
             set = if answer { set.and(&Set::of(var)) } else { set.minus(&Set::of(var)) };
         }
-        // A caller is sure to have the values that are handed out, so their tests are kept first.
-        tests.sort_by_key(|&var| !space.origin(var).is_some_and(|test| test.term().has_inner()));
+        // A caller is sure to have the values that are handed out, so their tests are kept first; then the simplest.
+        tests.sort_by_key(|&var| space.origin(var).map(|test| (!test.term().has_inner(), test.term().size())));
         unasked.extend(tests.iter().skip(self.by_precision(TEST_LIMIT)));
         unasked.sort_unstable();
         set = set.exists(|var| unasked.binary_search(&var).is_ok());

@@ -10,7 +10,7 @@ use crate::program::{Class, ClassSet, Flow, FunctionId, Site};
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-/// The most blocks in an arm of a branch that guards one half of a pair.
+/// The most arms, and blocks in an arm, of a branch that guards one half of a pair.
 const ARM_LIMIT: usize = 48;
 /// A callee of up to this weight is walked just to learn whether it halts, as a check of its argument may.
 const CHECK_WEIGHT: u32 = 60;
@@ -112,13 +112,12 @@ impl<'a> Slicer<'a> {
         self.slice.decides[position] && blocks[position].end.targets().iter().filter(|arm| releases(arm)).count() == 1
     }
 
-    /// The branches with an arm that takes the object or gives it back, and then joins the other arm.
+    /// The branches with an arm that takes the object or gives it back, and then joins another arm.
     fn pair_guards(&self, blocks: &[&Block]) -> Vec<usize> {
         let body = self.plan.program.function(self.function);
         let successors = |position: usize| blocks[position].end.targets().into_iter().map(|id| self.flow.position(id));
         let mut guards = Vec::new();
         for position in (0..blocks.len()).filter(|&position| self.slice.decides[position]) {
-            let [first, second] = successors(position).collect::<Vec<_>>()[..] else { continue };
             // The blocks that only one arm leads to, and those that follow them.
             let region = |arm: usize| {
                 let (mut inside, mut next) = (vec![position], BTreeSet::from([arm]));
@@ -137,8 +136,10 @@ impl<'a> Slicer<'a> {
                 }
                 (inside[1..].iter().any(|&block| self.slice.has_events(&(block..block + 1))), exits)
             };
-            let (first, second) = (region(first), region(second));
-            guards.extend(((first.0 || second.0) && !first.1.is_disjoint(&second.1)).then_some(position));
+            let arms: Vec<_> = successors(position).take(ARM_LIMIT).map(region).collect();
+            let joins_another =
+                |own: usize| (0..arms.len()).any(|other| other != own && !arms[own].1.is_disjoint(&arms[other].1));
+            guards.extend((0..arms.len()).any(|own| arms[own].0 && joins_another(own)).then_some(position));
         }
         guards
     }

@@ -242,7 +242,13 @@ impl Memory {
                         touched.unwrap_or_else(|| memory.untouched(base, offset, like.scalar, like.class))
                     };
                     let (a, b) = (cell(self, ours), cell(other, theirs));
-                    Cell { value: merger.cell(&a.value, &b.value), written: a.written || b.written, ..a }
+                    // A variable whose address is passed around is worth as much as any other.
+                    let is_variable = like.class == Class::INDIRECT
+                        && offset == 0
+                        && matches!(base.kind(), Kind::Input(..) | Kind::Object(Object::Local(..)));
+                    let value =
+                        if is_variable { merger.register(&a.value, &b.value) } else { merger.cell(&a.value, &b.value) };
+                    Cell { value, written: a.written || b.written, ..a }
                 });
             }
             Rc::make_mut(&mut joined.regions).insert(base.clone(), Rc::new(region));

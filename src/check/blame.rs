@@ -26,6 +26,8 @@ pub(super) struct Blame {
     pub unseen_caller: bool,
     /// Whether it leaves the rule open in a function that meets it on another path, which is a fault whatever follows.
     pub is_inconsistent: bool,
+    /// Whether each chain ends before the callers do.
+    pub is_cut: bool,
 }
 
 /// How a path leaves a function.
@@ -144,6 +146,7 @@ impl<'d> Search<'d> {
             ways_out: self.ways_out.clone(),
             unseen_caller: always_open && !holds_in_a_caller && chains.iter().all(|(_, last)| last.at_end.is_some()),
             is_inconsistent: !always_open && node.fork.is_some(),
+            is_cut: chains.iter().all(|(_, last)| last.is_cut),
             more_chains,
             chains: chains.into_iter().map(|(sites, _)| sites).collect(),
             causes: self.causes(node),

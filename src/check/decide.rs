@@ -80,6 +80,7 @@ pub(super) struct Exit {
 }
 
 /// What follows one outcome of one function.
+#[derive(Default)]
 pub(super) struct Node {
     pub futures: Futures,
     /// How the goal is shared among the callers; none if it is settled.
@@ -88,6 +89,8 @@ pub(super) struct Node {
     pub callers: Vec<(Site, Level)>,
     /// The verdict at the path's end, if the function is an entry point.
     pub at_end: Option<Truths>,
+    /// Whether that verdict stands in for callers that were not walked.
+    pub is_cut: bool,
     /// Whether it comes about only because of what a caller passes.
     pub needs_caller: bool,
 }
@@ -288,7 +291,7 @@ impl<'e> Decider<'e> {
         self.known.insert(identity, index);
         // A recursion that comes back here, or goes on for too long, is cut.
         let futures = outcome.effect.watch.open().map(|open| open.goal.excused()).into_iter().collect();
-        self.nodes.push(Node { futures, fork: None, callers: Vec::new(), at_end: None, needs_caller: false });
+        self.nodes.push(Node { futures, ..Node::default() });
         let is_recursive =
             self.engine.plan.program.cycles().group(function).len() > 1 || self.route.last() == Some(&function);
         if !is_recursive || self.route.iter().filter(|&&own| own == function).count() <= self.engine.unroll as usize {
@@ -327,18 +330,16 @@ impl<'e> Decider<'e> {
             || by_itself && (unasked || !every_caller && !in_doubt || !arrived || self.is_entry_cycle(function));
         Node {
             futures: possible.then(|| truths.clone()).into_iter().collect(),
-            fork: None,
             callers,
-            at_end: None,
             needs_caller: !by_itself,
+            ..Node::default()
         }
     }
 
     /// Forks into the callers.
     fn go_on(&mut self, function: FunctionId, key: Key, outcome: &Outcome) -> Node {
         let plan = &self.engine.plan;
-        let mut node =
-            Node { futures: Futures::new(), fork: None, callers: Vec::new(), at_end: None, needs_caller: false };
+        let mut node = Node::default();
         let Some(open) = outcome.effect.watch.open() else { return node };
         let fork = plan.automaton.fork(&open.goal);
         let asking = outcome.asking(fork.asked.clone());
@@ -349,12 +350,22 @@ impl<'e> Decider<'e> {
         };
         let (mut fails, mut holds) = (false, false);
         let is_wrapper = self.route.iter().all(|&own| plan.is_wrapper(own) || self.passes_blame_on(own));
-        let (callers, depth) = (self.callers(function), self.depth);
+        let (mut callers, depth) = (self.callers(function), self.depth);
+        let is_hopeless = self.engine.precision != Precision::Exact
+            && plan.counts_pairs
+            && self.route.len() > 1
+            && !is_wrapper
+            && outcome.needs_no_caller()
+            && !plan.may_help_above(function, key);
         let step = |site: &Site| plan.step(*site, function);
-        let is_beyond_horizon = callers.iter().any(|site| depth + step(site) > HORIZON);
-        for site in callers.into_iter().filter(|site| depth + step(site) <= HORIZON) {
+        node.is_cut = callers.iter().any(|site| is_hopeless || depth + step(site) > HORIZON);
+        callers.retain(|site| !is_hopeless && depth + step(site) <= HORIZON);
+        for site in callers {
             self.depth = depth + step(&site);
-            if is_wrapper {
+            // Each way out of the root's function may be a fault of its own.
+            if is_wrapper
+                || self.route.len() == 1 && node.callers.is_empty() && self.engine.precision == Precision::Local
+            {
                 self.steps = self.steps.max(self.engine.budget / CALLER_SHARE);
             } else if fails && !holds && self.engine.precision != Precision::Exact {
                 // The verdict is known. All that other callers can still change is where the finding stands.
@@ -389,7 +400,7 @@ impl<'e> Decider<'e> {
             }
         }
         self.depth = depth;
-        if (!arrived || is_beyond_horizon || self.is_entry_cycle(function)) && outcome.needs_no_caller() {
+        if (!arrived || node.is_cut || self.is_entry_cycle(function)) && outcome.needs_no_caller() {
             node.at_end = asking.effect.at_path_end(plan);
             add(node.at_end.iter().cloned().collect());
         }

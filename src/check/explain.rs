@@ -99,7 +99,7 @@ pub(super) fn explain(
         decider.spare_steps -= if is_spare && ways.is_err() { steps } else { 0 };
         ways
     };
-    for extents in attempts {
+    for extents in attempts.into_iter().filter(|_| !(is_plain && blame.is_cut)) {
         let mut ways = Vec::new();
         for &extent in extents {
             let is_near = matches!(extent, Extent::Chain(chain) if chain.len() == blame.moves.len());
@@ -251,7 +251,10 @@ impl Explainer<'_, '_> {
         let (sites, at_end): (Vec<Site>, _) = match self.extent {
             Extent::Chain(chain) => match chain.get(self.route.len()) {
                 Some(&site) => (vec![site], None),
-                None => (Vec::new(), node.at_end.clone()),
+                None => {
+                    twig.is_cut = node.is_cut;
+                    (Vec::new(), node.at_end.clone())
+                }
             },
             Extent::Stump => match self.blame.moves.get(self.route.len()) {
                 Some(&site) => (vec![site], None),

@@ -17,6 +17,8 @@ const FARTHEST: u8 = 9;
 const SHORT: u32 = 400;
 /// The most objects of one function that are told apart.
 const KEY_LIMIT: usize = 16;
+/// The most functions above another that are searched for a helpful call.
+const CALLER_LIMIT: usize = 256;
 /// How far a surplus of calls is counted.
 const SURPLUS_LIMIT: i8 = 4;
 
@@ -24,6 +26,8 @@ const SURPLUS_LIMIT: i8 = 4;
 pub(super) struct Balance {
     /// The objects of its own watched calls, and of its callees' halves.
     keys: Vec<Key>,
+    /// Those among them for which such a call helps the rule.
+    helped: Vec<Key>,
     halves: Vec<Half>,
 }
 
@@ -80,6 +84,24 @@ impl Plan<'_> {
         self.halves(callee).iter().any(|half| is_watched(half.key))
             || is_short
                 && self.balances.get(&callee).is_some_and(|balance| balance.keys.iter().copied().any(is_watched))
+    }
+
+    /// Whether any function above `function` may do what the rule waits for.
+    pub fn may_help_above(&self, function: FunctionId, key: Key) -> bool {
+        let mut above = IndexSet::from([(function, key)]);
+        let mut next = 0;
+        while let Some(&(callee, key)) = above.get_index(next) {
+            for site in self.callers(callee) {
+                let key = key.at_caller(self.program, site);
+                let helps = |balance: &Balance| balance.helped.iter().any(|own| own.may_equal(key));
+                if above.len() > CALLER_LIMIT || self.balances.get(&site.function).is_some_and(helps) {
+                    return true;
+                }
+                above.insert((site.function, key));
+            }
+            next += 1;
+        }
+        false
     }
 
     /// The atoms that open or close a pair.
@@ -168,7 +190,9 @@ fn balance(plan: &Plan<'_>, function: FunctionId, events: &[Event]) -> Balance {
             own().filter(|event| event.half.is_helpful == is_helpful).map(|event| event.half.distance).min()?;
         Some(Half { key, is_helpful, is_certain, distance })
     };
-    Balance { halves: keys.iter().filter_map(half).collect(), keys }
+    let helped: IndexSet<Key> =
+        events.iter().filter(|event| event.half.is_helpful).map(|event| event.half.key).collect();
+    Balance { helped: helped.into_iter().collect(), halves: keys.iter().filter_map(half).collect(), keys }
 }
 
 /// The least and the most by which the helpful events outnumber the others, over the paths that return.

@@ -68,8 +68,10 @@ struct Explainer<'a, 'e> {
     scope: &'a Scope,
     spaces: FxHashMap<Id, Space>,
     known: FxHashMap<(Id, Outcome), Rc<Branching>>,
-    /// The variables that say which pass the root is in, or what a caller makes equal. They are no choices.
-    selectors: Vec<Set>,
+    /// The variables that say which pass the root is in. They are no choices.
+    passes: Vec<Set>,
+    /// Nor are those that say what a caller makes equal.
+    questions: Vec<Set>,
     route: Vec<FunctionId>,
     steps: u64,
     fuel: u64,
@@ -137,9 +139,9 @@ fn attempt<T>(
     read: impl FnOnce(&Explainer<'_, '_>, &Branching) -> T,
 ) -> Result<T, Exhausted> {
     let (scope, key) = (Scope::enter(), decider.key(root));
-    let (spaces, known, selectors, route) = Default::default();
+    let (spaces, known, passes, questions, route) = Default::default();
     let mut explainer =
-        Explainer { decider, blame, extent, scope: &scope, spaces, known, selectors, route, steps, fuel };
+        Explainer { decider, blame, extent, scope: &scope, spaces, known, passes, questions, route, steps, fuel };
     let tree = explainer.unfold(Start::Root(root), key, Id::default())?;
     let result = read(&explainer, &tree);
     if scope.usage().overflowed { Err(Exhausted::Diagram) } else { Ok(result) }
@@ -165,15 +167,16 @@ impl Explainer<'_, '_> {
         let (plan, mut ways) = (&self.decider.engine.plan, Vec::<Counterexample>::new());
         let started = self.scope.usage().nodes;
         for _ in 0..TRIES * (wanted + 1) {
-            let Some(nest) = failing.pick() else { break };
+            let Some(nest) = self.pick(&failing) else { break };
             let path = trace::Witness::new(tree, &nest, plan.looks_back());
             let given = self.given(&nest);
             let choices = path.choices();
             let chosen = minimise::needed(&holds.and(&given), &choices);
-            failing = failing
-                .minus(&given.and(&Set::all(&chosen.iter().map(|&index| choices[index].clone()).collect::<Vec<_>>())));
-
-            if !ways.iter().any(|known| path.repeats(plan.program, &chosen, known)) {
+            let repeated = ways.iter().find_map(|known| path.repetition(plan.program, &chosen, known));
+            let covered: Vec<Set> =
+                chosen.iter().chain(repeated.iter().flatten()).map(|&index| choices[index].clone()).collect();
+            failing = failing.minus(&given.and(&Set::all(&covered)));
+            if repeated.is_none() {
                 ways.push(path.counterexample(plan.program, &chosen, self.blame));
             }
             if ways.len() > 2 * wanted
@@ -185,12 +188,25 @@ impl Explainer<'_, '_> {
         ways
     }
 
+    /// A NEST that offers the root no pass but its own. Otherwise the way to that pass would seem to decide.
+    fn pick(&self, failing: &Set) -> Option<Assignment> {
+        let nest = failing.pick()?;
+        let (offered, others): (Vec<&Set>, Vec<&Set>) = self.passes.iter().partition(|set| set.contains(&nest));
+        if offered.len() <= 1 {
+            return Some(nest);
+        }
+        let start = failing.and(&Set::all(&others.into_iter().map(Set::not).collect::<Vec<_>>()));
+        let fewer = |nests: Set, pass: &Set| Some(nests.minus(pass)).filter(|rest| !rest.is_none()).unwrap_or(nests);
+        offered.into_iter().rev().fold(start, fewer).pick()
+    }
+
     /// The NESTs that agree with `nest` on all that is no choice.
     fn given(&self, nest: &Assignment) -> Set {
         Set::all(
             &self
-                .selectors
+                .passes
                 .iter()
+                .chain(&self.questions)
                 .map(|set| if set.contains(nest) { set.clone() } else { set.not() })
                 .collect::<Vec<_>>(),
         )
@@ -204,7 +220,8 @@ impl Explainer<'_, '_> {
         let walk = self.decider.engine_at(start).walk(room, start, key, Purpose::Explain(self.fuel))?;
         self.fuel = self.fuel.saturating_sub(before - self.steps);
         let questions = space.tests().filter(|(_, test)| Test::by_default(test).is_some());
-        self.selectors.extend(walk.selectors.into_iter().chain(questions.map(|(var, _)| Set::of(var))));
+        self.questions.extend(questions.map(|(var, _)| Set::of(var)));
+        self.passes.extend(walk.selectors);
         let site = if let Start::Caller { site, .. } = start { Some(site) } else { None };
         let mut branching = Branching { function, site, twigs: Vec::new(), values: Vec::new(), traced: Set::NONE };
         for leaf in walk.leaves {

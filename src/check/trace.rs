@@ -79,17 +79,16 @@ impl<'t> Witness<'t> {
         self.choices.iter().map(|choice| choice.set.clone()).collect()
     }
 
-    /// Whether it makes all choices of a known way to fail, if only in other passes or calls.
-    /// Choices count up to the walk of the last one at `chosen`.
-    pub fn repeats(&self, program: &Program, chosen: &[usize], known: &Counterexample) -> bool {
+    /// The choices by which it repeats a known way to fail, if only in other passes or calls. They count up to the walk
+    /// of the last one at `chosen`.
+    pub fn repetition(&self, program: &Program, chosen: &[usize], known: &Counterexample) -> Option<Vec<usize>> {
         let last = chosen.iter().map(|&index| self.choices[index].part).max().unwrap_or(0);
-        let made: FxHashSet<_> = self
-            .choices
-            .iter()
-            .filter(|choice| choice.part <= last)
-            .map(|choice| erased(self.branch(program, choice)))
+        let others = (0..self.choices.len()).filter(|&index| self.choices[index].part <= last);
+        let made: FxHashMap<_, usize> = others
+            .chain(chosen.iter().copied())
+            .map(|index| (erased(self.branch(program, &self.choices[index])), index))
             .collect();
-        known.branches.iter().all(|branch| made.contains(&erased(branch.clone())))
+        known.branches.iter().map(|branch| made.get(&erased(branch.clone())).copied()).collect()
     }
 
     /// The counterexample with the choices at `chosen`.

@@ -46,6 +46,25 @@ fn a_long_branch_set_is_abridged_in_text_but_whole_in_json() {
 }
 
 #[test]
+fn a_far_finding_that_no_exact_walk_confirms_is_a_note() {
+    let sandbox = sample::with(
+        "static void rest(void) { nap(); }
+void (*const steps[])(void) = {rest, work};
+void f(void) {
+    for (int i = choice(); i--;) for (int j = choice(); j--;) for (int k = choice(); k--;)
+        if (i + j == k) { lock(&m); steps[choice()](); unlock(&m); }
+}",
+    );
+    for (budget, severity, unconfirmed) in [(1_000_000, "warning", false), (100_000, "note", true)] {
+        let report = check(&sandbox, &format!("--format json --budget {budget}")).exits(1).json();
+        let finding = &report["findings"][0];
+        assert_eq!((text(finding, "severity"), &finding["unconfirmed"]), (severity, &json!(unconfirmed)));
+        assert_eq!(list(&finding["counterexamples"][0], "branches").len(), 1, "only the dispatch decides");
+    }
+    assert_has(&check(&sandbox, "--budget 100000").stdout, "this is unconfirmed");
+}
+
+#[test]
 fn a_finding_that_depends_on_an_unseen_caller_says_so_and_comes_last() {
     let sandbox =
         sample::with("void wrapper(void) { lock(&m); }\nvoid f(void) { lock(&m); if (choice()) unlock(&m); }");

@@ -150,3 +150,14 @@ void ok_descriptor_replaces_standard_output(void) {
 }
 
 void ok_descriptor_and_a_field_of_the_same_name(struct log *log, int fd) { log->close(fd); close(fd); }
+
+static FILE *journal;
+static void open_journal(void) { journal = fopen("a", "w"); }
+void ok_stream_in_a_global(void) { open_journal(); }
+
+static void open_log(struct log *log) { log->file = fopen("a", "w"); }
+void ok_owner_closes(void) { struct log log; open_log(&log); if (log.file) fclose(log.file); }
+void bad_owner_forgets(void) {
+    struct log log;
+    open_log(&log); // expect: posix-stream-never-closed
+}

@@ -1,0 +1,30 @@
+#include "bulk.h"
+
+void ok_pointer_is_fetched_again(struct dev *dev) {
+    struct dev *found = rescan(dev);
+    lock(&found->lock);
+    BULK(&found->lock)
+    unlock(&rescan(dev)->lock);
+}
+
+void bad_other_argument(struct dev *dev, struct dev *other) {
+    lock(&dev->lock); // expect: leak
+    BULK(&dev->lock) // expect: leak
+    unlock(&other->lock);
+}
+
+void ok_flag_pairs_up(struct dev *dev) {
+    rescan(dev);
+    if (dev->shared) { lock(&dev->lock); BULK(&dev->lock) }
+    rescan(dev);
+    if (dev->shared) { work(); unlock(&dev->lock); }
+}
+
+void bad_flag_is_rechecked(struct dev *dev) {
+    if (dev->shared) return;
+    rescan(dev);
+    lock(&dev->lock); // expect: leak
+    if (dev->shared) { work(); return; }
+    BULK(&dev->lock)
+    unlock(&dev->lock);
+}

@@ -24,7 +24,7 @@ pub(super) struct Blame {
     pub causes: Vec<Site>,
     /// Whether it fails only where the path runs out of callers, and no path does better.
     pub unseen_caller: bool,
-    /// Whether it leaves the rule open in a function that meets it on another path, which is a fault whatever follows.
+    /// Whether it leaves the rule open in a function that meets it on another path, and no caller ever does.
     pub is_inconsistent: bool,
     /// Whether each chain ends before the callers do.
     pub is_cut: bool,
@@ -145,7 +145,7 @@ impl<'d> Search<'d> {
             moves: self.moves.clone(),
             ways_out: self.ways_out.clone(),
             unseen_caller: always_open && !holds_in_a_caller && chains.iter().all(|(_, last)| last.at_end.is_some()),
-            is_inconsistent: !always_open && node.fork.is_some(),
+            is_inconsistent: !always_open && !holds_in_a_caller && node.fork.is_some(),
             is_cut: chains.iter().all(|(_, last)| last.is_cut),
             more_chains,
             chains: chains.into_iter().map(|(sites, _)| sites).collect(),

@@ -4,16 +4,16 @@
 //! The tree of callers is kept as a graph. Routes that leave a function with the same outcome share one [`Node`], so
 //! the work grows with the functions above the root and not with the routes through them.
 
+use super::budget::Budget;
 use crate::ctl::{Fork, Truth, Truths};
-use crate::est::{Ending, Engine, Exhausted, Outcome, Purpose, Start, Walked};
+use crate::est::{Ending, Engine, Exhausted, Outcome, Start, Walked};
 use crate::ir::{BlockId, Role};
 use crate::plan::{HORIZON, Key, Precision, Root};
 use crate::program::{FunctionId, Site};
 use crate::spec::Mode;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
-use std::sync::Arc;
 
 /// With more outcomes of one function than this, further ones are coarsened.
 const VARIANT_LIMIT: u32 = 16;
@@ -28,29 +28,18 @@ const NEAR_LEVELS: usize = 2;
 /// A wrapper is one root with many uses, so each of its callers gets at least this fraction of the budget.
 const CALLER_SHARE: u64 = 10;
 
-/// A distant caller that a coarse walk can stand in for gets this fraction of the steps that are left.
-const DISTANT_SHARE: u64 = 50;
-
-/// A look at the code next to a call gets this fraction of the coarse budget.
-const NEARBY_SHARE: u64 = 25;
-
 /// The values that a goal can take, over all NESTs.
 pub(super) type Futures = BTreeSet<Truths>;
 
 /// The search from one root.
 pub(super) struct Decider<'e> {
     pub engine: &'e Engine<'e>,
-    /// An engine that may settle a caller more cheaply, and stands in for a distant one that is too costly.
-    coarse: Option<&'e Engine<'e>>,
-    /// The callers in which it has stood in.
-    coarse_sites: FxHashSet<Site>,
+    pub budget: Budget<'e>,
     pub nodes: Vec<Node>,
     /// Why a walk in a caller gave up. Without a failure elsewhere, the root is inconclusive.
     pub trouble: Option<Exhausted>,
     /// The steps that are left for explaining what happens beyond where a finding stands.
     pub spare_steps: u64,
-    /// The choice variables of all walks.
-    pub choices: usize,
     /// Whether the path ends where the root's function does.
     confined: bool,
     known: FxHashMap<(FunctionId, Key, Outcome), usize>,
@@ -59,7 +48,6 @@ pub(super) struct Decider<'e> {
     route: Vec<FunctionId>,
     /// How many steps that route has taken through a tangle.
     depth: u8,
-    steps: u64,
     walks: u32,
     probes: u32,
 }
@@ -98,20 +86,17 @@ pub(super) struct Node {
 impl<'e> Decider<'e> {
     pub fn new(engine: &'e Engine<'e>, coarse: Option<&'e Engine<'e>>) -> Self {
         let (known, variants) = Default::default();
-        let (nodes, route, steps) = (Vec::new(), Vec::new(), engine.budget);
+        let (nodes, route) = (Vec::new(), Vec::new());
         Self {
             engine,
-            coarse,
-            coarse_sites: FxHashSet::default(),
+            budget: Budget::new(engine, coarse),
             nodes,
             trouble: None,
             spare_steps: engine.budget / 2,
-            choices: 0,
             confined: false,
             known,
             variants,
             route,
-            steps,
             depth: 0,
             walks: 0,
             probes: 0,
@@ -126,14 +111,7 @@ impl<'e> Decider<'e> {
 
     /// Whether the code next to a root meets the rule, whichever way its branches go.
     pub fn holds_nearby(&mut self, root: Root) -> bool {
-        let walk = self.walk(self.engine, Start::Root(root), self.key(root), Purpose::Nearby, self.engine.budget).0;
-        walk.is_ok_and(|walk| walk.is_met())
-    }
-
-    /// The engine that has walked from `start`.
-    pub fn engine_at(&self, start: Start<'_>) -> &'e Engine<'e> {
-        let is_coarse = matches!(start, Start::Caller { site, .. } if self.coarse_sites.contains(&site));
-        self.coarse.filter(|_| is_coarse).unwrap_or(self.engine)
+        self.budget.nearby(Start::Root(root), self.key(root)).is_ok_and(|walk| walk.is_met())
     }
 
     /// The key of the object that a root binds.
@@ -199,7 +177,8 @@ impl<'e> Decider<'e> {
 
     fn level(&mut self, start: Start<'_>, key: Key, probe_depth: u32) -> Result<Level, Exhausted> {
         self.walks += 1;
-        let (function, walked) = (start.function(), self.cheapest_walk(start, key)?);
+        let is_distant = self.route.iter().filter(|&&own| !self.engine.plan.has_half(own)).count() > 1;
+        let (function, walked) = (start.function(), self.budget.cheapest(start, key, is_distant)?);
         let Walked { leaves, arrived, .. } = &*walked;
         if self.is_hasty() && !is_uniform(leaves.iter().map(|(outcome, _)| &outcome.effect.ending)) {
             return Err(Exhausted::Unconfirmed);
@@ -209,69 +188,6 @@ impl<'e> Decider<'e> {
             returns: returns.clone(),
         });
         Ok(Level { function, exits: exits.collect(), arrived: *arrived })
-    }
-
-    fn cheapest_walk(&mut self, start: Start<'_>, key: Key) -> Result<Arc<Walked>, Exhausted> {
-        let mut stand_in = None;
-        let is_distant = self.route.iter().filter(|&&own| !self.engine.plan.has_half(own)).count() > 1;
-        if let (Some(coarse), Start::Caller { site, outcome, .. }) = (self.coarse, start)
-            && outcome.effect.watch.open().is_some()
-        {
-            if let Some(walk) = self.coarse_walk(coarse, start, key, Purpose::Nearby)
-                && walk.is_met()
-            {
-                return Ok(walk);
-            }
-            if !self.is_hasty()
-                && let Some(walk) = self.coarse_walk(coarse, start, key, Purpose::Decide)
-            {
-                if walk.is_met() || self.coarse_sites.contains(&site) {
-                    return Ok(walk);
-                }
-                stand_in = Some((site, walk)).filter(|_| is_distant && self.engine.precision == Precision::Local);
-            }
-        }
-        // A caller that is only asked whether it allows a settled outcome is taken to, if that is costly to learn.
-        let is_probe = matches!(start, Start::Caller { outcome, .. } if outcome.effect.watch.open().is_none());
-        let allowed = if stand_in.is_some() || is_probe && self.coarse.is_some() {
-            self.steps / DISTANT_SHARE
-        } else {
-            self.steps
-        };
-        let (walk, spent) = self.walk(self.engine, start, key, Purpose::Decide, allowed);
-        self.steps -= spent;
-        walk.or_else(|exhausted| {
-            let (site, walk) = stand_in.filter(|_| self.steps > 0 && allowed > 0).ok_or(exhausted)?;
-            self.coarse_sites.insert(site);
-            Ok(walk)
-        })
-    }
-
-    fn coarse_walk(
-        &mut self,
-        coarse: &Engine<'_>,
-        start: Start<'_>,
-        key: Key,
-        purpose: Purpose,
-    ) -> Option<Arc<Walked>> {
-        let allowed = if purpose == Purpose::Nearby { coarse.budget / NEARBY_SHARE } else { coarse.budget };
-        let (walk, spent) = self.walk(coarse, start, key, purpose, allowed.min(self.steps / 4));
-        self.steps -= spent;
-        walk.ok()
-    }
-
-    /// Walks with up to `steps`, and also gives the steps spent.
-    fn walk(
-        &mut self,
-        engine: &Engine<'_>,
-        start: Start<'_>,
-        key: Key,
-        purpose: Purpose,
-        steps: u64,
-    ) -> (Result<Arc<Walked>, Exhausted>, u64) {
-        let (walked, spent) = engine.walked(start, key, purpose, steps);
-        self.choices += walked.as_ref().map_or(0, |walked| walked.choices);
-        (walked, spent)
     }
 
     fn node(&mut self, function: FunctionId, key: Key, outcome: &Outcome, probe_depth: u32) -> usize {
@@ -351,12 +267,9 @@ impl<'e> Decider<'e> {
         let (mut fails, mut holds) = (false, false);
         let is_wrapper = self.route.iter().all(|&own| plan.is_wrapper(own) || self.passes_blame_on(own));
         let (mut callers, depth) = (self.callers(function), self.depth);
-        let is_hopeless = self.engine.precision != Precision::Exact
-            && plan.counts_pairs
-            && self.route.len() > 1
-            && !is_wrapper
-            && outcome.needs_no_caller()
-            && !plan.may_help_above(function, key);
+        let may_be_cut = self.engine.precision != Precision::Exact && plan.counts_pairs && !is_wrapper;
+        let nothing_helps = || may_be_cut && outcome.needs_no_caller() && !plan.may_help_above(function, key);
+        let is_hopeless = self.route.len() > 1 && nothing_helps();
         let step = |site: &Site| plan.step(*site, function);
         node.is_cut = callers.iter().any(|site| is_hopeless || depth + step(site) > HORIZON);
         callers.retain(|site| !is_hopeless && depth + step(site) <= HORIZON);
@@ -366,10 +279,10 @@ impl<'e> Decider<'e> {
             if is_wrapper
                 || self.route.len() == 1 && node.callers.is_empty() && self.engine.precision == Precision::Local
             {
-                self.steps = self.steps.max(self.engine.budget / CALLER_SHARE);
+                self.budget.steps = self.budget.steps.max(self.engine.budget / CALLER_SHARE);
             } else if fails && !holds && self.engine.precision != Precision::Exact {
                 // The verdict is known. All that other callers can still change is where the finding stands.
-                self.steps = self.steps.min(self.engine.budget / CALLER_SHARE);
+                self.budget.steps = self.budget.steps.min(self.engine.budget / CALLER_SHARE);
             }
             if self.is_hasty() && (fails || self.trouble.is_some()) {
                 break;
@@ -393,6 +306,7 @@ impl<'e> Decider<'e> {
                         node.callers.push((site, level));
                     }
                 }
+                Err(Exhausted::Steps) if nothing_helps() => node.is_cut = true,
                 Err(exhausted) => {
                     (arrived, self.trouble) = (true, self.trouble.or(Some(exhausted)));
                     add(Futures::from([fork.asked.excused()]));

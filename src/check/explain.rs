@@ -217,7 +217,7 @@ impl Explainer<'_, '_> {
         let (function, before) = (start.function(), self.steps);
         let space = self.spaces.entry(branch).or_default();
         let room = Room { scope: self.scope, space, steps: &mut self.steps };
-        let walk = self.decider.engine_at(start).walk(room, start, key, Purpose::Explain(self.fuel))?;
+        let walk = self.decider.budget.engine_at(start).walk(room, start, key, Purpose::Explain(self.fuel))?;
         self.fuel = self.fuel.saturating_sub(before - self.steps);
         let questions = space.tests().filter(|(_, test)| Test::by_default(test).is_some());
         self.questions.extend(questions.map(|(var, _)| Set::of(var)));

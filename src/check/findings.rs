@@ -23,14 +23,21 @@ pub(super) struct Violation {
     moves: Vec<Site>,
 }
 
-/// Explains the failures of a root. It is inconclusive only if none can be explained.
-pub(super) fn of_root(
-    decider: &mut Decider<'_>,
-    root: Root,
-    blames: Vec<Blame>,
-    wanted: usize,
-) -> Result<Vec<Violation>, Exhausted> {
-    let (mut violations, mut trouble) = (Vec::new(), None);
+/// What is known of one root. It holds if there is neither a violation nor trouble.
+#[derive(Default)]
+pub(super) struct Verdict {
+    pub violations: Vec<Violation>,
+    /// Why there may be violations at other places.
+    pub trouble: Option<Exhausted>,
+    /// The number of choices that it covers.
+    pub choices: usize,
+}
+
+/// Explains the failures of a root.
+pub(super) fn of_root(decider: &mut Decider<'_>, root: Root, blames: Vec<Blame>, wanted: usize) -> Verdict {
+    let (mut violations, mut unexplained) = (Vec::new(), Vec::new());
+    // Each caller of a wrapper is a place of its own, so one that was not walked must not hide behind another's finding.
+    let unwalked = decider.trouble.filter(|_| blames.iter().any(|blame| !blame.moves.is_empty()));
     let mut explained = FxHashMap::<Option<Site>, usize>::default();
     for blame in blames {
         let count = explained.entry(blame.moves.last().copied()).or_default();
@@ -41,12 +48,17 @@ pub(super) fn of_root(
                     root,
                     moves: blame.moves,
                 }),
-                Err(exhausted) => trouble = Some(exhausted),
+                Err(exhausted) => unexplained.push((blame.moves.last().copied(), exhausted)),
             }
             *count += 1;
         }
     }
-    trouble.filter(|_| violations.is_empty()).map_or(Ok(violations), Err)
+    let is_lost = |&(place, exhausted): &(Option<Site>, Exhausted)| {
+        violations.is_empty()
+            || exhausted != Exhausted::Unconfirmed && violations.iter().all(|own| own.moves.last().copied() != place)
+    };
+    let trouble = unexplained.into_iter().find(is_lost).map(|(_, exhausted)| exhausted).or(unwalked);
+    Verdict { violations, trouble, choices: decider.budget.choices }
 }
 
 /// Merges the findings that share a rule, place and object, and leaves out those that yield to another rule's.

@@ -5,7 +5,7 @@
 
 use super::blame::{self, Blame};
 use super::decide::Decider;
-use super::findings::{self, Violation};
+use super::findings::{self, Verdict};
 use super::{Settings, UnknownConstant};
 use crate::est::{Engine, Exhausted};
 use crate::plan::{Plan, Precision, Root};
@@ -32,12 +32,15 @@ pub struct Ladder<'p> {
 /// What the walks of one engine say of a root.
 enum Opinion<'e> {
     Holds { choices: usize },
-    Fails(Box<Decider<'e>>, Vec<Blame>),
+    Fails(Box<Failure<'e>>),
     None(Exhausted),
 }
 
-/// A root's violations, and the number of choices that the verdict covers.
-pub(super) type Verdict = Result<(Vec<Violation>, usize), Exhausted>;
+/// A search in which a root fails.
+struct Failure<'e> {
+    decider: Decider<'e>,
+    blames: Vec<Blame>,
+}
 
 impl<'p> Ladder<'p> {
     /// Fits `rule` to `program`.
@@ -72,88 +75,90 @@ impl<'p> Ladder<'p> {
 
     /// Checks a root, unless it violates `premise`. Up to `wanted` ways to fail are looked for.
     pub(super) fn check(&self, root: Root, premise: Option<&Ladder<'_>>, wanted: usize) -> Verdict {
-        let mut failures = match self.failures(root)? {
-            (failures, choices) if failures.is_empty() => return Ok((Vec::new(), choices)),
-            (failures, _) => failures,
+        let (failure, fallback) = match self.decide(root) {
+            (Opinion::Holds { choices }, _) => return Verdict { choices, ..Verdict::default() },
+            (Opinion::None(exhausted), _) => return Verdict { trouble: Some(exhausted), ..Verdict::default() },
+            (Opinion::Fails(failure), fallback) => (failure, fallback),
         };
         // A premise with no verdict exempts nothing.
-        if premise.is_some_and(|premise| premise.failures(root).is_ok_and(|(failures, _)| !failures.is_empty())) {
-            return Ok((Vec::new(), failures[0].0.choices));
+        if premise.is_some_and(|premise| matches!(premise.decide(root).0, Opinion::Fails(_))) {
+            return Verdict { choices: failure.decider.budget.choices, ..Verdict::default() };
         }
-        let mut verdict = Err(Exhausted::Unconfirmed);
-        while let Some((mut decider, blames)) = failures.pop().filter(|_| verdict.is_err()) {
-            verdict = findings::of_root(&mut decider, root, blames, wanted).map(|found| (found, decider.choices));
+        let explain =
+            |Failure { mut decider, blames }: Failure<'_>| findings::of_root(&mut decider, root, blames, wanted);
+        match (explain(*failure), fallback) {
+            (verdict, Some(coarser)) if verdict.violations.is_empty() => explain(*coarser),
+            (verdict, _) => verdict,
         }
-        verdict
     }
 
-    /// The searches in which a root fails, the most exact last. If it holds there are none, and the choices are given.
-    #[allow(clippy::type_complexity)]
-    fn failures(&self, root: Root) -> Result<(Vec<(Box<Decider<'_>>, Vec<Blame>)>, usize), Exhausted> {
-        let (mut failures, mut last) = (Vec::new(), &self.exact);
+    /// The last word on a root, and a coarser failure to explain if that one cannot be.
+    fn decide(&self, root: Root) -> (Opinion<'_>, Option<Box<Failure<'_>>>) {
         let coarse = self.objects.as_deref();
-        let nearby = || {
-            let mut decider = Decider::new(coarse.filter(|_| matches!(root, Root::Call(_)))?, None);
-            decider.holds_nearby(root).then_some(decider.choices)
-        };
         let is_short = self.plan().program.effects(root.function()).is_small();
-        if let Some(choices) = (!is_short).then(nearby).flatten() {
-            return Ok((failures, choices));
+        if let Some(holds) = (!is_short).then(|| self.nearby(root)).flatten() {
+            return (holds, None);
         }
-        let is_small = match opinion(&self.glance, None, root) {
-            Opinion::Holds { choices } => return Ok((failures, choices)),
-            Opinion::Fails(decider, _) => decider.trouble.is_none(),
-            Opinion::None(_) => false,
+        match opinion(&self.glance, None, root) {
+            holds @ Opinion::Holds { .. } => return (holds, None),
+            Opinion::Fails(failure) if failure.is_complete() => return (opinion(&self.exact, None, root), None),
+            _ => {}
+        }
+        let by_objects = || Some(opinion(coarse?, coarse, root)).filter(|own| matches!(own, Opinion::Holds { .. }));
+        if let Some(holds) = is_short.then(|| self.nearby(root)).flatten().or_else(by_objects) {
+            return (holds, None);
+        }
+        let local = match self.locally(root) {
+            holds @ Opinion::Holds { .. } if coarse.is_some() => return (holds, None),
+            local => local,
         };
-        if !is_small {
-            if let Some(choices) = is_short.then(nearby).flatten() {
-                return Ok((failures, choices));
-            }
-            if let Some(Opinion::Holds { choices }) = coarse.map(|engine| opinion(engine, coarse, root)) {
-                return Ok((failures, choices));
-            }
-            match opinion(&self.local, coarse, root) {
-                Opinion::Holds { choices } if self.objects.is_some() => return Ok((failures, choices)),
-                Opinion::Holds { choices } => {
-                    return Ok(match opinion(&self.second_opinion, None, root) {
-                        Opinion::Fails(decider, blames) => (vec![(decider, blames)], 0),
-                        _ => (failures, choices),
-                    });
-                }
-                Opinion::Fails(decider, blames) if coarse.is_none() => failures.push((decider, blames)),
-                Opinion::Fails(strict, suspected) => match opinion(&self.lenient, coarse, root) {
-                    Opinion::Holds { choices } => return Ok((failures, choices)),
-                    Opinion::Fails(decider, mut blames) => {
-                        blames.retain(|blame| suspected.iter().any(|other| blame.is_in_line_with(other)));
-                        if blames.is_empty() && strict.trouble.is_none() {
-                            return Ok((failures, decider.choices));
-                        }
-                        failures.push(if blames.is_empty() { (strict, suspected) } else { (decider, blames) });
-                    }
-                    Opinion::None(_) => failures.push((strict, suspected)),
-                },
-                Opinion::None(_) => match coarse.map(|_| opinion(&self.lenient, coarse, root)) {
-                    Some(Opinion::Holds { choices }) => return Ok((failures, choices)),
-                    Some(Opinion::Fails(decider, blames)) => failures.push((decider, blames)),
-                    _ => {}
-                },
-            }
-            last = &self.second_opinion;
-        }
-        match opinion(last, coarse.filter(|_| !is_small), root) {
-            Opinion::Holds { choices } => return Ok((Vec::new(), choices)),
+        match (opinion(&self.second_opinion, coarse, root), local) {
+            (Opinion::None(_), local) => (local, None),
             // Where it could not see all callers, it may blame the wrong one.
-            Opinion::Fails(decider, _) if decider.trouble.is_some() && !failures.is_empty() => {}
-            Opinion::Fails(decider, mut blames) => {
-                if let Some((_, suspected)) = failures.first() {
-                    blames.retain(|blame| suspected.iter().any(|other| blame.is_in_line_with(other)));
-                }
-                failures.extend((!blames.is_empty()).then_some((decider, blames)));
-            }
-            Opinion::None(exhausted) if failures.is_empty() => return Err(exhausted),
-            Opinion::None(_) => {}
+            (Opinion::Fails(exact), local @ Opinion::Fails(_)) if !exact.is_complete() => (local, None),
+            (Opinion::Fails(exact), Opinion::Fails(local)) => match exact.shared_with(&local) {
+                Some(shared) => (Opinion::Fails(shared), Some(local)),
+                None => (Opinion::Fails(local), None),
+            },
+            (exact, _) => (exact, None),
         }
-        Ok((failures, 0))
+    }
+
+    /// That the rule holds, if the code next to the root shows it.
+    fn nearby(&self, root: Root) -> Option<Opinion<'_>> {
+        let mut decider = Decider::new(self.objects.as_deref().filter(|_| matches!(root, Root::Call(_)))?, None);
+        decider.holds_nearby(root).then_some(Opinion::Holds { choices: decider.budget.choices })
+    }
+
+    /// What the local walk finds, less what the lenient one does not.
+    fn locally(&self, root: Root) -> Opinion<'_> {
+        let coarse = self.objects.as_deref();
+        let strict = opinion(&self.local, coarse, root);
+        if coarse.is_none() || matches!(strict, Opinion::Holds { .. }) {
+            return strict;
+        }
+        match (opinion(&self.lenient, coarse, root), strict) {
+            (Opinion::None(_), strict) => strict,
+            (Opinion::Fails(lenient), Opinion::Fails(strict)) => {
+                let (choices, is_complete) = (lenient.decider.budget.choices, lenient.is_complete());
+                let otherwise = |strict| if is_complete { Opinion::Holds { choices } } else { Opinion::Fails(strict) };
+                lenient.shared_with(&strict).map_or_else(|| otherwise(strict), Opinion::Fails)
+            }
+            (lenient, _) => lenient,
+        }
+    }
+}
+
+impl Failure<'_> {
+    /// Whether every caller was walked.
+    fn is_complete(&self) -> bool {
+        self.decider.trouble.is_none()
+    }
+
+    /// The part of it that another search has found too, or may have overlooked.
+    fn shared_with(mut self: Box<Self>, other: &Failure<'_>) -> Option<Box<Self>> {
+        self.blames.retain(|own| !other.is_complete() || other.blames.iter().any(|theirs| own.is_in_line_with(theirs)));
+        (!self.blames.is_empty()).then_some(self)
     }
 }
 
@@ -162,9 +167,9 @@ fn opinion<'e>(engine: &'e Engine<'e>, coarse: Option<&'e Engine<'e>>, root: Roo
     let blames = decider.decide(root).map(|level| blame::of_root(&decider, &level));
     let opinion = match blames {
         Ok(blames) if blames.is_empty() => {
-            decider.trouble.map_or(Opinion::Holds { choices: decider.choices }, Opinion::None)
+            decider.trouble.map_or(Opinion::Holds { choices: decider.budget.choices }, Opinion::None)
         }
-        Ok(blames) => Opinion::Fails(Box::new(decider), blames),
+        Ok(blames) => Opinion::Fails(Box::new(Failure { decider, blames })),
         Err(exhausted) => Opinion::None(exhausted),
     };
     let verdict = match &opinion {

@@ -5,6 +5,7 @@
 //! in parallel.
 
 mod blame;
+mod budget;
 mod decide;
 mod explain;
 mod findings;
@@ -59,7 +60,7 @@ pub struct UnknownConstant {
 
 /// What checking one root gave.
 struct Checked {
-    verdict: ladder::Verdict,
+    verdict: findings::Verdict,
     time: Duration,
 }
 
@@ -97,16 +98,14 @@ pub fn run(program: &Program, rules: &[Rule], settings: &Settings) -> Result<Res
             Some(pool) => pool.install(|| roots.par_iter().with_max_len(8).map(check).collect()),
             None => roots.iter().map(check).collect(),
         };
-        stats.nests_log2 = log2_of_sum(checked.iter().filter_map(|root| Some(root.verdict.as_ref().ok()?.1)));
+        stats.nests_log2 =
+            log2_of_sum(checked.iter().filter(|root| root.verdict.trouble.is_none()).map(|root| root.verdict.choices));
         for (root, Checked { verdict, time }) in roots.into_iter().zip(checked) {
             stats.time += time;
-            match verdict {
-                Ok((found, _)) if found.is_empty() => stats.held += 1,
-                Ok((found, _)) => {
-                    stats.violated += 1;
-                    violations.extend(found);
-                }
-                Err(reason) => {
+            match verdict.trouble {
+                None if verdict.violations.is_empty() => stats.held += 1,
+                None => stats.violated += 1,
+                Some(reason) => {
                     stats.inconclusive += 1;
                     let location = location(program, place_of(program, root));
                     results.inconclusive.push(Inconclusive {
@@ -116,6 +115,7 @@ pub fn run(program: &Program, rules: &[Rule], settings: &Settings) -> Result<Res
                     });
                 }
             }
+            violations.extend(verdict.violations);
         }
         results.rules.push(stats);
     }

@@ -23,7 +23,11 @@ impl<'a> Walker<'a> {
                 (self.is_caught(&state, *caught), [*handler, *otherwise], condition)
             }
             Terminator::Switch { value, cases, default, condition } => {
+                if self.log.is_none() && self.falls_freely(frame, value) {
+                    return self.fan_out(frame, position, &end.targets(), state);
+                }
                 let value = self.tested(frame, &mut state, value);
+                let cases = if self.log.is_none() { &merged(frame, cases) } else { cases };
                 return self.switch(frame, position, &value, (cases, *default), condition, &state);
             }
             Terminator::Goto(target) => return self.go(frame, position, *target, state),
@@ -68,9 +72,30 @@ impl<'a> Walker<'a> {
         [yes, no]
     }
 
+    /// Whether a test of `value` is not followed.
+    fn falls_freely(&self, frame: &Frame<'a>, value: &Expr) -> bool {
+        self.engine.precision == Precision::Objects && !frame.slice.computes_all(value)
+    }
+
+    /// Lets a state go to any of `targets`, with a choice only among those that differ for the rule.
+    fn fan_out(&mut self, frame: &mut Frame<'a>, position: usize, targets: &[BlockId], state: State) {
+        let mut targets = targets.to_vec();
+        targets.sort_by_key(|&target| frame.landing(target));
+        targets.dedup_by_key(|&mut target| frame.landing(target));
+        let (point, mut rest) = (self.here, Some(state));
+        for (index, &target) in targets.iter().enumerate() {
+            let Some(state) = rest.take() else { break };
+            let set =
+                if index + 1 == targets.len() { Set::ALL } else { self.room.space.choice(point.then(("arm", index))) };
+            let chosen;
+            (chosen, rest) = state.split(&set);
+            chosen.into_iter().for_each(|state| self.go(frame, position, target, state));
+        }
+    }
+
     /// The value that a branch tests, as far as the walk follows it.
     fn tested(&mut self, frame: &Frame<'a>, state: &mut State, value: &Expr) -> Value {
-        if self.engine.precision == Precision::Objects && !frame.slice.computes_all(value) {
+        if self.falls_freely(frame, value) {
             return self.unknown(Scalar::Opaque);
         }
         let is_pointer = matches!(value, Expr::Load { scalar: Scalar::Pointer, .. });
@@ -114,4 +139,16 @@ impl<'a> Walker<'a> {
             }
         })
     }
+}
+
+/// The cases of a `switch`, with neighbours joined that do not differ for the rule.
+fn merged(frame: &Frame<'_>, cases: &[Case]) -> Vec<Case> {
+    let mut cases = cases.to_vec();
+    cases.sort_by_key(|case| case.low);
+    cases.dedup_by(|next, case| {
+        let joins = case.high + 1 == next.low && frame.landing(case.target) == frame.landing(next.target);
+        case.high = if joins { next.high } else { case.high };
+        joins
+    });
+    cases
 }

@@ -9,8 +9,10 @@ use super::state::State;
 use super::walk::{Frame, Walker};
 use crate::bdd::{Path, Set, Var};
 use crate::plan::Precision;
-use crate::values::{Guarded, Id, Kind, Range, Term, Value};
+use crate::values::{Guarded, Id, Kind, Range, Term, Test, Value};
+use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
+use std::collections::BTreeSet;
 
 /// The size of a guard, in nodes, from which a state is first compacted.
 pub(super) const THRESHOLD: usize = 48;
@@ -72,16 +74,7 @@ impl<'a> Walker<'a> {
         };
         let mut conditions: Vec<Set> = combinations.iter().map(|own| own.path.exists(is_dead)).collect();
         if self.engine.precision != Precision::Exact && conditions.iter().any(|set| set.size() > THRESHOLD / 2) {
-            // The oldest tests that the rule's state depends on, and those of flags, are the likeliest to be made again.
-            let on_watch = |var: &Var| state.watch.iter().any(|(guard, _)| guard.support().binary_search(var).is_ok());
-            let is_flag = |var: &Var| {
-                space.origin(*var).is_some_and(|test| test.term().has_input() && test.term().range() == Range::BOOL)
-            };
-            let mut kept: Vec<Var> =
-                conditions.iter().flat_map(Set::support).copied().filter(|var| on_watch(var) || is_flag(var)).collect();
-            kept.sort();
-            kept.dedup();
-            kept.truncate(KEPT_TESTS);
+            let kept = self.worth_keeping(&state, &conditions);
             conditions.iter_mut().for_each(|set| *set = set.exists(|var| !kept.contains(&var)));
         }
 
@@ -101,6 +94,28 @@ impl<'a> Walker<'a> {
         // Where little could be dropped, trying again soon would not pay.
         self.compaction_threshold = THRESHOLD.max(2 * largest_guard(&state));
         state
+    }
+
+    /// The tests that are likeliest to be made again: the oldest that the rule's state depends on, and those of its
+    /// handles and of flags. Then those of the one input that is tested most, as the value of a `switch` is.
+    fn worth_keeping(&self, state: &State, conditions: &[Set]) -> Vec<Var> {
+        let term = |var: Var| self.room.space.origin(var).map(Test::term);
+        let is_telling = |term: &Term| {
+            let mut handles = state.watch.items().filter_map(Watch::binding).flatten();
+            term.has_input() && term.range() == Range::BOOL || handles.any(|handle| handle == term)
+        };
+        let on_watch = |var: Var| state.watch.iter().any(|(guard, _)| guard.support().binary_search(&var).is_ok());
+        let all: BTreeSet<Var> = conditions.iter().flat_map(Set::support).copied().collect();
+        let mut by_input = IndexMap::<&Term, Vec<Var>>::new();
+        for &var in &all {
+            term(var)
+                .filter(|term| !term.has_inner())
+                .into_iter()
+                .for_each(|term| by_input.entry(term).or_default().push(var));
+        }
+        let switched = by_input.into_values().max_by_key(Vec::len).filter(|tests| tests.len() > 2);
+        let telling = all.into_iter().filter(|&var| on_watch(var) || term(var).is_some_and(is_telling));
+        telling.take(KEPT_TESTS).chain(switched.into_iter().flatten()).collect()
     }
 
     /// Disjoint sets, one within each of `conditions`, that cover them all. Fresh choices decide where they overlap.

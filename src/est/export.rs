@@ -20,8 +20,10 @@ use std::sync::Arc;
 const EFFECT_LIMIT: [usize; 3] = [4, 6, 12];
 /// The most writes in one effect.
 const WRITE_LIMIT: [usize; 3] = [0, 8, 32];
-/// The most tests of values, and the most questions to a caller, in one condition.
+/// The most values that are tested, and the most questions to a caller, in one condition.
 const TEST_LIMIT: [usize; 3] = [4, 6, 16];
+/// How many more tests than values a condition may have.
+const SWITCH_TESTS: usize = 32;
 /// The most effects that one is split into by writes that vary on their own.
 const SPLIT_LIMIT: usize = 6;
 /// A walk that explains keeps up to this many paths apart, so that each is held against the callers by itself.
@@ -150,7 +152,13 @@ impl<'a> Walker<'a> {
         }
         // A caller is sure to have the values that are handed out, so their tests are kept first; then the simplest.
         tests.sort_by_key(|&var| space.origin(var).map(|test| (!test.term().has_inner(), test.term().size())));
-        unasked.extend(tests.iter().skip(self.by_precision(TEST_LIMIT)));
+        // One case of a `switch` takes several tests of its value.
+        let (most, mut values, mut count) = (self.by_precision(TEST_LIMIT), IndexSet::new(), 0);
+        for var in tests {
+            let is_kept = values.insert_full(space.origin(var).map(Test::term)).0 < most && count < most + SWITCH_TESTS;
+            count += usize::from(is_kept);
+            unasked.extend((!is_kept).then_some(var));
+        }
         unasked.sort_unstable();
         set = set.exists(|var| unasked.binary_search(&var).is_ok());
         set.diagram().map(|&var| exported(var).expect("all other variables are quantified away"))

@@ -162,8 +162,10 @@ impl<'a> Walker<'a> {
         let goal = automaton.advance(&open.goal, &letter);
         self.apply_writes(call, &outcome.effect, &imported, &mut state);
         for (guard, binding) in imported.binding.on(&state.path).iter() {
-            let Some(mut state) = state.within(&guard) else { continue };
-            if !self.plan.binds_results() {
+            let is_real = !binding.iter().any(Term::is_behind_null);
+            let Some(mut state) = state.within(&guard).filter(|_| is_real) else { continue };
+            if self.plan.anchors.iter().all(|&(atom, _)| self.plan.pattern(atom).is_none_or(|own| own.result.is_none()))
+            {
                 let Some(valid) = self.assume_objects(None, binding, state) else { continue };
                 state = valid;
             }

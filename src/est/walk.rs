@@ -287,7 +287,7 @@ impl<'a> Walker<'a> {
     /// Sends an exception on to `landing`, or out of the function.
     pub fn unwind(&mut self, frame: &mut Frame<'a>, landing: Option<BlockId>, state: State) {
         match landing {
-            Some(block) => frame.wait(frame.slice.landing(frame.flow.position(block)), state),
+            Some(block) => frame.wait(frame.landing(block), state),
             None => frame.throws.push(state),
         }
     }
@@ -302,7 +302,7 @@ impl<'a> Walker<'a> {
     }
 
     pub fn go(&mut self, frame: &mut Frame<'a>, from: usize, target: BlockId, state: State) {
-        self.jump(frame, from, frame.slice.landing(frame.flow.position(target)), state);
+        self.jump(frame, from, frame.landing(target), state);
     }
 
     fn jump(&mut self, frame: &mut Frame<'a>, from: usize, to: usize, state: State) {
@@ -313,6 +313,11 @@ impl<'a> Walker<'a> {
 }
 
 impl Frame<'_> {
+    /// The position of the first block that matters from `block` on.
+    pub fn landing(&self, block: BlockId) -> usize {
+        self.slice.landing(self.flow.position(block))
+    }
+
     fn wait(&mut self, position: usize, mut state: State) {
         state.registers.retain(|&(local, _)| self.flow.is_live(local, position));
         let wanted = if (self.entry.0..self.last_chance).contains(&position) {

@@ -306,7 +306,13 @@ impl Space {
             }
             // The number in the gap with the most trailing zeros is the next node down in the tree.
             let pivot = if low < 0 && high > 0 { 0 } else { (high - 1) & !0 << (low ^ (high - 1)).ilog2() };
-            self.plain_cut(term, pivot, &Set::NONE);
+            // Most numbers are small, so the tree is only as high as they need.
+            let reach = 1i128 << (number.abs().max(32).ilog2() + 2);
+            self.plain_cut(
+                term,
+                if pivot.abs() > reach && low < reach && high > -reach { reach * pivot.signum() } else { pivot },
+                &Set::NONE,
+            );
         }
     }
 

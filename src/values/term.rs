@@ -10,6 +10,9 @@ use std::sync::Arc;
 /// Functions and class tags are numbers from here up, so that a dispatch is a test like any other.
 const FIRST_TAG: i128 = 0x5a5a << 40;
 
+/// A field at an address below this was reached through a null pointer.
+const NULL_PAGE: i128 = 4096;
+
 /// One value. It belongs to no walk, and can be shared between threads.
 #[derive(Clone, Debug)]
 pub struct Term(Arc<Node>);
@@ -84,7 +87,6 @@ pub enum Input {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Id(u64);
 
-#[derive(Debug)]
 struct Node {
     kind: Kind,
     hash: u64,
@@ -206,6 +208,13 @@ impl Term {
     /// Whether it depends on anything that the walk has lost track of.
     pub fn has_lost(&self) -> bool {
         self.0.has_lost
+    }
+
+    /// Whether it was read through a null pointer. A path that does so goes no further.
+    pub fn is_behind_null(&self) -> bool {
+        let is_null = |address: &Term| address.as_int().is_some_and(|address| (0..NULL_PAGE).contains(&address));
+        matches!(self.kind(), Kind::Initial(address, _, class) if is_null(address) && *class != Class::INDIRECT)
+            || self.kind().children().any(Term::is_behind_null)
     }
 
     /// Whether it means the same in every function.
@@ -406,6 +415,12 @@ impl Kind {
             },
             Kind::Same(..) => Range::BOOL,
         }
+    }
+}
+
+impl std::fmt::Debug for Node {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.kind.fmt(out)
     }
 }
 

@@ -1,0 +1,91 @@
+//! The [`Budget`] of one root: which engine walks each function, and on how many steps.
+
+use crate::est::{Engine, Exhausted, Purpose, Start, Walked};
+use crate::plan::{Key, Precision};
+use crate::program::Site;
+use rustc_hash::FxHashSet;
+use std::sync::Arc;
+
+/// A caller that can be done without gets this fraction of the steps that are left.
+const DISTANT_SHARE: u64 = 50;
+/// A look at the code next to a call gets this fraction of the coarse budget.
+const NEARBY_SHARE: u64 = 25;
+
+type Attempt = Result<Arc<Walked>, Exhausted>;
+
+/// Spends the budget of one root.
+pub(super) struct Budget<'e> {
+    /// The steps that are left.
+    pub steps: u64,
+    /// The choice variables of all walks.
+    pub choices: usize,
+    engine: &'e Engine<'e>,
+    /// An engine that may settle a caller more cheaply, and stands in for a distant one that is too costly.
+    coarse: Option<&'e Engine<'e>>,
+    /// The callers that it has failed to settle.
+    unsettled: FxHashSet<Site>,
+    /// The callers in which it has stood in.
+    stood_in: FxHashSet<Site>,
+}
+
+impl<'e> Budget<'e> {
+    pub fn new(engine: &'e Engine<'e>, coarse: Option<&'e Engine<'e>>) -> Self {
+        let (unsettled, stood_in) = Default::default();
+        Self { steps: engine.budget, choices: 0, engine, coarse, unsettled, stood_in }
+    }
+
+    /// The engine that has walked from `start`.
+    pub fn engine_at(&self, start: Start<'_>) -> &'e Engine<'e> {
+        let is_coarse = matches!(start, Start::Caller { site, .. } if self.stood_in.contains(&site));
+        self.coarse.filter(|_| is_coarse).unwrap_or(self.engine)
+    }
+
+    /// Budget the code next to `start`.
+    pub fn nearby(&mut self, start: Start<'_>, key: Key) -> Attempt {
+        self.walk(self.engine, start, key, Purpose::Nearby, self.steps)
+    }
+
+    /// Budget from `start` with the coarse engine if that settles it, and otherwise with the root's own.
+    pub fn cheapest(&mut self, start: Start<'_>, key: Key, is_distant: bool) -> Attempt {
+        let (Some(coarse), Start::Caller { site, outcome, .. }) = (self.coarse, start) else {
+            return self.walk(self.engine, start, key, Purpose::Decide, self.steps);
+        };
+        // A caller that is only asked whether it allows a settled outcome is taken to, if that is costly to learn.
+        if outcome.effect.watch.open().is_none() {
+            return self.walk(self.engine, start, key, Purpose::Decide, self.steps / DISTANT_SHARE);
+        }
+        let coarsely = |budget: &mut Self, purpose, most: u64| {
+            budget.walk(coarse, start, key, purpose, most.min(budget.steps / 4))
+        };
+        if self.stood_in.contains(&site) {
+            return coarsely(self, Purpose::Decide, coarse.budget);
+        }
+        if !self.unsettled.contains(&site) {
+            let attempts = [(Purpose::Nearby, coarse.budget / NEARBY_SHARE), (Purpose::Decide, coarse.budget)];
+            for (purpose, most) in
+                attempts.into_iter().take(if self.engine.precision == Precision::Objects { 1 } else { 2 })
+            {
+                if let Some(walk) = coarsely(self, purpose, most).ok().filter(|walk| walk.is_met()) {
+                    return Ok(walk);
+                }
+            }
+            self.unsettled.insert(site);
+        }
+        if is_distant && self.engine.precision == Precision::Local {
+            let own = self.walk(self.engine, start, key, Purpose::Decide, self.steps / DISTANT_SHARE);
+            let walk = own
+                .or_else(|_| coarsely(self, Purpose::Decide, coarse.budget).inspect(|_| self.stood_in.extend([site])));
+            if walk.is_ok() {
+                return walk;
+            }
+        }
+        self.walk(self.engine, start, key, Purpose::Decide, self.steps)
+    }
+
+    fn walk(&mut self, engine: &Engine<'_>, start: Start<'_>, key: Key, purpose: Purpose, most: u64) -> Attempt {
+        let (walked, spent) = engine.walked(start, key, purpose, most);
+        self.steps -= spent;
+        self.choices += walked.as_ref().map_or(0, |walked| walked.choices);
+        walked
+    }
+}

@@ -5,6 +5,7 @@
 //! whose owner must ask [`Scope::usage`] before trusting any result.
 
 mod path;
+mod runs;
 mod scope;
 
 pub use path::{Path, Route};

@@ -3,6 +3,7 @@
 //! One diagram would be copied whole at every branch, which is quadratic in a long function. With a list, a branch
 //! adds one factor, and a join looks only at the factors since its two sides parted.
 
+use super::runs::Runs;
 use super::{Assignment, Set, Var, balanced};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
@@ -26,8 +27,8 @@ struct Link {
     factor: Set,
     /// The factor and all earlier ones that share a variable with it, directly or not: all that is known of these.
     context: Set,
-    /// The variables of those factors, oldest first.
-    vars: Vec<Var>,
+    /// The variables of those factors.
+    vars: Runs,
     length: usize,
     /// The youngest variable of this and all earlier factors.
     youngest: Option<Var>,
@@ -56,9 +57,7 @@ impl Path {
             Some(self.clone())
         } else {
             let youngest = self.0.as_ref().and_then(|link| link.youngest).max(set.support().last().copied());
-            let mut vars: Vec<Var> = related.iter().flat_map(|link| &link.vars).chain(set.support()).copied().collect();
-            vars.sort();
-            vars.dedup();
+            let vars = Runs::union(set.support(), related.iter().map(|link| &link.vars));
             let (parent, length) = (self.clone(), self.length() + 1);
             Some(Path(Some(Rc::new(Link { parent, factor: set.clone(), context, vars, length, youngest }))))
         }
@@ -76,7 +75,7 @@ impl Path {
 
     /// Whether the last factor is related to `set`.
     pub fn last_step_bears_on(&self, set: &Set) -> bool {
-        self.0.as_ref().is_some_and(|link| link.vars.iter().rev().any(|var| set.support().binary_search(var).is_ok()))
+        self.0.as_ref().is_some_and(|link| set.support().iter().any(|&var| link.vars.contains(var)))
     }
 
     /// The union of two disjoint paths, and a set that tells them apart: it holds on `self` and not on `other`.
@@ -118,8 +117,8 @@ impl Path {
         let mut seen = rustc_hash::FxHashSet::default();
         let mut parts = Vec::new();
         for link in self.links() {
-            if !seen.contains(&link.vars[0]) {
-                seen.extend(link.vars.iter().copied());
+            if link.vars.indices().next().is_some_and(|first| !seen.contains(&first)) {
+                seen.extend(link.vars.indices());
                 parts.push(link.context.exists(&forget));
             }
         }
@@ -141,7 +140,7 @@ impl Path {
                 break;
             }
             let before = open.len();
-            open.retain(|var| link.vars.binary_search(var).is_err());
+            open.retain(|&var| !link.vars.contains(var));
             if open.len() < before {
                 related.push(link);
             }

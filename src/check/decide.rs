@@ -180,7 +180,8 @@ impl<'e> Decider<'e> {
         let is_distant = self.route.iter().filter(|&&own| !self.engine.plan.has_half(own)).count() > 1;
         let (function, walked) = (start.function(), self.budget.cheapest(start, key, is_distant)?);
         let Walked { leaves, arrived, .. } = &*walked;
-        if self.is_hasty() && !is_uniform(leaves.iter().map(|(outcome, _)| &outcome.effect.ending)) {
+        let goes_on = self.engine.plan.callers(function).next().is_some();
+        if self.is_hasty() && goes_on && !is_uniform(leaves.iter().map(|(outcome, _)| &outcome.effect.ending)) {
             return Err(Exhausted::Unconfirmed);
         }
         let exits = leaves.iter().map(|(outcome, returns)| Exit {

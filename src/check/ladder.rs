@@ -9,7 +9,7 @@ use super::findings::{self, Verdict};
 use super::{Settings, UnknownConstant};
 use crate::est::{Engine, Exhausted};
 use crate::plan::{Plan, Precision, Root};
-use crate::program::Program;
+use crate::program::{FunctionId, Program};
 use crate::spec::{Mode, Rule};
 use std::sync::Arc;
 
@@ -104,6 +104,12 @@ impl<'p> Ladder<'p> {
             Opinion::Fails(failure) if failure.is_complete() => return (opinion(&self.exact, None, root), None),
             _ => {}
         }
+        // A function by itself, with no loop, gains nothing from coarser walks that it does not lose by their number.
+        if self.is_plain(root.function())
+            && let verdict @ (Opinion::Holds { .. } | Opinion::Fails(_)) = opinion(&self.exact, None, root)
+        {
+            return (verdict, None);
+        }
         let by_objects = || Some(opinion(coarse?, coarse, root)).filter(|own| matches!(own, Opinion::Holds { .. }));
         if let Some(holds) = is_short.then(|| self.nearby(root)).flatten().or_else(by_objects) {
             return (holds, None);
@@ -122,6 +128,13 @@ impl<'p> Ladder<'p> {
             },
             (exact, _) => (exact, None),
         }
+    }
+
+    fn is_plain(&self, function: FunctionId) -> bool {
+        let (plan, program) = (self.plan(), self.plan().program);
+        program.flow(function).loops.is_empty()
+            && plan.callers(function).next().is_none()
+            && program.calls(function).all(|(site, _)| plan.bodies(site).next().is_none())
     }
 
     /// That the rule holds, if the code next to the root shows it.

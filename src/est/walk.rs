@@ -18,6 +18,9 @@ use std::sync::Arc;
 /// This many BDD nodes cost as much as one step.
 const NODES_PER_STEP: u64 = 8;
 
+/// A function gets the budget once more for each time that it has this many blocks and instructions.
+const LONG_FUNCTION: u64 = 2000;
+
 pub(super) type Step<T = ()> = Result<T, Exhausted>;
 
 /// One walk.
@@ -58,7 +61,11 @@ pub(super) struct Walker<'a> {
     pub here: Id,
     /// The size of a guard from which a state is compacted.
     pub compaction_threshold: usize,
+    /// How many steps count as one, so that the budget grows with a very long function.
+    discount: u64,
     nodes_charged: u64,
+    /// The work that makes no whole step yet, in nodes.
+    unpaid: u64,
 }
 
 /// One run of one function.
@@ -95,6 +102,8 @@ impl<'a> Walker<'a> {
             plan: &engine.plan,
             program: engine.plan.program,
             nodes_charged: room.scope.usage().nodes,
+            discount: 1,
+            unpaid: 0,
             room,
             start,
             key,
@@ -149,7 +158,9 @@ impl<'a> Walker<'a> {
             frame.returns.push((BlockId::default(), state));
             return Ok(());
         }
-        if !self.calls.is_empty() {
+        if self.calls.is_empty() {
+            self.discount = 1 + (frame.flow.size + frame.flow.order.len()) as u64 / LONG_FUNCTION;
+        } else {
             (frame.entry_path, frame.older_variables) = (state.path.clone(), self.room.scope.variables());
         }
         frame.pending.insert(frame.slice.landing(frame.entry.0), vec![state]);
@@ -242,11 +253,12 @@ impl<'a> Walker<'a> {
 
     /// Counts work against the budget.
     pub fn spend(&mut self, steps: u64) -> Step {
-        let usage = self.room.scope.usage();
-        let for_nodes = (usage.nodes - self.nodes_charged) / NODES_PER_STEP;
-        self.nodes_charged += for_nodes * NODES_PER_STEP;
-        self.fuel = self.fuel.saturating_sub(steps + for_nodes);
-        let left = self.room.steps.checked_sub(steps + for_nodes);
+        let (usage, price) = (self.room.scope.usage(), NODES_PER_STEP * self.discount);
+        self.unpaid += steps * NODES_PER_STEP + usage.nodes - std::mem::replace(&mut self.nodes_charged, usage.nodes);
+        let due = self.unpaid / price;
+        self.unpaid %= price;
+        self.fuel = self.fuel.saturating_sub(due);
+        let left = self.room.steps.checked_sub(due);
         *self.room.steps = left.unwrap_or(0);
         match () {
             _ if left.is_none() => Err(Exhausted::Steps),

@@ -11,6 +11,8 @@ use std::collections::BTreeMap;
 
 /// With more cuts than this in a term's values, new ones are placed as in a binary tree, which keeps each set small.
 const LINEAR_CUTS: usize = 12;
+/// With more cuts than this, a further test for equality is related only to the same test.
+const MOST_CUTS: usize = 400;
 /// How many earlier tests are consulted for what they imply about a new one of another kind.
 const CONSULTED: usize = 12;
 
@@ -121,6 +123,9 @@ impl Space {
         let equality = matches!(op, BinaryOp::Eq | BinaryOp::Ne);
         let holds = match op {
             _ if equality && left.object().zip(right.object()).is_some_and(|(a, b)| a != b) => Set::NONE,
+            _ if equality && self.is_crowded(left, right) => {
+                self.is_true(&Term::new(Kind::Op(BinaryOp::Eq, left.clone(), right.clone(), Scalar::Bool)))
+            }
             _ if equality => self.equals(&difference, 0),
             BinaryOp::Lt | BinaryOp::Ge => self.within(&difference, Range::new(i128::MIN, -1)),
             _ => self.within(&difference, Range::new(i128::MIN, 0)),
@@ -164,6 +169,12 @@ impl Space {
             Some(_) => Set::NONE,
             None => self.known_equal(term, 0),
         }
+    }
+
+    /// Whether `term` has been compared with too many numbers to relate it to one more.
+    fn is_crowded(&self, term: &Term, number: &Term) -> bool {
+        let known = self.terms.get(term).filter(|known| known.cuts.len() > MOST_CUTS).zip(number.as_int());
+        known.is_some_and(|(known, number)| !known.points.contains_key(&number) && !known.cuts.contains_key(&number))
     }
 
     fn equals(&mut self, term: &Term, number: i128) -> Set {

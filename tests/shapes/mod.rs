@@ -27,13 +27,18 @@ impl Shape {
 }
 
 /// All families.
-pub const ALL: [Shape; 11] = [
+pub const ALL: [Shape; 12] = [
     Shape { name: "early exits", size: 1000, findings: &["leak"], body: |n| exits(n, |_| "choice()".into()) },
     Shape {
         name: "early exits on one value",
         size: 1000,
         findings: &["leak"],
         body: |n| exits(n, |i| format!("code == {i}")),
+    },
+    Shape {
+        name: "early exits on scattered codes", size: 100,
+        findings: &["leak"],
+        body: |n| exits(n, |i| format!("code == {}", i * 7919 % 100_003)),
     },
     Shape { name: "ladder of calls", size: 20, findings: &[], body: |n| ladder(n, "unlock(&m); work(); lock(&m);") },
     Shape { name: "ladder with a fault at its foot", size: 20, findings: &["sleep"], body: |n| ladder(n, "nap();") },

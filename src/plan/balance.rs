@@ -118,10 +118,7 @@ impl Plan<'_> {
 pub(super) fn of_all(plan: &Plan<'_>) -> FxHashMap<FunctionId, Balance> {
     let program = plan.program;
     let ranked = |function| (program.recursions().rank(function), function);
-    let has_own = |&function: &FunctionId| {
-        program.calls(function).any(|(site, call)| !plan.all_candidates(site, call).is_empty())
-    };
-    let mut open: BTreeSet<_> = program.function_ids().filter(has_own).map(ranked).collect();
+    let mut open: BTreeSet<_> = plan.events.keys().map(|site| ranked(site.function)).collect();
     let (mut all, mut visits) = (FxHashMap::<FunctionId, Balance>::default(), FxHashMap::<FunctionId, u8>::default());
     while let Some((_, function)) = open.pop_first() {
         *visits.entry(function).or_default() += 1;

@@ -51,6 +51,7 @@ pub struct Plan<'p> {
     /// Whether the rule watches no calls but those of its pairs.
     pub counts_pairs: bool,
     balances: FxHashMap<FunctionId, balance::Balance>,
+    events: reach::Events,
     reach: FxHashMap<FunctionId, reach::Reaches>,
     slices: RwLock<FxHashMap<(FunctionId, Demand), Arc<Slice>>>,
 }
@@ -109,6 +110,7 @@ impl<'p> Plan<'p> {
             nameless: atoms.filter(|&atom| is_nameless(&automaton.atoms[atom])).collect(),
             counts_pairs: false,
             balances: FxHashMap::default(),
+            events: reach::Events::default(),
             reach: FxHashMap::default(),
             slices: RwLock::default(),
             automaton,
@@ -117,6 +119,7 @@ impl<'p> Plan<'p> {
         plan.match_names();
         let paired = plan.paired_atoms();
         plan.counts_pairs = plan.nesting.is_some() && (0..watched_atoms).all(|atom| paired.contains(&atom));
+        plan.events = reach::events(&plan);
         plan.balances = balance::of_all(&plan);
         plan.reach = reach::of_all(&plan);
         plan
@@ -132,10 +135,10 @@ impl<'p> Plan<'p> {
             };
             return program.function_ids().filter(named).map(Root::Function).collect();
         }
-        let calls = self.searched_functions().flat_map(|function| program.calls(function));
-        calls
-            .filter(|&(site, call)| self.anchors_at(site, call).next().is_some())
-            .map(|(site, _)| Root::Call(site))
+        let searched = self.events.keys().filter(|site| !self.is_primitive(program.function(site.function).symbol));
+        searched
+            .filter(|&&site| self.anchors_at(site, program.call(site)).next().is_some())
+            .map(|&site| Root::Call(site))
             .collect()
     }
 
@@ -279,10 +282,6 @@ impl<'p> Plan<'p> {
         } else {
             None
         }
-    }
-
-    fn searched_functions(&self) -> impl Iterator<Item = FunctionId> {
-        self.program.function_ids().filter(|&function| !self.is_primitive(self.program.function(function).symbol))
     }
 
     fn match_names(&mut self) {

@@ -1,9 +1,10 @@
 //! Which functions can lead to a call that the rule watches, and on which objects.
 
 use super::{Key, Plan, Precision};
-use crate::ir::{Call, Callee};
+use crate::ir::Callee;
 use crate::program::{ClassSet, FunctionId, Site};
-use rustc_hash::FxHashMap;
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use std::collections::BTreeSet;
 
 /// How many calls down a coarse walk looks for the watched object in a pointer that its callers know nothing of. A
@@ -15,6 +16,17 @@ pub const HORIZON: u8 = 4;
 
 /// What a function reaches within each number of steps into a tangle.
 pub(super) type Reaches = [Reach; HORIZON as usize + 1];
+
+/// The objects of each call that a pattern names.
+pub(super) type Events = IndexMap<Site, Vec<EventKey>, FxBuildHasher>;
+
+/// The object that one pattern speaks of at a call.
+pub(super) struct EventKey {
+    /// None if the pattern names no object.
+    key: Option<Key>,
+    /// Whether the pattern is in the formula, rather than the root's.
+    is_watched: bool,
+}
 
 /// The keys of the watched calls in a function and its callees.
 #[derive(Clone, Default, PartialEq)]
@@ -68,11 +80,9 @@ impl Plan<'_> {
         self.reach.contains_key(&function)
     }
 
-    /// The keys of the watched patterns that name a call; none for one that names no object.
-    pub(super) fn event_keys(&self, site: Site, call: &Call) -> impl Iterator<Item = Option<Key>> {
-        let watched = self.all_candidates(site, call).into_iter().filter(|&atom| self.is_watched(atom));
-        let named = watched.filter_map(|atom| self.pattern(atom)).filter(|pattern| pattern.name.is_some());
-        named.map(move |pattern| self.operand_key(site, call, pattern))
+    /// Whether a call is watched, or may be a root, for an object with `key`.
+    pub(super) fn is_event(&self, site: Site, key: Key) -> bool {
+        self.events.get(&site).is_some_and(|keys| keys.iter().any(|own| own.key.is_none_or(|own| own.may_equal(key))))
     }
 }
 
@@ -109,12 +119,27 @@ impl Reach {
     }
 }
 
+/// The calls that the rule's patterns name, in the program's order.
+pub(super) fn events(plan: &Plan<'_>) -> Events {
+    let calls = plan.program.function_ids().flat_map(|function| plan.program.calls(function));
+    let keys = calls.map(|(site, call)| {
+        let watched = plan.all_candidates(site, call).into_iter().filter(|&atom| plan.is_watched(atom));
+        let named = watched.filter_map(|atom| plan.pattern(atom)).filter(|pattern| pattern.name.is_some());
+        let watched = named.map(|pattern| EventKey { key: plan.operand_key(site, call, pattern), is_watched: true });
+        let roots = plan.anchors_at(site, call).map(|pattern| plan.key_at(site, call, pattern));
+        (site, watched.chain(roots.map(|key| EventKey { key: Some(key), is_watched: false })).collect::<Vec<_>>())
+    });
+    keys.filter(|(_, keys)| !keys.is_empty()).collect()
+}
+
 pub(super) fn of_all(plan: &Plan<'_>) -> FxHashMap<FunctionId, Reaches> {
     let program = plan.program;
     let mut all = FxHashMap::<FunctionId, Reaches>::default();
-    for (site, call) in plan.searched_functions().flat_map(|function| program.calls(function)) {
-        for key in plan.event_keys(site, call) {
-            all.entry(site.function).or_default().iter_mut().for_each(|reach| reach.add(key));
+    for (site, keys) in
+        plan.events.iter().filter(|(site, _)| !plan.is_primitive(program.function(site.function).symbol))
+    {
+        for own in keys.iter().filter(|own| own.is_watched) {
+            all.entry(site.function).or_default().iter_mut().for_each(|reach| reach.add(own.key));
         }
     }
     // Callees go first, so that outside cycles each function is passed on once.

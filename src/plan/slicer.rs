@@ -224,8 +224,7 @@ impl<'a> Slicer<'a> {
 
         self.demand.start == Some(site)
             || plan.sees_plain_calls && !call.is_marker()
-            || plan.event_keys(site, call).any(|own| own.is_none_or(|own| own.may_equal(key)))
-            || plan.anchors_at(site, call).any(|pattern| plan.key_at(site, call, pattern).may_equal(key))
+            || plan.is_event(site, key)
             || plan.bodies(site).any(|callee| plan.touches(site, callee, key, self.demand.precision, 0))
     }
 

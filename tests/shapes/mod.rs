@@ -36,7 +36,8 @@ pub const ALL: [Shape; 12] = [
         body: |n| exits(n, |i| format!("code == {i}")),
     },
     Shape {
-        name: "early exits on scattered codes", size: 100,
+        name: "early exits on scattered codes",
+        size: 100,
         findings: &["leak"],
         body: |n| exits(n, |i| format!("code == {}", i * 7919 % 100_003)),
     },

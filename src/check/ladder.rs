@@ -13,8 +13,6 @@ use crate::program::{FunctionId, Program};
 use crate::spec::{Mode, Rule};
 use std::sync::Arc;
 
-/// The steps of the first, exact attempt. It settles small code without any approximation.
-const GLANCE: u64 = 2000;
 /// An attempt that has another to fall back on gets this fraction of the budget.
 const SHARE: u64 = 10;
 
@@ -53,7 +51,7 @@ impl<'p> Ladder<'p> {
         let is_monotone = rule.mode == Mode::Require && plan.automaton.is_universal();
         let scout = Arc::new(engine(Precision::Objects, settings.budget / SHARE));
         Ok(Self {
-            glance: engine(Precision::Exact, settings.budget.min(GLANCE)),
+            glance: engine(Precision::Exact, settings.budget.min(settings.exact_steps)),
             objects: is_monotone.then(|| scout.clone()),
             local: engine(Precision::Local, settings.budget / if is_monotone { 4 } else { 1 })
                 .with_scout(scout.clone()),

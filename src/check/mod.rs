@@ -36,6 +36,8 @@ pub struct Settings {
     pub exceptions_everywhere: bool,
     /// The steps that one root may take.
     pub budget: u64,
+    /// The steps of the first, exact attempt at a root. It settles small code without any approximation.
+    pub exact_steps: u64,
     /// The most counterexamples listed for a finding.
     pub max_counterexamples: usize,
     /// The number of threads.
@@ -44,7 +46,14 @@ pub struct Settings {
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { unroll: 2, exceptions_everywhere: false, budget: 1_000_000, max_counterexamples: 5, jobs: 1 }
+        Self {
+            unroll: 2,
+            exceptions_everywhere: false,
+            budget: 1_000_000,
+            exact_steps: 2000,
+            max_counterexamples: 5,
+            jobs: 1,
+        }
     }
 }
 

@@ -67,9 +67,16 @@ impl Args {
 
     /// How far the check goes.
     pub fn settings(&self) -> check::Settings {
-        let AnalysisOptions { unroll, exceptions, budget, max_counterexamples } = self.analysis;
+        let AnalysisOptions { unroll, exceptions, budget, exact_steps, max_counterexamples } = self.analysis;
         let exceptions_everywhere = exceptions == Exceptions::All;
-        check::Settings { unroll, exceptions_everywhere, budget, max_counterexamples, jobs: self.extract.jobs() }
+        check::Settings {
+            unroll,
+            exceptions_everywhere,
+            budget,
+            exact_steps,
+            max_counterexamples,
+            jobs: self.extract.jobs(),
+        }
     }
 }
 
@@ -170,6 +177,10 @@ struct AnalysisOptions {
     #[arg(long, value_name = "STEPS", default_value_t = check::Settings::default().budget)]
     #[arg(value_parser = value_parser!(u64).range(1..))]
     budget: u64,
+
+    /// The steps that a root is followed with all its values, before coarser walks are tried
+    #[arg(long, value_name = "STEPS", default_value_t = check::Settings::default().exact_steps)]
+    exact_steps: u64,
 
     /// The most ways to fail that a finding lists
     #[arg(long, value_name = "N", default_value_t = check::Settings::default().max_counterexamples)]

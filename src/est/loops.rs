@@ -11,6 +11,7 @@ use crate::ir::{Expr, Instr, Place, Scalar, Terminator};
 use crate::plan::Precision;
 use crate::program::{Class, ClassSet, Loop};
 use crate::values::{Doubt, Id, Kind, Object, Range, Term, Value};
+use rustc_hash::FxHashSet;
 
 /// A loop that is seen to count runs exactly for up to this many passes, fewer inside other loops.
 const COUNTED_PASSES: [u32; 3] = [9, 5, 3];
@@ -44,7 +45,7 @@ struct Change {
     numbers: bool,
     /// Whether arithmetic has made such a number.
     counter: bool,
-    /// Whether a variable was assigned a number that it never had.
+    /// Whether a variable was assigned a number that it never had, or never had in that state of the rule.
     new_constant: bool,
 }
 
@@ -82,13 +83,15 @@ impl<'a> Walker<'a> {
         let mut heads: Vec<State> = self.arrivals(frame, cycle.span.start).into_iter().collect();
         let mut state = heads.first().cloned();
         let (mut number, mut forgetting, mut left, mut shaken, mut exits) = (0, 0, false, false, Exits::All);
+        let mut flags_seen = FxHashSet::default();
         let last = loop {
             number += 1;
             let before = self.finished.len();
             let pass = self.pass(frame, cycle, number, std::mem::replace(&mut exits, Exits::All), state)?;
             let Some(mut head) = self.returns_to_head(frame, cycle, pass.id) else { return Ok(()) };
             left |= pass.left;
-            let change = change(&heads, &head);
+            let mut change = change(&heads, &head);
+            change.new_constant |= add_flags(&head, &mut flags_seen) && number > 1;
             let was_seen = |watch| heads.iter().any(|old| old.watch.items().any(|own| own == watch));
             if has_start && number >= self.engine.unroll && !(pass.counts && change.counter && number < counted) {
                 self.limit_late_roots(&head);
@@ -281,6 +284,23 @@ fn slots(state: &State) -> Vec<(Slot, Value)> {
     let mut slots = state.slots();
     slots.retain(|(slot, _)| slot.cell(state).is_none_or(|cell| cell.written));
     slots
+}
+
+/// Notes which constants the variables have in each state of the rule, and tells whether any pairing is new. A flag that
+/// ends the loop may have had that value before, but not yet with the rule open.
+fn add_flags(head: &State, seen: &mut FxHashSet<(Watch, Slot, Term)>) -> bool {
+    let before = seen.len();
+    for (slot, value) in slots(head).into_iter().filter(|(_, value)| !value.computed && head.watch.len() > 1) {
+        for (guard, watch) in head.watch.iter().filter(|(_, watch)| **watch != Watch::Idle) {
+            for (own, term) in value.terms.iter().filter(|(_, term)| term.as_int().is_some()) {
+                let pairing = (watch.clone(), slot.clone(), term.clone());
+                if !seen.contains(&pairing) && head.path.meets(&guard.and(&own)) {
+                    seen.insert(pairing);
+                }
+            }
+        }
+    }
+    seen.len() > before
 }
 
 fn change(heads: &[State], head: &State) -> Change {

@@ -18,6 +18,7 @@ pub(super) struct State {
 }
 
 /// Something that holds a value.
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) enum Slot {
     Register(LocalId),
     Memory(Term),

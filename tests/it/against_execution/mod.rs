@@ -10,6 +10,9 @@ use std::process::Command;
 
 const RULES: [&str; 3] = ["leak", "double", "sleep"];
 
+/// The default, and none at all, so that the walks for large code are tested too.
+const EXACT_STEPS: [&str; 2] = ["2000", "0"];
+
 /// A fault that needs more passes of a loop may be found or not.
 const PASSES_THAT_ARE_CHECKED: i64 = 2;
 
@@ -45,6 +48,7 @@ fn the_same_rules_fail() {
 struct Trial {
     seed: u64,
     rule: &'static str,
+    exact_steps: &'static str,
     /// The fewest passes that a failing path needs, or -1 if none fails.
     passes: i64,
     reported: bool,
@@ -57,7 +61,10 @@ impl Trial {
 
     fn disagreement(&self) -> Option<String> {
         let fault = if self.reported { "false alarm" } else { "missed" };
-        let account = || format!("seed {}: {fault} `{}`\n{}", self.seed, self.rule, generate::program(self.seed));
+        let account = || {
+            let Self { seed, rule, exact_steps, .. } = self;
+            format!("seed {seed}, --exact-steps {exact_steps}: {fault} `{rule}`\n{}", generate::program(*seed))
+        };
         (self.fails() == Some(!self.reported)).then(account)
     }
 }
@@ -79,7 +86,12 @@ fn run_batch(seeds: Range<u64>) -> Vec<Trial> {
     let recorded = Run::of(&mut Command::new(sandbox.path("recorder"))).exits(0).stdout;
     assert_eq!(recorded.lines().count(), seeds.count());
 
-    let report = sandbox.run(["locks.ctl", "random.c", "--format", "json", "--no-cache", "-j", "1"]).json();
+    EXACT_STEPS.into_iter().flat_map(|steps| compare(&sandbox, &source, &recorded, steps)).collect()
+}
+
+fn compare(sandbox: &Sandbox, source: &str, recorded: &str, exact_steps: &'static str) -> Vec<Trial> {
+    let report =
+        sandbox.run(["locks.ctl", "random.c", "--format", "json", "-j", "1", "--exact-steps", exact_steps]).json();
     assert_eq!(report["summary"]["files_with_errors"], 0, "{}", report["errors"]);
     if let Some(root) = list(&report, "inconclusive").first() {
         let line = source.lines().nth(root["line"].as_u64().expect("a line") as usize - 1);
@@ -93,7 +105,7 @@ fn run_batch(seeds: Range<u64>) -> Vec<Trial> {
         for (rule, &passes) in RULES.into_iter().zip(&numbers[1..]) {
             let mut findings = list(&report, "findings").iter();
             let reported = findings.any(|found| found["rule"] == rule && text(found, "function").starts_with(&prefix));
-            trials.push(Trial { seed, rule, passes, reported });
+            trials.push(Trial { seed, rule, exact_steps, passes, reported });
         }
     }
     trials

@@ -258,6 +258,9 @@ impl<'e> Decider<'e> {
         let plan = &self.engine.plan;
         let mut node = Node::default();
         let Some(open) = outcome.effect.watch.open() else { return node };
+        if outcome.effect.buries_objects() && plan.holds_without_objects(&open.goal) {
+            return Node { futures: outcome.effect.at_path_end(plan).into_iter().collect(), ..node };
+        }
         let fork = plan.automaton.fork(&open.goal);
         let asking = outcome.asking(fork.asked.clone());
         let (mut answers, mut arrived) = (Futures::new(), self.knows_all_callers(function));

@@ -69,6 +69,16 @@ impl Effect {
         Effect { ending, watch, fills: Vec::new(), writes: Vec::new(), clobbered: Clobbered::default() }
     }
 
+    /// Whether no caller can name the bound objects, as they arose in the function and it hands none of them out.
+    pub fn buries_objects(&self) -> bool {
+        let (Ending::Returned(result), Some(binding @ [_, ..])) = (&self.ending, self.watch.binding()) else {
+            return false;
+        };
+        let handed_out = || self.writes.iter().flat_map(|write| [&write.address, &write.value]).chain(result);
+        let ids = binding.iter().map(|object| object.anchor().kind().own_id().filter(|_| !object.has_forgotten()));
+        ids.into_iter().all(|id| id.is_some_and(|id| handed_out().all(|term| !term.mentions(&[id]))))
+    }
+
     /// The verdict if the path ends here.
     pub fn at_path_end(&self, plan: &Plan<'_>) -> Option<Truths> {
         let (open, result) = match (&self.ending, self.watch.open()) {

@@ -183,13 +183,9 @@ impl<'a> Walker<'a> {
 
     /// Whether a watched object is, or lies behind, something that `call` hands out.
     fn may_come_from(&self, call: &Invocation<'a>, watch: &Watch) -> bool {
-        fn mentions(term: &Term, ids: &[Id]) -> bool {
-            term.kind().own_id().is_some_and(|id| ids.contains(&id))
-                || term.kind().children().any(|child| mentions(child, ids))
-        }
         let handed_out = [0, 1, 2, 3].map(|index| call.id.then(super::export::canonical(index)));
         self.inquiry.may_make_object
-            || watch.binding().unwrap_or_default().iter().any(|term| mentions(term, &handed_out))
+            || watch.binding().unwrap_or_default().iter().any(|term| term.mentions(&handed_out))
     }
 
     /// Gives each NEST one of the outcomes that its values allow.

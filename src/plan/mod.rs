@@ -12,10 +12,10 @@ pub use key::{Key, input_exprs, input_locals};
 pub use reach::HORIZON;
 pub use slice::{Demand, Precision, Reason, Slice};
 
-use crate::ctl::{AtomId, Automaton, Goal, Letter, NodeId};
+use crate::ctl::{AtomId, Automaton, Goal, Letter, NodeId, Truth};
 use crate::ir::{Call, Callee, Expr, SymbolId, SymbolKind};
 use crate::program::{FunctionId, Namer, Program, Site};
-use crate::spec::{Anchor, ArgumentPattern, Atom, CallPattern, Number, Rule, Variable};
+use crate::spec::{Anchor, ArgumentPattern, Atom, CallPattern, Mode, Number, Rule, Variable};
 use rustc_hash::FxHashMap;
 use std::sync::{Arc, RwLock};
 
@@ -248,10 +248,18 @@ impl<'p> Plan<'p> {
     /// Whether no call that the patterns leave unnamed changes `goal`.
     pub fn ignores_plain_calls(&self, goal: &Goal) -> bool {
         let atoms: Letter = self.nameless.iter().copied().filter(|&atom| self.watched[atom]).collect();
-        let letter =
-            |subset: usize| -> Letter { (0..atoms.len()).filter(|i| subset >> i & 1 == 1).map(|i| atoms[i]).collect() };
-        atoms.len() <= PLAIN_ATOM_LIMIT
-            && (0..1 << atoms.len()).all(|subset| self.automaton.advance(goal, &letter(subset)) == *goal)
+        self.ignores(goal, &atoms)
+    }
+
+    /// Whether `goal` is sure to hold once no call can be on the bound objects any more.
+    pub fn holds_without_objects(&self, goal: &Goal) -> bool {
+        let needs_object = |&atom: &AtomId| self.pattern(atom).is_some_and(CallPattern::has_variable);
+        let others: Letter =
+            (0..self.watched.len()).filter(|&atom| self.watched[atom] && !needs_object(&atom)).collect();
+        self.rule.mode == Mode::Require
+            && self.automaton.is_universal()
+            && self.ignores(goal, &others)
+            && self.automaton.at_end(goal).iter().all(|&truth| truth == Truth::Holds)
     }
 
     /// The alternatives of the root pattern that a call may match.
@@ -282,6 +290,14 @@ impl<'p> Plan<'p> {
         } else {
             None
         }
+    }
+
+    /// Whether `goal` stays as it is at any node where only some of `atoms` are true.
+    fn ignores(&self, goal: &Goal, atoms: &[AtomId]) -> bool {
+        let letter =
+            |subset: usize| -> Letter { (0..atoms.len()).filter(|i| subset >> i & 1 == 1).map(|i| atoms[i]).collect() };
+        atoms.len() <= PLAIN_ATOM_LIMIT
+            && (0..1 << atoms.len()).all(|subset| self.automaton.advance(goal, &letter(subset)) == *goal)
     }
 
     fn match_names(&mut self) {

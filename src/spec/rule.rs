@@ -198,6 +198,12 @@ pub struct CallPattern {
 }
 
 impl CallPattern {
+    /// Whether it speaks of one of the rule's objects.
+    pub fn has_variable(&self) -> bool {
+        let is_variable = |own: &ArgumentPattern| matches!(own, ArgumentPattern::Variable(_));
+        self.result.is_some() || self.receiver.iter().chain(&self.args).any(is_variable)
+    }
+
     /// Whether a call with this many arguments can match.
     pub fn fits(&self, has_receiver: bool, args: usize) -> bool {
         let counted = if self.args.contains(&ArgumentPattern::Rest) {

@@ -217,6 +217,12 @@ impl Term {
             || self.kind().children().any(Term::is_behind_null)
     }
 
+    /// Whether any part of it arose at one of these points.
+    pub fn mentions(&self, ids: &[Id]) -> bool {
+        self.kind().own_id().is_some_and(|id| ids.contains(&id))
+            || self.kind().children().any(|child| child.mentions(ids))
+    }
+
     /// Whether it means the same in every function.
     pub fn is_closed(&self) -> bool {
         !self.has_input() && !self.has_inner()

@@ -161,3 +161,10 @@ void bad_owner_forgets(void) {
     struct log log;
     open_log(&log); // expect: posix-stream-never-closed
 }
+
+static FILE *opened_and_closed(void) {
+    FILE *file = fopen("a", "r");
+    if (file) fclose(file); // expect: posix-stream-closed-twice
+    return file;
+}
+void bad_closed_stream_is_handed_out(void) { FILE *file = opened_and_closed(); if (file) fclose(file); }

@@ -258,7 +258,7 @@ impl<'e> Decider<'e> {
         let plan = &self.engine.plan;
         let mut node = Node::default();
         let Some(open) = outcome.effect.watch.open() else { return node };
-        if outcome.effect.buries_objects() && plan.holds_without_objects(&open.goal) {
+        if outcome.effect.buries_objects(false) && plan.holds_without_objects(&open.goal) {
             return Node { futures: outcome.effect.at_path_end(plan).into_iter().collect(), ..node };
         }
         let fork = plan.automaton.fork(&open.goal);
@@ -271,9 +271,11 @@ impl<'e> Decider<'e> {
         let (mut fails, mut holds) = (false, false);
         let is_wrapper = self.route.iter().all(|&own| plan.is_wrapper(own) || self.passes_blame_on(own));
         let (mut callers, depth) = (self.callers(function), self.depth);
-        let may_be_cut = self.engine.precision != Precision::Exact && plan.counts_pairs && !is_wrapper;
-        let nothing_helps = || may_be_cut && outcome.needs_no_caller() && !plan.may_help_above(function, key);
-        let is_hopeless = self.route.len() > 1 && nothing_helps();
+        let may_be_cut = self.engine.precision != Precision::Exact && outcome.needs_no_caller();
+        let is_buried = may_be_cut && outcome.effect.buries_objects(true) && plan.needs_objects(&open.goal);
+        let nothing_helps =
+            || is_buried || may_be_cut && !is_wrapper && plan.counts_pairs && !plan.may_help_above(function, key);
+        let is_hopeless = self.route.len() > 1 && !is_wrapper && nothing_helps();
         let step = |site: &Site| plan.step(*site, function);
         node.is_cut = callers.iter().any(|site| is_hopeless || depth + step(site) > HORIZON);
         callers.retain(|site| !is_hopeless && depth + step(site) <= HORIZON);

@@ -28,7 +28,11 @@ impl Walker<'_> {
                     let id = self.next_id();
                     return value.terms.map(|term| term.stale(id, *scalar, Doubt::Real)).into();
                 }
-                if self.is_trusting { value.map(Term::trusted) } else { still_watched(value, state) }
+                match () {
+                    _ if self.is_trusting => value.map(Term::trusted),
+                    _ if self.plan.only_forbids => value,
+                    _ => still_watched(value, state),
+                }
             }
             Expr::Field { base, offset, .. } => inner(self, base).map(|term| term.offset((*offset).into())),
             Expr::Index { base, index, stride } => {

@@ -11,7 +11,7 @@ use crate::ir::{BinaryOp, Call, Passing, SymbolId};
 use crate::plan::{Key, Precision};
 use crate::program::Class;
 use crate::spec::{ArgumentPattern, CallPattern, Comparison};
-use crate::values::{Guarded, Input, Kind, Range, Term, Value};
+use crate::values::{Doubt, Guarded, Input, Kind, Range, Term, Value};
 
 /// The largest term about which a caller is asked whether it is the watched object.
 const DEFERRED_SIZE: u32 = 12;
@@ -58,7 +58,8 @@ impl<'a> Walker<'a> {
         let mut onward: Vec<State> =
             rest.map(|state| self.advance(frame, &node, state)).transpose()?.flatten().into_iter().collect();
         node.examined = true;
-        onward.extend(chosen.map(|state| self.root(frame, &node, &state)).transpose()?.into_iter().flatten());
+        let started = self.trusting_if(true, |walker| chosen.map(|state| walker.root(frame, &node, &state)));
+        onward.extend(started.transpose()?.into_iter().flatten());
         Ok(self.join(onward))
     }
 
@@ -110,6 +111,14 @@ impl<'a> Walker<'a> {
             || bound.has_lost()
             || value.size() > DEFERRED_SIZE
             || self.inquiry.may_make_object && value.has_inner();
+        // Code that was passed over may have put another handle there.
+        if !lenient
+            && self.plan.only_forbids
+            && !self.is_trusting
+            && matches!(value.kind(), Kind::Stale(_, _, Doubt::Remote, _))
+        {
+            return Set::NONE;
+        }
         let (value, bound) = (value.identity(), bound.identity());
         let difference = value.minus(&bound);
         if let Some(difference) = difference.as_int() {

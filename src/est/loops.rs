@@ -6,6 +6,7 @@ use super::log::Happening;
 use super::state::{Slot, State};
 use super::walk::{Frame, Step, Walker};
 use super::{Open, Watch};
+use crate::bdd::Set;
 use crate::ctl::Goal;
 use crate::ir::{Expr, Instr, Place, Scalar, Terminator};
 use crate::plan::Precision;
@@ -173,7 +174,31 @@ impl<'a> Walker<'a> {
     fn returns_to_head(&mut self, frame: &mut Frame<'a>, cycle: &Loop, pass: Id) -> Option<State> {
         self.here = pass.then("back");
         let state = self.join(frame.pending.remove(&cycle.span.start)?)?;
+        let state = self.without_dead_objects(state)?;
         Some(self.compacted(frame, state))
+    }
+
+    /// Settles the NESTs whose objects nothing holds any more, if that makes the rule hold. Otherwise each pass that opens
+    /// and closes a handle would leave a state of the rule behind.
+    fn without_dead_objects(&mut self, mut state: State) -> Option<State> {
+        let sees_all_variables = self.start.is_some() && self.calls.is_empty();
+        for watch in state.watch.clone().items().filter(|_| sees_all_variables) {
+            let Some(open) = watch.open().filter(|open| open.lasso.is_none() && !open.binding.is_empty()) else {
+                continue;
+            };
+            let is_new = |object: &Term| matches!(object.kind(), Kind::Unknown(..));
+            if !open.binding.iter().all(is_new) || !self.plan.holds_without_objects(&open.goal) {
+                continue;
+            }
+            let ids: Vec<Id> = open.binding.iter().filter_map(|object| object.kind().own_id()).collect();
+            let held = |(_, value): (Slot, Value)| value.terms.test(|term| Set::constant(term.mentions(&ids)));
+            let kept = Set::any(&state.slots().into_iter().map(held).collect::<Vec<_>>());
+            let dead = state.watch.test(|own| Set::constant(own == watch)).minus(&kept);
+            let (done, rest) = state.split(&dead);
+            done.into_iter().for_each(|done| self.settle(done.path, self.plan.automaton.at_end(&open.goal)));
+            state = rest?;
+        }
+        Some(state)
     }
 
     fn in_pass(

@@ -10,7 +10,7 @@ use crate::ctl::{Goal, Truths};
 use crate::ir::Scalar;
 use crate::plan::Plan;
 use crate::program::{Class, ClassSet};
-use crate::values::{Term, Test};
+use crate::values::{Kind, Term, Test};
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
@@ -69,14 +69,25 @@ impl Effect {
         Effect { ending, watch, fills: Vec::new(), writes: Vec::new(), clobbered: Clobbered::default() }
     }
 
-    /// Whether no caller can name the bound objects, as they arose in the function and it hands none of them out.
-    pub fn buries_objects(&self) -> bool {
+    /// Whether no caller can name the bound objects: they arose in the function, and it hands none of them out. If
+    /// callers keep `no_copies`, so it is for one that it has read from a cell and then overwritten.
+    pub fn buries_objects(&self, no_copies: bool) -> bool {
         let (Ending::Returned(result), Some(binding @ [_, ..])) = (&self.ending, self.watch.binding()) else {
             return false;
         };
-        let handed_out = || self.writes.iter().flat_map(|write| [&write.address, &write.value]).chain(result);
-        let ids = binding.iter().map(|object| object.anchor().kind().own_id().filter(|_| !object.has_forgotten()));
-        ids.into_iter().all(|id| id.is_some_and(|id| handed_out().all(|term| !term.mentions(&[id]))))
+        let values = || self.writes.iter().map(|write| &write.value).chain(result);
+        let is_buried = |object: &Term| match (object.anchor().kind(), object.anchor().kind().own_id()) {
+            (Kind::Initial(cell, ..), _) => {
+                no_copies
+                    && self.writes.iter().any(|write| write.address == *cell)
+                    && values().all(|term| !term.carries(object))
+            }
+            (_, Some(id)) => {
+                values().chain(self.writes.iter().map(|write| &write.address)).all(|term| !term.mentions(&[id]))
+            }
+            _ => false,
+        };
+        binding.iter().all(is_buried)
     }
 
     /// The verdict if the path ends here.

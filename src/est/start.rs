@@ -126,10 +126,13 @@ impl<'a> Walker<'a> {
                     letter.contains(&atom) && plan.automaton.unfold(filter, letter).settled() == Some(true)
                 };
                 let set = unmatched.and(&guard).and(&letter.test(|letter| Set::constant(passes(letter))));
-                if let Some(state) = state.within(&set).and_then(|state| {
+                if let Some(mut state) = state.within(&set).and_then(|state| {
                     self.assume_objects(plan.pattern(atom).and_then(|pattern| pattern.result), binding, state)
                 }) {
                     self.note(frame, &state.path, (node.call.call.place, &node.call.call.text), || Happening::Start);
+                    if plan.only_forbids {
+                        state.trust_copies_of(binding);
+                    }
                     started.extend(self.begin(state, Open::new(binding.clone(), goal.clone()))?);
                 }
                 matched.push(set);
@@ -160,6 +163,9 @@ impl<'a> Walker<'a> {
         let automaton = &self.plan.automaton;
         let letter: Letter = automaton.atoms.iter().position(|atom| *atom == Atom::Returned).into_iter().collect();
         let goal = automaton.advance(&open.goal, &letter);
+        if self.plan.only_forbids {
+            imported.binding.items().for_each(|objects| state.trust_copies_of(objects));
+        }
         self.apply_writes(call, &outcome.effect, &imported, &mut state);
         for (guard, binding) in imported.binding.on(&state.path).iter() {
             let is_real = !binding.iter().any(Term::is_behind_null);

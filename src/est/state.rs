@@ -74,6 +74,16 @@ impl State {
         }
     }
 
+    /// Makes whatever may still hold one of `objects` hold it, so that only a later write casts doubt on that.
+    pub fn trust_copies_of(&mut self, objects: &[Term]) {
+        let sure = |term: &Term| Some(term.trusted()).filter(|sure| sure != term && objects.contains(sure));
+        for (slot, value) in self.slots().into_iter().filter(|_| objects.iter().any(|object| !object.is_closed())) {
+            if value.terms.items().any(|term| sure(term).is_some()) {
+                self.set(&slot, value.map(|term| sure(term).unwrap_or_else(|| term.clone())));
+            }
+        }
+    }
+
     /// The part of the state within `set`, if there is any.
     pub fn within(&self, set: &Set) -> Option<State> {
         Some(self.clone_on(self.path.and(set)?))

@@ -50,6 +50,8 @@ pub struct Plan<'p> {
     nameless: Letter,
     /// Whether the rule watches no calls but those of its pairs.
     pub counts_pairs: bool,
+    /// Whether the rule looks forwards, and holds if nothing more happens.
+    pub only_forbids: bool,
     balances: FxHashMap<FunctionId, balance::Balance>,
     events: reach::Events,
     reach: FxHashMap<FunctionId, reach::Reaches>,
@@ -109,6 +111,7 @@ impl<'p> Plan<'p> {
             by_pointer: FxHashMap::default(),
             nameless: atoms.filter(|&atom| is_nameless(&automaton.atoms[atom])).collect(),
             counts_pairs: false,
+            only_forbids: false,
             balances: FxHashMap::default(),
             events: reach::Events::default(),
             reach: FxHashMap::default(),
@@ -119,6 +122,8 @@ impl<'p> Plan<'p> {
         plan.match_names();
         let paired = plan.paired_atoms();
         plan.counts_pairs = plan.nesting.is_some() && (0..watched_atoms).all(|atom| paired.contains(&atom));
+        let at_root = Goal(vec![plan.automaton.unfold(formula, &[])]);
+        plan.only_forbids = !plan.looks_back() && plan.automaton.at_end(&at_root)[0] == Truth::Holds;
         plan.events = reach::events(&plan);
         plan.balances = balance::of_all(&plan);
         plan.reach = reach::of_all(&plan);
@@ -253,13 +258,20 @@ impl<'p> Plan<'p> {
 
     /// Whether `goal` is sure to hold once no call can be on the bound objects any more.
     pub fn holds_without_objects(&self, goal: &Goal) -> bool {
-        let needs_object = |&atom: &AtomId| self.pattern(atom).is_some_and(CallPattern::has_variable);
+        self.automaton.at_end(goal).iter().all(|&truth| truth == Truth::Holds)
+            && !self.asks_for_escapes()
+            && self.needs_objects(goal)
+    }
+
+    /// Whether only calls on the bound objects can change what becomes of `goal`.
+    pub fn needs_objects(&self, goal: &Goal) -> bool {
+        let needs_object = |&atom: &AtomId| {
+            matches!(self.automaton.atoms[atom], Atom::Escapes(_))
+                || self.pattern(atom).is_some_and(CallPattern::has_variable)
+        };
         let others: Letter =
             (0..self.watched.len()).filter(|&atom| self.watched[atom] && !needs_object(&atom)).collect();
-        self.rule.mode == Mode::Require
-            && self.automaton.is_universal()
-            && self.ignores(goal, &others)
-            && self.automaton.at_end(goal).iter().all(|&truth| truth == Truth::Holds)
+        self.rule.mode == Mode::Require && self.automaton.is_universal() && self.ignores(goal, &others)
     }
 
     /// The alternatives of the root pattern that a call may match.

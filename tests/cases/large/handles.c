@@ -1,0 +1,24 @@
+// spec: std/posix
+#include "bulk.h"
+#include <stdio.h>
+
+struct sink { FILE *file; };
+
+static void replace(struct sink *sink, FILE *file) { LOOPS(if (choice()) work();) sink->file = file; }
+
+#define STEPS(sink) for (int i = pick(); i--;) for (int j = pick(); j--;) for (int k = pick(); k--;) \
+    if (i + j == k) fflush((sink)->file);
+
+void ok_replaced_by_a_large_callee(struct sink *sink, FILE *next) {
+    STEPS(sink)
+    fclose(sink->file);
+    replace(sink, next);
+    fclose(sink->file);
+}
+
+void bad_replaced_too_early(struct sink *sink, FILE *next) {
+    STEPS(sink)
+    replace(sink, next);
+    fclose(sink->file); // expect: posix-stream-closed-twice
+    fclose(sink->file);
+}

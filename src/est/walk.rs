@@ -206,7 +206,7 @@ impl<'a> Walker<'a> {
     }
 
     pub fn block(&mut self, frame: &mut Frame<'a>, position: usize, state: State) -> Step {
-        let trusts = self.engine.is_lenient && frame.slice.guards_pair(position);
+        let trusts = self.trusts_pairs() && frame.slice.guards_pair(position);
         self.trusting_if(trusts, |walker| walker.run_block(frame, position, state))
     }
 
@@ -228,8 +228,7 @@ impl<'a> Walker<'a> {
             if let Instr::Call(call) = instr {
                 let site = Site { function: frame.id, block: id, index };
                 let trusts = self.engine.precision != Precision::Objects && self.plan.gives_back(site)
-                    || self.engine.is_lenient
-                        && self.plan.bodies(site).take(1).any(|callee| self.plan.is_wrapper(callee));
+                    || self.trusts_pairs() && self.plan.bodies(site).take(1).any(|callee| self.plan.is_wrapper(callee));
                 let after = self.trusting_if(trusts, |walker| walker.call(frame, site, call, reason, state))?;
                 let Some(after) = after else { return Ok(()) };
                 state = after;
@@ -244,6 +243,11 @@ impl<'a> Walker<'a> {
             None => self.end(frame, position, &block.end, state),
         }
         Ok(())
+    }
+
+    /// Whether what decides a take or a release is read as unchanged. To a closed handle, that would be no benefit.
+    fn trusts_pairs(&self) -> bool {
+        self.engine.is_lenient && !(self.plan.only_forbids && self.plan.binds_results())
     }
 
     /// The one of three values, from coarse to exact, that applies to this walk.

@@ -1,17 +1,17 @@
 //! Runs a loop: some passes exactly, then some with its counters forgotten, which stand for all later ones.
 
+use super::counters::{add_flags, change, forget};
 use super::escapes::with_escapes;
-use super::eval::scalar_of;
 use super::log::Happening;
 use super::state::{Slot, State};
 use super::walk::{Frame, Step, Walker};
 use super::{Open, Watch};
 use crate::bdd::Set;
 use crate::ctl::Goal;
-use crate::ir::{Expr, Instr, Place, Scalar, Terminator};
+use crate::ir::{Expr, Instr, Place, Terminator};
 use crate::plan::Precision;
 use crate::program::{Class, ClassSet, Loop};
-use crate::values::{Doubt, Id, Kind, Object, Range, Term, Value};
+use crate::values::{Doubt, Id, Kind, Object, Term, Value};
 use rustc_hash::FxHashSet;
 
 /// A loop that is seen to count runs exactly for up to this many passes, fewer inside other loops.
@@ -36,18 +36,6 @@ enum Exits {
     All,
     NotFromHead,
     None,
-}
-
-/// How the state at a loop's head differs from that one pass earlier.
-#[derive(Default)]
-struct Change {
-    any: bool,
-    /// Whether a value that has changed is a number in some NESTs.
-    numbers: bool,
-    /// Whether arithmetic has made such a number.
-    counter: bool,
-    /// Whether a variable was assigned a number that it never had, or never had in that state of the rule.
-    new_constant: bool,
 }
 
 impl Pass {
@@ -106,7 +94,7 @@ impl<'a> Walker<'a> {
                 self.shake(frame, cycle, &mut head, pass.id);
             } else if number >= exact && !(pass.counts && change.counter && number < counted) {
                 let mut general = head.clone();
-                let forgot = self.forget(frame, &heads, &mut general, pass.id);
+                let forgot = forget(frame, cycle, &heads, &mut general, pass.id);
                 let values_rest = if is_exact { !change.numbers } else { !change.new_constant };
                 let at_rest = same_watch && values_rest && (forgetting > 0 || !forgot);
                 if at_rest || forgetting >= forgetting_limit + if change.new_constant { STATE_PASSES } else { 0 } {
@@ -282,99 +270,6 @@ impl<'a> Walker<'a> {
             read.contains(class.0) && (class != tag || tag == Class::INDIRECT)
         });
     }
-
-    /// Makes each counter of `state` stand for all its later values too. Tells whether there was any.
-    fn forget(&mut self, frame: &Frame<'a>, heads: &[State], state: &mut State, id: Id) -> bool {
-        let mut forgot = false;
-        for (slot, value) in slots(state).into_iter().filter(|(_, value)| value.computed) {
-            let (id, scalar) = match &slot {
-                Slot::Register(local) => (id.then(local), scalar_of(frame, *local)),
-                Slot::Memory(address) => {
-                    (id.then(address), state.memory.cell(address).map_or(Scalar::Opaque, |cell| cell.scalar))
-                }
-            };
-            let earlier: Vec<&Value> = heads.iter().rev().map_while(|head| slot.value(head)).collect();
-            let general = value.map(|term| generalised(term, &earlier, id, scalar).unwrap_or_else(|| term.clone()));
-            if general.terms.items().any(|term| value.terms.items().all(|old| old != term)) {
-                forgot = true;
-                state.set(&slot, general);
-            }
-        }
-        forgot
-    }
-}
-
-/// The registers, and the cells that the walk has assigned.
-fn slots(state: &State) -> Vec<(Slot, Value)> {
-    let mut slots = state.slots();
-    slots.retain(|(slot, _)| slot.cell(state).is_none_or(|cell| cell.written));
-    slots
-}
-
-/// Notes which constants the variables have in each state of the rule, and tells whether any pairing is new. A flag that
-/// ends the loop may have had that value before, but not yet with the rule open.
-fn add_flags(head: &State, seen: &mut FxHashSet<(Watch, Slot, Term)>) -> bool {
-    let before = seen.len();
-    for (slot, value) in slots(head).into_iter().filter(|(_, value)| !value.computed && head.watch.len() > 1) {
-        for (guard, watch) in head.watch.iter().filter(|(_, watch)| **watch != Watch::Idle) {
-            for (own, term) in value.terms.iter().filter(|(_, term)| term.as_int().is_some()) {
-                let pairing = (watch.clone(), slot.clone(), term.clone());
-                if !seen.contains(&pairing) && head.path.meets(&guard.and(&own)) {
-                    seen.insert(pairing);
-                }
-            }
-        }
-    }
-    seen.len() > before
-}
-
-fn change(heads: &[State], head: &State) -> Change {
-    let mut change = Change::default();
-    let Some(previous) = heads.last() else {
-        return Change { any: true, numbers: true, counter: true, new_constant: false };
-    };
-    for (slot, value) in slots(head) {
-        let old = slot.value(previous);
-        if old.is_some_and(|old| old.terms.same(&value.terms)) {
-            continue;
-        }
-        change.any = true;
-        // Each pass may fill another element of an array, which is no reason to go on.
-        if old.is_some() || heads.len() == 1 {
-            let is_new = |term: &Term| {
-                heads.iter().filter_map(|head| slot.value(head)).all(|old| old.terms.items().all(|own| own != term))
-            };
-            let mut numbers = value.terms.items().filter(|term| term.as_int().is_some() || term.is_closed()).peekable();
-            change.numbers |= numbers.peek().is_some();
-            change.counter |= value.computed && numbers.peek().is_some();
-            change.new_constant |= !value.computed && numbers.any(is_new);
-        }
-    }
-    change
-}
-
-/// A term for `term` and all that can follow it, given the variable's `earlier` values, latest first. There is none if
-/// it has been seen before, or is as unknown as it can be.
-fn generalised(term: &Term, earlier: &[&Value], id: Id, scalar: Scalar) -> Option<Term> {
-    if earlier.iter().any(|value| value.terms.items().any(|old| old == term)) {
-        return None;
-    }
-    let (term, previous) = (term.identity(), earlier.first()?);
-    let step =
-        previous.terms.items().filter_map(|old| term.minus(&old.identity()).as_int()).min_by_key(|step| step.abs())?;
-    let two_back = term.offset(-2 * step);
-    if term.has_forgotten() {
-        // It stands for all later values already, and the loop's test may have bounded it.
-        return None;
-    }
-    let steady = step.abs() == 1
-        || term.as_int().is_none()
-        || earlier.get(1).is_some_and(|value| value.terms.items().any(|old| *old == two_back));
-    if !steady {
-        return Some(Term::new(Kind::Forgotten(id, Range::of(scalar))));
-    }
-    let passes = Term::new(Kind::Forgotten(id, Range::new(0, 1 << 40)));
-    Some(Term::sum([(term, 1), (passes, step)], 0))
 }
 
 /// Whether the loop's head does nothing but test whether to leave.

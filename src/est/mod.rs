@@ -9,6 +9,7 @@ mod branches;
 mod calls;
 mod compact;
 mod context;
+mod counters;
 mod dispatch;
 mod escapes;
 mod eval;

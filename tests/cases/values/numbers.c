@@ -40,3 +40,17 @@ void ok_call_in_array_length(void) {
 void bad_call_in_array_length(void) {
     char buffer[2][locked_length()]; // expect: leak
 }
+
+void ok_countdown_stops_at_zero(void) {
+    int tries = 100;
+    while (tries-- && try_lock(&m)) work();
+    if (tries < 0) return;
+    unlock(&m);
+}
+
+void bad_countdown_is_off_by_one(void) {
+    int tries = 100;
+    while (tries-- && try_lock(&m)) work(); // expect: leak
+    if (tries <= 0) return;
+    unlock(&m);
+}

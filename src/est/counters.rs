@@ -1,0 +1,136 @@
+//! Compares the states at a loop's head from pass to pass, and makes a counter stand for all its later values.
+
+use super::Watch;
+use super::eval::scalar_of;
+use super::state::{Slot, State};
+use super::walk::Frame;
+use crate::ir::{BinaryOp, Expr, LocalId, Scalar, Terminator};
+use crate::program::Loop;
+use crate::values::{Id, Kind, Range, Term, Value};
+use rustc_hash::FxHashSet;
+
+/// How the state at a loop's head differs from that one pass earlier.
+#[derive(Default)]
+pub(super) struct Change {
+    pub any: bool,
+    /// Whether a value that has changed is a number in some NESTs.
+    pub numbers: bool,
+    /// Whether arithmetic has made such a number.
+    pub counter: bool,
+    /// Whether a variable was assigned a number that it never had, or never had in that state of the rule.
+    pub new_constant: bool,
+}
+
+/// Makes each counter of `state` stand for all its later values too. Tells whether there was any.
+pub(super) fn forget(frame: &Frame<'_>, cycle: &Loop, heads: &[State], state: &mut State, id: Id) -> bool {
+    let mut forgot = false;
+    for (slot, value) in slots(state).into_iter().filter(|(_, value)| value.computed) {
+        let (id, scalar) = match &slot {
+            Slot::Register(local) => (id.then(local), scalar_of(frame, *local)),
+            Slot::Memory(address) => {
+                (id.then(address), state.memory.cell(address).map_or(Scalar::Opaque, |cell| cell.scalar))
+            }
+        };
+        let earlier: Vec<&Value> = heads.iter().rev().map_while(|head| slot.value(head)).collect();
+        let end = last_value(frame, cycle).filter(|&(local, _)| slot == Slot::Register(local)).map(|(_, end)| end);
+        let general = value.map(|term| generalised(term, &earlier, (id, scalar), end).unwrap_or_else(|| term.clone()));
+        if general.terms.items().any(|term| value.terms.items().all(|old| old != term)) {
+            forgot = true;
+            state.set(&slot, general);
+        }
+    }
+    forgot
+}
+
+/// The registers, and the cells that the walk has assigned.
+fn slots(state: &State) -> Vec<(Slot, Value)> {
+    let mut slots = state.slots();
+    slots.retain(|(slot, _)| slot.cell(state).is_none_or(|cell| cell.written));
+    slots
+}
+
+/// Notes which constants the variables have in each state of the rule, and tells whether any pairing is new. A flag that
+/// ends the loop may have had that value before, but not yet with the rule open.
+pub(super) fn add_flags(head: &State, seen: &mut FxHashSet<(Watch, Slot, Term)>) -> bool {
+    let before = seen.len();
+    for (slot, value) in slots(head).into_iter().filter(|(_, value)| !value.computed && head.watch.len() > 1) {
+        for (guard, watch) in head.watch.iter().filter(|(_, watch)| **watch != Watch::Idle) {
+            for (own, term) in value.terms.iter().filter(|(_, term)| term.as_int().is_some()) {
+                let pairing = (watch.clone(), slot.clone(), term.clone());
+                if !seen.contains(&pairing) && head.path.meets(&guard.and(&own)) {
+                    seen.insert(pairing);
+                }
+            }
+        }
+    }
+    seen.len() > before
+}
+
+/// How `head` differs from the last of `heads`.
+pub(super) fn change(heads: &[State], head: &State) -> Change {
+    let mut change = Change::default();
+    let Some(previous) = heads.last() else {
+        return Change { any: true, numbers: true, counter: true, new_constant: false };
+    };
+    for (slot, value) in slots(head) {
+        let old = slot.value(previous);
+        if old.is_some_and(|old| old.terms.same(&value.terms)) {
+            continue;
+        }
+        change.any = true;
+        // Each pass may fill another element of an array, which is no reason to go on.
+        if old.is_some() || heads.len() == 1 {
+            let is_new = |term: &Term| {
+                heads.iter().filter_map(|head| slot.value(head)).all(|old| old.terms.items().all(|own| own != term))
+            };
+            let mut numbers = value.terms.items().filter(|term| term.as_int().is_some() || term.is_closed()).peekable();
+            change.numbers |= numbers.peek().is_some();
+            change.counter |= value.computed && numbers.peek().is_some();
+            change.new_constant |= !value.computed && numbers.any(is_new);
+        }
+    }
+    change
+}
+
+/// A term for `term` and all that can follow it, given the variable's `earlier` values, latest first. There is none if
+/// it has been seen before, or is as unknown as it can be. A counter does not get past `end`.
+fn generalised(term: &Term, earlier: &[&Value], (id, scalar): (Id, Scalar), end: Option<i128>) -> Option<Term> {
+    if earlier.iter().any(|value| value.terms.items().any(|old| old == term)) {
+        return None;
+    }
+    let (term, previous) = (term.identity(), earlier.first()?);
+    let step =
+        previous.terms.items().filter_map(|old| term.minus(&old.identity()).as_int()).min_by_key(|step| step.abs())?;
+    let two_back = term.offset(-2 * step);
+    if term.has_forgotten() {
+        // It stands for all later values already, and the loop's test may have bounded it.
+        return None;
+    }
+    let steady = step.abs() == 1
+        || term.as_int().is_none()
+        || earlier.get(1).is_some_and(|value| value.terms.items().any(|old| *old == two_back));
+    if !steady {
+        return Some(Term::new(Kind::Forgotten(id, Range::of(scalar))));
+    }
+    let left = end.zip(term.as_int()).map(|(end, now)| (end - now) * step).filter(|&left| step.abs() == 1 && left >= 0);
+    let passes = Term::new(Kind::Forgotten(id, Range::new(0, left.unwrap_or(1 << 40))));
+    Some(Term::sum([(term, 1), (passes, step)], 0))
+}
+
+/// The variable and the number at which the loop's own test leaves, as in `while (tries--)` or `i != 100`.
+fn last_value(frame: &Frame<'_>, cycle: &Loop) -> Option<(LocalId, i128)> {
+    let head = &frame.function.blocks[frame.flow.order[cycle.span.start].index()];
+    let Terminator::Branch { value, otherwise, .. } = &head.end else { return None };
+    let (tested, end) = match value {
+        Expr::Binary { op: BinaryOp::Ne, operands, .. } => match operands.1 {
+            Expr::Int(end) => (&operands.0, end),
+            _ => return None,
+        },
+        _ => (value, 0),
+    };
+    // The old value of `tries--` is tested through a temporary.
+    let copied = frame.flow.assigned_once(frame.function, tested.loaded_local()?).and_then(Expr::loaded_local);
+    let is_temporary = |local: &LocalId| frame.function.locals[local.index()].name.is_none();
+    let local = tested.loaded_local().filter(|local| !is_temporary(local)).or(copied)?;
+    (!cycle.span.contains(&frame.flow.position(*otherwise))).then_some((local, end))
+}

@@ -5,7 +5,7 @@
 //! anew with fresh variables, and all other choices are quantified away.
 
 use super::Watch;
-use super::state::State;
+use super::state::{Slot, State};
 use super::walk::{Frame, Walker};
 use crate::bdd::{Path, Set, Var};
 use crate::plan::Precision;
@@ -21,6 +21,8 @@ const SMALL_GUARD: usize = 4;
 /// The most combinations that are told apart. Values that would make more become unknown.
 const COMBINATION_LIMIT: usize = 24;
 
+/// The most values that a coarse walk tries to keep apart.
+const VALUE_LIMIT: usize = 8;
 /// The most objects that a coarse walk remembers having read.
 const OBJECT_LIMIT: usize = 48;
 /// The tests that a coarse walk keeps where it cannot keep all.
@@ -47,14 +49,22 @@ impl<'a> Walker<'a> {
         {
             return state;
         }
-        let (large, small): (Vec<_>, Vec<_>) =
+        let (mut large, small): (Vec<_>, Vec<_>) =
             state.slots().into_iter().partition(|(_, value)| guard_size(&value.terms) > SMALL_GUARD);
+        if self.engine.precision != Precision::Exact {
+            // Flags tell most about the rule's state.
+            large.sort_by_key(|(slot, value)| {
+                (value.computed || !value.terms.items().all(Term::is_closed), matches!(slot, Slot::Memory(_)))
+            });
+        }
         let with_watch = |(guard, watch): (Set, &Watch)| {
             Some(Combination { path: state.path.and(&guard)?, watch: watch.clone(), terms: Vec::new() })
         };
         let mut combinations: Vec<Combination> = state.watch.iter().filter_map(with_watch).collect();
         for (index, (_, value)) in large.iter().enumerate() {
-            combinations = refined(combinations, value, self.here.then(("blurred", index)));
+            let is_too_many = self.engine.precision != Precision::Exact && index >= VALUE_LIMIT;
+            let most = if is_too_many { 0 } else { COMBINATION_LIMIT.max(combinations.len()) };
+            combinations = refined(combinations, value, most, self.here.then(("blurred", index)));
         }
 
         let mut ids = FxHashSet::default();
@@ -141,23 +151,18 @@ impl<'a> Walker<'a> {
     }
 }
 
-/// Splits each combination by the alternatives of one more value.
-fn refined(mut combinations: Vec<Combination>, value: &Value, id: Id) -> Vec<Combination> {
-    let mut finer = Vec::new();
-    for own in &combinations {
-        for (guard, term) in value.terms.iter() {
-            let terms = || own.terms.iter().chain([term]).cloned().collect();
-            finer.extend(own.path.and(&guard).map(|path| Combination {
-                path,
-                watch: own.watch.clone(),
-                terms: terms(),
-            }));
-        }
-    }
+/// Splits each combination by the alternatives of one more value, unless that makes more than `most`.
+fn refined(mut combinations: Vec<Combination>, value: &Value, most: usize, id: Id) -> Vec<Combination> {
     let mut watched = combinations.iter().filter_map(|own| own.watch.binding()).flatten();
-    if finer.len() <= COMBINATION_LIMIT.max(combinations.len())
-        || watched.any(|object| value.terms.items().any(|term| term.carries(object)))
-    {
+    let is_needed = watched.any(|object| value.terms.items().any(|term| term.carries(object)));
+    let most = if is_needed { usize::MAX - 1 } else { most };
+    let split = |own: &Combination, (guard, term): (Set, &Term)| {
+        let path = own.path.and(&guard)?;
+        Some(Combination { path, watch: own.watch.clone(), terms: own.terms.iter().chain([term]).cloned().collect() })
+    };
+    let finer = combinations.iter().flat_map(|own| value.terms.iter().filter_map(move |part| split(own, part)));
+    let finer: Vec<Combination> = finer.take(most + 1).collect();
+    if finer.len() <= most {
         return finer;
     }
     let range = value.terms.items().map(Term::range).reduce(Range::hull).unwrap_or(Range::ALL);

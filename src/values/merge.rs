@@ -3,6 +3,9 @@
 use super::{Doubt, Id, Kind, Range, Space, Term, Value};
 use crate::bdd::Set;
 
+/// How many times more nodes a flag in a variable may have than another cell.
+const FLAG_WORTH: usize = 8;
+
 /// How much a value may grow at a join.
 #[derive(Clone, Copy, Debug)]
 pub struct Limits {
@@ -52,10 +55,15 @@ impl Merger<'_> {
     }
 
     /// The value of a cell.
-    pub fn cell(&mut self, a: &Value, b: &Value) -> Value {
+    pub fn cell(&mut self, a: &Value, b: &Value, is_variable: bool) -> Value {
         let nodes = self.first.size()
             + [a, b].iter().flat_map(|value| value.terms.iter()).map(|(guard, _)| guard.size()).sum::<usize>();
-        if nodes <= self.space.limits.nodes_in_memory {
+        let is_flag = is_variable
+            && a.terms
+                .items()
+                .chain(b.terms.items())
+                .all(|term| term.as_int().is_some() || term.range() == Range::BOOL);
+        if nodes <= self.space.limits.nodes_in_memory * if is_flag { FLAG_WORTH } else { 1 } {
             return self.register(a, b);
         }
         self.without_choice(a, b).unwrap_or_else(|| {

@@ -96,7 +96,9 @@ impl<'a> Walker<'a> {
             } else if number >= exact && !(pass.counts && change.counter && number < counted) {
                 let mut general = head.clone();
                 let forgot = forget(frame, cycle, &heads, &mut general, pass.id);
-                let values_rest = if is_exact { !change.numbers } else { !change.new_constant };
+                // What the first pass has changed has not been through the loop's test yet.
+                let values_rest =
+                    if is_exact { !change.numbers } else { !change.new_constant && (number > 1 || !change.any) };
                 let at_rest = same_watch && values_rest && (forgetting > 0 || !forgot);
                 if at_rest || forgetting >= forgetting_limit + if change.new_constant { STATE_PASSES } else { 0 } {
                     if pass.exits == Exits::All {

@@ -28,3 +28,13 @@ void bad_flag_is_rechecked(struct dev *dev) {
     BULK(&dev->lock)
     unlock(&dev->lock);
 }
+
+void bad_flag_changes_in_a_loop_without_events(struct dev *dev) {
+    int shared = choice();
+    if (shared) {
+        lock(&dev->lock); // expect: leak
+        BULK(&dev->lock) // expect: leak
+    }
+    while (choice()) shared = choice();
+    if (shared) unlock(&dev->lock);
+}

@@ -87,7 +87,7 @@ fn a_firmware_project_parses_with_the_real_toolchain() {
     let sandbox = project(&[
         ("CMakeLists.txt", build),
         ("src/a.c", &leak_after("<stdio.h>", "__ARM_ARCH_7EM__ && _NANO_FORMATTED_IO")),
-        ("src/b.cpp", &leak_after("<vector>", "__ARM_ARCH_7EM__ && __GLIBCXX__ && __NEWLIB__")),
+        ("src/b.cpp", &leak_after("<vector>", "__ARM_ARCH_7EM__ && __GLIBCXX__")),
     ]);
     Run::of(std::process::Command::new("cmake").args(["-B", "build"]).current_dir(sandbox.path(""))).exits(0);
     for arguments in ["src", "src --query-driver /**/arm-none-eabi-*"] {

@@ -172,7 +172,8 @@ impl<'a> Walker<'a> {
     /// Settles the NESTs whose objects nothing holds any more, if that makes the rule hold. Otherwise each pass that opens
     /// and closes a handle would leave a state of the rule behind.
     fn without_dead_objects(&mut self, mut state: State) -> Option<State> {
-        let sees_all_variables = self.start.is_some() && self.calls.is_empty();
+        // To a walk that begins mid-function, an unknown value may be any older object.
+        let sees_all_variables = self.start.is_some() && self.calls.is_empty() && !self.is_nearby;
         for watch in state.watch.clone().items().filter(|_| sees_all_variables) {
             let Some(open) = watch.open().filter(|open| open.lasso.is_none() && !open.binding.is_empty()) else {
                 continue;

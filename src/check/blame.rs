@@ -9,6 +9,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 /// How many chains of callers are offered to explain one failure.
 const CHAIN_LIMIT: usize = 4;
 
+/// How many wrappers may stand between a function and the caller that shows its design.
+const WRAPPER_DEPTH: u32 = 3;
+
 /// One failure, and the place that it stands at.
 #[derive(Default)]
 pub(super) struct Blame {
@@ -103,10 +106,7 @@ impl<'d> Search<'d> {
         let always_open = !level.exits.iter().any(settled_well);
         let mut seen = FxHashSet::default();
         let holds_in_a_caller = level.exits.iter().any(|other| self.holds_above(other.node, &mut seen));
-        let one_always_holds = node.callers.iter().any(|(_, caller)| {
-            let verdicts = self.along(node, caller);
-            verdicts.contains(&Truth::Holds) && !verdicts.contains(&Truth::Fails)
-        });
+        let one_always_holds = self.one_always_holds(node, WRAPPER_DEPTH);
         let by_design = node.fork.is_some() && (one_always_holds || always_open && holds_in_a_caller);
         let (passes_on, at_fault) = (decider.passes_blame_on(level.function), self.at_fault(node));
         if (by_design || passes_on) && !at_fault.is_empty() {
@@ -151,6 +151,24 @@ impl<'d> Search<'d> {
             chains: chains.into_iter().map(|(sites, _)| sites).collect(),
             causes: self.causes(node),
         });
+    }
+
+    /// Whether the rule always holds along one caller, or along one caller of up to `depth` that only pass it on.
+    fn one_always_holds(&mut self, node: &'d Node, depth: u32) -> bool {
+        node.callers.iter().any(|(_, caller)| {
+            let verdicts = self.along(node, caller);
+            if !verdicts.contains(&Truth::Fails) {
+                return verdicts.contains(&Truth::Holds);
+            }
+            let mut onward = caller.exits.iter().map(|exit| &self.decider.nodes[exit.node]);
+            let is_wrapper = self.decider.engine.plan.program.effects(caller.function).is_small();
+            self.forks.extend(&node.fork);
+            let holds = is_wrapper
+                && depth > 0
+                && onward.all(|next| next.fork.is_some() && self.one_always_holds(next, depth - 1));
+            self.forks.truncate(self.forks.len() - usize::from(node.fork.is_some()));
+            holds
+        })
     }
 
     /// Whether the rule holds on some path through the callers of a node, whatever it does on the others.

@@ -51,7 +51,7 @@ impl<'p> Ladder<'p> {
         let is_monotone = rule.mode == Mode::Require && plan.automaton.is_universal();
         let scout = Arc::new(engine(Precision::Objects, settings.budget / SHARE));
         Ok(Self {
-            glance: engine(Precision::Exact, settings.budget.min(settings.exact_steps)),
+            glance: engine(Precision::Exact, settings.budget.min(settings.exact_steps)).thorough(),
             objects: is_monotone.then(|| scout.clone()),
             local: engine(Precision::Local, settings.budget / if is_monotone { 4 } else { 1 })
                 .with_scout(scout.clone()),

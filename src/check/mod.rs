@@ -50,7 +50,7 @@ impl Default for Settings {
             unroll: 2,
             exceptions_everywhere: false,
             budget: 1_000_000,
-            exact_steps: 2000,
+            exact_steps: 50_000,
             max_counterexamples: 5,
             jobs: 1,
         }

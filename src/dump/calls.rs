@@ -52,8 +52,7 @@ fn edges(subject: Subject<'_>, function: FunctionId) -> Vec<Edge> {
     calls.sort_by_key(|(_, call)| call.place);
     let mut edges = Vec::new();
     for (site, call) in calls {
-        let address =
-            call.args.iter().find(|arg| matches!(arg.passing, Passing::ObjectAddress(_) | Passing::ScalarAddress(_)));
+        let address = call.args.iter().find(|arg| !matches!(arg.passing, Passing::Value | Passing::Copy(_)));
         let mut label = vec![subject.place(call.place)];
         if let Callee::Indirect { pointer, .. } = &call.callee {
             label.extend(namer.pointer(pointer).map(|pointer| format!("through {pointer}")));

@@ -98,9 +98,12 @@ impl<'a> Walker<'a> {
         if self.falls_freely(frame, value) {
             return self.unknown(Scalar::Opaque);
         }
-        let is_pointer = matches!(value, Expr::Load { scalar: Scalar::Pointer, .. });
-        let value = self.eval(frame, state, value);
-        if is_pointer { value.map(super::eval::for_null_test) } else { value }
+        let tested = self.eval(frame, state, value);
+        if matches!(value, Expr::Load { scalar: Scalar::Pointer, .. }) {
+            self.for_null_test(frame, value, &tested)
+        } else {
+            tested
+        }
     }
 
     fn switch(

@@ -5,7 +5,7 @@ use super::dispatch::Resolved;
 use super::log::Happening;
 use super::state::State;
 use super::walk::{Frame, Step, Walker};
-use super::{Open, Watch};
+use super::{Exhausted, Open, Watch};
 use crate::bdd::Set;
 use crate::check::Taken;
 use crate::ir::{Call, Callee, Destination, Expr, Passing, Scalar, SymbolId};
@@ -75,13 +75,12 @@ impl<'a> Walker<'a> {
                 && self.plan.touches(site, callee, self.key, self.engine.precision, frame.context.depth)
     }
 
-    /// Whether a large callee is summarised when only its values matter. Such summaries do not nest, or one would
-    /// pull in the whole program.
+    /// Whether a large callee is summarised when only its values matter. Unless all that it calls is of modest size,
+    /// such summaries do not nest, or one would pull in the whole program.
     pub fn is_worth_values(&self, callee: FunctionId) -> bool {
         let effects = self.program.effects(callee);
         self.plan.follows_values(callee, self.engine.precision)
-            && effects.weight <= VALUE_WEIGHT
-            && (!self.only_values || effects.is_small())
+            && (effects.is_modest() || effects.weight <= VALUE_WEIGHT && (!self.only_values || effects.is_small()))
     }
 
     /// Puts a scalar result where the call wants it.
@@ -152,7 +151,10 @@ impl<'a> Walker<'a> {
         call: &Invocation<'a>,
         callee: FunctionId,
         mut state: State,
-    ) -> Option<State> {
+    ) -> Step<Option<State>> {
+        if self.engine.is_thorough && call.reason == Reason::Values {
+            return Err(Exhausted::Steps);
+        }
         let (effects, handed) = (self.program.effects(callee), call.handed());
         state.memory.clobber(&effects.writes, &handed, self.next_id());
         if !effects.writes.is_empty() && self.plan.asks_for_escapes() {
@@ -171,11 +173,9 @@ impl<'a> Walker<'a> {
             _ if effects.passes_exceptions => self.in_try(frame, call.call),
             _ => Set::NONE,
         };
-        let state = self.maybe_throw(frame, call, &may_throw, state)?;
-        if !effects.returns {
-            self.halt(&state);
-        }
-        effects.returns.then_some(state)
+        let state = self.maybe_throw(frame, call, &may_throw, state);
+        state.iter().filter(|_| !effects.returns).for_each(|state| self.halt(state));
+        Ok(state.filter(|_| effects.returns))
     }
 
     /// A function that only fetches a pointer by `asm` is taken to name one object, such as the running task.
@@ -260,6 +260,10 @@ impl<'a> Walker<'a> {
                         let cell = Cell { value: self.unknown(scalar), scalar, class, written: true };
                         self.store(&mut state.memory, address, &cell);
                     }
+                    Passing::BufferAddress(size) => {
+                        let id = self.next_id();
+                        address.terms.items().for_each(|address| state.memory.forget(address, size, id));
+                    }
                     Passing::ObjectAddress(size) if !self.plan.is_hidden(call.call) => {
                         let id = self.next_id();
                         address.terms.items().for_each(|address| state.memory.forget_if_blank(address, size, id));
@@ -330,7 +334,7 @@ impl<'a> Walker<'a> {
             events = !self.is_uneventful(frame, call, (callee, context), &mut state);
         }
         if !events && (call.reason != Reason::Values || !self.plan.follows_values(callee, self.engine.precision)) {
-            return Ok(self.skip(frame, call, callee, state));
+            return self.skip(frame, call, callee, state);
         }
         if !is_in_bounds {
             // A short recursion has shown its way out by now. In a long cycle, a cut could hide the code behind the call.
@@ -338,7 +342,7 @@ impl<'a> Walker<'a> {
                 self.halt(&state);
                 return Ok(None);
             }
-            return Ok(self.skip(frame, call, callee, state));
+            return self.skip(frame, call, callee, state);
         }
         let mut call = std::borrow::Cow::Borrowed(call);
         if recursion.is_some() && context.recursion + LEVEL > bound {

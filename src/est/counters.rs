@@ -2,10 +2,10 @@
 
 use super::Watch;
 use super::eval::scalar_of;
+use super::limits::Limit;
 use super::state::{Slot, State};
 use super::walk::Frame;
-use crate::ir::{BinaryOp, Expr, LocalId, Scalar, Terminator};
-use crate::program::Loop;
+use crate::ir::Scalar;
 use crate::values::{Id, Kind, Range, Term, Value};
 use rustc_hash::FxHashSet;
 
@@ -22,7 +22,7 @@ pub(super) struct Change {
 }
 
 /// Makes each counter of `state` stand for all its later values too. Tells whether there was any.
-pub(super) fn forget(frame: &Frame<'_>, cycle: &Loop, heads: &[State], state: &mut State, id: Id) -> bool {
+pub(super) fn forget(frame: &Frame<'_>, limits: &[Limit<'_>], heads: &[State], state: &mut State, id: Id) -> bool {
     let mut forgot = false;
     for (slot, value) in slots(state).into_iter().filter(|(_, value)| value.computed) {
         let (id, scalar) = match &slot {
@@ -32,7 +32,7 @@ pub(super) fn forget(frame: &Frame<'_>, cycle: &Loop, heads: &[State], state: &m
             }
         };
         let earlier: Vec<&Value> = heads.iter().rev().map_while(|head| slot.value(head)).collect();
-        let end = last_value(frame, cycle).filter(|&(local, _)| slot == Slot::Register(local)).map(|(_, end)| end);
+        let end = limits.iter().filter(|limit| slot == Slot::Register(limit.counter)).find_map(Limit::end);
         let general = value.map(|term| generalised(term, &earlier, (id, scalar), end).unwrap_or_else(|| term.clone()));
         if general.terms.items().any(|term| value.terms.items().all(|old| old != term)) {
             forgot = true;
@@ -115,22 +115,4 @@ fn generalised(term: &Term, earlier: &[&Value], (id, scalar): (Id, Scalar), end:
     let left = end.zip(term.as_int()).map(|(end, now)| (end - now) * step).filter(|&left| step.abs() == 1 && left >= 0);
     let passes = Term::new(Kind::Forgotten(id, Range::new(0, left.unwrap_or(1 << 40))));
     Some(Term::sum([(term, 1), (passes, step)], 0))
-}
-
-/// The variable and the number at which the loop's own test leaves, as in `while (tries--)` or `i != 100`.
-fn last_value(frame: &Frame<'_>, cycle: &Loop) -> Option<(LocalId, i128)> {
-    let head = &frame.function.blocks[frame.flow.order[cycle.span.start].index()];
-    let Terminator::Branch { value, otherwise, .. } = &head.end else { return None };
-    let (tested, end) = match value {
-        Expr::Binary { op: BinaryOp::Ne, operands, .. } => match operands.1 {
-            Expr::Int(end) => (&operands.0, end),
-            _ => return None,
-        },
-        _ => (value, 0),
-    };
-    // The old value of `tries--` is tested through a temporary.
-    let copied = frame.flow.assigned_once(frame.function, tested.loaded_local()?).and_then(Expr::loaded_local);
-    let is_temporary = |local: &LocalId| frame.function.locals[local.index()].name.is_none();
-    let local = tested.loaded_local().filter(|local| !is_temporary(local)).or(copied)?;
-    (!cycle.span.contains(&frame.flow.position(*otherwise))).then_some((local, end))
 }

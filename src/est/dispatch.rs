@@ -8,7 +8,7 @@ use crate::bdd::Set;
 use crate::check::Taken;
 use crate::ir::{BinaryOp, Callee, Expr, Scalar, SymbolId};
 use crate::plan::Reason;
-use crate::program::{Table, Target};
+use crate::program::{Class, FunctionId, Table, Target};
 use crate::values::{Guarded, Input, Kind, Term};
 
 /// With more targets than this, for each precision, those that only decide values are not told apart.
@@ -77,48 +77,65 @@ impl Walker<'_> {
                 })
         };
         let mut distinct: Vec<&Target> = all.iter().filter(matters).collect();
-        let last = if distinct.len() == all.len() { distinct.pop() } else { None };
         let unknown =
             if selector.as_int().is_some() { Term::unknown(self.next_id(), Scalar::Pointer) } else { selector.clone() };
+        let holder = match &call.call.callee {
+            Callee::Indirect { pointer, .. } => self.holder(call.site.function, pointer, &unknown),
+            _ => None,
+        };
+        // A table that is none of the known ones would act like one of them in this call, and like another in the next.
+        let is_exhaustive = distinct.len() == all.len();
+        let by_tables = holder.is_some() && all.len() > 1 && all.iter().all(|target| !target.tables.is_empty());
+        let last = if is_exhaustive && !by_tables { distinct.pop() } else { None };
         let resolved = |target: &Target| (target.symbol, target.adjustment);
         let (mut arms, mut taken) = (Vec::new(), Set::NONE);
         for target in distinct {
-            let set = self.selects(call, &unknown, target).minus(&taken);
+            let set = match holder.as_ref().filter(|_| !target.tables.is_empty()) {
+                Some((holder, _)) => self.is_one_of(holder, &target.tables),
+                None => self.selects(&unknown, target),
+            };
+            let set = set.minus(&taken);
             taken = taken.or(&set);
             arms.push((set, Some(resolved(target))));
         }
-        arms.push((taken.not(), last.map(resolved)));
+        if !(is_exhaustive && by_tables && state.path.meets(&taken)) {
+            arms.push((taken.not(), last.map(resolved)));
+        }
         arms.into_iter().collect()
     }
 
-    /// Where a pointer or class leads to `target`. For a table of operations, that is a test of the table's address.
-    fn selects(&mut self, call: &Invocation<'_>, selector: &Term, target: &Target) -> Set {
-        let identity = selector.identity();
-        let holder = match (identity.kind(), &call.call.callee) {
-            (Kind::Initial(address, ..), Callee::Indirect { pointer, .. }) if !target.tables.is_empty() => {
-                let pointer =
-                    self.program.flow(call.site.function).resolve(self.program.function(call.site.function), pointer);
-                let field = if let Expr::Load { address, .. } = pointer { Some(&**address) } else { None };
-                if let Some(Expr::Field { offset, .. }) = field {
-                    Some(address.offset(-i128::from(*offset)))
-                } else {
-                    None
-                }
-            }
-            _ => None,
+    /// Where a function pointer that only tables of operations fill is not null. So it is for all members of a table.
+    pub fn is_in_table(&mut self, function: FunctionId, pointer: &Expr, value: &Term) -> Option<Set> {
+        let (holder, class) = self.holder(function, pointer, value)?;
+        Some(self.is_one_of(&holder, self.program.tables_that_fill(class)?))
+    }
+
+    /// The struct that `pointer` has read `value` from, and the field.
+    fn holder(&self, function: FunctionId, pointer: &Expr, value: &Term) -> Option<(Term, Class)> {
+        let (identity, body) = (value.identity(), self.program.function(function));
+        let (Kind::Initial(cell, ..), Expr::Load { address, .. }) =
+            (identity.kind(), self.program.flow(function).resolve(body, pointer))
+        else {
+            return None;
         };
-        let tests: Vec<(Term, Term)> = match holder {
-            Some(holder) => (target.tables.iter())
-                .map(|&Table { family, number }| {
-                    // The operation means nothing, but gives each family of tables in the struct a term of its own.
-                    let kind =
-                        Kind::Op(BinaryOp::Div, holder.clone(), Term::int(-i128::from(family) - 1), Scalar::Opaque);
-                    (Term::new(kind), Term::int(number.into()))
-                })
-                .collect(),
-            None => target.selectors.iter().map(|&tag| (selector.clone(), Term::tag(tag))).collect(),
+        let Expr::Field { offset, field, .. } = **address else { return None };
+        Some((cell.offset(-i128::from(offset)), Class::of_field(field)))
+    }
+
+    /// Where the struct at `holder` holds one of `tables`.
+    fn is_one_of(&mut self, holder: &Term, tables: &[Table]) -> Set {
+        let is_held = |&Table { family, number }: &Table| {
+            // The operation means nothing, but gives each family of tables in the struct a term of its own.
+            let held = Kind::Op(BinaryOp::Div, holder.clone(), Term::int(-i128::from(family) - 1), Scalar::Opaque);
+            self.room.space.compare(BinaryOp::Eq, &Term::new(held), &Term::int(number.into()))
         };
-        let equal = tests.iter().map(|(tested, value)| self.room.space.compare(BinaryOp::Eq, tested, value));
+        Set::any(&tables.iter().map(is_held).collect::<Vec<_>>())
+    }
+
+    /// Where a pointer or class leads to `target`.
+    fn selects(&mut self, selector: &Term, target: &Target) -> Set {
+        let equal =
+            target.selectors.iter().map(|&tag| self.room.space.compare(BinaryOp::Eq, selector, &Term::tag(tag)));
         Set::any(&equal.collect::<Vec<_>>())
     }
 }

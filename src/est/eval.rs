@@ -30,7 +30,7 @@ impl Walker<'_> {
                 }
                 match () {
                     _ if self.is_trusting => value.map(Term::trusted),
-                    _ if self.plan.only_forbids => value,
+                    _ if self.plan.only_forbids || self.is_nearby && self.is_modest() => value,
                     _ => still_watched(value, state),
                 }
             }
@@ -40,12 +40,8 @@ impl Walker<'_> {
                 self.room.space.element(&base, &index, *stride)
             }
             Expr::Binary { op, operands, scalar } => {
-                let (mut left, right) = (inner(self, &operands.0), inner(self, &operands.1));
-                let is_null = right.terms.single().and_then(Term::as_int) == Some(0);
-                if is_null && matches!((op, scalar), (BinaryOp::Eq | BinaryOp::Ne, Scalar::Pointer)) {
-                    left = left.map(for_null_test);
-                }
-                self.room.space.binary(*op, &left, &right, *scalar)
+                let values = (inner(self, &operands.0), inner(self, &operands.1));
+                self.binary(frame, state, (*op, *scalar), operands, values)
             }
             Expr::Convert { value, from, to } if *from == Scalar::Opaque || *to == Scalar::Opaque => {
                 let converted = |term: &Term| Kind::Op(BinaryOp::Add, term.clone(), term.clone(), *to);
@@ -126,12 +122,6 @@ impl Walker<'_> {
 
 pub(super) fn scalar_of(frame: &Frame<'_>, local: LocalId) -> Scalar {
     frame.function.locals[local.index()].scalar.unwrap_or(Scalar::Opaque)
-}
-
-/// What stands for a pointer in a test for null. One that is counted from another, as by `container_of`, is not null.
-pub(super) fn for_null_test(pointer: &Term) -> Term {
-    let is_derived = matches!(pointer.kind(), Kind::Sum(parts, _) if parts.iter().any(|(_, factor)| *factor == 1));
-    if is_derived { Term::int(1) } else { pointer.clone() }
 }
 
 /// The value of an expression that reads nothing.

@@ -119,6 +119,8 @@ impl<'a> Walker<'a> {
         {
             return Set::NONE;
         }
+        // An exact walk can tell what a modest callee has done to the pointer.
+        self.is_unsure |= self.is_nearby && plausible && value.trusted() != *value && self.is_modest();
         let (value, bound) = (value.identity(), bound.identity());
         let difference = value.minus(&bound);
         if let Some(difference) = difference.as_int() {

@@ -2,6 +2,7 @@
 
 use super::counters::{add_flags, change, forget};
 use super::escapes::with_escapes;
+use super::limits;
 use super::log::Happening;
 use super::state::{Slot, State};
 use super::walk::{Frame, Step, Walker};
@@ -95,7 +96,8 @@ impl<'a> Walker<'a> {
                 self.shake(frame, cycle, &mut head, pass.id);
             } else if number >= exact && !(pass.counts && change.counter && number < counted) {
                 let mut general = head.clone();
-                let forgot = forget(frame, cycle, &heads, &mut general, pass.id);
+                let limits = limits::of_loop(frame, cycle);
+                let forgot = forget(frame, &limits, &heads, &mut general, pass.id);
                 // What the first pass has changed has not been through the loop's test yet.
                 let values_rest =
                     if is_exact { !change.numbers } else { !change.new_constant && (number > 1 || !change.any) };
@@ -118,7 +120,8 @@ impl<'a> Walker<'a> {
                     (general.path, general.watch) = (staying.path, staying.watch);
                     (left, exits, number) = (left || went, Exits::NotFromHead, number + 1);
                 }
-                (head, forgetting) = (general, forgetting + 1);
+                head = if forgot { self.within_limits(frame, &limits, general) } else { general };
+                forgetting += 1;
             }
 
             heads.push(head.clone());

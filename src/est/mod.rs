@@ -8,6 +8,7 @@
 mod branches;
 mod calls;
 mod compact;
+mod comparisons;
 mod context;
 mod counters;
 mod dispatch;
@@ -16,6 +17,7 @@ mod eval;
 mod events;
 mod export;
 mod import;
+mod limits;
 mod log;
 mod loops;
 mod nearby;
@@ -52,6 +54,8 @@ pub struct Engine<'p> {
     pub budget: u64,
     /// Whether it gives the code the benefit of the doubt where a walk has lost track of a value.
     pub is_lenient: bool,
+    /// Whether it gives up rather than pass over a callee that matters.
+    is_thorough: bool,
     /// An engine whose summaries tell more cheaply whether a callee does anything for the rule.
     scout: Option<Arc<Engine<'p>>>,
     summaries: summary::Summaries,
@@ -167,6 +171,7 @@ impl<'p> Engine<'p> {
             unroll,
             budget,
             is_lenient: false,
+            is_thorough: false,
             scout: None,
             summaries: Default::default(),
             continuations: Default::default(),
@@ -181,6 +186,11 @@ impl<'p> Engine<'p> {
     /// The same engine, but [lenient](Self::is_lenient).
     pub fn lenient(self) -> Self {
         Self { is_lenient: true, ..self }
+    }
+
+    /// The same engine, but one that gives up rather than pass over a callee that matters.
+    pub fn thorough(self) -> Self {
+        Self { is_thorough: true, ..self }
     }
 
     /// Walks the function of `start`, watching the object with `key`.

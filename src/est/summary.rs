@@ -20,8 +20,8 @@ use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 use std::sync::{Arc, PoisonError, RwLock};
 
-/// A summary that is only for values gets this fraction of the budget; without it, the callee is passed over.
-const VALUE_SHARE: u64 = 200;
+/// The steps for a summary that is only for values, by precision. Without it, the callee is passed over.
+const VALUE_STEPS: [u64; 3] = [500, 2000, 5000];
 
 /// The most questions that a summary puts to its caller.
 const QUESTION_LIMIT: usize = 64;
@@ -83,7 +83,7 @@ impl<'a> Walker<'a> {
             let Some(state) = state.within(&guard) else { continue };
             let idle = *watch == Watch::Idle;
             if idle && (call.reason != crate::plan::Reason::Values || !self.is_worth_values(callee)) {
-                returned.extend(self.skip(frame, call, callee, state));
+                returned.extend(self.skip(frame, call, callee, state)?);
                 continue;
             }
             let question = self.question(call, (callee, context), watch, self.engine.precision);
@@ -158,7 +158,7 @@ impl<'a> Walker<'a> {
             Ok(summary) => summary,
             Err(exhausted) if *watch != Watch::Idle => return Err(exhausted),
             Err(_) => {
-                returned.extend(self.skip(frame, call, question.callee, state));
+                returned.extend(self.skip(frame, call, question.callee, state)?);
                 return Ok(());
             }
         };
@@ -246,7 +246,8 @@ impl Engine<'_> {
 
     fn summarise(&self, question: &Question) -> Step<Arc<Summary>> {
         let (scope, mut space) = (Scope::enter(), Space::default());
-        let mut steps = if question.watch == Watch::Idle { self.budget / VALUE_SHARE } else { self.budget };
+        let most = if question.watch == Watch::Idle { VALUE_STEPS[self.precision as usize] } else { u64::MAX };
+        let mut steps = self.budget.min(most);
         let room = Room { scope: &scope, space: &mut space, steps: &mut steps };
         let mut walker = Walker::new(self, room, None, question.key, Purpose::Decide);
         walker.inquiry = Inquiry {

@@ -250,6 +250,11 @@ impl<'a> Walker<'a> {
         self.engine.is_lenient && !(self.plan.only_forbids && self.plan.binds_results())
     }
 
+    /// Whether the function of the start is modest.
+    pub fn is_modest(&self) -> bool {
+        self.start.is_some_and(|start| self.program.effects(start.function()).is_modest())
+    }
+
     /// The one of three values, from coarse to exact, that applies to this walk.
     pub fn by_precision<T: Copy>(&self, values: [T; 3]) -> T {
         values[self.engine.precision as usize]

@@ -159,10 +159,19 @@ pub enum Passing {
     Value,
     /// The address of a scalar that may be written, by the argument's type before any cast.
     ScalarAddress(Scalar),
-    /// The address of an aggregate of this many bytes that may be written, by the argument's type before any cast.
+    /// The address of an array of scalars, of this many bytes, that may be written.
+    BufferAddress(u64),
+    /// The address of any other aggregate of this many bytes that may be written, by the argument's type before any cast.
     ObjectAddress(u64),
     /// An aggregate by value: the address of the caller's copy, with the type of its scalar at offset 0.
     Copy(Option<Scalar>),
+}
+
+impl Passing {
+    /// Whether a function with no body changes what the argument points to.
+    pub fn lends_scalars(self) -> bool {
+        matches!(self, Passing::ScalarAddress(_) | Passing::BufferAddress(_))
+    }
 }
 
 /// Where a [`Call`]'s result goes.

@@ -180,6 +180,8 @@ pub struct Field {
 impl Field {
     /// The key of the field at offset 0 of an object with virtual methods, which holds its [`Expr::Class`].
     pub const CLASS_KEY: &'static str = "<class>";
+    /// How the key of a union's member ends.
+    pub const UNION_SUFFIX: &'static str = ".<union>";
 }
 
 /// The definition of a variable with static storage.

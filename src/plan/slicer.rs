@@ -84,10 +84,7 @@ impl<'a> Slicer<'a> {
                 if let Instr::Store { address, .. } = instr {
                     add(address);
                 } else if let Some(call) = instr.call().filter(|call| !call.is_marker()) {
-                    call.args
-                        .iter()
-                        .filter(|arg| matches!(arg.passing, Passing::ScalarAddress(_)))
-                        .for_each(|arg| add(&arg.value));
+                    call.args.iter().filter(|arg| arg.passing.lends_scalars()).for_each(|arg| add(&arg.value));
                     let site = Site { function: self.function, block: self.flow.order[position], index };
                     self.plan
                         .bodies(site)
@@ -246,7 +243,7 @@ impl<'a> Slicer<'a> {
         let without_body = |primitive: bool| {
             unseen_throw && !primitive && program.declared_to_throw(call)
                 || call.args.iter().any(|arg| match arg.passing {
-                    Passing::ScalarAddress(_) => self.is_needed(&arg.value),
+                    Passing::ScalarAddress(_) | Passing::BufferAddress(_) => self.is_needed(&arg.value),
                     Passing::ObjectAddress(_) => !self.classes.is_empty() && arg.value.base().local().is_some(),
                     Passing::Value | Passing::Copy(_) => false,
                 })
@@ -327,7 +324,8 @@ impl<'a> Slicer<'a> {
 
     fn need_class(&mut self, class: Class) {
         let before = self.classes.len();
-        self.plan.program.add_class(&mut self.classes, class);
+        let program = self.plan.program;
+        program.overlapping(class).chain([class]).for_each(|class| program.add_class(&mut self.classes, class));
         self.changed |= self.classes.len() > before;
     }
 

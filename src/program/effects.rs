@@ -1,7 +1,7 @@
 //! The [`Effects`] of each function with its callees: what it reads and writes, and how it can end.
 
 use super::{Class, ClassSet, FunctionId, Program, Site};
-use crate::ir::{Call, Callee, Expr, Instr, Passing, Terminator};
+use crate::ir::{Call, Callee, Expr, Instr, Terminator};
 use std::sync::Arc;
 
 /// A call with more targets than this adds none of their reads and writes. Such lists come from a match by type, and
@@ -9,6 +9,8 @@ use std::sync::Arc;
 const WIDEST_DISPATCH: usize = 8;
 /// The greatest weight of a small function.
 const SMALL: u32 = 200;
+/// The greatest extent of a modest function.
+const MODEST: u32 = 20_000;
 /// The weight of a call that is not walked in place.
 const CALL: u32 = 4;
 
@@ -31,12 +33,19 @@ pub struct Effects {
     pub under_try: bool,
     /// About how many steps it takes to walk it, with its small callees.
     pub weight: u32,
+    /// The instructions of all that it can run. A callee counts once for each of its callers.
+    extent: u32,
 }
 
 impl Effects {
     /// Whether it is cheaper to walk the function at each call than to share a summary of it.
     pub fn is_small(&self) -> bool {
         self.weight <= SMALL
+    }
+
+    /// Whether there is so little code below it that all of that can be followed.
+    pub fn is_modest(&self) -> bool {
+        self.extent <= MODEST
     }
 }
 
@@ -62,7 +71,10 @@ pub(super) fn of_all(program: &Program) -> Vec<Effects> {
         callees.dedup();
         let reads = union(reads, callees.iter().map(|callee| &all[callee.index()].reads));
         let writes = union(writes, callees.iter().map(|callee| &all[callee.index()].writes));
+        let sizes = group.iter().map(|&function| program.flow(function).size as u32);
+        let extent = sizes.chain(callees.iter().map(|callee| all[callee.index()].extent)).fold(0, u32::saturating_add);
         for function in group {
+            all[function.index()].extent = extent;
             (all[function.index()].reads, all[function.index()].writes) = (reads.clone(), writes.clone());
         }
     }
@@ -116,7 +128,7 @@ fn add_own_accesses(program: &Program, function: FunctionId, reads: &mut ClassSe
                     }
                     if !matches!(call.callee, Callee::Direct(symbol) if program.definition(symbol, function).is_some())
                     {
-                        let handed = call.args.iter().filter(|arg| matches!(arg.passing, Passing::ScalarAddress(_)));
+                        let handed = call.args.iter().filter(|arg| arg.passing.lends_scalars());
                         handed.for_each(|arg| add(writes, &arg.value));
                     }
                 }

@@ -1,6 +1,6 @@
 //! The call graph: the [`Target`]s of each call, the callers of each function, and its cycles.
 
-use super::{FunctionId, Program, Site, pointers};
+use super::{Class, FunctionId, Program, Site, pointers};
 use crate::ir::{Callee, SymbolId};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -44,6 +44,7 @@ pub struct Components {
 pub(super) struct CallGraph {
     pub unresolved: usize,
     dispatch: FxHashMap<Site, Arc<[Target]>>,
+    tables: FxHashMap<Class, Vec<Table>>,
     callers: Vec<Vec<Site>>,
     direct: Components,
     all: Components,
@@ -53,6 +54,11 @@ impl Program {
     /// What a virtual or indirect call may run. There are none for any other call.
     pub fn targets(&self, site: Site) -> &[Target] {
         self.graph.targets(site)
+    }
+
+    /// The tables of operations that put a function into a field, if they are few and nothing else does.
+    pub fn tables_that_fill(&self, field: Class) -> Option<&[Table]> {
+        self.graph.tables.get(&field).map(Vec::as_slice)
     }
 
     /// The functions that a call may run, with or without a body.
@@ -129,6 +135,7 @@ impl CallGraph {
             let bodies: SmallVec<[FunctionId; 2]> = graph.bodies(program, site).collect();
             bodies.into_iter().for_each(|callee| graph.callers[callee.index()].push(site));
         }
+        graph.tables = pointers.filled_by_tables();
         graph.direct = graph.components(program, |site| !graph.dispatch.contains_key(&site));
         graph.all = graph.components(program, |_| true);
         graph

@@ -1,7 +1,7 @@
 //! Sorts memory into [`Class`]es by the field or variable that names it, and knows which globals never change.
 
 use super::{FunctionId, Program};
-use crate::ir::{Expr, Field, FieldId, Instr, SymbolId};
+use crate::ir::{Expr, Field, FieldId, Instr, Scalar, SymbolId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// All the memory that one field or one global names.
@@ -18,6 +18,10 @@ pub(super) struct Layout {
     class_tag: Option<Class>,
     aliased: ClassSet,
     changing: FxHashSet<SymbolId>,
+    /// For each union, the classes of the integers within it.
+    in_union: FxHashMap<Class, ClassSet>,
+    /// For each of those, the outermost union around it.
+    union_of: FxHashMap<Class, Class>,
     /// A union-find forest: an object has the address of its first member, so their classes are joined.
     same_address: FxHashMap<Class, Class>,
 }
@@ -69,6 +73,16 @@ impl Program {
         read.contains(class.0) || read.contains(Class::INDIRECT.0) && self.memory.aliased.contains(class.0)
     }
 
+    /// The classes whose integers may share bits with those of `class`, in a union.
+    pub fn overlapping(&self, class: Class) -> impl Iterator<Item = Class> {
+        self.memory.union_of.get(&class).into_iter().flat_map(|union| &self.memory.in_union[union]).map(Class)
+    }
+
+    /// Whether checked code may write a global.
+    pub fn may_change(&self, symbol: SymbolId) -> bool {
+        self.memory.changing.contains(&symbol)
+    }
+
     /// One class for all whose objects can share an address with those of `class`.
     pub fn address_class(&self, class: Class) -> Class {
         self.memory.representative(class)
@@ -102,7 +116,8 @@ impl Layout {
         }
         for block in program.functions.iter().flat_map(|function| &function.blocks) {
             for instr in &block.instrs {
-                if let Instr::Store { address, value, .. } = instr {
+                if let Instr::Store { address, value, scalar } = instr {
+                    layout.note_union(program, address, *scalar);
                     layout.note_change(address);
                     layout.scan(program, address, false);
                     layout.scan(program, value, true);
@@ -128,9 +143,29 @@ impl Layout {
             let (a, b) = (self.representative(member), self.representative(whole));
             self.same_address.extend((a != b).then_some((a.max(b), a.min(b))));
         }
+        if let Expr::Load { address, scalar, .. } = expr {
+            self.note_union(program, address, *scalar);
+        }
         let reaches_memory = matches!(expr, Expr::Load { .. } | Expr::Field { .. } | Expr::Index { .. });
         for (position, inner) in expr.operands().into_iter().enumerate() {
             crate::stack::deeper(|| self.scan(program, inner, !reaches_memory || position > 0));
+        }
+    }
+
+    fn note_union(&mut self, program: &Program, address: &Expr, scalar: Scalar) {
+        let outwards = std::iter::successors(Some(address), |&address| match address {
+            Expr::Field { base, .. } | Expr::Index { base, .. } => Some(base),
+            _ => None,
+        });
+        let unions = outwards.filter_map(|part| match part {
+            Expr::Field { field, .. } if program.fields[field.index()].key.ends_with(Field::UNION_SUFFIX) => {
+                Some(Class::of_field(*field))
+            }
+            _ => None,
+        });
+        if let (Scalar::Int { .. }, Some(union), Some(class)) = (scalar, unions.last(), named_class(program, address)) {
+            self.in_union.entry(union).or_default().insert(class.0);
+            self.union_of.insert(class, union);
         }
     }
 

@@ -8,6 +8,9 @@ use std::collections::BTreeSet;
 use std::hash::BuildHasher;
 use std::sync::Arc;
 
+/// With more tables than this, a test of a member for null says nothing about the table.
+const FEW_TABLES: usize = 8;
+
 /// The copies of pointers in the whole program, regardless of order and of objects.
 pub(super) struct Resolver<'p> {
     program: &'p Program,
@@ -119,6 +122,22 @@ impl<'p> Resolver<'p> {
         let targets: Arc<[Target]> = symbols.into_iter().map(target).collect();
         self.known.insert((slot, shape), targets.clone());
         targets
+    }
+
+    /// For each field that nothing but a few tables of operations fill, those tables.
+    pub fn filled_by_tables(&self) -> FxHashMap<Class, Vec<Table>> {
+        let tables_of = |class, source: &Slot| match *source {
+            Slot::Function(symbol) => self.tables.get(&(class, symbol))?.iter().copied().collect::<Option<Vec<_>>>(),
+            _ => None,
+        };
+        let filled = self.sources.iter().filter_map(|(slot, sources)| {
+            let Slot::Memory(class) = *slot else { return None };
+            let sources: IndexSet<&Slot> = sources.iter().collect();
+            let tables =
+                sources.into_iter().map(|source| tables_of(class, source)).collect::<Option<Vec<_>>>()?.concat();
+            (tables.len() <= FEW_TABLES).then_some((class, tables))
+        });
+        filled.collect()
     }
 
     /// Notes functions that one initialiser or one block puts into fields. Where a field repeats, as in an array of

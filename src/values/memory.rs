@@ -8,8 +8,12 @@ use super::{Doubt, Id, Kind, Merger, Object, Term, Value};
 use crate::ir::Scalar;
 use crate::program::{Class, ClassSet};
 use std::collections::BTreeMap;
+use std::ops::Range;
 use std::rc::Rc;
 use std::sync::Arc;
+
+/// The offsets of bit-fields, whose high half is one more than the bit within the byte.
+const BIT_FIELDS: Range<i128> = 1 << 32..9 << 32;
 
 /// The cells of one path. A copy shares all that it does not change.
 #[derive(Clone, Debug, Default)]
@@ -42,7 +46,7 @@ struct Region {
 
 #[derive(Clone, Debug, PartialEq)]
 struct Fill {
-    offsets: std::ops::Range<i128>,
+    offsets: Range<i128>,
     /// What tells its unknown contents from others; none if they are zero.
     contents: Option<Id>,
 }
@@ -52,6 +56,9 @@ impl Memory {
     pub fn load(&mut self, address: &Term, scalar: Scalar, class: Class) -> Value {
         let (base, offset) = locate(address);
         if let Some(cell) = self.regions.get(&base).and_then(|region| region.cells.get(&offset)) {
+            if bits(offset, scalar).end > bits(offset, cell.scalar).end && is_integer(cell.scalar) {
+                return cell.value.map(|term| term.stale(Id::default().then((term, scalar)), scalar, Doubt::Real));
+            }
             let reinterpreted = cell.scalar != scalar && cell.scalar != Scalar::Pointer && scalar != Scalar::Pointer;
             return if reinterpreted { cell.value.map(|term| term.wrap(scalar)) } else { cell.value.clone() };
         }
@@ -101,6 +108,16 @@ impl Memory {
             }
             region.fills.iter_mut().for_each(|fill| fill.contents = fill.contents.or(Some(id)));
         }
+        let overlapped: Vec<i128> = self
+            .regions
+            .get(&base)
+            .into_iter()
+            .flat_map(|region| region.overlapping(offset, cell.scalar))
+            .map(|(at, _)| at)
+            .collect();
+        for at in overlapped {
+            self.region(&base).cells.entry(at).and_modify(|old| old.make_stale(id.then(at), Doubt::Real));
+        }
         self.replace(&address, cell);
     }
 
@@ -120,6 +137,18 @@ impl Memory {
         }
         region.fills.retain(|old| old.offsets.start < fill.offsets.start || old.offsets.end > fill.offsets.end);
         region.fills.push(fill);
+    }
+
+    /// Makes `size` bytes stale. Unlike after a [`Memory::fill`], a handle in them still names its object.
+    pub fn forget(&mut self, address: &Term, size: u64, id: Id) {
+        let (base, offset) = locate(address);
+        let Some(region) = self.regions.get(&base) else { return };
+        let lent = Fill { offsets: offset..offset + i128::from(size), contents: Some(id) };
+        let mut kept: Vec<(i128, Cell)> =
+            region.cells.iter().filter(|&(&at, _)| lent.covers(at)).map(|(&at, cell)| (at, cell.clone())).collect();
+        kept.iter_mut().for_each(|(at, cell)| cell.make_stale(id.then(*at), Doubt::Real));
+        self.fill(address, size, Some(id));
+        self.region(&base).cells.extend(kept.into_iter().map(|(at, cell)| (at, Cell { written: true, ..cell })));
     }
 
     /// Forgets a local aggregate that holds only zeros, or is an empty container: it was cleared to be filled in.
@@ -263,7 +292,13 @@ impl Memory {
     }
 
     fn untouched(&self, base: &Term, offset: i128, scalar: Scalar, class: Class) -> Cell {
-        let fill = self.regions.get(base).and_then(|region| region.fills.iter().rfind(|fill| fill.covers(offset)));
+        let region = self.regions.get(base);
+        let mut overlapping = region.into_iter().flat_map(|region| region.overlapping(offset, scalar));
+        if let Some((at, other)) = overlapping.find(|(_, other)| other.written) {
+            let id = other.value.terms.items().fold(Id::default().then((base, offset, at)), Id::then);
+            return Cell { value: Term::unknown(id, scalar).into(), scalar, class, written: false };
+        }
+        let fill = region.and_then(|region| region.fills.iter().rfind(|fill| fill.covers(offset)));
         let term = fill.map(|fill| fill.value(offset, scalar)).unwrap_or_else(|| {
             let initial = Term::new(Kind::Initial(base.offset(offset), scalar, class));
             if self.clobbered.contains(class.0) {
@@ -280,6 +315,22 @@ impl Memory {
     }
 }
 
+impl Region {
+    /// The integers at other offsets that share bits with one at `offset`, as in a union.
+    fn overlapping(&self, offset: i128, scalar: Scalar) -> impl Iterator<Item = (i128, &Cell)> {
+        let (own, byte) = (bits(offset, scalar), bits(offset, scalar).start.div_euclid(8));
+        let near = self.cells.range(byte - 7..byte + 8).chain(self.cells.range(BIT_FIELDS));
+        near.map(|(&at, cell)| (at, cell)).filter(move |&(at, cell)| {
+            let theirs = bits(at, cell.scalar);
+            at != offset
+                && is_integer(scalar)
+                && is_integer(cell.scalar)
+                && theirs.start < own.end
+                && own.start < theirs.end
+        })
+    }
+}
+
 impl Cell {
     fn make_stale(&mut self, id: Id, doubt: Doubt) {
         self.value = self.value.terms.map(|term| term.stale(id, self.scalar, doubt)).into();
@@ -288,13 +339,22 @@ impl Cell {
 
 impl Fill {
     fn covers(&self, offset: i128) -> bool {
-        // The high half of a bit-field's offset is its bit.
         self.offsets.contains(&if offset >= 1 << 32 { offset & 0xffff_ffff } else { offset })
     }
 
     fn value(&self, offset: i128, scalar: Scalar) -> Term {
         self.contents.map_or(Term::int(0), |id| Term::unknown(id.then(offset - self.offsets.start), scalar))
     }
+}
+
+/// The bits that a scalar takes up. Only an integer's width is known.
+fn bits(offset: i128, scalar: Scalar) -> Range<i128> {
+    let start = if BIT_FIELDS.contains(&offset) { (offset & 0xffff_ffff) * 8 + (offset >> 32) - 1 } else { offset * 8 };
+    start..start + if let Scalar::Int { bits, .. } = scalar { bits.into() } else { 1 }
+}
+
+fn is_integer(scalar: Scalar) -> bool {
+    matches!(scalar, Scalar::Int { .. })
 }
 
 fn locate(address: &Term) -> (Term, i128) {

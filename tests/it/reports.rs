@@ -56,12 +56,12 @@ void f(void) {
 }",
     );
     for (budget, severity, unconfirmed) in [(1_000_000, "warning", false), (100_000, "note", true)] {
-        let report = check(&sandbox, &format!("--format json --budget {budget}")).exits(1).json();
+        let report = check(&sandbox, &format!("--format json --exact-steps 0 --budget {budget}")).exits(1).json();
         let finding = &report["findings"][0];
         assert_eq!((text(finding, "severity"), &finding["unconfirmed"]), (severity, &json!(unconfirmed)));
         assert_eq!(list(&finding["counterexamples"][0], "branches").len(), 1, "only the dispatch decides");
     }
-    assert_has(&check(&sandbox, "--budget 100000").stdout, "this is unconfirmed");
+    assert_has(&check(&sandbox, "--exact-steps 0 --budget 100000").stdout, "this is unconfirmed");
 }
 
 #[test]

@@ -134,7 +134,7 @@ impl<'tu> Context<'tu> {
         let offset = record.own_plane() + bit / 8 + if field.is_bit_field() { (1 + bit % 8) << 32 } else { 0 };
         let name = names::plain(field);
         let key = match &name {
-            _ if record.is_union => format!("{}.<union>", record.key),
+            _ if record.is_union => format!("{}{}", record.key, crate::ir::Field::UNION_SUFFIX),
             Some(name) => format!("{}.{name}", record.key),
             None => format!("{}.{}", record.key, position()),
         };

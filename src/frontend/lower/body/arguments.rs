@@ -171,6 +171,9 @@ impl<'tu> Body<'_, 'tu> {
             (Sort::Scalar(scalar), _) => Passing::ScalarAddress(scalar),
             // Whoever is lent a guard, as a condition variable is, gives it back as it was.
             (Sort::Record, _) if matches!(self.model_of(ty), Some(Model::Guard(_))) => Passing::Value,
+            (Sort::Array, Some(size)) if ty.innermost().is_integer() && !ty.innermost().is_const() => {
+                Passing::BufferAddress(size)
+            }
             (Sort::Record | Sort::Array, Some(size)) => Passing::ObjectAddress(size),
             _ => Passing::Value,
         }

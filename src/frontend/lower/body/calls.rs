@@ -102,7 +102,8 @@ impl<'tu> Body<'_, 'tu> {
             return Some(Operand::new(outcome, Ty::of_scalar(Scalar::Bool)));
         }
         let (class, methods) = self.cx.methods_named(object.ty, name)?;
-        let method = self.best_overload(&methods, &operands)?;
+        // What the parameters of a template accept is not known, but with no rival it must be the one.
+        let method = self.best_overload(&methods, &operands).or((methods.len() == 1).then(|| methods[0]))?;
         let (receiver, ty) = (self.as_class(object.clone(), class), Ty::new(method.get_type()));
         let outcome = if method.is_virtual_method() {
             self.call_virtual(method, object.ty, Invocation { receiver: Some(receiver), operands, ty, into, site })

@@ -1,0 +1,83 @@
+//! The comparisons that say more, or less, than arithmetic on their terms does.
+
+use super::state::State;
+use super::walk::{Frame, Walker};
+use crate::bdd::Set;
+use crate::ir::{BinaryOp, Expr, Scalar};
+use crate::values::{Guarded, Kind, Object, Term, Value};
+
+impl Walker<'_> {
+    /// The value of a binary operation in a type, whose `operands` have the values `left` and `right`.
+    pub(super) fn binary(
+        &mut self,
+        frame: &Frame<'_>,
+        state: &State,
+        (op, scalar): (BinaryOp, Scalar),
+        operands: &(Expr, Expr),
+        (mut left, mut right): (Value, Value),
+    ) -> Value {
+        if scalar == Scalar::Pointer && matches!(op, BinaryOp::Eq | BinaryOp::Ne) {
+            if right.terms.single().and_then(Term::as_int) == Some(0) {
+                left = self.for_null_test(frame, &operands.0, &left);
+            } else if self.plan.binds_results() {
+                let equal = left.terms.test(|a| right.terms.test(|b| self.pointers_equal(state, a, b)));
+                return Value::truth(&if op == BinaryOp::Eq { equal } else { equal.not() });
+            }
+        } else if matches!(scalar, Scalar::Int { signed: false, .. }) {
+            let wrapped = |value: &Value| value.map(|term| term.wrap(scalar));
+            if checks_overflow(frame, op, &operands.0, &operands.1) {
+                left = wrapped(&left);
+            } else if checks_overflow(frame, op, &operands.1, &operands.0) {
+                right = wrapped(&right);
+            }
+        }
+        self.room.space.binary(op, &left, &right, scalar)
+    }
+
+    /// What stands for the `value` of `pointer` in a test for null. One that is counted from another, as by
+    /// `container_of`, is not null.
+    pub(super) fn for_null_test(&mut self, frame: &Frame<'_>, pointer: &Expr, value: &Value) -> Value {
+        let stand_in = |term: &Term| match term.kind() {
+            Kind::Sum(parts, _) if parts.iter().any(|(_, factor)| *factor == 1) => Guarded::One(Term::int(1)),
+            _ => self
+                .is_in_table(frame.id, pointer, term)
+                .map_or_else(|| Guarded::One(term.clone()), |set| Value::truth(&set).terms),
+        };
+        value.terms.flat_map(stand_in).into()
+    }
+
+    /// A handle that the root has made is not one that a library has kept all along, such as a standard stream.
+    fn pointers_equal(&mut self, state: &State, a: &Term, b: &Term) -> Set {
+        let is_made = |term: &Term| {
+            let mut handles = state.watch.items().filter_map(|watch| watch.open()).flat_map(|open| &open.binding);
+            matches!(term.kind(), Kind::Unknown(..)) && handles.any(|handle| handle == term)
+        };
+        if is_made(a) && self.is_kept_by_library(b) || is_made(b) && self.is_kept_by_library(a) {
+            return Set::NONE;
+        }
+        self.room.space.compare(BinaryOp::Eq, a, b)
+    }
+
+    fn is_kept_by_library(&self, term: &Term) -> bool {
+        let Kind::Initial(address, ..) = term.kind() else { return false };
+        match address.object() {
+            Some(Object::Global(symbol)) => !self.program.may_change(symbol),
+            _ => self.is_kept_by_library(address.anchor()),
+        }
+    }
+}
+
+/// Whether a comparison of an unsigned `sum` is there to find that it has wrapped round: `a + b < a`, or `++n == 0`.
+/// Elsewhere a sum is taken not to.
+fn checks_overflow(frame: &Frame<'_>, op: BinaryOp, sum: &Expr, other: &Expr) -> bool {
+    let resolve = |expr| frame.flow.resolve(frame.function, expr);
+    let Expr::Binary { op: BinaryOp::Add, operands, .. } = resolve(sum) else { return false };
+    let is_variable = sum.loaded_local().is_some_and(|local| frame.function.locals[local.index()].name.is_some());
+    match op {
+        BinaryOp::Lt | BinaryOp::Le | BinaryOp::Gt | BinaryOp::Ge => [&operands.0, &operands.1]
+            .into_iter()
+            .any(|part| resolve(part) == resolve(other) && !matches!(part, Expr::Int(_))),
+        BinaryOp::Eq | BinaryOp::Ne => !is_variable && *other == Expr::Int(0) && operands.1 == Expr::Int(1),
+        _ => false,
+    }
+}

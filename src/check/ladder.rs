@@ -21,6 +21,7 @@ pub struct Ladder<'p> {
     glance: Engine<'p>,
     /// None where more NESTs could make the rule hold.
     objects: Option<Arc<Engine<'p>>>,
+    flags: Engine<'p>,
     local: Engine<'p>,
     lenient: Engine<'p>,
     second_opinion: Engine<'p>,
@@ -53,6 +54,7 @@ impl<'p> Ladder<'p> {
         Ok(Self {
             glance: engine(Precision::Exact, settings.budget.min(settings.exact_steps)).thorough(),
             objects: is_monotone.then(|| scout.clone()),
+            flags: engine(Precision::Flags, settings.budget / SHARE).with_scout(scout.clone()),
             local: engine(Precision::Local, settings.budget / if is_monotone { 4 } else { 1 })
                 .with_scout(scout.clone()),
             lenient: engine(Precision::Local, settings.budget).lenient(),
@@ -108,8 +110,13 @@ impl<'p> Ladder<'p> {
         {
             return (verdict, None);
         }
-        let by_objects = || Some(opinion(coarse?, coarse, root)).filter(|own| matches!(own, Opinion::Holds { .. }));
-        if let Some(holds) = is_short.then(|| self.nearby(root)).flatten().or_else(by_objects) {
+        let by = |engine| Some(opinion(engine?, coarse, root)).filter(|own| matches!(own, Opinion::Holds { .. }));
+        if let Some(holds) = is_short
+            .then(|| self.nearby(root))
+            .flatten()
+            .or_else(|| by(coarse))
+            .or_else(|| by(coarse.and(Some(&self.flags))))
+        {
             return (holds, None);
         }
         let local = match self.locally(root) {

@@ -6,7 +6,6 @@ use super::walk::{Frame, Walker};
 use crate::bdd::Set;
 use crate::check::Taken;
 use crate::ir::{BlockId, Case, Condition, Expr, Scalar, SymbolId, Terminator};
-use crate::plan::Precision;
 use crate::values::{Kind, Range, Term, Value};
 
 impl<'a> Walker<'a> {
@@ -15,7 +14,7 @@ impl<'a> Walker<'a> {
             Terminator::Branch { value, then, otherwise, condition } => {
                 // `if (flag) lock(); ... if (flag) unlock();` is meant to pair up, whatever a large callee may write.
                 let value = self.trusting_if(frame.slice.guards_release(position), |walker| {
-                    walker.tested(frame, &mut state, value)
+                    walker.tested(frame, position, &mut state, value)
                 });
                 (value.terms.test(|term| self.room.space.is_true(term)), [*then, *otherwise], condition)
             }
@@ -23,10 +22,10 @@ impl<'a> Walker<'a> {
                 (self.is_caught(&state, *caught), [*handler, *otherwise], condition)
             }
             Terminator::Switch { value, cases, default, condition } => {
-                if self.log.is_none() && self.falls_freely(frame, value) {
+                if self.log.is_none() && !frame.slice.follows(position, value) {
                     return self.fan_out(frame, position, &end.targets(), state);
                 }
-                let value = self.tested(frame, &mut state, value);
+                let value = self.tested(frame, position, &mut state, value);
                 let cases = if self.log.is_none() { &merged(frame, cases) } else { cases };
                 return self.switch(frame, position, &value, (cases, *default), condition, &state);
             }
@@ -72,11 +71,6 @@ impl<'a> Walker<'a> {
         [yes, no]
     }
 
-    /// Whether a test of `value` is not followed.
-    fn falls_freely(&self, frame: &Frame<'a>, value: &Expr) -> bool {
-        self.engine.precision == Precision::Objects && !frame.slice.computes_all(value)
-    }
-
     /// Lets a state go to any of `targets`, with a choice only among those that differ for the rule.
     fn fan_out(&mut self, frame: &mut Frame<'a>, position: usize, targets: &[BlockId], state: State) {
         let mut targets = targets.to_vec();
@@ -94,8 +88,8 @@ impl<'a> Walker<'a> {
     }
 
     /// The value that a branch tests, as far as the walk follows it.
-    fn tested(&mut self, frame: &Frame<'a>, state: &mut State, value: &Expr) -> Value {
-        if self.falls_freely(frame, value) {
+    fn tested(&mut self, frame: &Frame<'a>, position: usize, state: &mut State, value: &Expr) -> Value {
+        if !frame.slice.follows(position, value) {
             return self.unknown(Scalar::Opaque);
         }
         let tested = self.eval(frame, state, value);

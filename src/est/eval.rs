@@ -17,6 +17,9 @@ impl Walker<'_> {
             Expr::Local(local) => Term::new(Kind::Object(Object::Local(frame.run, *local))).into(),
             Expr::Load { address, scalar, volatile } => {
                 let value = match frame.flow.register_at(address) {
+                    Some(register) if !frame.slice.computes(register) && !frame.flow.is_unassigned(register) => {
+                        self.unknown(*scalar)
+                    }
                     Some(register) => state.register(register).cloned().unwrap_or_else(|| self.unknown(*scalar)),
                     None => {
                         let at = inner(self, address);

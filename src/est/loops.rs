@@ -60,6 +60,11 @@ impl<'a> Walker<'a> {
         let has_start = start.is_some_and(|site| cycle.span.contains(&frame.flow.position(site.block)));
         let is_exact = self.engine.precision == Precision::Exact;
         let (exact, counted, forgetting_limit) = match is_exact || has_start || frame.slice.has_events(&cycle.span) {
+            true if matches!(self.engine.precision, Precision::Objects | Precision::Flags) => (
+                1 + u32::from(has_start),
+                0,
+                self.engine.unroll + if has_start || self.passes.len() < 2 { 2 } else { 1 },
+            ),
             true if self.engine.is_lenient && self.passes.len() >= 2 => (1, 0, 1),
             true if self.engine.is_lenient => (1 + u32::from(has_start), 0, 2),
             true => (

@@ -21,7 +21,7 @@ use rustc_hash::FxHashMap;
 use std::sync::{Arc, PoisonError, RwLock};
 
 /// The steps for a summary that is only for values, by precision. Without it, the callee is passed over.
-const VALUE_STEPS: [u64; 3] = [500, 2000, 5000];
+const VALUE_STEPS: [u64; 4] = [500, 2000, 2000, 5000];
 
 /// The most questions that a summary puts to its caller.
 const QUESTION_LIMIT: usize = 64;
@@ -128,7 +128,9 @@ impl<'a> Walker<'a> {
             // A number that was counted up or down would make a new question at each call.
             let is_wanted = match precision {
                 Precision::Exact => names_something || !value.computed,
-                Precision::Local => !value.computed && !matches!(term.object(), Some(Object::Text(_))),
+                Precision::Flags | Precision::Local => {
+                    !value.computed && !matches!(term.object(), Some(Object::Text(_)))
+                }
                 Precision::Objects => term.as_tag().is_some(),
             };
             is_wanted.then(|| (*input, term.clone()))

@@ -257,7 +257,11 @@ impl<'a> Walker<'a> {
 
     /// The one of three values, from coarse to exact, that applies to this walk.
     pub fn by_precision<T: Copy>(&self, values: [T; 3]) -> T {
-        values[self.engine.precision as usize]
+        match self.engine.precision {
+            Precision::Objects => values[0],
+            Precision::Flags | Precision::Local => values[1],
+            Precision::Exact => values[2],
+        }
     }
 
     /// Counts work against the budget.

@@ -71,6 +71,11 @@ impl Plan<'_> {
         helpful.any(|is_helpful| is_helpful != self.looks_back())
     }
 
+    /// Whether a call may take an object or give one back, by itself or in a callee.
+    pub(super) fn takes_or_releases(&self, site: Site) -> bool {
+        self.events.contains_key(&site) || self.bodies(site).take(1).any(|callee| self.has_half(callee))
+    }
+
     /// How far a call leads into a tangle.
     pub fn step(&self, site: Site, callee: FunctionId) -> u8 {
         let is_direct = matches!(self.program.call(site).callee, Callee::Direct(_));

@@ -7,6 +7,7 @@ mod key;
 mod reach;
 mod slice;
 mod slicer;
+mod telling;
 
 pub use key::{Key, input_exprs, input_locals};
 pub use reach::HORIZON;
@@ -55,6 +56,7 @@ pub struct Plan<'p> {
     balances: FxHashMap<FunctionId, balance::Balance>,
     events: reach::Events,
     reach: FxHashMap<FunctionId, reach::Reaches>,
+    reach_beyond_pairs: FxHashMap<FunctionId, reach::Reaches>,
     slices: RwLock<FxHashMap<(FunctionId, Demand), Arc<Slice>>>,
 }
 
@@ -115,6 +117,7 @@ impl<'p> Plan<'p> {
             balances: FxHashMap::default(),
             events: reach::Events::default(),
             reach: FxHashMap::default(),
+            reach_beyond_pairs: FxHashMap::default(),
             slices: RwLock::default(),
             automaton,
         };
@@ -126,7 +129,10 @@ impl<'p> Plan<'p> {
         plan.only_forbids = !plan.looks_back() && plan.automaton.at_end(&at_root)[0] == Truth::Holds;
         plan.events = reach::events(&plan);
         plan.balances = balance::of_all(&plan);
-        plan.reach = reach::of_all(&plan);
+        plan.reach = reach::of_all(&plan, true);
+        if plan.nesting.is_some() {
+            plan.reach_beyond_pairs = reach::of_all(&plan, false);
+        }
         plan
     }
 

@@ -1,8 +1,9 @@
 //! Which functions can lead to a call that the rule watches, and on which objects.
 
 use super::{Key, Plan, Precision};
-use crate::ir::Callee;
+use crate::ir::{Callee, Expr};
 use crate::program::{ClassSet, FunctionId, Site};
+use crate::spec::{ArgumentPattern, CallPattern, Number};
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use std::collections::BTreeSet;
@@ -26,6 +27,8 @@ pub(super) struct EventKey {
     key: Option<Key>,
     /// Whether the pattern is in the formula, rather than the root's.
     is_watched: bool,
+    /// Whether it matters only for how often the object is held.
+    is_counted: bool,
 }
 
 /// The keys of the watched calls in a function and its callees.
@@ -53,11 +56,13 @@ impl Plan<'_> {
     /// Whether running `callee` from `site` can lead to a watched call on an object with `key`. The walk is
     /// `depth` steps into a tangle already.
     pub fn touches(&self, site: Site, callee: FunctionId, key: Key, precision: Precision, depth: u8) -> bool {
-        if self.counts_pairs && precision != Precision::Exact {
-            return depth + self.step(site, callee) <= HORIZON && self.may_unbalance(site, callee, key);
-        }
-        let Some(reaches) = self.reach.get(&callee) else { return false };
         let Some(left) = HORIZON.checked_sub(depth + self.step(site, callee)) else { return false };
+        let skips_pairs = self.nesting.is_some() && precision != Precision::Exact;
+        if skips_pairs && self.may_unbalance(site, callee, key) {
+            return true;
+        }
+        let all = if skips_pairs { &self.reach_beyond_pairs } else { &self.reach };
+        let Some(reaches) = all.get(&callee) else { return false };
         let reach = &reaches[usize::from(left)];
         let is_near = |sort: Sort| {
             reach.distances[sort as usize]
@@ -73,6 +78,14 @@ impl Plan<'_> {
             || is_near(Sort::Any)
             || is_near(Sort::Held) && key.may_equal(Key::Held)
             || reach.relative.iter().any(|own| own.at_caller(self.program, site).may_equal(key))
+    }
+
+    /// Whether a call has a constant where `pattern` asks for another.
+    fn has_other_number(&self, site: Site, pattern: &CallPattern) -> bool {
+        pattern.pairs(&self.program.call(site).args).any(|(own, arg)| match (own, &arg.value) {
+            (ArgumentPattern::Number(Number::Literal(number @ 0..)), Expr::Int(value)) => value != number,
+            _ => false,
+        })
     }
 
     /// Whether a function can lead to any watched call.
@@ -122,23 +135,37 @@ impl Reach {
 /// The calls that the rule's patterns name, in the program's order.
 pub(super) fn events(plan: &Plan<'_>) -> Events {
     let calls = plan.program.function_ids().flat_map(|function| plan.program.calls(function));
+    let (paired, in_formula) = (plan.paired_atoms(), plan.automaton.literals(plan.formula));
+    let is_counted = |atom| plan.counts_pairs || paired.contains(&atom) && !in_formula.contains(&(atom, false));
     let keys = calls.map(|(site, call)| {
         let watched = plan.all_candidates(site, call).into_iter().filter(|&atom| plan.is_watched(atom));
-        let named = watched.filter_map(|atom| plan.pattern(atom)).filter(|pattern| pattern.name.is_some());
-        let watched = named.map(|pattern| EventKey { key: plan.operand_key(site, call, pattern), is_watched: true });
+        let watched = watched.filter_map(|atom| {
+            let pattern = plan.pattern(atom).filter(|own| own.name.is_some() && !plan.has_other_number(site, own))?;
+            Some(EventKey {
+                key: plan.operand_key(site, call, pattern),
+                is_watched: true,
+                is_counted: is_counted(atom),
+            })
+        });
         let roots = plan.anchors_at(site, call).map(|pattern| plan.key_at(site, call, pattern));
-        (site, watched.chain(roots.map(|key| EventKey { key: Some(key), is_watched: false })).collect::<Vec<_>>())
+        (
+            site,
+            watched
+                .chain(roots.map(|key| EventKey { key: Some(key), is_watched: false, is_counted: false }))
+                .collect::<Vec<_>>(),
+        )
     });
     keys.filter(|(_, keys)| !keys.is_empty()).collect()
 }
 
-pub(super) fn of_all(plan: &Plan<'_>) -> FxHashMap<FunctionId, Reaches> {
+/// What each function reaches. Without `pairs`, the calls that only open or close a pair do not count.
+pub(super) fn of_all(plan: &Plan<'_>, pairs: bool) -> FxHashMap<FunctionId, Reaches> {
     let program = plan.program;
     let mut all = FxHashMap::<FunctionId, Reaches>::default();
     for (site, keys) in
         plan.events.iter().filter(|(site, _)| !plan.is_primitive(program.function(site.function).symbol))
     {
-        for own in keys.iter().filter(|own| own.is_watched) {
+        for own in keys.iter().filter(|own| own.is_watched && (pairs || !own.is_counted)) {
             all.entry(site.function).or_default().iter_mut().for_each(|reach| reach.add(own.key));
         }
     }
@@ -152,8 +179,8 @@ pub(super) fn of_all(plan: &Plan<'_>) -> FxHashMap<FunctionId, Reaches> {
             if reaches[usize::from(HORIZON) - step] == Reach::default() {
                 continue;
             }
-            let pairs = all.entry(site.function).or_default().iter_mut().skip(step).zip(&reaches);
-            if pairs.fold(false, |grew, (own, theirs)| own.add_callee(plan, site, theirs) || grew) {
+            let steps = all.entry(site.function).or_default().iter_mut().skip(step).zip(&reaches);
+            if steps.fold(false, |grew, (own, theirs)| own.add_callee(plan, site, theirs) || grew) {
                 open.insert(ranked(site.function));
             }
         }

@@ -4,19 +4,22 @@ use super::slicer::Slicer;
 use super::{Key, Plan};
 use crate::ir::{Call, Expr, LocalId};
 use crate::program::{ClassSet, FunctionId, Site};
+use rustc_hash::FxHashSet;
 use std::sync::{Arc, PoisonError};
 
 /// The greatest weight of a callee that a coarse walk enters for its values.
 pub(super) const TINY: u32 = 60;
 /// A function with more instructions than this is sliced once for all objects, since a slice costs as much as many walks.
-const HUGE: usize = 4000;
+pub(super) const HUGE: usize = 4000;
 
 /// How many values a walk follows. A coarser one takes more NESTs to be feasible, and never fewer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Precision {
     /// Those that name the rule's objects. A branch on any other falls both ways.
     Objects,
-    /// Also conditions, but through few callees, and of the memory that others read only flags and copies.
+    /// Also the conditions on flags, parameters and the results of the rule's calls, and all those of small functions.
+    Flags,
+    /// All conditions, but through few callees, and of the memory that others read only flags and copies.
     Local,
     /// All that can matter.
     Exact,
@@ -55,6 +58,8 @@ pub struct Slice {
     pub(super) reasons: Vec<Reason>,
     pub(super) kept: Vec<bool>,
     pub(super) decides: Vec<bool>,
+    /// Whether the condition that ends each block is computed.
+    pub(super) followed: Vec<bool>,
     /// The positions of the blocks with calls that are, or can lead to, nodes of the tree; last first.
     pub(super) eventful: Vec<usize>,
     /// The branches that decide whether the object is given back.
@@ -66,6 +71,8 @@ pub struct Slice {
     pub(super) locals: Vec<bool>,
     /// The first instruction that is run for a value, or tests one.
     pub(super) first_value: (usize, usize),
+    /// The calls with an argument that is not computed.
+    pub(super) pruned: FxHashSet<Site>,
     /// What the instructions that a coarse walk leaves out may write.
     pub dropped: Arc<ClassSet>,
     /// Whether the function's result is computed.
@@ -105,8 +112,13 @@ impl Slice {
         self.locals[local.index()]
     }
 
+    /// Whether the `condition` that ends the block at `position` is computed. If not, it falls any way.
+    pub fn follows(&self, position: usize, condition: &Expr) -> bool {
+        self.followed[position] || self.computes_all(condition)
+    }
+
     /// Whether all that `expr` reads is in locals that are computed.
-    pub fn computes_all(&self, expr: &Expr) -> bool {
+    pub(super) fn computes_all(&self, expr: &Expr) -> bool {
         let mut all = true;
         expr.walk(&mut |part| {
             if let Expr::Load { address, .. } = part {
@@ -136,6 +148,7 @@ impl Plan<'_> {
         let runs = |site: Site| shared.reasons(self.program.flow(function).position(site.block))[site.index as usize];
         match demand.start {
             Some(site) if runs(site) == Reason::None => Arc::new(Slicer::run(self, function, Demand { key, ..demand })),
+            Some(site) if shared.pruned.contains(&site) => self.cached(function, Demand { key, ..demand }),
             _ => shared,
         }
     }

@@ -3,10 +3,15 @@
 //! Calls that the rule watches matter, and so do all ways out. Working backwards, so does whatever they read, and each
 //! branch whose arms lead to different things that matter. No other branch gets a variable.
 
-use super::slice::TINY;
+use super::slice::{HUGE, TINY};
+use super::telling::Telling;
 use super::{Demand, Plan, Precision, Reason, Slice};
-use crate::ir::{Block, BlockId, Call, Callee, Destination, Expr, Instr, LocalId, Passing, Terminator};
+use crate::ir::{
+    Argument, Block, BlockId, Call, Callee, Destination, Expr, Function, Instr, LocalId, Passing, Terminator,
+};
 use crate::program::{Class, ClassSet, Flow, FunctionId, Site};
+use crate::spec::ArgumentPattern;
+use rustc_hash::FxHashSet;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
@@ -25,6 +30,12 @@ pub(super) struct Slicer<'a> {
     /// Whether a callee or a caller is walked, and may read what this function stores.
     shares_memory: bool,
     changed: bool,
+    /// Why each instruction was run when its operands were last looked at, and whether for its result.
+    asked: Vec<(Reason, bool)>,
+    /// Whether an operand that nothing reads may be left unknown.
+    prunes: bool,
+    /// Where only some conditions are followed, what picks them.
+    telling: Option<Telling>,
 }
 
 impl<'a> Slicer<'a> {
@@ -38,6 +49,7 @@ impl<'a> Slicer<'a> {
             starts,
             kept: vec![false; blocks.len()],
             decides: vec![false; blocks.len()],
+            followed: vec![false; blocks.len()],
             onward: vec![None; blocks.len()],
             locals: vec![false; body.locals.len()],
             eventful: Vec::new(),
@@ -45,10 +57,30 @@ impl<'a> Slicer<'a> {
             pair_guards: Vec::new(),
             first_value: (0, 0),
             dropped: Arc::default(),
+            pruned: FxHashSet::default(),
             result: demand.result,
         };
         let (classes, shares_memory) = (ClassSet::new(), demand.effects);
-        let mut slicer = Slicer { plan, function, flow, demand, slice, classes, shares_memory, changed: true };
+        let is_choosy = demand.precision == Precision::Flags && !plan.program.effects(function).is_small();
+        let telling = is_choosy.then(|| Telling::new(plan, function));
+        let asked = vec![(Reason::None, false); slice.reasons.len()];
+        let prunes = demand.precision != Precision::Exact
+            && !plan.asks_for_escapes()
+            && flow.size <= HUGE
+            && !blocks.iter().flat_map(|block| &block.instrs).any(|instr| points_at_local(flow, body, instr));
+        let mut slicer = Slicer {
+            plan,
+            function,
+            flow,
+            demand,
+            slice,
+            classes,
+            shares_memory,
+            changed: true,
+            asked,
+            prunes,
+            telling,
+        };
         let mut first = true;
         while std::mem::take(&mut slicer.changed) {
             let mut nearest_kept = usize::MAX;
@@ -165,8 +197,9 @@ impl<'a> Slicer<'a> {
                 _ if events => Reason::Events,
                 _ => Reason::None,
             };
-            if old == Reason::None && new != old {
-                self.need_operands(site, instr, events);
+            if new != Reason::None && self.asked[slot] != (new, self.needs_result(instr)) {
+                self.asked[slot] = (new, self.needs_result(instr));
+                self.need_operands(site, instr, events, new);
             }
             self.slice.reasons[slot] = new;
             keep |= new != Reason::None;
@@ -204,8 +237,12 @@ impl<'a> Slicer<'a> {
             self.slice.decides[position] = true;
             let needed = match end {
                 Terminator::Return { .. } => self.demand.result,
-                _ => self.demand.precision != Precision::Objects,
+                _ => match self.telling.as_ref().zip(end.operands()) {
+                    Some((telling, condition)) => telling.is_telling(condition),
+                    None => self.demand.precision != Precision::Objects,
+                },
             };
+            self.slice.followed[position] = needed;
             end.operands().filter(|_| needed).into_iter().for_each(|expr| self.need(expr));
         }
         self.slice.decides[position]
@@ -274,7 +311,47 @@ impl<'a> Slicer<'a> {
             || program.callees(site).any(runs)
     }
 
-    fn need_operands(&mut self, site: Site, instr: &Instr, events: bool) {
+    fn needs_result(&self, instr: &Instr) -> bool {
+        instr.call().and_then(Call::result_local).is_some_and(|local| self.slice.computes(local))
+    }
+
+    /// The arguments of a call that neither a pattern nor the callee reads.
+    fn idle_arguments<'c>(&self, site: Site, call: &'c Call, events: bool, reason: Reason) -> Vec<&'c Expr> {
+        let (plan, program) = (self.plan, self.plan.program);
+        let body = plan.bodies(site).next();
+        let is_known = match call.callee {
+            Callee::Direct(_) => body.is_none_or(|callee| !program.recursions().together(self.function, callee)),
+            Callee::Macro(_) => true,
+            Callee::Virtual { .. } | Callee::Indirect { .. } => false,
+        };
+        if !self.prunes || !is_known || self.demand.start == Some(site) {
+            return Vec::new();
+        }
+        let patterns = plan.all_candidates(site, call).into_iter().filter_map(|atom| plan.pattern(atom));
+        let matched = patterns.flat_map(|pattern| pattern.pairs(&call.args));
+        let matched: Vec<_> = matched.filter(|(own, _)| **own != ArgumentPattern::Any).map(|(_, arg)| arg).collect();
+        let result = call.result_local().is_some_and(|local| self.slice.computes(local));
+        let demand = Demand { effects: true, result, start: None, ..self.demand };
+        let entered = body.filter(|&callee| events || plan.follows_values(callee, demand.precision));
+        let slice =
+            entered.map(|callee| (program.function(callee), crate::stack::deeper(|| plan.slice(callee, demand))));
+        let own = program.function(self.function);
+        let is_idle = |&(index, arg): &(usize, &Argument)| {
+            let is_read = slice
+                .as_ref()
+                .is_some_and(|(callee, slice)| callee.params.get(index).is_some_and(|&param| slice.computes(param)));
+            let is_written = body.is_none() && reason == Reason::Values && arg.passing != Passing::Value;
+            // A callee that is passed over changes the variables that it is handed.
+            let base = self.flow.resolve(own, &arg.value).base();
+            let is_lent =
+                base.local().is_some() || base.loaded_local().is_some_and(|local| self.flow.is_unassigned(local));
+            !(is_read || is_written || is_lent || matches!(arg.passing, Passing::Copy(_)))
+                && !matched.iter().any(|&own| std::ptr::eq(own, arg))
+        };
+        call.args.iter().enumerate().filter(is_idle).map(|(_, arg)| &arg.value).collect()
+    }
+
+    fn need_operands(&mut self, site: Site, instr: &Instr, events: bool, reason: Reason) {
         let Some(call) = instr.call() else { return instr.operands().into_iter().for_each(|expr| self.need(expr)) };
         let (plan, program) = (self.plan, self.plan.program);
         let mut bodies: Vec<FunctionId> = plan.bodies(site).collect();
@@ -286,7 +363,12 @@ impl<'a> Slicer<'a> {
             let written = call.args.iter().filter(|arg| arg.passing != Passing::Value);
             return written.for_each(|arg| self.need(&arg.value));
         }
-        instr.operands().into_iter().for_each(|expr| self.need(expr));
+        let idle = self.idle_arguments(site, call, events, reason);
+        let is_read = |expr: &&Expr| !idle.iter().any(|&own| std::ptr::eq(own, *expr));
+        instr.operands().into_iter().filter(is_read).for_each(|expr| self.need(expr));
+        if plan.bodies(site).next().is_some() && !idle.iter().all(|expr| self.slice.computes_all(expr)) {
+            self.slice.pruned.insert(site);
+        }
         if call.is_marker() {
             call.result_local().into_iter().for_each(|local| self.need_local(local));
         }
@@ -350,7 +432,7 @@ impl<'a> Slicer<'a> {
         let matters = |local| self.slice.computes(local) || self.flow.is_unassigned(local);
         let body = self.plan.program.function(self.function);
         match self.flow.resolve(body, value).base() {
-            Expr::Int(_) => self.demand.precision == Precision::Local,
+            Expr::Int(_) => self.demand.precision != Precision::Objects,
             Expr::Binary { .. } | Expr::Unknown(_) => false,
             Expr::Global(_) | Expr::Local(_) | Expr::Function(_) | Expr::Class(_) => true,
             other => {
@@ -368,4 +450,11 @@ impl<'a> Slicer<'a> {
             None => self.needs_all_memory() || program.affects(program.class_at(self.function, address), &self.classes),
         }
     }
+}
+
+/// Whether an instruction puts the address of a local into a variable that holds other things too.
+fn points_at_local(flow: &Flow, body: &Function, instr: &Instr) -> bool {
+    let Instr::Store { address, value, .. } = instr else { return false };
+    value.base().local().is_some()
+        && flow.register_at(address).is_some_and(|own| flow.assigned_once(body, own).is_none())
 }

@@ -65,7 +65,9 @@ impl<'e> Budget<'e> {
             for (purpose, most) in
                 attempts.into_iter().take(if self.engine.precision == Precision::Objects { 1 } else { 2 })
             {
-                if let Some(walk) = coarsely(self, purpose, most).ok().filter(|walk| walk.is_met()) {
+                if let Some(walk) =
+                    coarsely(self, purpose, most).ok().filter(|walk| walk.is_met(&coarse.plan, site.function))
+                {
                     return Ok(walk);
                 }
             }

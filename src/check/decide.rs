@@ -111,7 +111,9 @@ impl<'e> Decider<'e> {
 
     /// Whether the code next to a root meets the rule, whichever way its branches go.
     pub fn holds_nearby(&mut self, root: Root) -> bool {
-        self.budget.nearby(Start::Root(root), self.key(root)).is_ok_and(|walk| walk.is_met())
+        self.budget
+            .nearby(Start::Root(root), self.key(root))
+            .is_ok_and(|walk| walk.is_met(&self.engine.plan, root.function()))
     }
 
     /// The key of the object that a root binds.

@@ -125,11 +125,17 @@ impl<'a> Walker<'a> {
         self.run(&mut inner, state)?;
         self.calls.pop();
         self.here = call.id;
+        let is_out = |input: Input| {
+            self.follows_out_parameters()
+                && input_locals(inner.function).any(|(own, local)| own == input && inner.flow.is_out_parameter(local))
+        };
+        let lent = call.inputs.iter().filter(|(input, _)| !is_out(*input));
+        let handed: Vec<Term> = lent.flat_map(|(_, value)| value.terms.items()).cloned().collect();
         let back = |states: Vec<State>, walker: &mut Self| {
             let mut state = walker.join(states)?;
             let result = state.register(State::RESULT).cloned();
             state.memory.drop_frame(call.id);
-            state.memory.clobber(&inner.slice.dropped, &call.handed(), call.id);
+            state.memory.clobber(&inner.slice.dropped, &handed, call.id);
             state.registers = saved.clone();
             Some((state, result))
         };
@@ -166,7 +172,11 @@ impl<'a> Walker<'a> {
             });
         }
         let scalar = call.call.result_local().map(|local| super::eval::scalar_of(frame, local));
-        let result = scalar.map(|scalar| Term::new(Kind::Lost(self.next_id(), Range::of(scalar))).into());
+        let range = |scalar| {
+            let bounds = effects.result.map(|(low, high)| Range::new(low, high));
+            bounds.filter(|&bounds| Range::of(scalar).covers(bounds)).unwrap_or(Range::of(scalar))
+        };
+        let result = scalar.map(|scalar| Term::new(Kind::Lost(self.next_id(), range(scalar))).into());
         self.deliver(frame, call.call, &mut state, result);
         let may_throw = match () {
             _ if effects.throws => Set::ALL,

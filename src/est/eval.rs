@@ -3,8 +3,9 @@
 use super::state::State;
 use super::walk::{Frame, Walker};
 use crate::ir::{BinaryOp, Expr, Instr, LocalId, Scalar};
+use crate::plan::Precision;
 use crate::program::Class;
-use crate::values::{Cell, Doubt, Guarded, Id, Kind, Memory, Object, Term, Value};
+use crate::values::{Cell, Doubt, Guarded, Id, Kind, Memory, Object, Range, Term, Value};
 
 impl Walker<'_> {
     pub fn eval(&mut self, frame: &Frame<'_>, state: &mut State, expr: &Expr) -> Value {
@@ -23,6 +24,7 @@ impl Walker<'_> {
                     Some(register) => state.register(register).cloned().unwrap_or_else(|| self.unknown(*scalar)),
                     None => {
                         let at = inner(self, address);
+                        self.assume_no_error(frame, state, address);
                         self.load(&mut state.memory, &at, *scalar, self.program.class_at(frame.id, address))
                     }
                 };
@@ -49,6 +51,10 @@ impl Walker<'_> {
             Expr::Convert { value, from, to } if *from == Scalar::Opaque || *to == Scalar::Opaque => {
                 let converted = |term: &Term| Kind::Op(BinaryOp::Add, term.clone(), term.clone(), *to);
                 inner(self, value).map(|term| Term::new(converted(term)))
+            }
+            Expr::Convert { value, from: Scalar::Pointer, to: to @ Scalar::Int { bits: 64, signed: true } } => {
+                let pointer = inner(self, value);
+                Value { terms: pointer.terms.flat_map(|term| self.as_signed(term, *to)).on(&state.path), ..pointer }
             }
             Expr::Convert { value, to, .. } => inner(self, value).map(|term| term.wrap(*to)),
         }
@@ -112,6 +118,26 @@ impl Walker<'_> {
     pub fn fill(&mut self, memory: &mut Memory, address: &Value, size: u64, zero: bool) {
         let contents = (!zero || address.terms.len() > 1).then(|| self.next_id());
         address.terms.items().for_each(|address| memory.fill(address, size, contents));
+    }
+
+    /// A pointer as a signed number. A coarse walk may forget that it was found to be an error code, so the number says it.
+    fn as_signed(&self, pointer: &Term, scalar: Scalar) -> Guarded<Term> {
+        let number = Guarded::One(pointer.wrap(scalar));
+        if self.engine.precision == Precision::Exact || !matches!(pointer.kind(), Kind::Lost(..) | Kind::Unknown(..)) {
+            return number;
+        }
+        let code = Term::new(Kind::Lost(Id::default().then(pointer), Range::new(-Range::ERROR_CODES.len(), -1)));
+        Guarded::select(&self.room.space.must_be_error(pointer), &Guarded::One(code), &number)
+    }
+
+    /// A path that reads through an error code goes no further.
+    fn assume_no_error(&self, frame: &Frame<'_>, state: &mut State, address: &Expr) {
+        let register = address.base().loaded_local().filter(|&local| frame.slice.computes(local));
+        let Some(pointer) = register.and_then(|local| state.register(local)) else { return };
+        let is_error = pointer.terms.test(|term| self.room.space.must_be_error(term));
+        if let Some(rest) = (!is_error.is_none()).then(|| state.within(&is_error.not())).flatten() {
+            *state = rest;
+        }
     }
 
     fn assign(&mut self, frame: &Frame<'_>, state: &mut State, address: &Expr, value: Value, scalar: Scalar) {

@@ -147,6 +147,7 @@ impl<'a> Walker<'a> {
         let known = self.room.space.must_be_zero(&difference);
         self.is_unsure |= self.is_nearby && plausible;
         if !(self.defers && plausible && self.caller_may_equate(&value, &bound)) {
+            self.is_unsure |= self.engine.is_thorough && plausible && lenient && value.size() > DEFERRED_SIZE;
             return known;
         }
         let question = Term::new(Kind::Same(value, bound, lenient));

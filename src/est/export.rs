@@ -43,6 +43,15 @@ struct Group {
     returns: Vec<BlockId>,
 }
 
+/// A function's out-parameters.
+struct Outputs {
+    arguments: Vec<usize>,
+    /// Whether the walk has seen every store through them.
+    are_followed: bool,
+    /// Whether one may tell the caller which object the function has taken.
+    may_name_object: bool,
+}
+
 type Groups = IndexMap<(Effect, usize), Group, FxBuildHasher>;
 type Renaming = IndexSet<Id, FxBuildHasher>;
 
@@ -57,7 +66,7 @@ impl<'a> Walker<'a> {
         for &detail in &details[self.by_precision([2, 1, 0])..] {
             all.clear();
             for (block, state) in &ends {
-                let found = self.effects(state, block.is_none(), Some(detail).filter(|_| effects));
+                let found = self.effects(&frame, state, block.is_none(), Some(detail).filter(|_| effects));
                 self.spend(found.len() as u64)?;
                 all.extend(found.into_iter().map(|(path, effect)| (path, effect, *block)));
             }
@@ -97,10 +106,22 @@ impl<'a> Walker<'a> {
     }
 
     /// Splits one final state into paths that each have a single effect.
-    fn effects(&mut self, state: &State, thrown: bool, detail: Option<Detail>) -> Vec<(Path, Effect)> {
+    fn effects(
+        &mut self,
+        frame: &Frame<'_>,
+        state: &State,
+        thrown: bool,
+        detail: Option<Detail>,
+    ) -> Vec<(Path, Effect)> {
         let value =
             if thrown { state.exception.as_ref() } else { state.register(State::RESULT).filter(|_| detail.is_some()) };
         let (mut all, is_summary, most) = (Vec::new(), self.start.is_none(), self.by_precision(WRITE_LIMIT));
+        let params = frame.function.params.iter().zip(0..);
+        let outputs = Outputs {
+            arguments: params.filter(|(param, _)| frame.flow.is_out_parameter(**param)).map(|(_, at)| at).collect(),
+            are_followed: self.follows_out_parameters(),
+            may_name_object: self.plan.looks_back() && self.plan.has_half(frame.id),
+        };
         for (guard, watch) in state.watch.iter().filter(|(_, watch)| is_summary || watch.open().is_some()) {
             let Some(path) = state.path.and(&guard) else { continue };
             let binding = watch.binding().unwrap_or_default();
@@ -110,7 +131,7 @@ impl<'a> Walker<'a> {
                 let ending = if thrown { Ending::Threw(term.unwrap_or_else(unknown)) } else { Ending::Returned(term) };
                 let effect = Effect::new(ending, watch.clone());
                 match detail {
-                    Some(detail) => all.extend(with_writes(state, (path, effect), (detail, most), &is_bound)),
+                    Some(detail) => all.extend(with_writes(state, (path, effect), (detail, most), &is_bound, &outputs)),
                     None => all.push((path, effect)),
                 }
             };
@@ -171,6 +192,7 @@ fn with_writes(
     mut start: (Path, Effect),
     (detail, most): (Detail, usize),
     is_bound: &impl Fn(&Term) -> bool,
+    outputs: &Outputs,
 ) -> Vec<(Path, Effect)> {
     let visible = |address: &Term| !matches!(address.object(), Some(Object::Local(..)));
     let mut cells: Vec<(Term, &Cell)> =
@@ -183,7 +205,10 @@ fn with_writes(
     start.1.fills = state.memory.fills().filter(|(address, _)| visible(address) && !address.has_inner()).collect();
     let (mut all, mut forgotten) = (vec![start], ClassSet::new());
     for (index, (address, cell)) in cells.into_iter().enumerate() {
-        let needed = holds_bound(cell) || is_flag(&address, cell) && most > 0;
+        let is_out =
+            matches!(address.kind(), Kind::Input(Input::Argument(index), _) if outputs.arguments.contains(index));
+        let names_object = is_out && outputs.may_name_object && cell.scalar == Scalar::Pointer;
+        let needed = holds_bound(cell) || names_object || is_flag(&address, cell) && most > 0;
         let write = |value: Term| Write { address: address.clone(), value, scalar: cell.scalar, class: cell.class };
         if !needed && (index >= most || detail < Detail::DecidedWrites) {
             forgotten.insert(cell.class.0);
@@ -209,7 +234,9 @@ fn with_writes(
             for (path, term) in parts {
                 let mut effect = effect.clone();
                 let unchanged = matches!(term.kind(), Kind::Initial(own, ..) if *own == address);
-                effect.writes.extend((!unchanged).then(|| write(term.clone())));
+                // To the caller, a variable that it has handed over is in doubt unless it is written.
+                let is_in_doubt = is_out && outputs.are_followed && state.memory.clobbered.contains(Class::INDIRECT.0);
+                effect.writes.extend((!unchanged || is_in_doubt).then(|| write(term.clone())));
                 all.push((path, effect));
             }
         }

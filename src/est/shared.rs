@@ -4,7 +4,7 @@ use super::{Ending, Engine, Exhausted, Outcome, Purpose, Room, Start};
 use crate::bdd::Scope;
 use crate::ctl::Truth;
 use crate::ir::BlockId;
-use crate::plan::Key;
+use crate::plan::{Key, Plan};
 use crate::program::{FunctionId, Site};
 use crate::values::Space;
 use rustc_hash::FxHashMap;
@@ -29,10 +29,13 @@ pub(super) struct Continuations(RwLock<FxHashMap<Continuation, Attempt>>);
 type Continuation = (Site, FunctionId, Outcome, Key, Purpose);
 
 impl Walked {
-    /// Whether the formula is settled on every path, and fails on none.
-    pub fn is_met(&self) -> bool {
-        let is_met = |ending: &Ending| matches!(ending, Ending::Settled(truths) if !truths.contains(&Truth::Fails));
-        self.leaves.iter().all(|(outcome, _)| is_met(&outcome.effect.ending))
+    /// Whether the formula fails on no path, and is left to no caller of `function`.
+    pub fn is_met(&self, plan: &Plan<'_>, function: FunctionId) -> bool {
+        let ends_here = plan.only_forbids && plan.callers(function).next().is_none();
+        self.leaves.iter().all(|(Outcome { effect, .. }, _)| {
+            (ends_here || matches!(effect.ending, Ending::Settled(_)))
+                && effect.at_path_end(plan).is_some_and(|truths| !truths.contains(&Truth::Fails))
+        })
     }
 }
 

@@ -12,9 +12,9 @@ use crate::bdd::Set;
 use crate::ctl::{Goal, Letter};
 use crate::ir::{Expr, Scalar, Terminator};
 use crate::plan::{Demand, Key, Precision, Root, input_locals};
-use crate::program::{FunctionId, Site};
+use crate::program::{Class, FunctionId, Site};
 use crate::spec::{ArgumentPattern, Atom, CallPattern, Variable};
-use crate::values::{Guarded, Id, Input, Kind, Range, Term, Value};
+use crate::values::{Cell, Guarded, Id, Input, Kind, Range, Term, Value};
 use indexmap::IndexSet;
 use std::sync::Arc;
 
@@ -90,7 +90,19 @@ impl<'a> Walker<'a> {
                 given.unwrap_or_else(|| Term::new(Kind::Input(input, range))).into(),
             );
         }
+        for &(param, scalar) in frame.flow.out_parameters().iter().filter(|_| self.follows_out_parameters()) {
+            let Some(address) = state.register(param).and_then(|value| value.terms.single()).cloned() else { continue };
+            if address.has_input() {
+                let value = state.memory.load(&address, scalar, Class::INDIRECT);
+                state.memory.replace(&address, Cell { value, scalar, class: Class::INDIRECT, written: true });
+            }
+        }
         state
+    }
+
+    /// Whether a coarse slice keeps every store through an out-parameter, so that what it leaves out cannot change one.
+    pub fn follows_out_parameters(&self) -> bool {
+        matches!(self.engine.precision, Precision::Flags | Precision::Local)
     }
 
     /// Splits off the NESTs for which this run of the start is the one that counts.
@@ -208,9 +220,19 @@ impl<'a> Walker<'a> {
             // A condition on an input would make each caller worth asking.
             Kind::Input(..) if term != anchor => Set::ALL,
             Kind::Input(..) => self.room.space.is_true(term),
+            // So does the pointer that it was read through.
+            Kind::Initial(cell, ..) => self.room.space.is_address(anchor).minus(&self.error_code_in(cell.anchor())),
             _ => self.room.space.is_address(anchor),
         });
         state.within(&Set::all(&exist.collect::<Vec<_>>()))
+    }
+
+    /// Where a pointer that has arisen in the walk is an error code.
+    fn error_code_in(&mut self, pointer: &Term) -> Set {
+        match pointer.kind() {
+            Kind::Unknown(..) | Kind::Lost(..) => self.room.space.within(pointer, Range::ERROR_CODES),
+            _ => Set::NONE,
+        }
     }
 
     /// Starts to follow `open`. A backward rule has all its nodes by now, so for it nothing goes on.

@@ -1,7 +1,7 @@
 //! A [`Key`] tells, without a walk, which objects an expression can name. Calls on other objects are sliced away.
 
 use super::{Plan, operand};
-use crate::ir::{Call, Callee, Destination, Expr, Function, Instr, LocalId, Scalar, SymbolId, Terminator};
+use crate::ir::{Call, Callee, Destination, Expr, Function, Instr, LocalId, Passing, Scalar, SymbolId, Terminator};
 use crate::program::{Class, FunctionId, Program, Site};
 use crate::spec::{CallPattern, Variable};
 use crate::values::Input;
@@ -173,6 +173,21 @@ impl Plan<'_> {
     /// Likewise, if that object is the receiver or an argument.
     pub(super) fn operand_key(&self, site: Site, call: &Call, pattern: &CallPattern) -> Option<Key> {
         operand(pattern, call, Variable(0)).map(|expr| Key::of(self.program, site.function, expr))
+    }
+
+    /// Whether a root binds anything but pointers.
+    pub(super) fn binds_integer(&self, site: Site) -> bool {
+        let (function, call) = (self.program.function(site.function), self.program.call(site));
+        let is_pointer = |pattern: &CallPattern, variable| match operand(pattern, call, variable) {
+            Some(Expr::Load { scalar, .. } | Expr::Convert { to: scalar, .. }) => *scalar == Scalar::Pointer,
+            Some(expr) => {
+                matches!(expr, Expr::Global(_) | Expr::Field { .. } | Expr::Index { .. } | Expr::Local(_))
+                    && !call.args.iter().any(|arg| matches!(arg.passing, Passing::Copy(_)))
+            }
+            None => call.result_local().is_some_and(|own| function.locals[own.index()].scalar == Some(Scalar::Pointer)),
+        };
+        let variables = || (0..self.rule.variables.len()).map(Variable);
+        !self.anchors_at(site, call).all(|pattern| variables().all(|variable| is_pointer(pattern, variable)))
     }
 
     /// The key of the object that a root binds.

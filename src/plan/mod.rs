@@ -7,7 +7,6 @@ mod key;
 mod reach;
 mod slice;
 mod slicer;
-mod telling;
 
 pub use key::{Key, input_exprs, input_locals};
 pub use reach::HORIZON;
@@ -53,6 +52,8 @@ pub struct Plan<'p> {
     pub counts_pairs: bool,
     /// Whether the rule looks forwards, and holds if nothing more happens.
     pub only_forbids: bool,
+    /// Whether a root binds something other than a pointer, such as a descriptor.
+    has_integer_objects: bool,
     balances: FxHashMap<FunctionId, balance::Balance>,
     events: reach::Events,
     reach: FxHashMap<FunctionId, reach::Reaches>,
@@ -114,6 +115,7 @@ impl<'p> Plan<'p> {
             nameless: atoms.filter(|&atom| is_nameless(&automaton.atoms[atom])).collect(),
             counts_pairs: false,
             only_forbids: false,
+            has_integer_objects: false,
             balances: FxHashMap::default(),
             events: reach::Events::default(),
             reach: FxHashMap::default(),
@@ -128,6 +130,7 @@ impl<'p> Plan<'p> {
         let at_root = Goal(vec![plan.automaton.unfold(formula, &[])]);
         plan.only_forbids = !plan.looks_back() && plan.automaton.at_end(&at_root)[0] == Truth::Holds;
         plan.events = reach::events(&plan);
+        plan.has_integer_objects = plan.events.keys().any(|&site| plan.binds_integer(site));
         plan.balances = balance::of_all(&plan);
         plan.reach = reach::of_all(&plan, true);
         if plan.nesting.is_some() {

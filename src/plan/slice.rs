@@ -69,8 +69,12 @@ pub struct Slice {
     /// Where each block that makes no choice leads, past all blocks that are not kept.
     pub(super) onward: Vec<Option<usize>>,
     pub(super) locals: Vec<bool>,
+    /// The memory that it reads.
+    pub(super) classes: ClassSet,
     /// The first instruction that is run for a value, or tests one.
     pub(super) first_value: (usize, usize),
+    /// Whether the arguments and variables that nothing reads are left out.
+    pub(super) prunes: bool,
     /// The calls with an argument that is not computed.
     pub(super) pruned: FxHashSet<Site>,
     /// What the instructions that a coarse walk leaves out may write.

@@ -1,5 +1,6 @@
 //! The [`Effects`] of each function with its callees: what it reads and writes, and how it can end.
 
+use super::results::{self, Bounds};
 use super::{Class, ClassSet, FunctionId, Program, Site};
 use crate::ir::{Call, Callee, Expr, Instr, Terminator};
 use std::sync::Arc;
@@ -23,6 +24,8 @@ pub struct Effects {
     pub writes: Arc<ClassSet>,
     /// Whether it can return.
     pub returns: bool,
+    /// The numbers between which its result lies, if that is always a constant.
+    pub result: Option<Bounds>,
     /// Whether it can halt or loop for ever.
     pub stops: bool,
     /// Whether a `throw` in analysed code can leave it.
@@ -80,6 +83,7 @@ pub(super) fn of_all(program: &Program) -> Vec<Effects> {
     }
     find_endings(program, &mut all);
     find_try_blocks(program, &mut all);
+    all.iter_mut().zip(results::of_all(program)).for_each(|(effects, result)| effects.result = result);
     for &function in program.recursions().groups.iter().flatten() {
         all[function.index()].weight = weight(program, function, &all);
     }

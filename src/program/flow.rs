@@ -1,7 +1,7 @@
 //! The [`Flow`] of one function: the order of its blocks, its loops, and how its locals are used.
 
 use super::graph::strong_components;
-use crate::ir::{BlockId, Callee, Expr, Function, Instr, LocalId, Terminator};
+use crate::ir::{BlockId, Callee, Expr, Function, Instr, LocalId, Scalar, Terminator};
 use std::ops::Range;
 use std::sync::OnceLock;
 
@@ -21,6 +21,7 @@ pub struct Flow {
     lifetimes: Vec<(u32, u32)>,
     uses: Vec<Use>,
     assignments: Vec<Assignments>,
+    out_parameters: Vec<(LocalId, Scalar)>,
     predecessors: OnceLock<Vec<smallvec::SmallVec<[usize; 2]>>>,
 }
 
@@ -66,6 +67,8 @@ impl Flow {
         flow.find_registers(function);
         flow.find_lifetimes(function);
         flow.find_uses(function);
+        flow.out_parameters =
+            function.params.iter().filter_map(|&param| flow.as_out_parameter(function, param)).collect();
         flow
     }
 
@@ -118,6 +121,16 @@ impl Flow {
     /// Whether a register keeps the value that it has on entry.
     pub fn is_unassigned(&self, local: LocalId) -> bool {
         self.is_register(local) && matches!(self.assignments[local.index()], Assignments::None)
+    }
+
+    /// The parameters that are used for nothing but to read and write one scalar, with its type. No callee can reach that.
+    pub fn out_parameters(&self) -> &[(LocalId, Scalar)] {
+        &self.out_parameters
+    }
+
+    /// Whether `local` is one of the [out-parameters](Flow::out_parameters).
+    pub fn is_out_parameter(&self, local: LocalId) -> bool {
+        self.out_parameters.iter().any(|&(own, _)| own == local)
     }
 
     /// `expr`, or what was assigned to the register that it reads, as long as there is only one such assignment.
@@ -204,6 +217,30 @@ impl Flow {
         }
         let locals = function.locals.iter().zip(other_mentions);
         self.registers = locals.map(|(local, mentions)| local.scalar.is_some() && mentions == 0).collect();
+    }
+
+    fn as_out_parameter(&self, function: &Function, param: LocalId) -> Option<(LocalId, Scalar)> {
+        if function.locals[param.index()].scalar != Some(Scalar::Pointer) || !self.is_unassigned(param) {
+            return None;
+        }
+        let is_param = |expr: &Expr| expr.loaded_local() == Some(param);
+        let (mut other_uses, mut pointee) = (0, None);
+        for block in self.order.iter().map(|id| &function.blocks[id.index()]) {
+            for instr in &block.instrs {
+                if let Instr::Store { address, scalar, .. } = instr
+                    && is_param(address)
+                {
+                    (other_uses, pointee) = (other_uses - 1, Some(*scalar));
+                }
+            }
+            other_uses -= i32::from(matches!(&block.end, Terminator::Branch { value, .. } if is_param(value)));
+            let mut count = |expr: &Expr| match expr {
+                Expr::Load { address, .. } if is_param(address) => other_uses -= 1,
+                _ => other_uses += i32::from(is_param(expr)),
+            };
+            block.exprs().for_each(|root| root.walk(&mut count));
+        }
+        pointee.filter(|_| other_uses == 0).map(|scalar| (param, scalar))
     }
 
     /// A read keeps a register alive from its first assignment on, and to the end of each loop that may carry it.

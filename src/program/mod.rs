@@ -11,6 +11,7 @@ mod link;
 mod memory;
 mod names;
 mod pointers;
+mod results;
 
 pub use effects::Effects;
 pub use flow::{Flow, Loop, Use};

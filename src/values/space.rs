@@ -117,6 +117,12 @@ impl Space {
         self.within(pointer, Range::new(1, Range::ERROR_CODES.low - 1))
     }
 
+    /// Where the tests so far force a pointer to be an error code. It makes no new test.
+    pub fn must_be_error(&self, pointer: &Term) -> Set {
+        let cut = self.terms.get(pointer).and_then(|known| known.cuts.get(&(Range::ERROR_CODES.low - 1)));
+        cut.map_or_else(|| Set::constant(Range::ERROR_CODES.covers(pointer.range())), Set::not)
+    }
+
     /// Where `left op right` holds, for a comparison.
     pub fn compare(&mut self, op: BinaryOp, left: &Term, right: &Term) -> Set {
         let difference = left.minus(right);

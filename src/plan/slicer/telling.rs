@@ -1,9 +1,10 @@
-//! Picks the branches that a walk by [flags](super::Precision::Flags) follows: those that seem to tell the rule's state.
+//! Picks the branches that a walk by [flags](crate::plan::Precision::Flags) follows: those that seem to tell the rule's state.
 //!
 //! Most conditions of a long function are about lengths and lists. They cost the most to follow, and seldom matter.
 
-use super::Plan;
+use crate::ir::BinaryOp::{Add, Div, Mul, Sub};
 use crate::ir::{Expr, Function, Instr, LocalId};
+use crate::plan::Plan;
 use crate::program::{Flow, FunctionId, Site};
 
 /// What a value has to do with the rule, least first.
@@ -72,7 +73,6 @@ fn lent(instr: &Instr) -> impl Iterator<Item = LocalId> {
 }
 
 fn is_arithmetic(expr: &Expr) -> bool {
-    use crate::ir::BinaryOp::{Add, Div, Mul, Sub};
     match expr {
         Expr::Convert { value, .. } => is_arithmetic(value),
         _ => matches!(expr, Expr::Index { .. } | Expr::Binary { op: Add | Sub | Mul | Div, .. }),

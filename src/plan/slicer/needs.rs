@@ -1,0 +1,259 @@
+//! Follows the data of a slice backwards: which instructions give a value that matters, and what they read in turn.
+
+use super::Slicer;
+use crate::ir::{Argument, Call, Callee, Destination, Expr, Function, Instr, LocalId, Passing, Scalar};
+use crate::plan::slice::TINY;
+use crate::plan::{Demand, Precision, Reason, Slice};
+use crate::program::{Class, Flow, FunctionId, Site};
+use crate::spec::ArgumentPattern;
+use std::sync::Arc;
+
+/// A callee of up to this weight is walked just to learn whether it halts, as a check of its argument may.
+const CHECK_WEIGHT: u32 = 60;
+
+/// What decides which operands of an instruction are needed.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Wanted {
+    reason: Reason,
+    result: bool,
+    /// How many variables that matter it is handed.
+    variables: usize,
+}
+
+impl Slicer<'_> {
+    pub(super) fn decides_values(&self, site: Site, instr: &Instr) -> bool {
+        let call = match instr {
+            Instr::Store { address, .. } | Instr::Fill { address, .. } if self.is_unread(address) => return false,
+            Instr::Store { address, value, scalar } => {
+                return self.is_needed(address) || self.may_name_object(*scalar) && self.is_shared(address, value);
+            }
+            Instr::Fill { address, .. } => return self.is_needed(address) || self.needs_memory(),
+            Instr::Allocate(local) => return self.is_needed(&Expr::Local(*local)),
+            Instr::Call(call) if call.is_marker() => return false,
+            Instr::Call(call) => call,
+        };
+        let (plan, program) = (self.plan, self.plan.program);
+        let result = match &call.result {
+            Destination::None => false,
+            Destination::Scalar(local) => self.is_needed(&Expr::Local(*local)),
+            Destination::Object { .. } => self.needs_memory(),
+        };
+        let unseen_throw = plan.unknown_code_may_throw(site, call);
+        let without_body = |primitive: bool| {
+            unseen_throw && !primitive && program.declared_to_throw(call)
+                || call.args.iter().any(|arg| match arg.passing {
+                    _ if self.is_unread(&arg.value) => false,
+                    Passing::ScalarAddress(_) | Passing::BufferAddress(_) => self.is_needed(&arg.value),
+                    Passing::ObjectAddress(_) => !self.slice.classes.is_empty() && arg.value.base().local().is_some(),
+                    Passing::Value | Passing::Copy(_) => false,
+                })
+        };
+        let runs = |target| match plan.body(site, target).map(|callee| program.effects(callee)) {
+            None => without_body(plan.is_primitive(target)),
+            Some(effects) => {
+                (if self.needs_all_memory() || self.demand.effects && plan.asks_for_escapes() {
+                    !effects.writes.is_empty()
+                } else {
+                    !effects.writes.is_disjoint(&self.slice.classes)
+                }) || !effects.returns
+                    || effects.stops && effects.weight <= CHECK_WEIGHT && self.demand.precision != Precision::Objects
+                    || effects.throws
+                    || effects.passes_exceptions && unseen_throw
+            }
+        };
+        result
+            || self.shares_memory && self.demand.precision != Precision::Exact && self.lends_variable(call)
+            || !matches!(call.callee, Callee::Direct(_)) && without_body(false)
+            || program.callees(site).any(runs)
+    }
+
+    /// Whether a call is handed the address of a variable that matters.
+    fn lends_variable(&self, call: &Call) -> bool {
+        let lent = call.args.iter().filter(|arg| arg.passing != Passing::Value).map(|arg| &arg.value);
+        lent.chain(&call.receiver).any(|address| self.is_variable_that_matters(address))
+    }
+
+    fn is_variable_that_matters(&self, address: &Expr) -> bool {
+        let address = self.flow.resolve(self.plan.program.function(self.function), address);
+        address.base().local().is_some() && !self.is_unread(address)
+    }
+
+    /// Whether `address` lies in a local of which nothing that matters reads a part or takes the address.
+    fn is_unread(&self, address: &Expr) -> bool {
+        self.slice.prunes && address.base().local().is_some_and(|local| !self.slice.computes(local))
+    }
+
+    /// What is wanted of an instruction that is run for `reason`.
+    pub(super) fn wanted(&self, instr: &Instr, reason: Reason) -> Wanted {
+        let result = instr.call().and_then(Call::result_local).is_some_and(|local| self.slice.computes(local));
+        let operands = instr.call().into_iter().flat_map(|call| &call.args);
+        Wanted { reason, result, variables: operands.filter(|arg| self.is_variable_that_matters(&arg.value)).count() }
+    }
+
+    /// The slice by which a walk runs the one callee of a call, if that does not depend on this slice.
+    fn callee_slice(&self, site: Site, call: &Call, events: bool) -> Option<(FunctionId, Arc<Slice>)> {
+        let plan = self.plan;
+        let callee = plan.bodies(site).next().filter(|_| self.has_plain_callee(site, call))?;
+        let result = call.result_local().is_some_and(|local| self.slice.computes(local));
+        let demand = Demand { effects: true, result, start: None, ..self.demand };
+        (events || plan.follows_values(callee, demand.precision))
+            .then(|| (callee, crate::stack::deeper(|| plan.slice(callee, demand))))
+    }
+
+    /// Whether a call runs one function, which does not lead back to this one and does not hold the start.
+    fn has_plain_callee(&self, site: Site, call: &Call) -> bool {
+        let is_recursive = |callee| self.plan.program.recursions().together(self.function, callee);
+        self.slice.prunes
+            && matches!(call.callee, Callee::Direct(_) | Callee::Macro(_))
+            && !self.plan.bodies(site).any(is_recursive)
+            && self.demand.start != Some(site)
+    }
+
+    /// The arguments of a call that neither a pattern nor the callee reads.
+    fn idle_arguments<'c>(&self, site: Site, call: &'c Call, events: bool, reason: Reason) -> Vec<&'c Expr> {
+        if !self.has_plain_callee(site, call) {
+            return Vec::new();
+        }
+        let (plan, program) = (self.plan, self.plan.program);
+        let patterns = plan.all_candidates(site, call).into_iter().filter_map(|atom| plan.pattern(atom));
+        let matched = patterns.flat_map(|pattern| pattern.pairs(&call.args));
+        let matched: Vec<_> = matched.filter(|(own, _)| **own != ArgumentPattern::Any).map(|(_, arg)| arg).collect();
+        let (body, entered) = (plan.bodies(site).next(), self.callee_slice(site, call, events));
+        let own = program.function(self.function);
+        let is_idle = |&(index, arg): &(usize, &Argument)| {
+            let is_read = entered.as_ref().is_some_and(|(callee, slice)| {
+                program.function(*callee).params.get(index).is_some_and(|&param| slice.computes(param))
+            });
+            let is_written = body.is_none() && reason == Reason::Values && arg.passing != Passing::Value;
+            // A callee that is passed over changes the variables that it is handed.
+            let copied = self.flow.resolve(own, &arg.value).base().loaded_local();
+            let is_lent = self.is_variable_that_matters(&arg.value)
+                || arg.value.base().loaded_local().is_some_and(|local| self.roaming.contains(&local))
+                || copied.is_some_and(|local| self.flow.is_unassigned(local) && arg.value.loaded_local() != copied);
+            !(is_read || is_written || is_lent || matches!(arg.passing, Passing::Copy(_)))
+                && !matched.iter().any(|&own| std::ptr::eq(own, arg))
+        };
+        call.args.iter().enumerate().filter(is_idle).map(|(_, arg)| &arg.value).collect()
+    }
+
+    pub(super) fn need_operands(&mut self, site: Site, instr: &Instr, events: bool, reason: Reason) {
+        let Some(call) = instr.call() else { return instr.operands().into_iter().for_each(|expr| self.need(expr)) };
+        let (plan, program) = (self.plan, self.plan.program);
+        let mut bodies: Vec<FunctionId> = plan.bodies(site).collect();
+        self.changed |= events && !bodies.is_empty() && !std::mem::replace(&mut self.shares_memory, true);
+        bodies.retain(|&callee| plan.follows_values(callee, self.demand.precision));
+        let is_plain =
+            matches!(call.callee, Callee::Direct(_)) && call.receiver.is_none() && call.result_local().is_some();
+        if bodies.is_empty() && !events && is_plain {
+            let written = call.args.iter().filter(|arg| arg.passing != Passing::Value);
+            return written.for_each(|arg| self.need(&arg.value));
+        }
+        let idle = self.idle_arguments(site, call, events, reason);
+        let is_read = |expr: &&Expr| !idle.iter().any(|&own| std::ptr::eq(own, *expr));
+        instr.operands().into_iter().filter(is_read).for_each(|expr| self.need(expr));
+        if plan.bodies(site).next().is_some() && !idle.iter().all(|expr| self.slice.computes_all(expr)) {
+            self.slice.pruned.insert(site);
+        }
+        if call.is_marker() {
+            call.result_local().into_iter().for_each(|local| self.need_local(local));
+        }
+        let before = self.slice.classes.len();
+        for callee in bodies {
+            match self.callee_slice(site, call, events) {
+                Some((_, slice)) => self.slice.classes |= &slice.classes,
+                None => self.slice.classes |= &*program.effects(callee).reads,
+            }
+        }
+        if matches!(call.callee, Callee::Virtual { .. }) {
+            self.slice.classes.insert(program.class_tag().0);
+        }
+        self.changed |= self.slice.classes.len() > before;
+        if events && call.args.iter().any(|arg| matches!(arg.passing, Passing::Copy(_))) {
+            // The pattern reads the first scalar of the copy, by whichever field that was stored.
+            self.changed |= !std::mem::replace(&mut self.demand.effects, true);
+            self.shares_memory = true;
+        }
+    }
+
+    pub(super) fn need(&mut self, root: &Expr) {
+        root.walk(&mut |expr| {
+            if let Some(local) = expr.local().filter(|&local| self.slice.prunes && !self.flow.is_register(local)) {
+                self.changed |= !std::mem::replace(&mut self.slice.locals[local.index()], true);
+            }
+            let Expr::Load { address, .. } = expr else { return };
+            match address.local() {
+                Some(local) => self.need_local(local),
+                None => self.need_class(self.plan.program.class_at(self.function, address)),
+            }
+        });
+    }
+
+    fn need_local(&mut self, local: LocalId) {
+        self.changed |= !std::mem::replace(&mut self.slice.locals[local.index()], true);
+        if !self.flow.is_register(local) {
+            self.need_class(Class::INDIRECT);
+        }
+    }
+
+    fn need_class(&mut self, class: Class) {
+        let before = self.slice.classes.len();
+        let program = self.plan.program;
+        program.overlapping(class).chain([class]).for_each(|class| program.add_class(&mut self.slice.classes, class));
+        self.changed |= self.slice.classes.len() > before;
+    }
+
+    fn needs_memory(&self) -> bool {
+        self.shares_memory || !self.slice.classes.is_empty()
+    }
+
+    fn needs_all_memory(&self) -> bool {
+        self.demand.effects && self.demand.precision == Precision::Exact
+    }
+
+    /// Whether a value of this type can matter to another function. To the coarsest walk, only objects do.
+    fn may_name_object(&self, scalar: Scalar) -> bool {
+        self.demand.precision != Precision::Objects || scalar == Scalar::Pointer || self.plan.has_integer_objects
+    }
+
+    /// Whether a coarse walk keeps a store for other functions to read: a constant may be a flag, and an input or a
+    /// value that matters here may be the object. A tiny function may be there just to store something.
+    fn is_shared(&self, address: &Expr, value: &Expr) -> bool {
+        if !self.shares_memory || self.demand.precision == Precision::Exact || self.flow.register_at(address).is_some()
+        {
+            return false;
+        }
+        let is_out = address.loaded_local().is_some_and(|local| self.flow.is_out_parameter(local));
+        if address.base().local().is_some() || is_out && self.demand.precision != Precision::Objects {
+            return true;
+        }
+        let matters = |local| self.slice.computes(local) || self.flow.is_unassigned(local);
+        let body = self.plan.program.function(self.function);
+        match self.flow.resolve(body, value).base() {
+            Expr::Int(_) => self.demand.precision != Precision::Objects,
+            Expr::Binary { .. } | Expr::Unknown(_) => false,
+            Expr::Global(_) | Expr::Local(_) | Expr::Function(_) | Expr::Class(_) => true,
+            other => {
+                self.plan.program.effects(self.function).weight <= TINY
+                    || [other, value].iter().any(|expr| expr.loaded_local().is_some_and(matters))
+            }
+        }
+    }
+
+    /// Whether a store to `address` matters.
+    fn is_needed(&self, address: &Expr) -> bool {
+        let program = self.plan.program;
+        match self.flow.register_at(address) {
+            Some(register) => self.slice.computes(register),
+            None => {
+                self.needs_all_memory()
+                    || program.affects(program.class_at(self.function, address), &self.slice.classes)
+            }
+        }
+    }
+}
+
+/// The register into which an instruction puts the address of a local, if that holds other things too.
+pub(super) fn roaming(flow: &Flow, body: &Function, instr: &Instr) -> Option<LocalId> {
+    let Instr::Store { address, value, .. } = instr else { return None };
+    flow.register_at(address).filter(|&own| value.base().local().is_some() && flow.assigned_once(body, own).is_none())
+}

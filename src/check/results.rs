@@ -98,6 +98,8 @@ pub enum Taken {
     Default,
     /// The function dispatched to.
     Target(String),
+    /// The way through a callee that is not shown, in words.
+    Hidden(String),
 }
 
 /// One step of a trace.

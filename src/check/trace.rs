@@ -252,6 +252,6 @@ pub fn in_words(condition: &str, taken: &Taken) -> String {
         Taken::Throws(false) => format!("`{condition}` does not throw"),
         Taken::Case(value) => format!("`{condition}` is {value}"),
         Taken::Default => format!("`{condition}` matches no case"),
-        Taken::Target(name) => format!("`{condition}` runs {name}"),
+        Taken::Target(name) | Taken::Hidden(name) => format!("`{condition}` runs {name}"),
     }
 }

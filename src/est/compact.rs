@@ -27,6 +27,8 @@ const VALUE_LIMIT: usize = 8;
 const OBJECT_LIMIT: usize = 48;
 /// The tests that a coarse walk keeps where it cannot keep all.
 const KEPT_TESTS: usize = 5;
+/// How many of the latest tests it keeps besides.
+const LATEST_TESTS: usize = 4;
 
 /// Some NESTs, and the watch and values that they share.
 #[derive(Clone)]
@@ -107,7 +109,8 @@ impl<'a> Walker<'a> {
     }
 
     /// The tests that are likeliest to be made again: the oldest that the rule's state depends on, and those of its
-    /// handles and of flags. Then those of the one input that is tested most, as the value of a `switch` is.
+    /// handles and of flags. Then those of the one input that is tested most, as the value of a `switch` is, and
+    /// the latest ones of variables, which the arm that they lead to is about to use.
     fn worth_keeping(&self, state: &State, conditions: &[Set]) -> Vec<Var> {
         let term = |var: Var| self.room.space.origin(var).map(Test::term);
         let is_telling = |term: &Term| {
@@ -124,8 +127,10 @@ impl<'a> Walker<'a> {
                 .for_each(|term| by_input.entry(term).or_default().push(var));
         }
         let switched = by_input.into_values().max_by_key(Vec::len).filter(|tests| tests.len() > 2);
-        let telling = all.into_iter().filter(|&var| on_watch(var) || term(var).is_some_and(is_telling));
-        telling.take(KEPT_TESTS).chain(switched.into_iter().flatten()).collect()
+        let is_held = |term: &Term| state.registers.iter().any(|(_, value)| value.terms.items().any(|own| own == term));
+        let latest = all.iter().rev().take(LATEST_TESTS).copied().filter(|&var| term(var).is_some_and(is_held));
+        let telling = all.iter().copied().filter(|&var| on_watch(var) || term(var).is_some_and(is_telling));
+        telling.take(KEPT_TESTS).chain(switched.into_iter().flatten()).chain(latest).collect()
     }
 
     /// Disjoint sets, one within each of `conditions`, that cover them all. Fresh choices decide where they overlap.

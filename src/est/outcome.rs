@@ -78,8 +78,11 @@ impl Effect {
         let values = || self.writes.iter().map(|write| &write.value).chain(result);
         let is_buried = |object: &Term| match (object.anchor().kind(), object.anchor().kind().own_id()) {
             (Kind::Initial(cell, ..), _) => {
+                let covers = |(start, size): &(Term, u64)| {
+                    cell.minus(start).as_int().is_some_and(|offset| (0..i128::from(*size)).contains(&offset))
+                };
                 no_copies
-                    && self.writes.iter().any(|write| write.address == *cell)
+                    && (self.writes.iter().any(|write| write.address == *cell) || self.fills.iter().any(covers))
                     && values().all(|term| !term.carries(object))
             }
             (_, Some(id)) => {

@@ -212,7 +212,7 @@ impl<'a> Walker<'a> {
             (chosen, rest) = state.split(guard);
             let Some(mut state) = chosen else { continue };
             if self.log.is_some() {
-                arms.push((guard.clone(), Taken::Target(describe(&outcome.effect.ending))));
+                arms.push((guard.clone(), Taken::Hidden(describe(&outcome.effect.ending))));
 
                 if matches!(outcome.effect.ending, Ending::Settled(_)) {
                     self.note(frame, &state.path, (call.call.place, &call.call.text), || Happening::Summarised);

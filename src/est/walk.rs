@@ -94,7 +94,7 @@ pub(super) struct Frame<'a> {
 impl<'a> Walker<'a> {
     pub fn new(engine: &'a Engine<'a>, room: Room<'a>, start: Option<Start<'a>>, key: Key, purpose: Purpose) -> Self {
         if engine.precision != Precision::Exact {
-            room.space.limits = Limits::NARROW;
+            room.space.limits = if engine.precision == Precision::Local { Limits::NARROW } else { Limits::TIGHT };
             room.scope.allow_forgetting();
         }
         Walker {

@@ -117,6 +117,7 @@ pub fn outcome(branch: &Branch, way: &Counterexample) -> String {
         Taken::Case(value) => format!("is {value}"),
         Taken::Default => "matches no case".to_owned(),
         Taken::Target(function) => format!("calls `{function}`"),
+        Taken::Hidden(path) => format!("runs {path}"),
     };
     let repeated =
         || way.branches.iter().any(|other| other.location == branch.location && other.passes != branch.passes);
@@ -136,7 +137,7 @@ pub fn taken(taken: &Taken) -> String {
         Taken::Bool(value) | Taken::Throws(value) => value.to_string(),
         Taken::Case(value) => format!("case {value}"),
         Taken::Default => "default".to_owned(),
-        Taken::Target(function) => function.clone(),
+        Taken::Target(words) | Taken::Hidden(words) => words.clone(),
     }
 }
 

@@ -14,6 +14,8 @@ const STATUS_WORTH: usize = 3;
 pub struct Limits {
     /// The most BDD nodes in the guards of a value in memory.
     pub nodes_in_memory: usize,
+    /// Likewise in a register that holds no flag.
+    pub nodes_in_register: usize,
     /// The most alternatives other than numbers.
     pub unknowns: usize,
     /// Whether a value that may have changed on one path is taken to have on both.
@@ -32,9 +34,13 @@ pub struct Merger<'a> {
 
 impl Limits {
     /// Limits that small code never meets.
-    pub const WIDE: Limits = Limits { nodes_in_memory: 256, unknowns: usize::MAX, spreads_staleness: false };
+    pub const WIDE: Limits =
+        Limits { nodes_in_memory: 256, nodes_in_register: usize::MAX, unknowns: usize::MAX, spreads_staleness: false };
     /// Limits that keep the cost of a walk about in step with its length.
-    pub const NARROW: Limits = Limits { nodes_in_memory: 24, unknowns: 3, spreads_staleness: true };
+    pub const NARROW: Limits =
+        Limits { nodes_in_memory: 24, nodes_in_register: usize::MAX, unknowns: 3, spreads_staleness: true };
+    /// Limits for a walk that follows few conditions, and so has little use for how a value came about.
+    pub const TIGHT: Limits = Limits { nodes_in_register: 24, ..Limits::NARROW };
 }
 
 impl Default for Limits {
@@ -46,6 +52,28 @@ impl Default for Limits {
 impl Merger<'_> {
     /// The value of a register.
     pub fn register(&mut self, a: &Value, b: &Value) -> Value {
+        let most = self.space.limits.nodes_in_register;
+        let is_flag = || a.terms.items().chain(b.terms.items()).all(Term::is_closed);
+        if most == usize::MAX || is_flag() || self.nodes(a, b) <= most { self.chosen(a, b) } else { self.merged(a, b) }
+    }
+
+    /// The value of a cell.
+    pub fn cell(&mut self, a: &Value, b: &Value, is_variable: bool) -> Value {
+        let is_flag = is_variable
+            && a.terms
+                .items()
+                .chain(b.terms.items())
+                .all(|term| term.as_int().is_some() || term.range() == Range::BOOL);
+        let most = self.space.limits.nodes_in_memory * if is_flag { FLAG_WORTH } else { 1 };
+        if self.nodes(a, b) <= most { self.chosen(a, b) } else { self.merged(a, b) }
+    }
+
+    fn nodes(&self, a: &Value, b: &Value) -> usize {
+        self.first.size() + a.terms.iter().chain(b.terms.iter()).map(|(guard, _)| guard.size()).sum::<usize>()
+    }
+
+    /// Each value on its own path.
+    fn chosen(&mut self, a: &Value, b: &Value) -> Value {
         if let Some(value) = self.without_choice(a, b) {
             return value;
         }
@@ -61,18 +89,8 @@ impl Merger<'_> {
         value.map(|term| if term.is_closed() || self.is_watched(term) { term.clone() } else { blurred.clone() })
     }
 
-    /// The value of a cell.
-    pub fn cell(&mut self, a: &Value, b: &Value, is_variable: bool) -> Value {
-        let nodes = self.first.size()
-            + [a, b].iter().flat_map(|value| value.terms.iter()).map(|(guard, _)| guard.size()).sum::<usize>();
-        let is_flag = is_variable
-            && a.terms
-                .items()
-                .chain(b.terms.items())
-                .all(|term| term.as_int().is_some() || term.range() == Range::BOOL);
-        if nodes <= self.space.limits.nodes_in_memory * if is_flag { FLAG_WORTH } else { 1 } {
-            return self.register(a, b);
-        }
+    /// One value for both paths, but for the watched objects.
+    fn merged(&mut self, a: &Value, b: &Value) -> Value {
         self.without_choice(a, b).unwrap_or_else(|| {
             let blurred = self.blurred(a, b, |_| true);
             let blur = |value: &Value| {

@@ -292,7 +292,7 @@ impl<'e> Decider<'e> {
                 // The verdict is known. All that other callers can still change is where the finding stands.
                 self.budget.steps = self.budget.steps.min(self.engine.budget / CALLER_SHARE);
             }
-            if self.is_hasty() && (fails || self.trouble.is_some()) {
+            if self.is_hasty() && fails || (self.is_hasty() || self.engine.is_thorough) && self.trouble.is_some() {
                 break;
             }
             // Far from the root and with no caller that does its duty, the finding stands below whatever comes next.

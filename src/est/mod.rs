@@ -55,7 +55,7 @@ pub struct Engine<'p> {
     /// Whether it gives the code the benefit of the doubt where a walk has lost track of a value.
     pub is_lenient: bool,
     /// Whether it gives up rather than pass over a callee that matters.
-    is_thorough: bool,
+    pub is_thorough: bool,
     /// An engine whose summaries tell more cheaply whether a callee does anything for the rule.
     scout: Option<Arc<Engine<'p>>>,
     summaries: summary::Summaries,

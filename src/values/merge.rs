@@ -6,9 +6,6 @@ use crate::bdd::Set;
 /// How many times more nodes a flag in a variable may have than another cell.
 const FLAG_WORTH: usize = 8;
 
-/// How many times more alternatives a status may have than another register.
-const STATUS_WORTH: usize = 3;
-
 /// How much a value may grow at a join.
 #[derive(Clone, Copy, Debug)]
 pub struct Limits {
@@ -78,11 +75,7 @@ impl Merger<'_> {
             return value;
         }
         let value = self.space.select(self.first, a, b);
-        // A status is tested after it is set, and a merged one would forget those tests.
-        let is_status =
-            !value.computed && value.terms.items().all(|term| term.as_int().is_some() || term.range().low < 0);
-        let most = self.space.limits.unknowns.saturating_mul(if is_status { STATUS_WORTH } else { 1 });
-        if value.terms.items().filter(|term| !term.is_closed()).count() <= most {
+        if value.terms.items().filter(|term| !term.is_closed()).count() <= self.space.limits.unknowns {
             return value;
         }
         let blurred = self.blurred(a, b, |term| !term.is_closed());

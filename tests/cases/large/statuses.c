@@ -1,31 +1,26 @@
 // spec: ../language/template.ctl
-// options: --exact-steps 0 --budget 200000
 /* What a long function hands back says whether it holds the lock. */
 #include "bulk.h"
 
-#define TEN(code) code code code code code code code code code code
-#define LONG TEN(TEN(if (choice()) work(); if (choice()) work();))
+extern lock_t table;
 
-struct item { lock_t lock; int users; };
+struct item { int users; };
 struct item *find(void);
 static inline int is_error(const void *pointer) { return (unsigned long)pointer >= (unsigned long)-4095; }
 static inline long error_of(const void *pointer) { return (long)pointer; }
 
-static int refuse(void) { LONG return choice() ? -5 : -6; }
+static int refuse(void) { LOOPS(work();) return choice() ? -5 : -6; }
 
 static int prepare(lock_t *m) {
     int status = pick();
     struct item *item;
     if (status) goto out;
-    status = pick();
-    if (status) goto out;
-    status = pick();
-    if (status < 0) goto out;
-    LONG
-    item = find();
-    if (is_error(item)) { status = error_of(item); goto out; }
     lock(m);
-    return 0;
+    BULK(m)
+    item = find();
+    if (!is_error(item)) return 0;
+    status = error_of(item);
+    unlock(m);
 out:
     if (status == -16) status = refuse();
     return status;
@@ -43,26 +38,26 @@ void bad_status_ignored(lock_t *m) {
 
 static struct item *find_locked(void) {
     struct item *item = find();
-    if (!is_error(item)) lock(&item->lock);
+    if (!is_error(item)) lock(&table);
     return item;
 }
 
 void ok_an_error_code_is_not_read_through(void) {
     struct item *item = find_locked();
     if (!item->users) panic();
-    unlock(&item->lock);
+    unlock(&table);
 }
 
 void ok_the_other_caller(void) {
     struct item *item = find_locked();
-    if (!is_error(item)) unlock(&item->lock);
+    if (!is_error(item)) unlock(&table);
 }
 
-static void tidy(int *where) { LONG *where = pick() + 1; }
+static void tidy(int *where) { LOOPS(*where = pick() + 1;) }
 
 static void maybe_drop(lock_t *m, int *held, int *other) {
     tidy(other);
-    LONG
+    BULK(m)
     if (*held && choice()) { unlock(m); *held = 0; }
 }
 

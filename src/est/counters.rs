@@ -6,7 +6,7 @@ use super::limits::Limit;
 use super::state::{Slot, State};
 use super::walk::Frame;
 use crate::ir::Scalar;
-use crate::values::{Id, Kind, Range, Term, Value};
+use crate::values::{Id, Kind, Object, Range, Term, Value};
 use rustc_hash::FxHashSet;
 
 /// How the state at a loop's head differs from that one pass earlier.
@@ -51,19 +51,25 @@ fn slots(state: &State) -> Vec<(Slot, Value)> {
 
 /// Notes which constants the variables have in each state of the rule, and tells whether any pairing is new. A flag that
 /// ends the loop may have had that value before, but not yet with the rule open.
-pub(super) fn add_flags(head: &State, seen: &mut FxHashSet<(Watch, Slot, Term)>) -> bool {
-    let before = seen.len();
+pub(super) fn add_flags(heads: &[State], head: &State, seen: &mut FxHashSet<(Watch, Slot, Term)>) -> bool {
+    // Each pass may make another object and set its fields, which is no reason to go on.
+    let is_of_this_pass = |slot: &Slot| {
+        matches!(slot, Slot::Memory(address) if address.has_inner() && !matches!(address.object(), Some(Object::Local(..))))
+            && heads.last().is_some_and(|previous| slot.value(previous).is_none())
+    };
+    let mut is_new = false;
     for (slot, value) in slots(head).into_iter().filter(|(_, value)| !value.computed && head.watch.len() > 1) {
         for (guard, watch) in head.watch.iter().filter(|(_, watch)| **watch != Watch::Idle) {
             for (own, term) in value.terms.iter().filter(|(_, term)| term.as_int().is_some()) {
                 let pairing = (watch.clone(), slot.clone(), term.clone());
                 if !seen.contains(&pairing) && head.path.meets(&guard.and(&own)) {
                     seen.insert(pairing);
+                    is_new |= !is_of_this_pass(&slot);
                 }
             }
         }
     }
-    seen.len() > before
+    is_new
 }
 
 /// How `head` differs from the last of `heads`.

@@ -87,7 +87,7 @@ impl<'a> Walker<'a> {
             let Some(mut head) = self.returns_to_head(frame, cycle, pass.id) else { return Ok(()) };
             left |= pass.left;
             let mut change = change(&heads, &head);
-            change.new_constant |= add_flags(&head, &mut flags_seen) && number > 1;
+            change.new_constant |= add_flags(&heads, &head, &mut flags_seen) && number > 1;
             let was_seen = |watch| heads.iter().any(|old| old.watch.items().any(|own| own == watch));
             if has_start && number >= self.engine.unroll && !(pass.counts && change.counter && number < counted) {
                 self.limit_late_roots(&head);

@@ -18,6 +18,9 @@ use std::sync::Arc;
 /// This many BDD nodes cost as much as one step.
 const NODES_PER_STEP: u64 = 8;
 
+/// A thorough walk pays this many times more for nodes in a loop. Once they grow there, it seldom gets through.
+const LOOP_SURCHARGE: u64 = 8;
+
 /// A function gets the budget once more for each time that it has this many blocks and instructions.
 const LONG_FUNCTION: u64 = 2000;
 
@@ -267,7 +270,9 @@ impl<'a> Walker<'a> {
     /// Counts work against the budget.
     pub fn spend(&mut self, steps: u64) -> Step {
         let (usage, price) = (self.room.scope.usage(), NODES_PER_STEP * self.discount);
-        self.unpaid += steps * NODES_PER_STEP + usage.nodes - std::mem::replace(&mut self.nodes_charged, usage.nodes);
+        let nodes = usage.nodes - std::mem::replace(&mut self.nodes_charged, usage.nodes);
+        let surcharge = if self.engine.is_thorough && !self.passes.is_empty() { LOOP_SURCHARGE } else { 1 };
+        self.unpaid += steps * NODES_PER_STEP + nodes * surcharge;
         let due = self.unpaid / price;
         self.unpaid %= price;
         self.fuel = self.fuel.saturating_sub(due);

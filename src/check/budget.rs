@@ -20,8 +20,9 @@ pub(super) struct Budget<'e> {
     /// The choice variables of all walks.
     pub choices: usize,
     engine: &'e Engine<'e>,
-    /// An engine that may settle a caller more cheaply, and stands in for a distant one that is too costly.
-    coarse: Option<&'e Engine<'e>>,
+    /// The engines that may settle a caller more cheaply, coarsest first. That one stands in for a distant caller
+    /// that is too costly.
+    coarse: &'e [Arc<Engine<'e>>],
     /// The callers that it has failed to settle.
     unsettled: FxHashSet<Site>,
     /// The callers in which it has stood in.
@@ -29,7 +30,7 @@ pub(super) struct Budget<'e> {
 }
 
 impl<'e> Budget<'e> {
-    pub fn new(engine: &'e Engine<'e>, coarse: Option<&'e Engine<'e>>) -> Self {
+    pub fn new(engine: &'e Engine<'e>, coarse: &'e [Arc<Engine<'e>>]) -> Self {
         let (unsettled, stood_in) = Default::default();
         Self { steps: engine.budget, choices: 0, engine, coarse, unsettled, stood_in }
     }
@@ -37,37 +38,36 @@ impl<'e> Budget<'e> {
     /// The engine that has walked from `start`.
     pub fn engine_at(&self, start: Start<'_>) -> &'e Engine<'e> {
         let is_coarse = matches!(start, Start::Caller { site, .. } if self.stood_in.contains(&site));
-        self.coarse.filter(|_| is_coarse).unwrap_or(self.engine)
+        self.coarse.first().filter(|_| is_coarse).map_or(self.engine, |coarse| coarse)
     }
 
-    /// Budget the code next to `start`.
+    /// Walks the code next to `start`.
     pub fn nearby(&mut self, start: Start<'_>, key: Key) -> Attempt {
         self.walk(self.engine, start, key, Purpose::Nearby, self.steps)
     }
 
-    /// Budget from `start` with the coarse engine if that settles it, and otherwise with the root's own.
+    /// Walks from `start` with a coarse engine if that settles it, and otherwise with the root's own.
     pub fn cheapest(&mut self, start: Start<'_>, key: Key, is_distant: bool) -> Attempt {
-        let (Some(coarse), Start::Caller { site, outcome, .. }) = (self.coarse, start) else {
+        let (Some(coarse), Start::Caller { site, outcome, .. }) = (self.coarse.first(), start) else {
             return self.walk(self.engine, start, key, Purpose::Decide, self.steps);
         };
         // A caller that is only asked whether it allows a settled outcome is taken to, if that is costly to learn.
         if outcome.effect.watch.open().is_none() {
             return self.walk(self.engine, start, key, Purpose::Decide, self.steps / DISTANT_SHARE);
         }
-        let coarsely = |budget: &mut Self, purpose, most: u64| {
-            budget.walk(coarse, start, key, purpose, most.min(budget.steps / 4))
-        };
+        let coarsely =
+            |budget: &mut Self| budget.walk(coarse, start, key, Purpose::Decide, coarse.budget.min(budget.steps / 4));
         if self.stood_in.contains(&site) {
-            return coarsely(self, Purpose::Decide, coarse.budget);
+            return coarsely(self);
         }
         if !self.unsettled.contains(&site) {
-            let attempts = [(Purpose::Nearby, coarse.budget / NEARBY_SHARE), (Purpose::Decide, coarse.budget)];
-            for (purpose, most) in
-                attempts.into_iter().take(if self.engine.precision == Precision::Objects { 1 } else { 2 })
+            let coarser = self.coarse.iter().filter(|own| own.precision < self.engine.precision);
+            let whole = coarser.map(|own| (own, Purpose::Decide, own.budget));
+            for (own, purpose, most) in
+                [(coarse, Purpose::Nearby, coarse.budget / NEARBY_SHARE)].into_iter().chain(whole)
             {
-                if let Some(walk) =
-                    coarsely(self, purpose, most).ok().filter(|walk| walk.is_met(&coarse.plan, site.function))
-                {
+                let walk = self.walk(own, start, key, purpose, most.min(self.steps / 4));
+                if let Some(walk) = walk.ok().filter(|walk| walk.is_met(&own.plan, site.function)) {
                     return Ok(walk);
                 }
             }
@@ -75,8 +75,7 @@ impl<'e> Budget<'e> {
         }
         if is_distant && self.engine.precision == Precision::Local {
             let own = self.walk(self.engine, start, key, Purpose::Decide, self.steps / DISTANT_SHARE);
-            let walk = own
-                .or_else(|_| coarsely(self, Purpose::Decide, coarse.budget).inspect(|_| self.stood_in.extend([site])));
+            let walk = own.or_else(|_| coarsely(self).inspect(|_| self.stood_in.extend([site])));
             if walk.is_ok() {
                 return walk;
             }

@@ -14,6 +14,7 @@ use crate::spec::Mode;
 
 use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 /// With more outcomes of one function than this, further ones are coarsened.
 const VARIANT_LIMIT: u32 = 16;
@@ -84,7 +85,7 @@ pub(super) struct Node {
 }
 
 impl<'e> Decider<'e> {
-    pub fn new(engine: &'e Engine<'e>, coarse: Option<&'e Engine<'e>>) -> Self {
+    pub fn new(engine: &'e Engine<'e>, coarse: &'e [Arc<Engine<'e>>]) -> Self {
         let (known, variants) = Default::default();
         let (nodes, route) = (Vec::new(), Vec::new());
         Self {

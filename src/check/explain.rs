@@ -125,7 +125,7 @@ pub(super) fn explain(
 
 /// Unfolds the whole tree of a root, and lets `read` look at it while its BDDs exist.
 pub fn with_tree<T>(engine: &Engine<'_>, root: Root, read: impl FnOnce(&Branching) -> T) -> Result<T, Exhausted> {
-    let mut decider = Decider::new(engine, None);
+    let mut decider = Decider::new(engine, &[]);
     decider.decide(root)?;
     attempt(&mut decider, root, &Blame::default(), Extent::Tree, (FUEL, engine.budget), |_, tree| read(tree))
 }

@@ -33,6 +33,30 @@ pub(super) struct Verdict {
     pub choices: usize,
 }
 
+impl Verdict {
+    /// Whether a finding does not show where the rule is broken.
+    pub fn is_opaque(&self) -> bool {
+        self.violations.iter().any(Violation::is_opaque)
+    }
+
+    /// Takes the ways to fail from `other` for each finding that only `other` shows to the end.
+    pub fn clarified_by(mut self, other: &Verdict) -> Verdict {
+        for own in self.violations.iter_mut().filter(|own| own.is_opaque()) {
+            let mut same = other.violations.iter().filter(|theirs| identity(&theirs.finding) == identity(&own.finding));
+            if let Some(clear) = same.find(|theirs| !theirs.is_opaque()) {
+                own.finding.counterexamples = clear.finding.counterexamples.clone();
+            }
+        }
+        self
+    }
+}
+
+impl Violation {
+    fn is_opaque(&self) -> bool {
+        self.finding.counterexamples.iter().all(|way| way.is_opaque)
+    }
+}
+
 /// Explains the failures of a root.
 pub(super) fn of_root(decider: &mut Decider<'_>, root: Root, blames: Vec<Blame>, wanted: usize) -> Verdict {
     let (mut violations, mut unexplained) = (Vec::new(), Vec::new());

@@ -18,10 +18,10 @@ const SHARE: u64 = 10;
 
 /// The engines for one rule.
 pub struct Ladder<'p> {
+    /// Exact, but on few steps.
     glance: Engine<'p>,
-    /// None where more NESTs could make the rule hold.
-    objects: Option<Arc<Engine<'p>>>,
-    flags: Engine<'p>,
+    /// Those that can only show the rule to hold, coarsest first. There are none where more NESTs could make it hold.
+    coarse: Vec<Arc<Engine<'p>>>,
     local: Engine<'p>,
     lenient: Engine<'p>,
     second_opinion: Engine<'p>,
@@ -51,10 +51,10 @@ impl<'p> Ladder<'p> {
         let engine = |precision, budget| Engine::new(plan.clone(), precision, settings.unroll, budget);
         let is_monotone = rule.mode == Mode::Require && plan.automaton.is_universal();
         let scout = Arc::new(engine(Precision::Objects, settings.budget / SHARE));
+        let flags = Arc::new(engine(Precision::Flags, settings.budget / SHARE).with_scout(scout.clone()));
         Ok(Self {
             glance: engine(Precision::Exact, settings.budget.min(settings.exact_steps)).thorough(),
-            objects: is_monotone.then(|| scout.clone()),
-            flags: engine(Precision::Flags, settings.budget / SHARE).with_scout(scout.clone()),
+            coarse: if is_monotone { vec![scout.clone(), flags] } else { Vec::new() },
             local: engine(Precision::Local, settings.budget / if is_monotone { 4 } else { 1 })
                 .with_scout(scout.clone()),
             lenient: engine(Precision::Local, settings.budget).lenient(),
@@ -88,39 +88,36 @@ impl<'p> Ladder<'p> {
             |Failure { mut decider, blames }: Failure<'_>| findings::of_root(&mut decider, root, blames, wanted);
         match (explain(*failure), fallback) {
             (verdict, Some(coarser)) if verdict.violations.is_empty() => explain(*coarser),
+            (verdict, Some(coarser)) if verdict.is_opaque() => verdict.clarified_by(&explain(*coarser)),
             (verdict, _) => verdict,
         }
     }
 
     /// The last word on a root, and a coarser failure to explain if that one cannot be.
     fn decide(&self, root: Root) -> (Opinion<'_>, Option<Box<Failure<'_>>>) {
-        let coarse = self.objects.as_deref();
+        let coarse = &self.coarse[..];
         let is_short = self.plan().program.effects(root.function()).is_small();
         if let Some(holds) = (!is_short).then(|| self.nearby(root)).flatten() {
             return (holds, None);
         }
-        match opinion(&self.glance, None, root) {
+        match opinion(&self.glance, &[], root) {
             holds @ Opinion::Holds { .. } => return (holds, None),
-            Opinion::Fails(failure) if failure.is_complete() => return (opinion(&self.exact, None, root), None),
+            Opinion::Fails(failure) if failure.is_complete() => return (opinion(&self.exact, &[], root), None),
             _ => {}
         }
         // A function by itself, with no loop, gains nothing from coarser walks that it does not lose by their number.
         if self.is_plain(root.function())
-            && let verdict @ (Opinion::Holds { .. } | Opinion::Fails(_)) = opinion(&self.exact, None, root)
+            && let verdict @ (Opinion::Holds { .. } | Opinion::Fails(_)) = opinion(&self.exact, &[], root)
         {
             return (verdict, None);
         }
-        let by = |engine| Some(opinion(engine?, coarse, root)).filter(|own| matches!(own, Opinion::Holds { .. }));
-        if let Some(holds) = is_short
-            .then(|| self.nearby(root))
-            .flatten()
-            .or_else(|| by(coarse))
-            .or_else(|| by(coarse.and(Some(&self.flags))))
-        {
+        let coarsely =
+            || coarse.iter().map(|own| opinion(own, coarse, root)).find(|own| matches!(own, Opinion::Holds { .. }));
+        if let Some(holds) = is_short.then(|| self.nearby(root)).flatten().or_else(coarsely) {
             return (holds, None);
         }
         let local = match self.locally(root) {
-            holds @ Opinion::Holds { .. } if coarse.is_some() => return (holds, None),
+            holds @ Opinion::Holds { .. } if !coarse.is_empty() => return (holds, None),
             local => local,
         };
         match (opinion(&self.second_opinion, coarse, root), local) {
@@ -144,15 +141,15 @@ impl<'p> Ladder<'p> {
 
     /// That the rule holds, if the code next to the root shows it.
     fn nearby(&self, root: Root) -> Option<Opinion<'_>> {
-        let mut decider = Decider::new(self.objects.as_deref().filter(|_| matches!(root, Root::Call(_)))?, None);
+        let mut decider = Decider::new(self.coarse.first().filter(|_| matches!(root, Root::Call(_)))?, &[]);
         decider.holds_nearby(root).then_some(Opinion::Holds { choices: decider.budget.choices })
     }
 
     /// What the local walk finds, less what the lenient one does not.
     fn locally(&self, root: Root) -> Opinion<'_> {
-        let coarse = self.objects.as_deref();
+        let coarse = &self.coarse[..];
         let strict = opinion(&self.local, coarse, root);
-        if coarse.is_none() || matches!(strict, Opinion::Holds { .. }) {
+        if coarse.is_empty() || matches!(strict, Opinion::Holds { .. }) {
             return strict;
         }
         match (opinion(&self.lenient, coarse, root), strict) {
@@ -180,7 +177,7 @@ impl Failure<'_> {
     }
 }
 
-fn opinion<'e>(engine: &'e Engine<'e>, coarse: Option<&'e Engine<'e>>, root: Root) -> Opinion<'e> {
+fn opinion<'e>(engine: &'e Engine<'e>, coarse: &'e [Arc<Engine<'e>>], root: Root) -> Opinion<'e> {
     let mut decider = Decider::new(engine, coarse);
     let blames = decider.decide(root).map(|level| blame::of_root(&decider, &level));
     let opinion = match blames {

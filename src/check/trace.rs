@@ -115,7 +115,9 @@ impl<'t> Witness<'t> {
         if self.parts.iter().flat_map(|part| &part.entries).any(|entry| matches!(entry.happening, Happening::Endless)) {
             fold_passes(&mut branches, &mut trace);
         }
-        Counterexample { is_far: self.is_far(program, &chosen, blame), branches, trace }
+        let mut entries = self.parts.iter().flat_map(|part| &part.entries);
+        let is_opaque = entries.any(|entry| matches!(entry.happening, Happening::Summarised));
+        Counterexample { is_far: self.is_far(program, &chosen, blame), is_opaque, branches, trace }
     }
 
     fn is_far(&self, program: &Program, chosen: &[&Choice<'_>], blame: &Blame) -> bool {

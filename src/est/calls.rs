@@ -200,10 +200,20 @@ impl<'a> Walker<'a> {
             return result;
         }
         // Each file has its own copy of a static function.
-        let register = Term::new(Kind::Object(Object::Text(Id::default().then(self.program.function_name(callee)))));
-        Term::new(Kind::Initial(register, Scalar::Pointer, Class::INDIRECT))
+        fixed_value(self.program.function_name(callee), Scalar::Pointer)
             .stale(self.next_id(), Scalar::Pointer, Doubt::Remote)
             .into()
+    }
+
+    /// The number that a `const` function without parameters always gives, such as the running thread's.
+    fn constant_result(&self, frame: &Frame<'a>, call: &Call) -> Option<Value> {
+        let Callee::Direct(symbol) = call.callee else { return None };
+        let scalar = super::eval::scalar_of(frame, call.result_local()?);
+        // What a pointer leads to can change, as `errno` does.
+        let is_constant = self.program.signature(symbol)?.is_constant
+            && input_exprs(call).next().is_none()
+            && matches!(scalar, Scalar::Int { .. } | Scalar::Bool);
+        is_constant.then(|| fixed_value(self.program.name(symbol), scalar).into())
     }
 
     /// Leaves out a call that this function has no use for. A coarse slice does not know what its callees have use for.
@@ -261,7 +271,8 @@ impl<'a> Walker<'a> {
     /// Runs a function whose body is not looked at, and gives what a pattern sees as its result.
     fn run_unknown(&mut self, frame: &Frame<'a>, call: &Invocation<'a>, state: &mut State) -> Option<Value> {
         if !call.call.is_marker() {
-            self.deliver(frame, call.call, state, None);
+            let constant = self.constant_result(frame, call.call);
+            self.deliver(frame, call.call, state, constant);
             for (index, arg) in call.call.args.iter().enumerate() {
                 let Some(address) = call.input(Input::Argument(index)) else { continue };
                 match arg.passing {
@@ -373,4 +384,10 @@ impl<'a> Walker<'a> {
         }
         self.summarised(frame, &call, (callee, context), events, state)
     }
+}
+
+/// An unknown value that is the same wherever `name` is.
+fn fixed_value(name: &str, scalar: Scalar) -> Term {
+    let home = Term::new(Kind::Object(Object::Text(Id::default().then(("fixed", name)))));
+    Term::new(Kind::Initial(home, scalar, Class::INDIRECT))
 }

@@ -97,6 +97,9 @@ impl Walker<'_> {
             {
                 return Guarded::One(fixed);
             }
+            if matches!(base.kind(), Kind::Object(Object::Text(_))) {
+                return Guarded::One(Term::new(Kind::Initial(address.clone(), scalar, class)));
+            }
             let value = memory.load(address, scalar, class);
             computed |= value.computed;
             value.terms

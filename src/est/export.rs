@@ -203,12 +203,16 @@ fn with_writes(
         (!holds_bound(cell), !holds_numbers(cell), address.has_inner(), cell.value.terms.len())
     });
     start.1.fills = state.memory.fills().filter(|(address, _)| visible(address) && !address.has_inner()).collect();
+    let start_watch = start.1.watch.clone();
     let (mut all, mut forgotten) = (vec![start], ClassSet::new());
     for (index, (address, cell)) in cells.into_iter().enumerate() {
         let is_out =
             matches!(address.kind(), Kind::Input(Input::Argument(index), _) if outputs.arguments.contains(index));
         let names_object = is_out && outputs.may_name_object && cell.scalar == Scalar::Pointer;
-        let needed = holds_bound(cell) || names_object || is_flag(&address, cell) && most > 0;
+        let needed = holds_bound(cell)
+            || names_object
+            || start_watch.was_read_from(&address)
+            || is_flag(&address, cell) && most > 0;
         let write = |value: Term| Write { address: address.clone(), value, scalar: cell.scalar, class: cell.class };
         if !needed && (index >= most || detail < Detail::DecidedWrites) {
             forgotten.insert(cell.class.0);

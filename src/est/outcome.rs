@@ -125,13 +125,14 @@ impl Outcome {
         outcome
     }
 
-    /// The outcome under any inputs, and with only the writes that carry a bound object; more routes then share it.
+    /// The outcome under any inputs, and with only the writes that carry or replace a bound object; more routes then share it.
     pub fn coarsened(&self) -> Outcome {
         let mut effect = self.effect.clone();
         let binding = self.effect.watch.binding().unwrap_or_default();
         let mut clobbered = ClassSet::clone(&effect.clobbered.0);
         effect.writes.retain(|write| {
-            let kept = binding.iter().any(|handle| write.value.carries(handle));
+            let kept = binding.iter().any(|handle| write.value.carries(handle))
+                || self.effect.watch.was_read_from(&write.address);
             clobbered.extend((!kept).then_some(write.class.0));
             kept
         });

@@ -2,7 +2,7 @@
 
 use crate::ctl::{AtomId, Goal, Truths};
 use crate::plan::{Plan, Precision};
-use crate::values::Term;
+use crate::values::{Kind, Term};
 use std::sync::Arc;
 
 /// Pairs that nest deeper than this are not counted.
@@ -84,6 +84,12 @@ impl Past {
 }
 
 impl Watch {
+    /// Whether a bound object is what `address` held at first. A write there must not be lost, or it would seem to still.
+    pub fn was_read_from(&self, address: &Term) -> bool {
+        let is_source = |object: &Term| matches!(object.kind(), Kind::Initial(cell, ..) if cell == address);
+        self.binding().unwrap_or_default().iter().any(is_source)
+    }
+
     /// The object of each variable.
     pub fn binding(&self) -> Option<&[Term]> {
         match self {

@@ -124,6 +124,8 @@ pub struct Signature {
     pub role: Role,
     /// Whether it is declared never to return.
     pub no_return: bool,
+    /// Whether it is declared to give the same result for the same arguments, by the attribute `const`.
+    pub is_constant: bool,
     /// Whether it is a C++ function that is neither `noexcept` nor `extern "C"`.
     pub may_throw: bool,
     /// Whether it is pure virtual.

@@ -13,7 +13,7 @@ pub(super) const TINY: u32 = 60;
 pub(super) const HUGE: usize = 4000;
 
 /// How many values a walk follows. A coarser one takes more NESTs to be feasible, and never fewer.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Precision {
     /// Those that name the rule's objects. A branch on any other falls both ways.
     Objects,

@@ -142,6 +142,7 @@ impl Import<'_> {
             (&self.symbols[local.index()].kind, &mut self.linker.program.symbols[id.index()].kind)
         {
             known.no_return |= new.no_return;
+            known.is_constant |= new.is_constant;
         }
         self.ids[local.index()] = Progress::Done(id);
         id

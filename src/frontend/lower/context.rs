@@ -121,6 +121,7 @@ impl<'tu> Context<'tu> {
             shape: ty.shape(),
             role: if entity.get_kind() == EntityKind::Constructor { Role::Constructor } else { Role::Plain },
             no_return: ty.is_no_return() || self.sources.has_attribute(entity, &["noreturn", "Noreturn"]),
+            is_constant: self.sources.has_attribute(entity, &["const"]),
             may_throw: self.is_cpp && !is_c && !ty.is_noexcept() && !makes_library_exception(entity),
             pure_virtual: entity.is_pure_virtual_method(),
             overrides: self.overrides(entity),

@@ -20,7 +20,7 @@ pub(super) struct Budget<'e> {
     /// The choice variables of all walks.
     pub choices: usize,
     engine: &'e Engine<'e>,
-    /// The engines that may settle a caller more cheaply, coarsest first. That one stands in for a distant caller
+    /// The engines that may settle a caller more cheaply, coarsest first. The last stands in for a distant caller
     /// that is too costly.
     coarse: &'e [Arc<Engine<'e>>],
     /// The callers that it has failed to settle.
@@ -38,7 +38,7 @@ impl<'e> Budget<'e> {
     /// The engine that has walked from `start`.
     pub fn engine_at(&self, start: Start<'_>) -> &'e Engine<'e> {
         let is_coarse = matches!(start, Start::Caller { site, .. } if self.stood_in.contains(&site));
-        self.coarse.first().filter(|_| is_coarse).map_or(self.engine, |coarse| coarse)
+        self.coarse.last().filter(|_| is_coarse).map_or(self.engine, |coarse| coarse)
     }
 
     /// Walks the code next to `start`.
@@ -48,7 +48,7 @@ impl<'e> Budget<'e> {
 
     /// Walks from `start` with a coarse engine if that settles it, and otherwise with the root's own.
     pub fn cheapest(&mut self, start: Start<'_>, key: Key, is_distant: bool) -> Attempt {
-        let (Some(coarse), Start::Caller { site, outcome, .. }) = (self.coarse.first(), start) else {
+        let ([coarse, .., finest], Start::Caller { site, outcome, .. }) = (self.coarse, start) else {
             return self.walk(self.engine, start, key, Purpose::Decide, self.steps);
         };
         // A caller that is only asked whether it allows a settled outcome is taken to, if that is costly to learn.
@@ -56,7 +56,7 @@ impl<'e> Budget<'e> {
             return self.walk(self.engine, start, key, Purpose::Decide, self.steps / DISTANT_SHARE);
         }
         let coarsely =
-            |budget: &mut Self| budget.walk(coarse, start, key, Purpose::Decide, coarse.budget.min(budget.steps / 4));
+            |budget: &mut Self| budget.walk(finest, start, key, Purpose::Decide, finest.budget.min(budget.steps / 4));
         if self.stood_in.contains(&site) {
             return coarsely(self);
         }

@@ -16,7 +16,7 @@ pub(super) struct Resolver<'p> {
     program: &'p Program,
     sources: FxHashMap<Slot, Vec<Slot>>,
     by_shape: FxHashMap<Shape, BTreeSet<SymbolId>>,
-    /// For each function, how often its address is taken for anything but to store it straight into a field.
+    /// For each function, how often its address is taken for anything but to store it into a field.
     loose: FxHashMap<SymbolId, i32>,
     known: FxHashMap<(Option<Slot>, Shape), Arc<[Target]>>,
     /// For each field and function, the table of each place that stores it there; none for one that stores it alone.
@@ -165,6 +165,9 @@ impl<'p> Resolver<'p> {
                 let Some(callee) = self.program.definition(symbol, function) else { return };
                 for (arg, &param) in call.args.iter().zip(&self.program.function(callee).params) {
                     self.copy(Some(Slot::Local(callee, param)), self.value(function, &arg.value));
+                    if let Some(passed) = function_of(&arg.value).filter(|_| self.only_fills_fields(callee, param)) {
+                        *self.loose.entry(passed).or_default() -= 1;
+                    }
                 }
                 let result = call.result_local();
                 let pointer = result.filter(|local| {
@@ -174,6 +177,19 @@ impl<'p> Resolver<'p> {
             }
             Instr::Fill { .. } | Instr::Allocate(_) => {}
         }
+    }
+
+    /// Whether a function does nothing with a parameter but test it and store it into fields.
+    fn only_fills_fields(&self, function: FunctionId, param: LocalId) -> bool {
+        let is_param = |expr: &Expr| expr.loaded_local() == Some(param);
+        let mut other_uses = 0;
+        for block in &self.program.function(function).blocks {
+            let is_stored = |instr: &&Instr| matches!(instr, Instr::Store { address: Expr::Field { .. }, value, .. } if is_param(value));
+            block.exprs().for_each(|root| root.walk(&mut |expr| other_uses += usize::from(is_param(expr))));
+            other_uses -= block.instrs.iter().filter(is_stored).count();
+            other_uses -= usize::from(matches!(&block.end, Terminator::Branch { value, .. } if is_param(value)));
+        }
+        other_uses == 0 && self.program.flow(function).is_unassigned(param)
     }
 
     fn note_addresses(&mut self, root: &Expr) {

@@ -1,7 +1,7 @@
 //! The initial values of variables with static storage.
 //!
 //! An initialiser is lowered like any other. If that gives nothing but stores of constants, they are the variable's
-//! [`InitialCell`]s. Otherwise it has to run, which only C++ allows.
+//! [`InitialCell`]s. Otherwise it has to run, which only C++ allows. In C, some part of it was not understood.
 
 use super::body;
 use super::context::Context;
@@ -33,9 +33,13 @@ pub fn define<'tu>(cx: &mut Context<'tu>, symbol: SymbolId, definition: Entity<'
     } else if definition.initializer().is_some() {
         if is_large_table {
             global.rest_is_zero = false;
-        } else if !read_cells(&body::initializer(cx, symbol, definition), &mut global) {
-            is_dynamic = cx.is_cpp;
-            global = Global { symbol, constant: false, cells: body::class_tags(cx, ty), rest_is_zero: false };
+        } else {
+            let code = body::initializer(cx, symbol, definition);
+            if !read_cells(&code, &mut global) {
+                is_dynamic = cx.is_cpp;
+                let cells = if is_dynamic { body::class_tags(cx, ty) } else { plain_cells(&code, symbol) };
+                global = Global { symbol, constant: constant && !is_dynamic, cells, rest_is_zero: false };
+            }
         }
     }
     cx.unit.globals.push(global);
@@ -66,6 +70,18 @@ pub fn read_cells(blocks: &[Block], global: &mut Global) -> bool {
     }
     global.cells = cells.into_values().filter(|cell| cell.value != Expr::Int(0) || !global.rest_is_zero).collect();
     true
+}
+
+/// The cells that are given one constant, in an initialiser of which other parts are not understood.
+fn plain_cells(blocks: &[Block], variable: SymbolId) -> Vec<InitialCell> {
+    let mut cells = BTreeMap::new();
+    for instr in blocks.iter().flat_map(|block| &block.instrs) {
+        let Instr::Store { address, value, .. } = instr else { continue };
+        let Some((offset, field)) = position_within(variable, address) else { continue };
+        let cell = is_constant(value).then(|| InitialCell { offset, field, value: value.clone() });
+        cells.entry(offset).and_modify(|earlier| *earlier = None).or_insert(cell);
+    }
+    cells.into_values().flatten().collect()
 }
 
 /// The offset of an address within a variable, and the innermost field on the way.

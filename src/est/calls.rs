@@ -1,17 +1,15 @@
 //! Runs a call: in place if the callee is small, by a summary if it is large, or not at all if it does not matter.
 
+use super::Watch;
 use super::context::{Context, LEVEL, SHORT_CYCLE, STRAY_LIMIT};
 use super::dispatch::Resolved;
-use super::log::Happening;
 use super::state::State;
 use super::walk::{Frame, Step, Walker};
-use super::{Exhausted, Open, Watch};
 use crate::bdd::Set;
-use crate::check::Taken;
-use crate::ir::{Call, Callee, Destination, Expr, Passing, Scalar, SymbolId};
-use crate::plan::{HORIZON, Precision, Reason, input_exprs, input_locals};
-use crate::program::{Class, FunctionId, Site, Use};
-use crate::values::{Cell, Doubt, Id, Input, Kind, Object, Range, Term, Value};
+use crate::ir::{Call, Callee, Destination, Scalar, SymbolId};
+use crate::plan::{HORIZON, Reason, input_exprs, input_locals};
+use crate::program::{FunctionId, Site, Use};
+use crate::values::{Id, Input, Kind, Object, Range, Term, Value};
 
 /// The greatest weight of a callee that is summarised for its values alone.
 const VALUE_WEIGHT: u32 = 1500;
@@ -150,81 +148,6 @@ impl<'a> Walker<'a> {
         }))
     }
 
-    /// Passes over `callee`, forgetting what it may write.
-    pub fn skip(
-        &mut self,
-        frame: &mut Frame<'a>,
-        call: &Invocation<'a>,
-        callee: FunctionId,
-        mut state: State,
-    ) -> Step<Option<State>> {
-        if self.engine.is_thorough && call.reason == Reason::Values {
-            return Err(Exhausted::Steps);
-        }
-        let (effects, handed) = (self.program.effects(callee), call.handed());
-        state.memory.clobber(&effects.writes, &handed, self.next_id());
-        if !effects.writes.is_empty() && self.plan.asks_for_escapes() {
-            state.watch = state.watch.map(|watch| {
-                let Some(open) = watch.open() else { return watch.clone() };
-                let passed =
-                    open.binding.iter().zip(0..64).filter(|(handle, _)| handed.iter().any(|term| term.carries(handle)));
-                Open { escaped: passed.fold(open.escaped, |all, (_, bit)| all | 1 << bit), ..open.clone() }.into()
-            });
-        }
-        let scalar = call.call.result_local().map(|local| super::eval::scalar_of(frame, local));
-        let range = |scalar| {
-            let bounds = effects.result.map(|(low, high)| Range::new(low, high));
-            bounds.filter(|&bounds| Range::of(scalar).covers(bounds)).unwrap_or(Range::of(scalar))
-        };
-        let result = scalar.map(|scalar| Term::new(Kind::Lost(self.next_id(), range(scalar))).into());
-        self.deliver(frame, call.call, &mut state, result);
-        let may_throw = match () {
-            _ if effects.throws => Set::ALL,
-            _ if effects.passes_exceptions => self.in_try(frame, call.call),
-            _ => Set::NONE,
-        };
-        let state = self.maybe_throw(frame, call, &may_throw, state);
-        state.iter().filter(|_| !effects.returns).for_each(|state| self.halt(state));
-        Ok(state.filter(|_| effects.returns))
-    }
-
-    /// A function that only fetches a pointer by `asm` is taken to name one object, such as the running task.
-    fn named_by_reader(&mut self, callee: FunctionId, result: Value) -> Value {
-        let is_fetched = |term: &Term| {
-            term.range() == Range::of(Scalar::Pointer) && matches!(term.identity().kind(), Kind::Unknown(..))
-        };
-        if !result.terms.single().is_some_and(is_fetched)
-            || input_locals(self.program.function(callee)).next().is_some()
-            || self.program.calls(callee).any(|(_, call)| !call.is_marker())
-        {
-            return result;
-        }
-        // Each file has its own copy of a static function.
-        fixed_value(self.program.function_name(callee), Scalar::Pointer)
-            .stale(self.next_id(), Scalar::Pointer, Doubt::Remote)
-            .into()
-    }
-
-    /// The number that a `const` function without parameters always gives, such as the running thread's.
-    fn constant_result(&self, frame: &Frame<'a>, call: &Call) -> Option<Value> {
-        let Callee::Direct(symbol) = call.callee else { return None };
-        let scalar = super::eval::scalar_of(frame, call.result_local()?);
-        // What a pointer leads to can change, as `errno` does.
-        let is_constant = self.program.signature(symbol)?.is_constant
-            && input_exprs(call).next().is_none()
-            && matches!(scalar, Scalar::Int { .. } | Scalar::Bool);
-        is_constant.then(|| fixed_value(self.program.name(symbol), scalar).into())
-    }
-
-    /// Leaves out a call that this function has no use for. A coarse slice does not know what its callees have use for.
-    fn pass_over(&mut self, site: Site, handed: &[Term], state: &mut State) {
-        for callee in
-            self.plan.bodies(site).filter(|_| self.engine.precision != Precision::Exact && self.program.is_narrow(site))
-        {
-            state.memory.clobber(&self.program.effects(callee).writes, handed, self.here.then(callee));
-        }
-    }
-
     fn run_target(
         &mut self,
         frame: &mut Frame<'a>,
@@ -266,64 +189,6 @@ impl<'a> Walker<'a> {
         target.is_some_and(|symbol| self.plan.is_primitive(symbol))
             || self.plan.names_pointer(call.site)
             || self.plan.is_hidden(call.call)
-    }
-
-    /// Runs a function whose body is not looked at, and gives what a pattern sees as its result.
-    fn run_unknown(&mut self, frame: &Frame<'a>, call: &Invocation<'a>, state: &mut State) -> Option<Value> {
-        if !call.call.is_marker() {
-            let constant = self.constant_result(frame, call.call);
-            self.deliver(frame, call.call, state, constant);
-            for (index, arg) in call.call.args.iter().enumerate() {
-                let Some(address) = call.input(Input::Argument(index)) else { continue };
-                match arg.passing {
-                    Passing::ScalarAddress(scalar) if address.terms.single().and_then(Term::as_int).is_none() => {
-                        let class = self.program.class_at(frame.id, &arg.value);
-                        let cell = Cell { value: self.unknown(scalar), scalar, class, written: true };
-                        self.store(&mut state.memory, address, &cell);
-                    }
-                    Passing::BufferAddress(size) => {
-                        let id = self.next_id();
-                        address.terms.items().for_each(|address| state.memory.forget(address, size, id));
-                    }
-                    Passing::ObjectAddress(size) if !self.plan.is_hidden(call.call) => {
-                        let id = self.next_id();
-                        address.terms.items().for_each(|address| state.memory.forget_if_blank(address, size, id));
-                    }
-                    _ => {}
-                }
-            }
-        }
-        let (address, scalar) = match &call.call.result {
-            Destination::Scalar(local) => (Expr::Local(*local), super::eval::scalar_of(frame, *local)),
-            Destination::Object { address, first, .. } => (address.clone(), (*first)?),
-            Destination::None => return None,
-        };
-        Some(self.eval(frame, state, &Expr::Load { address: Box::new(address), scalar, volatile: false }))
-    }
-
-    /// Lets the part of `state` within `possible` throw an unknown exception, or not. Gives all that does not.
-    fn maybe_throw(
-        &mut self,
-        frame: &mut Frame<'a>,
-        call: &Invocation<'a>,
-        possible: &Set,
-        state: State,
-    ) -> Option<State> {
-        if possible.is_none() {
-            return Some(state);
-        }
-        let throws = possible.and(&self.room.space.choice(call.id.then("throws")));
-        let path = state.path.clone();
-        let (thrown, rest) = state.split(&throws);
-        if thrown.is_some() && rest.is_some() {
-            let arms = || vec![(throws.clone(), Taken::Throws(true)), (throws.not(), Taken::Throws(false))];
-            self.note(frame, &path, (call.call.place, &call.call.text), || Happening::Choice(arms()));
-        }
-        if let Some(mut state) = thrown {
-            state.exception = Some(self.unknown(Scalar::Pointer));
-            self.unwind(frame, call.call.unwind, state);
-        }
-        rest
     }
 
     fn enter(
@@ -384,10 +249,4 @@ impl<'a> Walker<'a> {
         }
         self.summarised(frame, &call, (callee, context), events, state)
     }
-}
-
-/// An unknown value that is the same wherever `name` is.
-fn fixed_value(name: &str, scalar: Scalar) -> Term {
-    let home = Term::new(Kind::Object(Object::Text(Id::default().then(("fixed", name)))));
-    Term::new(Kind::Initial(home, scalar, Class::INDIRECT))
 }

@@ -61,7 +61,7 @@ pub(super) fn add_flags(heads: &[State], head: &State, seen: &mut FxHashSet<(Wat
     for (slot, value) in slots(head).into_iter().filter(|(_, value)| !value.computed && head.watch.len() > 1) {
         for (guard, watch) in head.watch.iter().filter(|(_, watch)| **watch != Watch::Idle) {
             for (own, term) in value.terms.iter().filter(|(_, term)| term.as_int().is_some()) {
-                let pairing = (watch.clone(), slot.clone(), term.clone());
+                let pairing = (watch.with_binding(Vec::new()), slot.clone(), term.clone());
                 if !seen.contains(&pairing) && head.path.meets(&guard.and(&own)) {
                     seen.insert(pairing);
                     is_new |= !is_of_this_pass(&slot);

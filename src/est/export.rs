@@ -43,13 +43,16 @@ struct Group {
     returns: Vec<BlockId>,
 }
 
-/// A function's out-parameters.
+/// What a caller has to learn of a function's writes.
 struct Outputs {
+    /// The out-parameters.
     arguments: Vec<usize>,
     /// Whether the walk has seen every store through them.
     are_followed: bool,
     /// Whether one may tell the caller which object the function has taken.
     may_name_object: bool,
+    /// Whether a cell that is always overwritten must be seen to lose its handle.
+    replaces_handles: bool,
 }
 
 type Groups = IndexMap<(Effect, usize), Group, FxBuildHasher>;
@@ -121,6 +124,7 @@ impl<'a> Walker<'a> {
             arguments: params.filter(|(param, _)| frame.flow.is_out_parameter(**param)).map(|(_, at)| at).collect(),
             are_followed: self.follows_out_parameters(),
             may_name_object: self.plan.looks_back() && self.plan.has_half(frame.id),
+            replaces_handles: self.plan.only_forbids && self.plan.binds_results(),
         };
         for (guard, watch) in state.watch.iter().filter(|(_, watch)| is_summary || watch.open().is_some()) {
             let Some(path) = state.path.and(&guard) else { continue };
@@ -230,7 +234,10 @@ fn with_writes(
                 cell.value.terms.iter().filter_map(|(guard, term)| Some((path.and(&guard)?, term))).collect();
             if parts.len() > room.saturating_add(1) {
                 let old = Term::new(Kind::Initial(address.clone(), cell.scalar, cell.class));
-                effect.writes.push(write(old.stale(Id::default().then(&address), cell.scalar, Doubt::Real)));
+                let id = Id::default().then(&address);
+                let may_stay = !outputs.replaces_handles || parts.iter().any(|(_, term)| term.identity() == old);
+                let lost = || Term::new(Kind::Lost(id, Range::of(cell.scalar)));
+                effect.writes.push(write(if may_stay { old.stale(id, cell.scalar, Doubt::Real) } else { lost() }));
                 all.push((path, effect));
                 continue;
             }

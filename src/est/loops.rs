@@ -10,7 +10,7 @@ use super::{Open, Watch};
 use crate::bdd::Set;
 use crate::ctl::Goal;
 use crate::ir::{Expr, Instr, Place, Terminator};
-use crate::plan::Precision;
+use crate::plan::{Precision, input_exprs};
 use crate::program::{Class, ClassSet, Loop};
 use crate::values::{Doubt, Id, Kind, Object, Term, Value};
 use rustc_hash::FxHashSet;
@@ -140,11 +140,24 @@ impl<'a> Walker<'a> {
         };
         let is_callee = self.start.is_none() || !self.calls.is_empty();
         let stops = frame.context.doomed || is_callee && !self.program.effects(frame.id).returns && is_idle();
-        if stops || !cycle.endless && (left || self.finished.len() > finished) {
+        let has_settled = self.finished.len() > finished;
+        if stops || if cycle.endless { has_settled && self.waits_on_object(frame, cycle) } else { left || has_settled }
+        {
             self.halt(&last);
             return Ok(());
         }
         self.repeat_for_ever(frame, cycle, number + 1, last)
+    }
+
+    /// Whether a loop hands the object that it gives back to another call too, as it does to wait on a condition variable.
+    /// It cannot be said to keep the object by waiting for ever.
+    fn waits_on_object(&self, frame: &Frame<'a>, cycle: &Loop) -> bool {
+        let calls =
+            self.program.calls(frame.id).filter(|(site, _)| cycle.span.contains(&frame.flow.position(site.block)));
+        let (own, others): (Vec<_>, Vec<_>) = calls.partition(|&(site, _)| self.plan.takes_or_releases(site));
+        let releases = own.iter().filter(|&&(site, _)| self.plan.gives_back(site));
+        let objects: Vec<&Expr> = releases.filter_map(|(_, call)| Some(input_exprs(call).next()?.1)).collect();
+        others.iter().any(|(_, call)| call.args.iter().any(|arg| objects.contains(&&arg.value)))
     }
 
     /// A loop that takes one object after another and keeps them starts no roots for new objects after its exact passes.

@@ -26,6 +26,7 @@ mod shared;
 mod start;
 mod state;
 mod summary;
+mod unseen;
 mod walk;
 mod watch;
 

@@ -72,7 +72,7 @@ impl Plan<'_> {
     }
 
     /// Whether a call may take an object or give one back, by itself or in a callee.
-    pub(super) fn takes_or_releases(&self, site: Site) -> bool {
+    pub fn takes_or_releases(&self, site: Site) -> bool {
         self.events.contains_key(&site) || self.bodies(site).take(1).any(|callee| self.has_half(callee))
     }
 

@@ -43,6 +43,8 @@ impl Slicer<'_> {
             unseen_throw && !primitive && program.declared_to_throw(call)
                 || call.args.iter().any(|arg| match arg.passing {
                     _ if self.is_unread(&arg.value) => false,
+                    // It may put new handles there.
+                    Passing::BufferAddress(_) if self.shares_memory && plan.has_integer_objects => true,
                     Passing::ScalarAddress(_) | Passing::BufferAddress(_) => self.is_needed(&arg.value),
                     Passing::ObjectAddress(_) => !self.slice.classes.is_empty() && arg.value.base().local().is_some(),
                     Passing::Value | Passing::Copy(_) => false,
@@ -130,8 +132,8 @@ impl Slicer<'_> {
             let is_lent = self.is_variable_that_matters(&arg.value)
                 || arg.value.base().loaded_local().is_some_and(|local| self.roaming.contains(&local))
                 || copied.is_some_and(|local| self.flow.is_unassigned(local) && arg.value.loaded_local() != copied);
-            !(is_read || is_written || is_lent || matches!(arg.passing, Passing::Copy(_)))
-                && !matched.iter().any(|&own| std::ptr::eq(own, arg))
+            let is_matched = matched.iter().any(|&own| std::ptr::eq(own, arg));
+            !(is_read || is_written || is_lent || is_matched || matches!(arg.passing, Passing::Copy(_)))
         };
         call.args.iter().enumerate().filter(is_idle).map(|(_, arg)| &arg.value).collect()
     }

@@ -52,7 +52,10 @@ impl<'tu> Body<'_, 'tu> {
         let mut operands = Vec::new();
         for (index, node) in nodes.iter().enumerate() {
             let default = is_default(node).then(|| self.default_argument(function?, index)).flatten();
-            let operand = self.operand(parameters.get(index).copied(), default.as_deref().unwrap_or(node));
+            let mut operand = self.operand(parameters.get(index).copied(), default.as_deref().unwrap_or(node));
+            if operand.pointee.is_integer() && !operand.pointee.is_const() {
+                operand.pointee = function.and_then(|own| declared_array(own, index)).unwrap_or(operand.pointee);
+            }
             operands.push(if Some(index) < last_effect { self.kept(operand) } else { operand });
         }
         operands
@@ -188,4 +191,10 @@ impl<'tu> Body<'_, 'tu> {
 /// Whether an argument is left to its default. libclang shows it as an expression that is nowhere.
 fn is_default(node: &Node<'_>) -> bool {
     node.kind == EntityKind::UnexposedExpr && node.children.is_empty() && node.entity.location().id() == 0
+}
+
+/// The type of a parameter that is declared as an array of a known size, as that of `pipe` is.
+fn declared_array<'tu>(function: Entity<'tu>, index: usize) -> Option<Ty<'tu>> {
+    let ty = Ty::new(function.get_arguments()?.get(index)?.get_type());
+    (ty.sort == Sort::Array && ty.size().is_some()).then_some(ty)
 }

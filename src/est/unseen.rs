@@ -1,0 +1,166 @@
+//! What is taken to happen in a call whose code is not walked: it has no body, or is passed over.
+
+use super::calls::Invocation;
+use super::log::Happening;
+use super::state::State;
+use super::walk::{Frame, Step, Walker};
+use super::{Exhausted, Open};
+use crate::bdd::Set;
+use crate::check::Taken;
+use crate::ir::{Call, Callee, Destination, Expr, Passing, Scalar};
+use crate::plan::{Precision, Reason, input_exprs, input_locals};
+use crate::program::{Class, FunctionId, Site};
+use crate::values::{Cell, Doubt, Id, Input, Kind, Object, Range, Term, Value};
+
+impl<'a> Walker<'a> {
+    /// Passes over `callee`, forgetting what it may write.
+    pub fn skip(
+        &mut self,
+        frame: &mut Frame<'a>,
+        call: &Invocation<'a>,
+        callee: FunctionId,
+        mut state: State,
+    ) -> Step<Option<State>> {
+        if self.engine.is_thorough && call.reason == Reason::Values {
+            return Err(Exhausted::Steps);
+        }
+        let (effects, handed) = (self.program.effects(callee), call.handed());
+        state.memory.clobber(&effects.writes, &handed, self.next_id());
+        for (index, arg) in call.call.args.iter().enumerate().filter(|_| effects.writes.contains(Class::INDIRECT.0)) {
+            if let (Passing::BufferAddress(size), Some(address)) = (arg.passing, call.input(Input::Argument(index))) {
+                self.refill(&mut state, address, size);
+            }
+        }
+        if !effects.writes.is_empty() && self.plan.asks_for_escapes() {
+            state.watch = state.watch.map(|watch| {
+                let Some(open) = watch.open() else { return watch.clone() };
+                let passed =
+                    open.binding.iter().zip(0..64).filter(|(handle, _)| handed.iter().any(|term| term.carries(handle)));
+                Open { escaped: passed.fold(open.escaped, |all, (_, bit)| all | 1 << bit), ..open.clone() }.into()
+            });
+        }
+        let scalar = call.call.result_local().map(|local| super::eval::scalar_of(frame, local));
+        let range = |scalar| {
+            let bounds = effects.result.map(|(low, high)| Range::new(low, high));
+            bounds.filter(|&bounds| Range::of(scalar).covers(bounds)).unwrap_or(Range::of(scalar))
+        };
+        let result = scalar.map(|scalar| Term::new(Kind::Lost(self.next_id(), range(scalar))).into());
+        self.deliver(frame, call.call, &mut state, result);
+        let may_throw = match () {
+            _ if effects.throws => Set::ALL,
+            _ if effects.passes_exceptions => self.in_try(frame, call.call),
+            _ => Set::NONE,
+        };
+        let state = self.maybe_throw(frame, call, &may_throw, state);
+        state.iter().filter(|_| !effects.returns).for_each(|state| self.halt(state));
+        Ok(state.filter(|_| effects.returns))
+    }
+
+    /// Leaves out a call that this function has no use for. A coarse slice does not know what its callees have use for.
+    pub fn pass_over(&mut self, site: Site, handed: &[Term], state: &mut State) {
+        for callee in
+            self.plan.bodies(site).filter(|_| self.engine.precision != Precision::Exact && self.program.is_narrow(site))
+        {
+            state.memory.clobber(&self.program.effects(callee).writes, handed, self.here.then(callee));
+        }
+    }
+
+    /// Runs a function whose body is not looked at, and gives what a pattern sees as its result.
+    pub fn run_unknown(&mut self, frame: &Frame<'a>, call: &Invocation<'a>, state: &mut State) -> Option<Value> {
+        if !call.call.is_marker() {
+            let constant = self.constant_result(frame, call.call);
+            self.deliver(frame, call.call, state, constant);
+            for (index, arg) in call.call.args.iter().enumerate() {
+                let Some(address) = call.input(Input::Argument(index)) else { continue };
+                match arg.passing {
+                    Passing::ScalarAddress(scalar) if address.terms.single().and_then(Term::as_int).is_none() => {
+                        let class = self.program.class_at(frame.id, &arg.value);
+                        let cell = Cell { value: self.unknown(scalar), scalar, class, written: true };
+                        self.store(&mut state.memory, address, &cell);
+                    }
+                    Passing::BufferAddress(size) => self.refill(state, address, size),
+                    Passing::ObjectAddress(size) if !self.plan.is_hidden(call.call) => {
+                        let id = self.next_id();
+                        address.terms.items().for_each(|address| state.memory.forget_if_blank(address, size, id));
+                    }
+                    _ => {}
+                }
+            }
+        }
+        let (address, scalar) = match &call.call.result {
+            Destination::Scalar(local) => (Expr::Local(*local), super::eval::scalar_of(frame, *local)),
+            Destination::Object { address, first, .. } => (address.clone(), (*first)?),
+            Destination::None => return None,
+        };
+        Some(self.eval(frame, state, &Expr::Load { address: Box::new(address), scalar, volatile: false }))
+    }
+
+    /// Lets the part of `state` within `possible` throw an unknown exception, or not. Gives all that does not.
+    pub fn maybe_throw(
+        &mut self,
+        frame: &mut Frame<'a>,
+        call: &Invocation<'a>,
+        possible: &Set,
+        state: State,
+    ) -> Option<State> {
+        if possible.is_none() {
+            return Some(state);
+        }
+        let throws = possible.and(&self.room.space.choice(call.id.then("throws")));
+        let path = state.path.clone();
+        let (thrown, rest) = state.split(&throws);
+        if thrown.is_some() && rest.is_some() {
+            let arms = || vec![(throws.clone(), Taken::Throws(true)), (throws.not(), Taken::Throws(false))];
+            self.note(frame, &path, (call.call.place, &call.call.text), || Happening::Choice(arms()));
+        }
+        if let Some(mut state) = thrown {
+            state.exception = Some(self.unknown(Scalar::Pointer));
+            self.unwind(frame, call.call.unwind, state);
+        }
+        rest
+    }
+
+    /// A function that only fetches a pointer by `asm` is taken to name one object, such as the running task.
+    pub fn named_by_reader(&mut self, callee: FunctionId, result: Value) -> Value {
+        let is_fetched = |term: &Term| {
+            term.range() == Range::of(Scalar::Pointer) && matches!(term.identity().kind(), Kind::Unknown(..))
+        };
+        if !result.terms.single().is_some_and(is_fetched)
+            || input_locals(self.program.function(callee)).next().is_some()
+            || self.program.calls(callee).any(|(_, call)| !call.is_marker())
+        {
+            return result;
+        }
+        // Each file has its own copy of a static function.
+        fixed_value(self.program.function_name(callee), Scalar::Pointer)
+            .stale(self.next_id(), Scalar::Pointer, Doubt::Remote)
+            .into()
+    }
+
+    /// The number that a `const` function without parameters always gives, such as the running thread's.
+    fn constant_result(&self, frame: &Frame<'a>, call: &Call) -> Option<Value> {
+        let Callee::Direct(symbol) = call.callee else { return None };
+        let scalar = super::eval::scalar_of(frame, call.result_local()?);
+        // What a pointer leads to can change, as `errno` does.
+        let is_constant = self.program.signature(symbol)?.is_constant
+            && input_exprs(call).next().is_none()
+            && matches!(scalar, Scalar::Int { .. } | Scalar::Bool);
+        is_constant.then(|| fixed_value(self.program.name(symbol), scalar).into())
+    }
+
+    /// Forgets an array that is handed to code which is not followed. The handles in it still name their objects,
+    /// unless the rule only looks for a second use of one: then it is taken to get new ones.
+    fn refill(&mut self, state: &mut State, address: &Value, size: u64) {
+        if self.plan.only_forbids {
+            return self.fill(&mut state.memory, address, size, false);
+        }
+        let id = self.next_id();
+        address.terms.items().for_each(|address| state.memory.forget(address, size, id));
+    }
+}
+
+/// An unknown value that is the same wherever `name` is.
+fn fixed_value(name: &str, scalar: Scalar) -> Term {
+    let home = Term::new(Kind::Object(Object::Text(Id::default().then(("fixed", name)))));
+    Term::new(Kind::Initial(home, scalar, Class::INDIRECT))
+}

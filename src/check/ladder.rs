@@ -6,6 +6,7 @@
 use super::blame::{self, Blame};
 use super::decide::Decider;
 use super::findings::{self, Verdict};
+use super::peers::Peers;
 use super::{Settings, UnknownConstant};
 use crate::est::{Engine, Exhausted};
 use crate::plan::{Plan, Precision, Root};
@@ -26,6 +27,7 @@ pub struct Ladder<'p> {
     lenient: Engine<'p>,
     second_opinion: Engine<'p>,
     exact: Engine<'p>,
+    peers: Peers,
 }
 
 /// What the walks of one engine say of a root.
@@ -60,6 +62,7 @@ impl<'p> Ladder<'p> {
             lenient: engine(Precision::Local, settings.budget).lenient(),
             second_opinion: engine(Precision::Exact, settings.budget / SHARE).with_scout(scout),
             exact: engine(Precision::Exact, settings.budget),
+            peers: Peers::new(&plan),
         })
     }
 
@@ -96,6 +99,9 @@ impl<'p> Ladder<'p> {
     /// The last word on a root, and a coarser failure to explain if that one cannot be.
     fn decide(&self, root: Root) -> (Opinion<'_>, Option<Box<Failure<'_>>>) {
         let coarse = &self.coarse[..];
+        if let Some(choices) = coarse.first().and_then(|_| self.peers.hold(&self.glance, root)) {
+            return (Opinion::Holds { choices }, None);
+        }
         let is_short = self.plan().program.effects(root.function()).is_small();
         if let Some(holds) = (!is_short).then(|| self.nearby(root)).flatten() {
             return (holds, None);

@@ -11,6 +11,7 @@ mod explain;
 mod findings;
 mod ladder;
 mod minimise;
+mod peers;
 mod results;
 mod trace;
 

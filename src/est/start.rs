@@ -66,7 +66,8 @@ pub(super) fn walk(engine: &Engine<'_>, room: Room<'_>, start: Start<'_>, key: K
 
 impl<'a> Walker<'a> {
     pub fn is_start(&self, site: Site) -> bool {
-        self.calls.is_empty() && self.start.and_then(Start::site) == Some(site)
+        let is_peer = || self.is_together && self.plan.lone_root_key(site) == Some(self.key);
+        self.calls.is_empty() && (self.start.and_then(Start::site) == Some(site) || is_peer())
     }
 
     /// Whether the walk goes on from a run of `callee`.
@@ -110,7 +111,7 @@ impl<'a> Walker<'a> {
         let mut chosen = state.watch.test(|watch| Set::constant(watch.open().is_none()));
         // A walk that begins at the root knows nothing of earlier passes, so its first stands for all.
         let is_first = self.is_nearby && !self.plan.looks_back();
-        if !self.passes.is_empty() && !chosen.is_none() && !is_first {
+        if (self.is_together || !self.passes.is_empty()) && !chosen.is_none() && !is_first {
             let now = self.room.space.choice(call.id.then("start"));
             chosen = chosen.and(&now);
             self.selectors.push(now);
@@ -284,7 +285,11 @@ impl<'a> Walker<'a> {
             let around = frame.flow.loops_around(position).last();
             frame.last_chance = around.map_or(position + 1, |outermost| outermost.span.end);
             // Otherwise a function with many roots would be walked from its entry for each.
-            if !self.plan.looks_back() && around.is_none() && frame.slice.is_blank_before(position, index) {
+            if !self.plan.looks_back()
+                && !self.is_together
+                && around.is_none()
+                && frame.slice.is_blank_before(position, index)
+            {
                 frame.entry = (position, index);
             } else if let Some(root) = start.site().filter(|_| self.is_nearby) {
                 self.skip_ahead(&mut frame, &mut state, root);

@@ -190,6 +190,13 @@ impl Plan<'_> {
         !self.anchors_at(site, call).all(|pattern| variables().all(|variable| is_pointer(pattern, variable)))
     }
 
+    /// The [key](Plan::root_key) of a call that is a root and lies in no loop.
+    pub fn lone_root_key(&self, site: Site) -> Option<Key> {
+        let flow = self.program.flow(site.function);
+        let is_root = self.anchors_at(site, self.program.call(site)).next().is_some();
+        (is_root && flow.loops_around(flow.position(site.block)).next().is_none()).then(|| self.root_key(site))
+    }
+
     /// The key of the object that a root binds.
     pub fn root_key(&self, site: Site) -> Key {
         let call = self.program.call(site);

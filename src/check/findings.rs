@@ -60,7 +60,8 @@ impl Violation {
 /// Explains the failures of a root.
 pub(super) fn of_root(decider: &mut Decider<'_>, root: Root, blames: Vec<Blame>, wanted: usize) -> Verdict {
     let (mut violations, mut unexplained) = (Vec::new(), Vec::new());
-    // Each caller of a wrapper is a place of its own, so one that was not walked must not hide behind another's finding.
+    // Each caller of a wrapper is a place of its own, so one that was not walked must not hide behind another's
+    // finding.
     let unwalked = decider.trouble.filter(|_| blames.iter().any(|blame| !blame.moves.is_empty()));
     let mut explained = FxHashMap::<Option<Site>, usize>::default();
     for blame in blames {

@@ -223,7 +223,8 @@ impl<'a> Walker<'a> {
             return self.skip(frame, call, callee, state);
         }
         if !is_in_bounds {
-            // A short recursion has shown its way out by now. In a long cycle, a cut could hide the code behind the call.
+            // A short recursion has shown its way out by now. In a long cycle, a cut could hide the code behind the
+            // call.
             if context.recursion > bound && recursion.is_some_and(|length| length <= SHORT_CYCLE) {
                 self.halt(&state);
                 return Ok(None);

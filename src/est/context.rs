@@ -53,7 +53,8 @@ impl<'a> Walker<'a> {
                 Some(_) => outer.recursion + LEVEL / 2,
                 None if !program.cycles().together(frame.id, callee) => 0,
                 None if matches!(call.call.callee, Callee::Direct(_)) => outer.recursion,
-                // Cycles through dispatch are mostly an artefact of the call graph, and coarse walks go round them once.
+                // Cycles through dispatch are mostly an artefact of the call graph, and coarse walks go round them
+                // once.
                 None if self.engine.precision != Precision::Exact => outer.recursion + LEVEL * self.engine.unroll,
                 None => outer.recursion + LEVEL,
             },

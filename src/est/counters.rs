@@ -49,12 +49,13 @@ fn slots(state: &State) -> Vec<(Slot, Value)> {
     slots
 }
 
-/// Notes which constants the variables have in each state of the rule, and tells whether any pairing is new. A flag that
-/// ends the loop may have had that value before, but not yet with the rule open.
+/// Notes which constants the variables have in each state of the rule, and tells whether any pairing is new. A flag
+/// that ends the loop may have had that value before, but not yet with the rule open.
 pub(super) fn add_flags(heads: &[State], head: &State, seen: &mut FxHashSet<(Watch, Slot, Term)>) -> bool {
     // Each pass may make another object and set its fields, which is no reason to go on.
+    let is_made = |address: &Term| address.has_inner() && !matches!(address.object(), Some(Object::Local(..)));
     let is_of_this_pass = |slot: &Slot| {
-        matches!(slot, Slot::Memory(address) if address.has_inner() && !matches!(address.object(), Some(Object::Local(..))))
+        matches!(slot, Slot::Memory(address) if is_made(address))
             && heads.last().is_some_and(|previous| slot.value(previous).is_none())
     };
     let mut is_new = false;

@@ -123,7 +123,8 @@ impl Walker<'_> {
         address.terms.items().for_each(|address| memory.fill(address, size, contents));
     }
 
-    /// A pointer as a signed number. A coarse walk may forget that it was found to be an error code, so the number says it.
+    /// A pointer as a signed number. A coarse walk may forget that it was found to be an error code, so the number says
+    /// it.
     fn as_signed(&self, pointer: &Term, scalar: Scalar) -> Guarded<Term> {
         let number = Guarded::One(pointer.wrap(scalar));
         if self.engine.precision == Precision::Exact || !matches!(pointer.kind(), Kind::Lost(..) | Kind::Unknown(..)) {

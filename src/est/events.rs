@@ -255,7 +255,8 @@ impl<'a> Walker<'a> {
             return false;
         }
         if matches!(bound.kind(), Kind::Input(Input::Bound(_), _)) {
-            // An object made here can be the one that a backward rule will meet later, but not one that is bound already.
+            // An object made here can be the one that a backward rule will meet later, but not one that is bound
+            // already.
             return if value.has_inner() { self.inquiry.may_make_object } else { value.has_input() };
         }
         let offsets = (value.split().1, bound.split().1);

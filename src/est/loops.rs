@@ -31,6 +31,16 @@ pub(super) struct Pass {
     exits: Exits,
 }
 
+/// How many passes of a loop are run.
+struct Passes {
+    /// With all values.
+    exact: u32,
+    /// Likewise, at most, if the loop is seen to count.
+    counted: u32,
+    /// At most, with the counters forgotten.
+    general: u32,
+}
+
 /// The ways out of a loop that a pass may take.
 #[derive(Clone, Copy, PartialEq)]
 enum Exits {
@@ -59,22 +69,7 @@ impl<'a> Walker<'a> {
         let start = self.start.and_then(|start| start.site()).filter(|_| self.calls.is_empty());
         let has_start = start.is_some_and(|site| cycle.span.contains(&frame.flow.position(site.block)));
         let is_exact = self.engine.precision == Precision::Exact;
-        let (exact, counted, forgetting_limit) = match is_exact || has_start || frame.slice.has_events(&cycle.span) {
-            true if matches!(self.engine.precision, Precision::Objects | Precision::Flags) => (
-                1 + u32::from(has_start),
-                0,
-                self.engine.unroll + if has_start || self.passes.len() < 2 { 2 } else { 1 },
-            ),
-            true if self.engine.is_lenient && self.passes.len() >= 2 => (1, 0, 1),
-            true if self.engine.is_lenient => (1 + u32::from(has_start), 0, 2),
-            true => (
-                self.engine.unroll + u32::from(has_start),
-                COUNTED_PASSES.get(self.passes.len()).copied().unwrap_or(0),
-                if has_start || self.passes.len() < 2 { 3 } else { 2 },
-            ),
-            false => (1, 0, 1),
-        };
-
+        let Passes { exact, counted, general: forgetting_limit } = self.passes_of(frame, cycle, has_start);
         let finished = self.finished.len();
         let mut heads: Vec<State> = self.arrivals(frame, cycle.span.start).into_iter().collect();
         let mut state = heads.first().cloned();
@@ -149,8 +144,23 @@ impl<'a> Walker<'a> {
         self.repeat_for_ever(frame, cycle, number + 1, last)
     }
 
-    /// Whether a loop hands the object that it gives back to another call too, as it does to wait on a condition variable.
-    /// It cannot be said to keep the object by waiting for ever.
+    fn passes_of(&self, frame: &Frame<'a>, cycle: &Loop, has_start: bool) -> Passes {
+        let (engine, depth, own) = (self.engine, self.passes.len(), u32::from(has_start));
+        let is_outer = u32::from(has_start || depth < 2);
+        let (exact, counted, general) = match engine.precision {
+            precision if precision != Precision::Exact && !has_start && !frame.slice.has_events(&cycle.span) => {
+                (1, 0, 1)
+            }
+            Precision::Objects | Precision::Flags => (1 + own, 0, engine.unroll + 1 + is_outer),
+            _ if engine.is_lenient && depth >= 2 => (1, 0, 1),
+            _ if engine.is_lenient => (1 + own, 0, 2),
+            _ => (engine.unroll + own, COUNTED_PASSES.get(depth).copied().unwrap_or(0), 2 + is_outer),
+        };
+        Passes { exact, counted, general }
+    }
+
+    /// Whether a loop hands the object that it gives back to another call too, as it does to wait on a condition
+    /// variable. It cannot be said to keep the object by waiting for ever.
     fn waits_on_object(&self, frame: &Frame<'a>, cycle: &Loop) -> bool {
         let calls =
             self.program.calls(frame.id).filter(|(site, _)| cycle.span.contains(&frame.flow.position(site.block)));
@@ -160,8 +170,8 @@ impl<'a> Walker<'a> {
         others.iter().any(|(_, call)| call.args.iter().any(|arg| objects.contains(&&arg.value)))
     }
 
-    /// A loop that takes one object after another and keeps them starts no roots for new objects after its exact passes.
-    /// Only those can be paired with the exact passes of the loop that gives them back.
+    /// A loop that takes one object after another and keeps them starts no roots for new objects after its exact
+    /// passes. Only those can be paired with the exact passes of the loop that gives them back.
     fn limit_late_roots(&mut self, head: &State) {
         let kept: Vec<Vec<Term>> =
             head.watch.items().filter_map(Watch::open).map(|open| open.binding.clone()).collect();
@@ -190,8 +200,8 @@ impl<'a> Walker<'a> {
         Some(self.compacted(frame, state))
     }
 
-    /// Settles the NESTs whose objects nothing holds any more, if that makes the rule hold. Otherwise each pass that opens
-    /// and closes a handle would leave a state of the rule behind.
+    /// Settles the NESTs whose objects nothing holds any more, if that makes the rule hold. Otherwise each pass that
+    /// opens and closes a handle would leave a state of the rule behind.
     fn without_dead_objects(&mut self, mut state: State) -> Option<State> {
         // To a walk that begins mid-function, an unknown value may be any older object.
         let sees_all_variables = self.start.is_some() && self.calls.is_empty() && !self.is_nearby;

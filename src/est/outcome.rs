@@ -125,7 +125,8 @@ impl Outcome {
         outcome
     }
 
-    /// The outcome under any inputs, and with only the writes that carry or replace a bound object; more routes then share it.
+    /// The outcome under any inputs, and with only the writes that carry or replace a bound object; more routes then
+    /// share it.
     pub fn coarsened(&self) -> Outcome {
         let mut effect = self.effect.clone();
         let binding = self.effect.watch.binding().unwrap_or_default();

@@ -40,7 +40,8 @@ impl Walked {
 }
 
 impl Engine<'_> {
-    /// Walks with up to `steps`. The answer, and the steps that it is said to take, are the same whoever has asked before.
+    /// Walks with up to `steps`. The answer, and the steps that it is said to take, are the same whoever has asked
+    /// before.
     pub fn walked(&self, start: Start<'_>, key: Key, purpose: Purpose, steps: u64) -> Attempt {
         let Start::Caller { site, callee, outcome } = start else { return self.attempt(start, key, purpose, steps) };
         let (Continuations(all), identity) = (&self.continuations, (site, callee, outcome.clone(), key, purpose));

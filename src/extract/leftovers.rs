@@ -1,4 +1,5 @@
-//! Finds the [`Leftovers`]: headers under the user's paths with functions that no unit has used, and so none has lowered.
+//! Finds the [`Leftovers`]: headers under the user's paths with functions that no unit has used, and so none has
+//! lowered.
 
 use crate::frontend::{Invocation, Report};
 use crate::project::Source;

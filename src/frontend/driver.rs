@@ -1,4 +1,5 @@
-//! Tries a [`Dialect`] on an empty file, to learn the [`Setup`]: which flags Clang takes, and where it looks for headers.
+//! Tries a [`Dialect`] on an empty file, to learn the [`Setup`]: which flags Clang takes, and where it looks for
+//! headers.
 
 use super::{Dialect, Invocation, Language};
 use clang::diagnostic::Severity;

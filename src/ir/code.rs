@@ -161,7 +161,8 @@ pub enum Passing {
     ScalarAddress(Scalar),
     /// The address of an array of scalars, of this many bytes, that may be written.
     BufferAddress(u64),
-    /// The address of any other aggregate of this many bytes that may be written, by the argument's type before any cast.
+    /// The address of any other aggregate of this many bytes that may be written, by the argument's type before any
+    /// cast.
     ObjectAddress(u64),
     /// An aggregate by value: the address of the caller's copy, with the type of its scalar at offset 0.
     Copy(Option<Scalar>),

@@ -1,7 +1,7 @@
 //! The integer constants of a unit, which rules may name in place of numbers.
 //!
-//! A unit sees tens of thousands of macros, and a rule names a few. So [`Constants`] only keeps their text, and works out a
-//! value when it is asked for.
+//! A unit sees tens of thousands of macros, and a rule names a few. So [`Constants`] only keeps their text, and works
+//! out a value when it is asked for.
 
 use serde::{Deserialize, Serialize};
 

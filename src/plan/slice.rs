@@ -9,7 +9,8 @@ use std::sync::{Arc, PoisonError};
 
 /// The greatest weight of a callee that a coarse walk enters for its values.
 pub(super) const TINY: u32 = 60;
-/// A function with more instructions than this is sliced once for all objects, since a slice costs as much as many walks.
+/// A function with more instructions than this is sliced once for all objects, since a slice costs as much as many
+/// walks.
 pub(super) const HUGE: usize = 4000;
 
 /// How many values a walk follows. A coarser one takes more NESTs to be feasible, and never fewer.

@@ -123,7 +123,8 @@ impl Flow {
         self.is_register(local) && matches!(self.assignments[local.index()], Assignments::None)
     }
 
-    /// The parameters that are used for nothing but to read and write one scalar, with its type. No callee can reach that.
+    /// The parameters that are used for nothing but to read and write one scalar, with its type. No callee can reach
+    /// that.
     pub fn out_parameters(&self) -> &[(LocalId, Scalar)] {
         &self.out_parameters
     }

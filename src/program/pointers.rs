@@ -184,7 +184,10 @@ impl<'p> Resolver<'p> {
         let is_param = |expr: &Expr| expr.loaded_local() == Some(param);
         let mut other_uses = 0;
         for block in &self.program.function(function).blocks {
-            let is_stored = |instr: &&Instr| matches!(instr, Instr::Store { address: Expr::Field { .. }, value, .. } if is_param(value));
+            let is_stored = |instr: &&Instr| match instr {
+                Instr::Store { address: Expr::Field { .. }, value, .. } => is_param(value),
+                _ => false,
+            };
             block.exprs().for_each(|root| root.walk(&mut |expr| other_uses += usize::from(is_param(expr))));
             other_uses -= block.instrs.iter().filter(is_stored).count();
             other_uses -= usize::from(matches!(&block.end, Terminator::Branch { value, .. } if is_param(value)));

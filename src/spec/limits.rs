@@ -1,5 +1,5 @@
-//! The [`Limit`]s that keep a spec, however it is written, from exhausting time, memory or the stack, and the [`Budget`]
-//! that counts against them.
+//! The [`Limit`]s that keep a spec, however it is written, from exhausting time, memory or the stack, and the
+//! [`Budget`] that counts against them.
 
 use super::error::{Problem, SpecError};
 use super::source::Place;

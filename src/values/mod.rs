@@ -1,8 +1,8 @@
 //! What is known of the program's values, in each NEST.
 //!
-//! A [`Term`] names one value. A [`Guarded`] thing is a few alternatives, each with the NESTs in which it applies, and a
-//! [`Value`] is a guarded term. A [`Space`] turns a test of a term into a set of NESTs, such that related tests agree.
-//! A [`Memory`] maps addresses to values. Nothing here knows a rule.
+//! A [`Term`] names one value. A [`Guarded`] thing is a few alternatives, each with the NESTs in which it applies, and
+//! a [`Value`] is a guarded term. A [`Space`] turns a test of a term into a set of NESTs, such that related tests
+//! agree. A [`Memory`] maps addresses to values. Nothing here knows a rule.
 
 mod guarded;
 mod memory;

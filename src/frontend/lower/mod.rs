@@ -1,7 +1,7 @@
 //! Lowers Clang's syntax tree to [`crate::ir`].
 //!
-//! A [`Selection`] walks the unit's declarations and asks the [`Context`] for the symbols of those that are wanted. Asking
-//! for a symbol queues its definition, so whatever a lowered body refers to is lowered too, and nothing else is.
+//! A [`Selection`] walks the unit's declarations and asks the [`Context`] for the symbols of those that are wanted.
+//! Asking for a symbol queues its definition, so whatever a lowered body refers to is lowered too, and nothing else is.
 //!
 //! | Module | Job |
 //! |---|---|

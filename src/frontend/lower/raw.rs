@@ -51,8 +51,8 @@ pub struct Indexed<'tu> {
     pub variables: Vec<Entity<'tu>>,
 }
 
-// SAFETY, for every call in this file: a cursor, location or file is only handed back to the library that made it, while
-// the lowering borrows its translation unit. Out-parameters are valid, or null where libclang allows that.
+// SAFETY, for every call in this file: a cursor, location or file is only handed back to the library that made it,
+// while the lowering borrows its translation unit. Out-parameters are valid, or null where libclang allows that.
 
 impl<'tu> Cursor<'tu> for Entity<'tu> {
     fn raw_kind(self) -> CXCursorKind {

@@ -53,7 +53,8 @@ impl<'tu> Sources<'tu> {
         self.contents.entry(file).or_insert_with(|| file.contents(self.unit))
     }
 
-    /// Clang counts a line continuation as part of a token that follows it directly. This is where the token's text starts.
+    /// Clang counts a line continuation as part of a token that follows it directly. This is where the token's text
+    /// starts.
     pub fn past_continuations(&mut self, mut position: Position) -> Position {
         let text = self.contents(position.file);
         while let [b'\\', rest @ ..] = text.get(position.offset as usize..).unwrap_or_default() {

@@ -1,7 +1,7 @@
 //! A copy of the part of Clang's tree that is being lowered.
 //!
-//! libclang answers one question at a time, and slowly. A [`Node`] asks once, evens out libclang's quirks, and knows what
-//! its whole subtree can do, so that no question about a subtree needs another walk.
+//! libclang answers one question at a time, and slowly. A [`Node`] asks once, evens out libclang's quirks, and knows
+//! what its whole subtree can do, so that no question about a subtree needs another walk.
 
 use super::macros::Origin;
 use super::raw::Cursor;

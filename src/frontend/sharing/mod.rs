@@ -1,4 +1,5 @@
-//! Decides whether a precompiled header changed what a file means. [`Checker::check`] raises an [`Objection`] if it may.
+//! Decides whether a precompiled header changed what a file means. [`Checker::check`] raises an [`Objection`] if it
+//! may.
 //!
 //! A precompiled header moves some headers of the C++ library to the very start of a unit. The standard lets them be
 //! included in any order, so only the code that they overtake matters: the unit's own text up to the point where it

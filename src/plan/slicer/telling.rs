@@ -1,4 +1,5 @@
-//! Picks the branches that a walk by [flags](crate::plan::Precision::Flags) follows: those that seem to tell the rule's state.
+//! Picks the branches that a walk by [flags](crate::plan::Precision::Flags) follows: those that seem to tell the rule's
+//! state.
 //!
 //! Most conditions of a long function are about lengths and lists. They cost the most to follow, and seldom matter.
 

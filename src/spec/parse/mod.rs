@@ -1,8 +1,9 @@
-//! The parser: from a [`Source`] to its [`Item`]s. `grammar/ctl.ebnf` states the same grammar, and a test compares them.
+//! The parser: from a [`Source`] to its [`Item`]s. `grammar/ctl.ebnf` states the same grammar, and a test compares
+//! them.
 //!
 //! There is no separate lexer, because what a token is depends on where it stands: `-` is part of a rule's name, `*` of
-//! a function's, and a keyword is one only where the grammar expects it. Each token skips the blanks and comments before
-//! it. Once a keyword has decided what follows, `cut` turns a mismatch into the error that the user sees.
+//! a function's, and a keyword is one only where the grammar expects it. Each token skips the blanks and comments
+//! before it. Once a keyword has decided what follows, `cut` turns a mismatch into the error that the user sees.
 
 mod call;
 mod comment;

@@ -278,7 +278,8 @@ impl<'tu> Body<'_, 'tu> {
         }
     }
 
-    /// The object of a method call. The library keeps methods in bases, but a model wants the class that the user knows.
+    /// The object of a method call. The library keeps methods in bases, but a model wants the class that the user
+    /// knows.
     fn receiver(&mut self, object: &Node<'tu>) -> Object<'tu> {
         let mut conversions = std::iter::successors(Some(object), |node| node.wrapped());
         let modelled = conversions
@@ -307,7 +308,8 @@ impl<'tu> Body<'_, 'tu> {
         };
         let receiver =
             receiver.map(|receiver| Object { address: self.keep_if(has_effects, receiver.address), ..receiver });
-        // The load itself stays in the call, because rules and the call graph go by the variable or field that it reads.
+        // The load itself stays in the call, because rules and the call graph go by the variable or field that it
+        // reads.
         let pointer = match self.value(pointer) {
             Expr::Load { address, scalar, volatile } => {
                 Expr::Load { address: Box::new(self.keep_if(has_effects, *address)), scalar, volatile }

@@ -1,7 +1,7 @@
 //! What has to run when a scope is left, by whichever way.
 //!
-//! The pending [`Action`]s form a stack that is never overwritten, so a [`Scope`] stays valid after it has been left. An
-//! ordinary exit gets its own copy of the actions; all exceptions share one landing pad for each.
+//! The pending [`Action`]s form a stack that is never overwritten, so a [`Scope`] stays valid after it has been left.
+//! An ordinary exit gets its own copy of the actions; all exceptions share one landing pad for each.
 
 use super::super::fold;
 use super::arguments::Operand;

@@ -294,7 +294,8 @@ impl<'tu> Body<'_, 'tu> {
         }
     }
 
-    /// `_Generic`. libclang does not say which association is chosen: it has the result's type, and else the text decides.
+    /// `_Generic`. libclang does not say which association is chosen: it has the result's type, and else the text
+    /// decides.
     fn generic_selection(&mut self, node: &Node<'tu>, goal: Goal<'_>) -> Outcome {
         if let Some(value) = node.evaluate().filter(|_| !node.has_effects) {
             return Outcome::Value(Expr::Int(value));

@@ -74,7 +74,8 @@ impl<'tu> Body<'_, 'tu> {
     }
 }
 
-/// Adds the variables that are named where a closure's field stands, which is where the lambda first names its variable.
+/// Adds the variables that are named where a closure's field stands, which is where the lambda first names its
+/// variable.
 fn add_named_at<'tu>(node: &Node<'tu>, field: Entity<'tu>, variables: &mut Vec<Entity<'tu>>) {
     let is_name = matches!(node.kind, EntityKind::VariableRef | EntityKind::DeclRefExpr);
     if is_name && node.entity.location().id() == field.location().id() {

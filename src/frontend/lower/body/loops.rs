@@ -70,7 +70,8 @@ impl<'tu> Body<'_, 'tu> {
         self.graph.enter(after.block);
     }
 
-    /// `for (variable : range)`. libclang shows neither the test nor the step, so they are rebuilt from the range's type.
+    /// `for (variable : range)`. libclang shows neither the test nor the step, so they are rebuilt from the range's
+    /// type.
     pub(super) fn range_statement(&mut self, node: &Node<'tu>) {
         let [.., variable, range, statement] = &node.children[..] else { return self.note_unknown(node) };
         match &node.children[..] {

@@ -168,7 +168,8 @@ impl<'c, 'tu> Body<'c, 'tu> {
         fold::load_local(temporary, scalar)
     }
 
-    /// An expression that keeps the value which `value` has now. Only its loads are spilled, so addresses keep their form.
+    /// An expression that keeps the value which `value` has now. Only its loads are spilled, so addresses keep their
+    /// form.
     fn keep(&mut self, value: Expr) -> Expr {
         match value {
             Expr::Load { ref address, .. } if matches!(**address, Expr::Local(local) if self.is_set_once(local)) => {

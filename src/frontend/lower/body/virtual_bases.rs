@@ -1,6 +1,7 @@
 //! Virtual bases, which only the complete object constructs and destroys.
 //!
-//! A made-up flag in the object tells a constructor or destructor whether it runs for the complete object or for a base.
+//! A made-up flag in the object tells a constructor or destructor whether it runs for the complete object or for a
+//! base.
 
 use super::super::fold;
 use super::super::types::Ty;

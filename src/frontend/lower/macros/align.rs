@@ -1,7 +1,7 @@
 //! Matches the nodes of a tree with the words of the expansions that they come from.
 //!
-//! A node knows where its first token is spelled. Nodes are visited in source order, so that token is the next word with
-//! this spelling. Where a node ends follows from its children and its brackets.
+//! A node knows where its first token is spelled. Nodes are visited in source order, so that token is the next word
+//! with this spelling. Where a node ends follows from its children and its brackets.
 
 use super::super::lexer;
 use super::super::raw::{Cursor, Position};

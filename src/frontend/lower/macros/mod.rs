@@ -1,8 +1,8 @@
 //! Which macros the nodes of a tree come from.
 //!
-//! libclang records only the outermost use of a macro, and where each token is spelled. So each use is expanded once more
-//! ([`expand`]), keeping track of every invocation and argument, and the nodes are matched with the resulting tokens
-//! ([`align`]). A node that lies within a use gets an [`Origin`].
+//! libclang records only the outermost use of a macro, and where each token is spelled. So each use is expanded once
+//! more ([`expand`]), keeping track of every invocation and argument, and the nodes are matched with the resulting
+//! tokens ([`align`]). A node that lies within a use gets an [`Origin`].
 
 mod align;
 mod expand;

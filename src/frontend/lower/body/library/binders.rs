@@ -1,4 +1,5 @@
-//! `bind`, `bind_front` and `mem_fn`. A binder points to copies of its function and arguments, which its own copies share.
+//! `bind`, `bind_front` and `mem_fn`. A binder points to copies of its function and arguments, which its own copies
+//! share.
 
 use super::super::super::fold;
 use super::super::super::types::{Sort, Ty};
@@ -45,7 +46,8 @@ impl<'tu> Body<'_, 'tu> {
         self.call_callable(&Operand::object(function), operands, into, site)
     }
 
-    /// The function, and then the arguments. libstdc++ spells their types as those of a function's result and parameters.
+    /// The function, and then the arguments. libstdc++ spells their types as those of a function's result and
+    /// parameters.
     fn bound_parts(&mut self, binder: &Object<'tu>) -> Vec<Object<'tu>> {
         let types = match binder.ty.template_arguments()[..] {
             [only] if only.sort == Sort::Function => [vec![only.result()], only.parameters()].concat(),

@@ -1,8 +1,8 @@
 //! Sequences and iterators.
 //!
-//! A sequence is the address of its first element and a count. A copy shares the elements of its original, which is right
-//! until one of them is changed in place. After a change that is not modelled, the container holds an unknown number of
-//! unknown elements.
+//! A sequence is the address of its first element and a count. A copy shares the elements of its original, which is
+//! right until one of them is changed in place. After a change that is not modelled, the container holds an unknown
+//! number of unknown elements.
 
 use super::super::super::fold;
 use super::super::super::tree::Node;

@@ -1,7 +1,8 @@
 //! Maps and sets.
 //!
-//! Their entries form an array that the keys index, so equal keys give the same object without a search. The entries that
-//! are present are also linked in a list, in no particular order. An iterator is an entry's address, and null at the end.
+//! Their entries form an array that the keys index, so equal keys give the same object without a search. The entries
+//! that are present are also linked in a list, in no particular order. An iterator is an entry's address, and null at
+//! the end.
 
 use super::super::super::fold;
 use super::super::super::types::{Sort, Ty};

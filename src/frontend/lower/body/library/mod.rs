@@ -1,7 +1,7 @@
 //! Models of the C++ standard library, written as ordinary code at each use.
 //!
-//! The library's own bodies are never lowered. A class that has a [`Model`] keeps its state in made-up fields, which fit
-//! within the real object. All else in the library is a function without a body.
+//! The library's own bodies are never lowered. A class that has a [`Model`] keeps its state in made-up fields, which
+//! fit within the real object. All else in the library is a function without a body.
 
 mod binders;
 mod callables;

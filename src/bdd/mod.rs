@@ -27,8 +27,8 @@ pub struct Set(Repr);
 #[derive(Clone, Debug, Default)]
 pub struct Assignment(FxHashMap<Var, bool>);
 
-/// A [`Set`] written out, so that it can leave its scope. Node 0 is false, node 1 is true, and `nodes[i]` is node `i +
-/// 2`.
+/// A [`Set`] written out, so that it can leave its scope. Node 0 is false, node 1 is true, and `nodes[i]` is
+/// node `i + 2`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Diagram<T> {
     /// Each decision as its label, its node if false and its node if true. Children come before their parents.

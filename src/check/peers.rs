@@ -27,7 +27,8 @@ impl Peers {
     pub fn new(plan: &Plan<'_>) -> Self {
         let mut groups = FxHashMap::default();
         let order = |site: Site| (plan.program.flow(site.function).position(site.block), site.index);
-        for root in plan.roots().into_iter().filter(|_| !plan.looks_back()) {
+        let roots = if plan.looks_back() { Vec::new() } else { plan.roots() };
+        for root in roots {
             let Root::Call(site) = root else { continue };
             let Some(key) = plan.lone_root_key(site) else { continue };
             let group =
@@ -40,8 +41,8 @@ impl Peers {
 
     /// The choices with which `root` and all its peers hold within their function, if they do.
     pub fn hold(&self, engine: &Engine<'_>, root: Root) -> Option<usize> {
-        let Root::Call(site) = root else { return None };
-        let key = engine.plan.lone_root_key(site).filter(|_| !self.0.is_empty())?;
+        let (Root::Call(site), false) = (root, self.0.is_empty()) else { return None };
+        let key = engine.plan.lone_root_key(site)?;
         let group = self.0.get(&(site.function, key))?;
         *group.choices.get_or_init(|| {
             let steps = engine.budget.saturating_mul((group.size / MANY).min(MOST_SHARES) as u64);

@@ -65,11 +65,18 @@ impl<'a> Walker<'a> {
         let mut ends: Vec<_> = returns.chain(frame.throws.drain(..).map(|state| (None, state))).collect();
         ends.iter_mut().for_each(|(_, state)| state.memory.drop_frame(frame.run));
         let mut all = Vec::new();
+        let params = frame.function.params.iter().zip(0..);
+        let outputs = Outputs {
+            arguments: params.filter(|(param, _)| frame.flow.is_out_parameter(**param)).map(|(_, at)| at).collect(),
+            are_followed: self.follows_out_parameters(),
+            may_name_object: self.plan.looks_back() && self.plan.has_half(frame.id),
+            replaces_handles: self.plan.forbids_reuse(),
+        };
         let details = [Detail::AllWrites, Detail::DecidedWrites, Detail::Results, Detail::Signs];
         for &detail in &details[self.by_precision([2, 1, 0])..] {
             all.clear();
             for (block, state) in &ends {
-                let found = self.effects(&frame, state, block.is_none(), Some(detail).filter(|_| effects));
+                let found = self.effects(&outputs, state, block.is_none(), Some(detail).filter(|_| effects));
                 self.spend(found.len() as u64)?;
                 all.extend(found.into_iter().map(|(path, effect)| (path, effect, *block)));
             }
@@ -111,7 +118,7 @@ impl<'a> Walker<'a> {
     /// Splits one final state into paths that each have a single effect.
     fn effects(
         &mut self,
-        frame: &Frame<'_>,
+        outputs: &Outputs,
         state: &State,
         thrown: bool,
         detail: Option<Detail>,
@@ -119,13 +126,6 @@ impl<'a> Walker<'a> {
         let value =
             if thrown { state.exception.as_ref() } else { state.register(State::RESULT).filter(|_| detail.is_some()) };
         let (mut all, is_summary, most) = (Vec::new(), self.start.is_none(), self.by_precision(WRITE_LIMIT));
-        let params = frame.function.params.iter().zip(0..);
-        let outputs = Outputs {
-            arguments: params.filter(|(param, _)| frame.flow.is_out_parameter(**param)).map(|(_, at)| at).collect(),
-            are_followed: self.follows_out_parameters(),
-            may_name_object: self.plan.looks_back() && self.plan.has_half(frame.id),
-            replaces_handles: self.plan.only_forbids && self.plan.binds_results(),
-        };
         for (guard, watch) in state.watch.iter().filter(|(_, watch)| is_summary || watch.open().is_some()) {
             let Some(path) = state.path.and(&guard) else { continue };
             let binding = watch.binding().unwrap_or_default();
@@ -135,7 +135,7 @@ impl<'a> Walker<'a> {
                 let ending = if thrown { Ending::Threw(term.unwrap_or_else(unknown)) } else { Ending::Returned(term) };
                 let effect = Effect::new(ending, watch.clone());
                 match detail {
-                    Some(detail) => all.extend(with_writes(state, (path, effect), (detail, most), &is_bound, &outputs)),
+                    Some(detail) => all.extend(with_writes(state, (path, effect), (detail, most), &is_bound, outputs)),
                     None => all.push((path, effect)),
                 }
             };

@@ -221,7 +221,7 @@ impl<'a> Walker<'a> {
             // A condition on an input would make each caller worth asking.
             Kind::Input(..) if term != anchor => Set::ALL,
             Kind::Input(..) => self.room.space.is_true(term),
-            // So does the pointer that it was read through.
+            // Nor is the pointer that it was read through an error code.
             Kind::Initial(cell, ..) => self.room.space.is_address(anchor).minus(&self.error_code_in(cell.anchor())),
             _ => self.room.space.is_address(anchor),
         });

@@ -21,7 +21,7 @@ use rustc_hash::FxHashMap;
 use std::sync::{Arc, PoisonError, RwLock};
 
 /// The steps for a summary that is only for values, by precision. Without it, the callee is passed over.
-const VALUE_STEPS: [u64; 4] = [500, 2000, 2000, 5000];
+const VALUE_STEPS: [u64; 3] = [500, 2000, 5000];
 
 /// The most questions that a summary puts to its caller.
 const QUESTION_LIMIT: usize = 64;
@@ -248,7 +248,7 @@ impl Engine<'_> {
 
     fn summarise(&self, question: &Question) -> Step<Arc<Summary>> {
         let (scope, mut space) = (Scope::enter(), Space::default());
-        let most = if question.watch == Watch::Idle { VALUE_STEPS[self.precision as usize] } else { u64::MAX };
+        let most = if question.watch == Watch::Idle { self.precision.pick(VALUE_STEPS) } else { u64::MAX };
         let mut steps = self.budget.min(most);
         let room = Room { scope: &scope, space: &mut space, steps: &mut steps };
         let mut walker = Walker::new(self, room, None, question.key, Purpose::Decide);

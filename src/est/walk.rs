@@ -253,7 +253,7 @@ impl<'a> Walker<'a> {
 
     /// Whether what decides a take or a release is read as unchanged. To a closed handle, that would be no benefit.
     fn trusts_pairs(&self) -> bool {
-        self.engine.is_lenient && !(self.plan.only_forbids && self.plan.binds_results())
+        self.engine.is_lenient && !self.plan.forbids_reuse()
     }
 
     /// Whether the function of the start is modest.
@@ -263,11 +263,7 @@ impl<'a> Walker<'a> {
 
     /// The one of three values, from coarse to exact, that applies to this walk.
     pub fn by_precision<T: Copy>(&self, values: [T; 3]) -> T {
-        match self.engine.precision {
-            Precision::Objects => values[0],
-            Precision::Flags | Precision::Local => values[1],
-            Precision::Exact => values[2],
-        }
+        self.engine.precision.pick(values)
     }
 
     /// Counts work against the budget.

@@ -84,8 +84,8 @@ impl Past {
 }
 
 impl Watch {
-    /// Whether a bound object is what `address` held at first. A write there must not be lost, or it would seem to
-    /// still.
+    /// Whether a bound object is what `address` held at first. If a write there were lost, the cell would seem to
+    /// hold the object still.
     pub fn was_read_from(&self, address: &Term) -> bool {
         let is_source = |object: &Term| matches!(object.kind(), Kind::Initial(cell, ..) if cell == address);
         self.binding().unwrap_or_default().iter().any(is_source)

@@ -159,7 +159,7 @@ pub enum Passing {
     Value,
     /// The address of a scalar that may be written, by the argument's type before any cast.
     ScalarAddress(Scalar),
-    /// The address of an array of scalars, of this many bytes, that may be written.
+    /// The address of an array of integers, of this many bytes, that may be written.
     BufferAddress(u64),
     /// The address of any other aggregate of this many bytes that may be written, by the argument's type before any
     /// cast.

@@ -197,6 +197,11 @@ impl<'p> Plan<'p> {
         (0..self.automaton.atoms.len()).filter_map(|atom| self.pattern(atom)).any(|pattern| pattern.result.is_some())
     }
 
+    /// Whether the rule only forbids a further use of a handle, so that losing track of one raises no alarm.
+    pub fn forbids_reuse(&self) -> bool {
+        self.only_forbids && self.binds_results()
+    }
+
     /// Whether an atom can matter after the root.
     pub fn is_watched(&self, atom: AtomId) -> bool {
         self.watched[atom]

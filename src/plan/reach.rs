@@ -137,9 +137,9 @@ pub(super) fn events(plan: &Plan<'_>) -> Events {
     let calls = plan.program.function_ids().flat_map(|function| plan.program.calls(function));
     let (paired, in_formula) = (plan.paired_atoms(), plan.automaton.literals(plan.formula));
     let is_counted = |atom| plan.counts_pairs || paired.contains(&atom) && !in_formula.contains(&(atom, false));
-    let named = calls.filter(|&(site, call)| !plan.all_candidates(site, call).is_empty());
-    let keys = named.map(|(site, call)| {
-        let watched = plan.all_candidates(site, call).into_iter().filter(|&atom| plan.is_watched(atom));
+    let with_atoms = calls.map(|(site, call)| (site, call, plan.all_candidates(site, call)));
+    let keys = with_atoms.filter(|(.., atoms)| !atoms.is_empty()).map(|(site, call, atoms)| {
+        let watched = atoms.into_iter().filter(|&atom| plan.is_watched(atom));
         let watched = watched.filter_map(|atom| {
             let pattern = plan.pattern(atom).filter(|own| own.name.is_some() && !plan.has_other_number(site, own))?;
             Some(EventKey {

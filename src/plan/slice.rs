@@ -11,7 +11,7 @@ use std::sync::{Arc, PoisonError};
 pub(super) const TINY: u32 = 60;
 /// A function with more instructions than this is sliced once for all objects, since a slice costs as much as many
 /// walks.
-pub(super) const HUGE: usize = 4000;
+const HUGE: usize = 4000;
 
 /// How many values a walk follows. A coarser one takes more NESTs to be feasible, and never fewer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -82,6 +82,17 @@ pub struct Slice {
     pub dropped: Arc<ClassSet>,
     /// Whether the function's result is computed.
     pub result: bool,
+}
+
+impl Precision {
+    /// The one of three values, from coarse to exact, that applies. The two in the middle share one.
+    pub fn pick<T: Copy>(self, [objects, local, exact]: [T; 3]) -> T {
+        match self {
+            Precision::Objects => objects,
+            Precision::Flags | Precision::Local => local,
+            Precision::Exact => exact,
+        }
+    }
 }
 
 impl Slice {

@@ -1,7 +1,7 @@
 //! The [`Flow`] of one function: the order of its blocks, its loops, and how its locals are used.
 
 use super::graph::strong_components;
-use crate::ir::{BlockId, Callee, Expr, Function, Instr, LocalId, Scalar, Terminator};
+use crate::ir::{Block, BlockId, Callee, Expr, Function, Instr, LocalId, Scalar, Terminator};
 use std::ops::Range;
 use std::sync::OnceLock;
 
@@ -225,23 +225,21 @@ impl Flow {
             return None;
         }
         let is_param = |expr: &Expr| expr.loaded_local() == Some(param);
-        let (mut other_uses, mut pointee) = (0, None);
+        let (mut uses, mut accesses, mut pointee) = (0, 0, None);
         for block in self.order.iter().map(|id| &function.blocks[id.index()]) {
+            uses += uses_beyond_tests(block, param);
             for instr in &block.instrs {
                 if let Instr::Store { address, scalar, .. } = instr
                     && is_param(address)
                 {
-                    (other_uses, pointee) = (other_uses - 1, Some(*scalar));
+                    (accesses, pointee) = (accesses + 1, Some(*scalar));
                 }
             }
-            other_uses -= i32::from(matches!(&block.end, Terminator::Branch { value, .. } if is_param(value)));
-            let mut count = |expr: &Expr| match expr {
-                Expr::Load { address, .. } if is_param(address) => other_uses -= 1,
-                _ => other_uses += i32::from(is_param(expr)),
-            };
+            let mut count =
+                |expr: &Expr| accesses += usize::from(matches!(expr, Expr::Load { address, .. } if is_param(address)));
             block.exprs().for_each(|root| root.walk(&mut count));
         }
-        pointee.filter(|_| other_uses == 0).map(|scalar| (param, scalar))
+        pointee.filter(|_| uses == accesses).map(|scalar| (param, scalar))
     }
 
     /// A read keeps a register alive from its first assignment on, and to the end of each loop that may carry it.
@@ -313,4 +311,12 @@ impl Flow {
         }
         self.uses = uses;
     }
+}
+
+/// How often a block reads a local, other than to branch on it.
+pub(super) fn uses_beyond_tests(block: &Block, local: LocalId) -> usize {
+    let is_read = |expr: &Expr| expr.loaded_local() == Some(local);
+    let mut reads = 0;
+    block.exprs().for_each(|root| root.walk(&mut |expr| reads += usize::from(is_read(expr))));
+    reads - usize::from(matches!(&block.end, Terminator::Branch { value, .. } if is_read(value)))
 }

@@ -1,5 +1,6 @@
 //! Finds what an indirect call may run, by following function addresses through assignments, arguments and results.
 
+use super::flow::uses_beyond_tests;
 use super::{Class, FunctionId, Program, Table, Target};
 use crate::ir::{Block, Callee, Expr, InitialCell, Instr, LocalId, Scalar, Shape, SymbolId, Terminator};
 use indexmap::IndexSet;
@@ -181,18 +182,14 @@ impl<'p> Resolver<'p> {
 
     /// Whether a function does nothing with a parameter but test it and store it into fields.
     fn only_fills_fields(&self, function: FunctionId, param: LocalId) -> bool {
-        let is_param = |expr: &Expr| expr.loaded_local() == Some(param);
-        let mut other_uses = 0;
-        for block in &self.program.function(function).blocks {
-            let is_stored = |instr: &&Instr| match instr {
-                Instr::Store { address: Expr::Field { .. }, value, .. } => is_param(value),
-                _ => false,
-            };
-            block.exprs().for_each(|root| root.walk(&mut |expr| other_uses += usize::from(is_param(expr))));
-            other_uses -= block.instrs.iter().filter(is_stored).count();
-            other_uses -= usize::from(matches!(&block.end, Terminator::Branch { value, .. } if is_param(value)));
-        }
-        other_uses == 0 && self.program.flow(function).is_unassigned(param)
+        let is_stored = |instr: &&Instr| match instr {
+            Instr::Store { address: Expr::Field { .. }, value, .. } => value.loaded_local() == Some(param),
+            _ => false,
+        };
+        let only_stores =
+            |block: &Block| uses_beyond_tests(block, param) == block.instrs.iter().filter(is_stored).count();
+        self.program.flow(function).is_unassigned(param)
+            && self.program.function(function).blocks.iter().all(only_stores)
     }
 
     fn note_addresses(&mut self, root: &Expr) {

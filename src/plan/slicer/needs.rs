@@ -11,6 +11,9 @@ use std::sync::Arc;
 /// A callee of up to this weight is walked just to learn whether it halts, as a check of its argument may.
 const CHECK_WEIGHT: u32 = 60;
 
+/// A callee, and the slice by which it is walked.
+type Entered = (FunctionId, Arc<Slice>);
+
 /// What decides which operands of an instruction are needed.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) struct Wanted {
@@ -93,7 +96,7 @@ impl Slicer<'_> {
     }
 
     /// The slice by which a walk runs the one callee of a call, if that does not depend on this slice.
-    fn callee_slice(&self, site: Site, call: &Call, events: bool) -> Option<(FunctionId, Arc<Slice>)> {
+    fn callee_slice(&self, site: Site, call: &Call, events: bool) -> Option<Entered> {
         let plan = self.plan;
         let callee = plan.bodies(site).next().filter(|_| self.has_plain_callee(site, call))?;
         let result = call.result_local().is_some_and(|local| self.slice.computes(local));
@@ -112,7 +115,13 @@ impl Slicer<'_> {
     }
 
     /// The arguments of a call that neither a pattern nor the callee reads.
-    fn idle_arguments<'c>(&self, site: Site, call: &'c Call, events: bool, reason: Reason) -> Vec<&'c Expr> {
+    fn idle_arguments<'c>(
+        &self,
+        site: Site,
+        call: &'c Call,
+        entered: Option<&Entered>,
+        reason: Reason,
+    ) -> Vec<&'c Expr> {
         if !self.has_plain_callee(site, call) {
             return Vec::new();
         }
@@ -120,10 +129,10 @@ impl Slicer<'_> {
         let patterns = plan.all_candidates(site, call).into_iter().filter_map(|atom| plan.pattern(atom));
         let matched = patterns.flat_map(|pattern| pattern.pairs(&call.args));
         let matched: Vec<_> = matched.filter(|(own, _)| **own != ArgumentPattern::Any).map(|(_, arg)| arg).collect();
-        let (body, entered) = (plan.bodies(site).next(), self.callee_slice(site, call, events));
+        let body = plan.bodies(site).next();
         let own = program.function(self.function);
         let is_idle = |&(index, arg): &(usize, &Argument)| {
-            let is_read = entered.as_ref().is_some_and(|(callee, slice)| {
+            let is_read = entered.is_some_and(|(callee, slice)| {
                 program.function(*callee).params.get(index).is_some_and(|&param| slice.computes(param))
             });
             let is_written = body.is_none() && reason == Reason::Values && arg.passing != Passing::Value;
@@ -150,7 +159,8 @@ impl Slicer<'_> {
             let written = call.args.iter().filter(|arg| arg.passing != Passing::Value);
             return written.for_each(|arg| self.need(&arg.value));
         }
-        let idle = self.idle_arguments(site, call, events, reason);
+        let entered = self.callee_slice(site, call, events);
+        let idle = self.idle_arguments(site, call, entered.as_ref(), reason);
         let is_read = |expr: &&Expr| !idle.iter().any(|&own| std::ptr::eq(own, *expr));
         instr.operands().into_iter().filter(is_read).for_each(|expr| self.need(expr));
         if plan.bodies(site).next().is_some() && !idle.iter().all(|expr| self.slice.computes_all(expr)) {
@@ -161,7 +171,7 @@ impl Slicer<'_> {
         }
         let before = self.slice.classes.len();
         for callee in bodies {
-            match self.callee_slice(site, call, events) {
+            match &entered {
                 Some((_, slice)) => self.slice.classes |= &slice.classes,
                 None => self.slice.classes |= &*program.effects(callee).reads,
             }
@@ -180,7 +190,7 @@ impl Slicer<'_> {
     pub(super) fn need(&mut self, root: &Expr) {
         root.walk(&mut |expr| {
             if let Some(local) = expr.local().filter(|&local| self.slice.prunes && !self.flow.is_register(local)) {
-                self.changed |= !std::mem::replace(&mut self.slice.locals[local.index()], true);
+                self.compute(local);
             }
             let Expr::Load { address, .. } = expr else { return };
             match address.local() {
@@ -190,8 +200,12 @@ impl Slicer<'_> {
         });
     }
 
-    fn need_local(&mut self, local: LocalId) {
+    fn compute(&mut self, local: LocalId) {
         self.changed |= !std::mem::replace(&mut self.slice.locals[local.index()], true);
+    }
+
+    fn need_local(&mut self, local: LocalId) {
+        self.compute(local);
         if !self.flow.is_register(local) {
             self.need_class(Class::INDIRECT);
         }

@@ -6,10 +6,13 @@
 use super::runs::Runs;
 use super::{Assignment, Set, Var, balanced};
 use rustc_hash::FxHashMap;
+use std::cell::OnceCell;
 use std::rc::Rc;
 
-/// The most nodes that a forgetful scope keeps of related factors.
+/// The most nodes that are kept of related factors. A forgetful scope drops the rest, and any other puts it aside.
 const CONTEXT_LIMIT: usize = 400;
+/// So many of the oldest variables, and of the youngest, are not put aside. They are the likeliest to be tested again.
+const AT_HAND: usize = 24;
 
 /// A conjunction of sets that is never empty.
 #[derive(Clone, Debug, Default)]
@@ -25,10 +28,17 @@ pub struct Route<'a> {
 struct Link {
     parent: Path,
     factor: Set,
-    /// The factor and all earlier ones that share a variable with it, directly or not: all that is known of these.
+    /// The factor and all earlier ones that share a variable with it, directly or not, with `aside` quantified away.
     context: Set,
     /// The variables of those factors.
     vars: Runs,
+    /// The oldest and the youngest of those that `context` is silent on. Otherwise a flag that is tested with each of
+    /// many choices would make every context as long as the path.
+    aside: Option<(Var, Var)>,
+    /// The context with all its variables, once one of those is asked about.
+    whole: OnceCell<Set>,
+    /// Whether that has happened to an earlier factor, so that putting variables aside does not pay.
+    is_recalled: bool,
     length: usize,
     /// The youngest variable of this and all earlier factors.
     youngest: Option<Var>,
@@ -44,28 +54,42 @@ impl Path {
             // An outer condition must come before those inside it, or the diagrams of nested branches multiply.
             link.factor.settle();
         }
-        let mut related = self.related(set);
-        let mut known = context_of(&related);
+        let (mut related, support) = (self.related(set), set.support());
+        let mut known = context_of(&related, set);
+        let is_recalled = related.iter().any(|link| link.is_recalled || link.is_silent_on(set));
+        let still_aside = related.iter().filter(|link| !link.is_silent_on(set)).filter_map(|link| link.aside);
+        let mut aside = still_aside.reduce(hull);
         if known.size() > CONTEXT_LIMIT && super::scope::is_forgetful() {
-            known = known.exists(|var| set.support().binary_search(&var).is_err());
+            known = known.exists(|var| support.binary_search(&var).is_err());
             related.clear();
         }
-        let context = known.and(set);
-        if context.is_none() {
-            None
-        } else if context == known {
-            Some(self.clone())
-        } else {
-            let youngest = self.0.as_ref().and_then(|link| link.youngest).max(set.support().last().copied());
-            let vars = Runs::union(set.support(), related.iter().map(|link| &link.vars));
-            let (parent, length) = (self.clone(), self.length() + 1);
-            Some(Path(Some(Rc::new(Link { parent, factor: set.clone(), context, vars, length, youngest }))))
+        let mut context = known.and(set);
+        if context.is_none() || context == known {
+            return (!context.is_none()).then(|| self.clone());
         }
+        if context.size() > CONTEXT_LIMIT
+            && !(is_recalled || super::scope::is_forgetful())
+            && let Some(&[oldest, .., youngest]) = middle(context.support())
+        {
+            context = context.exists(|var| (oldest..=youngest).contains(&var));
+            aside = aside.into_iter().chain([(oldest, youngest)]).reduce(hull);
+        }
+        Some(Path(Some(Rc::new(Link {
+            parent: self.clone(),
+            factor: set.clone(),
+            context,
+            vars: Runs::union(support, related.iter().map(|link| &link.vars)),
+            aside,
+            whole: OnceCell::new(),
+            is_recalled,
+            length: self.length() + 1,
+            youngest: self.0.as_ref().and_then(|link| link.youngest).max(support.last().copied()),
+        }))))
     }
 
     /// Whether some of the path lies within `set`.
     pub fn meets(&self, set: &Set) -> bool {
-        !context_of(&self.related(set)).and(set).is_none()
+        !context_of(&self.related(set), set).and(set).is_none()
     }
 
     /// The nodes of the last factor and of those that are related to it.
@@ -119,7 +143,7 @@ impl Path {
         for link in self.links() {
             if link.vars.indices().next().is_some_and(|first| !seen.contains(&first)) {
                 seen.extend(link.vars.indices());
-                parts.push(link.context.exists(&forget));
+                parts.push(link.whole().exists(&forget));
             }
         }
         parts.reverse();
@@ -157,8 +181,37 @@ impl Path {
     }
 }
 
-fn context_of(links: &[&Link]) -> Set {
-    links.iter().fold(Set::ALL, |all, link| all.and(&link.context))
+/// All that `links` know of the variables of `set`.
+fn context_of(links: &[&Link], set: &Set) -> Set {
+    links.iter().fold(Set::ALL, |all, link| all.and(if link.is_silent_on(set) { link.whole() } else { &link.context }))
+}
+
+/// All of `vars` but those that are kept [at hand](AT_HAND), if that is more than half.
+fn middle(vars: &[Var]) -> Option<&[Var]> {
+    (vars.len() > 4 * AT_HAND).then(|| &vars[AT_HAND..vars.len() - AT_HAND])
+}
+
+fn hull(a: (Var, Var), b: (Var, Var)) -> (Var, Var) {
+    (a.0.min(b.0), a.1.max(b.1))
+}
+
+impl Link {
+    fn is_silent_on(&self, set: &Set) -> bool {
+        let is_aside = |var: Var| self.aside.is_some_and(|(oldest, youngest)| (oldest..=youngest).contains(&var));
+        self.aside.is_some() && set.support().iter().any(|&var| is_aside(var) && self.vars.contains(var))
+    }
+
+    fn whole(&self) -> &Set {
+        if self.aside.is_none() {
+            return &self.context;
+        }
+        self.whole.get_or_init(|| {
+            let related = self.parent.links().filter(|link| self.vars.contains(link.factor.support()[0]));
+            let mut factors: Vec<Set> = [self].into_iter().chain(related).map(|link| link.factor.clone()).collect();
+            factors.reverse();
+            Set::all(&factors)
+        })
+    }
 }
 
 impl Drop for Link {
@@ -194,6 +247,21 @@ impl<'a> Route<'a> {
 mod tests {
     use super::super::Scope;
     use super::*;
+
+    #[test]
+    fn choices_that_share_a_flag_cost_little_and_are_not_forgotten() {
+        let scope = Scope::enter();
+        let flag = Set::of(Var::fresh());
+        let choices: Vec<Var> = (0..5000).map(|_| Var::fresh()).collect();
+        let path = choices.iter().fold(Path::default(), |path, &var| path.and(&flag.and(&Set::of(var)).not()).unwrap());
+        assert!(scope.usage().nodes < 5000 * 3 * CONTEXT_LIMIT as u64);
+
+        let early = Set::of(choices[700]);
+        assert!(!path.meets(&flag.and(&early)));
+        assert!(!path.and(&early).unwrap().meets(&flag));
+        assert!(!path.and(&flag).unwrap().meets(&early));
+        assert_eq!(path.exists(|var| var > choices[0]), flag.and(&Set::of(choices[0])).not());
+    }
 
     #[test]
     fn random_paths_agree_with_single_diagrams() {

@@ -27,6 +27,7 @@ pub struct Ladder<'p> {
     lenient: Engine<'p>,
     second_opinion: Engine<'p>,
     exact: Engine<'p>,
+    roots: Vec<Root>,
     peers: Peers,
 }
 
@@ -54,6 +55,7 @@ impl<'p> Ladder<'p> {
         let is_monotone = rule.mode == Mode::Require && plan.automaton.is_universal();
         let scout = Arc::new(engine(Precision::Objects, settings.budget / SHARE));
         let flags = Arc::new(engine(Precision::Flags, settings.budget / SHARE).with_scout(scout.clone()));
+        let roots = plan.roots();
         Ok(Self {
             glance: engine(Precision::Exact, settings.budget.min(settings.exact_steps)).thorough(),
             coarse: if is_monotone { vec![scout.clone(), flags] } else { Vec::new() },
@@ -62,13 +64,19 @@ impl<'p> Ladder<'p> {
             lenient: engine(Precision::Local, settings.budget).lenient(),
             second_opinion: engine(Precision::Exact, settings.budget / SHARE).with_scout(scout),
             exact: engine(Precision::Exact, settings.budget),
-            peers: Peers::new(&plan),
+            peers: Peers::new(&plan, &roots),
+            roots,
         })
     }
 
     /// The rule and the program.
     pub fn plan(&self) -> &Plan<'p> {
         &self.exact.plan
+    }
+
+    /// The rule's roots.
+    pub fn roots(&self) -> &[Root] {
+        &self.roots
     }
 
     /// The engines that can show a root's tree, the most exact first.

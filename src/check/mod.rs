@@ -83,7 +83,7 @@ pub fn run(program: &Program, rules: &[Rule], settings: &Settings) -> Result<Res
     for rule in rules {
         let started = Instant::now();
         let ladder = Ladder::new(program, rule, settings)?;
-        let roots = ladder.plan().roots();
+        let roots = ladder.roots();
         let premise = rule
             .premise
             .as_ref()
@@ -110,7 +110,7 @@ pub fn run(program: &Program, rules: &[Rule], settings: &Settings) -> Result<Res
         };
         stats.nests_log2 =
             log2_of_sum(checked.iter().filter(|root| root.verdict.trouble.is_none()).map(|root| root.verdict.choices));
-        for (root, Checked { verdict, time }) in roots.into_iter().zip(checked) {
+        for (root, Checked { verdict, time }) in roots.iter().copied().zip(checked) {
             stats.time += time;
             match verdict.trouble {
                 None if verdict.violations.is_empty() => stats.held += 1,

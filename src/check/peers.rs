@@ -1,6 +1,7 @@
 //! [`Peers`] are the roots of one function on one object. Where there are many, one walk may show that they all hold.
 //!
-//! Otherwise each would walk the function from its entry, which is quadratic.
+//! Otherwise each would walk the function from its entry, which is quadratic. A group that does not hold is halved, so
+//! that a few faulty roots do not spoil that for the others.
 
 use crate::est::{Engine, Purpose, Start};
 use crate::plan::{Key, Plan, Root};
@@ -16,41 +17,72 @@ const MOST_SHARES: usize = 16;
 /// The large groups of roots of one rule.
 pub(super) struct Peers(FxHashMap<(FunctionId, Key), Group>);
 
+/// Roots that follow each other.
 struct Group {
+    first: Site,
     last: Site,
     size: usize,
-    /// The choices of the walk, if all hold.
-    choices: OnceLock<Option<usize>>,
+    joint: OnceLock<Joint>,
+    halves: Vec<Group>,
+}
+
+/// What a walk of a whole group shows.
+#[derive(Clone, Copy)]
+enum Joint {
+    /// All hold, with so many choices.
+    Hold(usize),
+    /// Some do not, or not within their function.
+    Differ,
+    /// The walk gave up, as that of a half probably would.
+    TooLarge,
 }
 
 impl Peers {
-    pub fn new(plan: &Plan<'_>) -> Self {
-        let mut groups = FxHashMap::default();
-        let order = |site: Site| (plan.program.flow(site.function).position(site.block), site.index);
-        let roots = if plan.looks_back() { Vec::new() } else { plan.roots() };
-        for root in roots {
-            let Root::Call(site) = root else { continue };
-            let Some(key) = plan.lone_root_key(site) else { continue };
-            let group =
-                groups.entry((site.function, key)).or_insert(Group { last: site, size: 0, choices: OnceLock::new() });
-            (group.last, group.size) = (std::cmp::max_by_key(group.last, site, |&own| order(own)), group.size + 1);
+    /// Groups `roots`, which are all those of `plan`.
+    pub fn new(plan: &Plan<'_>, roots: &[Root]) -> Self {
+        let mut all = FxHashMap::<_, Vec<Site>>::default();
+        for root in roots.iter().filter(|_| !plan.looks_back()) {
+            if let &Root::Call(site) = root
+                && let Some(key) = plan.lone_root_key(site)
+            {
+                all.entry((site.function, key)).or_default().push(site);
+            }
         }
-        groups.retain(|_, group| group.size >= MANY);
-        Self(groups)
+        all.values_mut().for_each(|sites| sites.sort_by_key(|&site| plan.program.order(site)));
+        Self(all.into_iter().filter_map(|(owner, sites)| Some((owner, Group::new(&sites)?))).collect())
     }
 
-    /// The choices with which `root` and all its peers hold within their function, if they do.
+    /// The choices with which `root` and some of its peers hold within their function, if they do.
     pub fn hold(&self, engine: &Engine<'_>, root: Root) -> Option<usize> {
         let (Root::Call(site), false) = (root, self.0.is_empty()) else { return None };
-        let key = engine.plan.lone_root_key(site)?;
-        let group = self.0.get(&(site.function, key))?;
-        *group.choices.get_or_init(|| {
-            let steps = engine.budget.saturating_mul((group.size / MANY).min(MOST_SHARES) as u64);
-            let (walked, _) = engine.walked(Start::Root(Root::Call(group.last)), key, Purpose::Together, steps);
-            walked
-                .ok()
-                .filter(|walk| walk.is_met(&engine.plan, site.function))
-                .map(|walk| walk.choices.saturating_sub(group.size))
-        })
+        let (key, program) = (engine.plan.lone_root_key(site)?, engine.plan.program);
+        let mut group = self.0.get(&(site.function, key))?;
+        loop {
+            group = match group.joint.get_or_init(|| group.walk(engine, key)) {
+                Joint::Hold(choices) => return Some(*choices),
+                Joint::TooLarge => return None,
+                Joint::Differ => group.halves.iter().find(|half| program.lies_between(site, half.first, half.last))?,
+            };
+        }
+    }
+}
+
+impl Group {
+    /// The group of `sites`, if they are many.
+    fn new(sites: &[Site]) -> Option<Group> {
+        let (&[first, .., last], MANY..) = (sites, sites.len()) else { return None };
+        let halves = sites.chunks(sites.len().div_ceil(2)).filter_map(Group::new).collect();
+        Some(Group { first, last, size: sites.len(), joint: OnceLock::new(), halves })
+    }
+
+    fn walk(&self, engine: &Engine<'_>, key: Key) -> Joint {
+        let steps = engine.budget.saturating_mul((self.size / MANY).min(MOST_SHARES) as u64);
+        match engine.walked(Start::Root(Root::Call(self.last)), key, Purpose::Together(self.first), steps).0 {
+            Ok(walk) if walk.is_met(&engine.plan, self.last.function) => {
+                Joint::Hold(walk.choices.saturating_sub(self.size))
+            }
+            Ok(_) => Joint::Differ,
+            Err(_) => Joint::TooLarge,
+        }
     }
 }

@@ -23,7 +23,7 @@ pub(super) fn lines(
         let place = |root: Root| check::place_of(program, root);
         let wanted = |root: &Root| focus.is_none_or(|focus| focus.selects(program, root.function(), place(*root)));
         let Some(root) =
-            ladder.plan().roots().into_iter().filter(wanted).min_by_key(|&root| check::location(program, place(root)))
+            ladder.roots().iter().copied().filter(wanted).min_by_key(|&root| check::location(program, place(root)))
         else {
             continue;
         };

@@ -86,8 +86,8 @@ pub enum Purpose {
     Decide,
     /// To see whether the code next to the root settles it.
     Nearby,
-    /// To see whether all roots of the function on one object hold. The start is the last of them.
-    Together,
+    /// To see whether the roots of the function on one object all hold, from this one up to the start.
+    Together(Site),
     /// To explain one. The walk keeps a [`Log`], and opens large callees again for up to this many steps.
     Explain(u64),
 }

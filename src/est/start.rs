@@ -66,8 +66,10 @@ pub(super) fn walk(engine: &Engine<'_>, room: Room<'_>, start: Start<'_>, key: K
 
 impl<'a> Walker<'a> {
     pub fn is_start(&self, site: Site) -> bool {
-        let is_peer = || self.is_together && self.plan.lone_root_key(site) == Some(self.key);
-        self.calls.is_empty() && (self.start.and_then(Start::site) == Some(site) || is_peer())
+        let Some(start) = self.start.and_then(Start::site).filter(|_| self.calls.is_empty()) else { return false };
+        let is_peer =
+            |first| self.program.lies_between(site, first, start) && self.plan.lone_root_key(site) == Some(self.key);
+        site == start || self.first_peer.is_some_and(is_peer)
     }
 
     /// Whether the walk goes on from a run of `callee`.
@@ -111,7 +113,7 @@ impl<'a> Walker<'a> {
         let mut chosen = state.watch.test(|watch| Set::constant(watch.open().is_none()));
         // A walk that begins at the root knows nothing of earlier passes, so its first stands for all.
         let is_first = self.is_nearby && !self.plan.looks_back();
-        if (self.is_together || !self.passes.is_empty()) && !chosen.is_none() && !is_first {
+        if (self.first_peer.is_some() || !self.passes.is_empty()) && !chosen.is_none() && !is_first {
             let now = self.room.space.choice(call.id.then("start"));
             chosen = chosen.and(&now);
             self.selectors.push(now);
@@ -286,7 +288,7 @@ impl<'a> Walker<'a> {
             frame.last_chance = around.map_or(position + 1, |outermost| outermost.span.end);
             // Otherwise a function with many roots would be walked from its entry for each.
             if !self.plan.looks_back()
-                && !self.is_together
+                && self.first_peer.is_none()
                 && around.is_none()
                 && frame.slice.is_blank_before(position, index)
             {

@@ -39,8 +39,8 @@ pub(super) struct Walker<'a> {
     pub defers: bool,
     /// Whether it begins next to the root.
     pub is_nearby: bool,
-    /// Whether any root on the same object may be its start, outside loops.
-    pub is_together: bool,
+    /// The first of the roots on the same object, outside loops, that may each be its start.
+    pub first_peer: Option<Site>,
     /// Whether it has met an object that may be the watched one, for all that it knows.
     pub is_unsure: bool,
     /// Whether the expression at hand is read as if code that is not followed had changed nothing.
@@ -114,7 +114,7 @@ impl<'a> Walker<'a> {
             key,
             defers: true,
             is_nearby: purpose == Purpose::Nearby,
-            is_together: purpose == Purpose::Together,
+            first_peer: if let Purpose::Together(first) = purpose { Some(first) } else { None },
             is_unsure: false,
             is_trusting: false,
             inquiry: Inquiry::default(),

@@ -125,6 +125,16 @@ impl Program {
         instr.call().expect("sites of calls come from the program's own lists")
     }
 
+    /// Where a call stands among those of its function, in the order in which they are walked.
+    pub fn order(&self, site: Site) -> (usize, u32) {
+        (self.flow(site.function).position(site.block), site.index)
+    }
+
+    /// Whether a call is `first` or `last`, or stands between them. All are of one function.
+    pub fn lies_between(&self, site: Site, first: Site, last: Site) -> bool {
+        (self.order(first)..=self.order(last)).contains(&self.order(site))
+    }
+
     /// The calls that a function can reach from its entry, markers included.
     pub fn calls(&self, function: FunctionId) -> impl Iterator<Item = (Site, &Call)> {
         self.flow(function).order.iter().flat_map(move |&block| {

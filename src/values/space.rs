@@ -180,7 +180,10 @@ impl Space {
     /// Whether `term` has been compared with too many numbers to relate it to one more.
     fn is_crowded(&self, term: &Term, number: &Term) -> bool {
         let known = self.terms.get(term).filter(|known| known.cuts.len() > MOST_CUTS).zip(number.as_int());
-        known.is_some_and(|(known, number)| !known.points.contains_key(&number) && !known.cuts.contains_key(&number))
+        // Even next to a cut, it would need a new variable, which would stand far from those that it is related to.
+        known.is_some_and(|(known, number)| {
+            !known.points.contains_key(&number) && ![number - 1, number].iter().all(|at| known.cuts.contains_key(at))
+        })
     }
 
     fn equals(&mut self, term: &Term, number: i128) -> Set {

@@ -27,7 +27,7 @@ impl Shape {
 }
 
 /// All families.
-pub const ALL: [Shape; 12] = [
+pub const ALL: [Shape; 14] = [
     Shape { name: "early exits", size: 1000, findings: &["leak"], body: |n| exits(n, |_| "choice()".into()) },
     Shape {
         name: "early exits on one value",
@@ -37,9 +37,15 @@ pub const ALL: [Shape; 12] = [
     },
     Shape {
         name: "early exits on scattered codes",
-        size: 100,
+        size: 1000,
         findings: &["leak"],
         body: |n| exits(n, |i| format!("code == {}", i * 7919 % 100_003)),
+    },
+    Shape {
+        name: "early exits under one flag",
+        size: 1000,
+        findings: &["leak"],
+        body: |n| exits(n, |_| "code && choice()".into()),
     },
     Shape { name: "ladder of calls", size: 20, findings: &[], body: |n| ladder(n, "unlock(&m); work(); lock(&m);") },
     Shape { name: "ladder with a fault at its foot", size: 20, findings: &["sleep"], body: |n| ladder(n, "nap();") },
@@ -55,6 +61,7 @@ pub const ALL: [Shape; 12] = [
     Shape { name: "flags that guard a lock each", size: 30, findings: &[], body: flags_with_locks },
     Shape { name: "flags that guard an exit each", size: 30, findings: &["leak"], body: flags_with_exits },
     Shape { name: "flags that guard a retake each", size: 30, findings: &[], body: flags_with_retakes },
+    Shape { name: "flags that guard a pair each, one wrongly", size: 30, findings: &["leak"], body: flags_with_pairs },
 ];
 
 fn lines(count: usize, line: impl Fn(usize) -> String) -> String {
@@ -113,4 +120,10 @@ fn flags_with_retakes(count: usize) -> String {
     let set = lines(count, |i| format!("int f{i} = choice();"));
     let test = lines(count, |i| format!("if (f{i}) unlock(&m); work(); if (f{i}) lock(&m);"));
     format!("void f(void) {{\n{set}lock(&m);\n{test}unlock(&m);\n}}\n")
+}
+
+fn flags_with_pairs(count: usize) -> String {
+    let set = lines(count, |i| format!("int f{i} = 0; if (choice()) f{i} = 1;"));
+    let test = lines(count, |i| format!("if (f{i}) lock(&m); work(); if (f{i}) unlock(&m);"));
+    format!("void f(void) {{\n{set}{test}if (f0) lock(&m); if (f1) unlock(&m);\n}}\n")
 }

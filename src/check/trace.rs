@@ -141,6 +141,10 @@ impl<'t> Witness<'t> {
             sites.extend(&entry.calls);
         }
         !blame.is_inconsistent && parts.iter().any(|part| part.twig.is_cut)
+            || parts
+                .iter()
+                .flat_map(|part| &part.entries)
+                .any(|entry| matches!(entry.happening, Happening::ReleaseInDoubt))
             || sites.iter().any(|&site| program.targets(site).len() > 1)
             || functions.iter().filter(|&&function| !program.effects(function).is_small()).count() > NEAR_FUNCTIONS
     }

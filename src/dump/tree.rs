@@ -83,7 +83,9 @@ impl<'a> Printer<'a> {
             Happening::Node | Happening::Summarised => ("call", "", within),
             Happening::Throw => ("throw", "style=dashed", within),
             Happening::Endless => ("endless loop", "style=dashed", within),
-            Happening::Choice(_) | Happening::HiddenChoice(_) | Happening::Return => return None,
+            Happening::Choice(_) | Happening::HiddenChoice(_) | Happening::ReleaseInDoubt | Happening::Return => {
+                return None;
+            }
         };
         let guard = self.guard(&entry.path.to_set().and(within), given)?;
         let text = format!("{kind} {}", entry.text).trim_end().to_owned();

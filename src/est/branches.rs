@@ -48,7 +48,15 @@ impl<'a> Walker<'a> {
             Terminator::Resume => return frame.throws.push(state),
             Terminator::Halt => return self.halt(&state),
         };
+        let path = state.path.clone();
         let arms = self.choose(frame, state, &set, condition);
+        if self.log.is_some()
+            && arms.iter().all(Option::is_some)
+            && frame.slice.guards_release(position)
+            && frame.slice.guards_pair(position)
+        {
+            self.note(frame, &path, (condition.place, ""), || Happening::ReleaseInDoubt);
+        }
         if let Some(pass) = frame.loops.last_mut() {
             pass.note_test(
                 position,

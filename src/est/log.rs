@@ -37,6 +37,8 @@ pub enum Happening {
     Choice(Vec<(Set, Taken)>),
     /// A choice that the code does not spell out. It joins a branch set only where no other will do.
     HiddenChoice(Vec<(Set, Taken)>),
+    /// A branch that can fall either way decides whether the object is given back, and then the code goes on.
+    ReleaseInDoubt,
     /// A large callee that was not opened again settles the formula.
     Summarised,
     /// An exception is thrown.

@@ -32,10 +32,14 @@ impl<'a> Walker<'a> {
             }
         }
         if !effects.writes.is_empty() && self.plan.asks_for_escapes() {
+            let is_kept = |handle: &Term| {
+                let mut with_handle =
+                    call.inputs.iter().filter(|(_, value)| value.terms.items().any(|term| term.carries(handle)));
+                with_handle.any(|(input, _)| self.plan.may_keep(callee, *input))
+            };
             state.watch = state.watch.map(|watch| {
                 let Some(open) = watch.open() else { return watch.clone() };
-                let passed =
-                    open.binding.iter().zip(0..64).filter(|(handle, _)| handed.iter().any(|term| term.carries(handle)));
+                let passed = open.binding.iter().zip(0..64).filter(|(handle, _)| is_kept(handle));
                 Open { escaped: passed.fold(open.escaped, |all, (_, bit)| all | 1 << bit), ..open.clone() }.into()
             });
         }

@@ -358,3 +358,10 @@ pub enum BinaryOp {
     Gt,
     Ge,
 }
+
+impl BinaryOp {
+    /// Whether its result is a truth value.
+    pub fn is_comparison(self) -> bool {
+        matches!(self, Self::Eq | Self::Ne | Self::Lt | Self::Le | Self::Gt | Self::Ge)
+    }
+}

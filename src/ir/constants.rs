@@ -3,6 +3,7 @@
 //! A unit sees tens of thousands of macros, and a rule names a few. So [`Constants`] only keeps their text, and works
 //! out a value when it is asked for.
 
+use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 /// The enumerators, constant variables and object-like macros that a unit sees.
@@ -36,6 +37,18 @@ impl Constants {
         if !name.contains('(') && !body.contains(['"', '{', ';', ',', '.', '\0']) {
             self.entries.extend(["\0", name, " ", body.trim_start()]);
         }
+    }
+
+    /// For each name that a macro merely stands for, that macro. A name that several stand for has none, since it is
+    /// then most likely a stub that they share.
+    pub fn aliases(&self) -> FxHashMap<&str, &str> {
+        let mut all = FxHashMap::<&str, Option<&str>>::default();
+        let entries = self.entries.split('\0').filter_map(|entry| entry.split_once(' '));
+        for (alias, name) in entries.filter(|(alias, body)| is_identifier(body) && alias != body) {
+            let known = all.entry(name).or_insert(Some(alias));
+            *known = known.filter(|&known| known == alias);
+        }
+        all.into_iter().filter_map(|(name, alias)| Some((name, alias?))).collect()
     }
 
     /// The last expression for a name, other than the name itself: `#define A A` marks an enumerator as present.
@@ -167,6 +180,11 @@ fn number(literal: &str) -> Option<i128> {
         _ => (&*digits, if digits.starts_with('0') { 8 } else { 10 }),
     };
     i128::from_str_radix(digits, radix).ok()
+}
+
+fn is_identifier(text: &str) -> bool {
+    text.starts_with(|first: char| !first.is_ascii_digit())
+        && text.chars().all(|own| own == '_' || own.is_alphanumeric())
 }
 
 /// Applies a cast to an unsigned type whose name tells its width. Any other is taken to leave the number as it is.

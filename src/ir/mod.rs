@@ -34,6 +34,8 @@ pub struct Unit {
     pub classes: Vec<Class>,
     /// The integer constants that a rule may name.
     pub constants: Constants,
+    /// The object-like macros that stand for a function or a function-like macro, by which a rule may name it too.
+    pub aliases: Vec<(SymbolId, Box<str>)>,
 }
 
 macro_rules! ids {

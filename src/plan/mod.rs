@@ -3,6 +3,7 @@
 //! All of this is static. It knows no values and no BDDs.
 
 mod balance;
+mod keeping;
 mod key;
 mod reach;
 mod slice;
@@ -144,8 +145,9 @@ impl<'p> Plan<'p> {
         let program = self.program;
         if let Anchor::Inside(names) = &self.rule.anchor {
             let named = |&function: &FunctionId| {
-                let symbols = program.overridden(program.function(function).symbol);
-                symbols.into_iter().any(|symbol| names.iter().any(|name| name.matches(program.name(symbol))))
+                program
+                    .names_of(program.function(function).symbol)
+                    .any(|own| names.iter().any(|name| name.matches(own)))
             };
             return program.function_ids().filter(named).map(Root::Function).collect();
         }
@@ -333,15 +335,10 @@ impl<'p> Plan<'p> {
         let matching =
             |name: &str| -> Letter { names.iter().filter(|(_, own)| own.matches(name)).map(|(id, _)| *id).collect() };
         for (index, symbol) in program.symbols.iter().enumerate() {
-            let mut atoms = match &symbol.kind {
-                SymbolKind::Function(signature) if !signature.overrides.is_empty() => program
-                    .overridden(SymbolId::new(index))
-                    .into_iter()
-                    .flat_map(|id| matching(program.name(id)))
-                    .collect(),
-                SymbolKind::Function(_) | SymbolKind::Macro => matching(&symbol.name),
-                SymbolKind::Variable | SymbolKind::Type => continue,
-            };
+            if matches!(symbol.kind, SymbolKind::Variable | SymbolKind::Type) {
+                continue;
+            }
+            let mut atoms: Letter = program.names_of(SymbolId::new(index)).flat_map(matching).collect();
             atoms.sort_unstable();
             atoms.dedup();
             self.by_symbol.extend((!atoms.is_empty()).then_some((SymbolId::new(index), atoms)));

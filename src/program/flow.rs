@@ -1,7 +1,7 @@
 //! The [`Flow`] of one function: the order of its blocks, its loops, and how its locals are used.
 
 use super::graph::strong_components;
-use crate::ir::{Block, BlockId, Callee, Expr, Function, Instr, LocalId, Scalar, Terminator};
+use crate::ir::{Block, BlockId, Call, Expr, Function, Instr, LocalId, Scalar, Terminator};
 use std::ops::Range;
 use std::sync::OnceLock;
 
@@ -289,7 +289,9 @@ impl Flow {
         let mut uses = vec![Use::Ignored; function.locals.len()];
         let mut changed = true;
         while std::mem::take(&mut changed) {
-            for block in self.order.iter().rev().map(|id| &function.blocks[id.index()]) {
+            // For each block, the first one from there on that does anything.
+            let mut onward: Vec<usize> = (0..self.order.len()).collect();
+            for (position, block) in self.order.iter().map(|id| &function.blocks[id.index()]).enumerate().rev() {
                 let mut mark = |root: &Expr, level: Use, uses: &mut [Use]| {
                     root.walk(&mut |expr| {
                         if let Some(local) = expr.loaded_local().filter(|local| uses[local.index()] < level) {
@@ -297,19 +299,39 @@ impl Flow {
                         }
                     });
                 };
-                let level = if matches!(block.end, Terminator::Return { .. }) { Use::Returned } else { Use::Examined };
+                let mut next = self.only_sequel(&block.end, &onward).filter(|&next| next > position);
+                let level = match block.end {
+                    Terminator::Return { .. } => Use::Returned,
+                    // So it is in `(void)(a || b)`, which is what is left of an assertion that is switched off.
+                    _ if next.is_some() => Use::Ignored,
+                    _ => Use::Examined,
+                };
                 block.end.operands().into_iter().for_each(|expr| mark(expr, level, &mut uses));
                 for instr in block.instrs.iter().rev() {
                     let level = match (instr, instr.assigned()) {
-                        (Instr::Call(call), _) if matches!(call.callee, Callee::Macro(_)) => continue,
                         (Instr::Store { .. }, Some(local)) if self.is_register(local) => uses[local.index()],
                         _ => Use::Examined,
                     };
-                    instr.operands().into_iter().for_each(|expr| mark(expr, level, &mut uses));
+                    next = next.filter(|_| level == Use::Ignored);
+                    if !instr.call().is_some_and(Call::is_marker) {
+                        instr.operands().into_iter().for_each(|expr| mark(expr, level, &mut uses));
+                    }
                 }
+                onward[position] = next.unwrap_or(position);
             }
         }
         self.uses = uses;
+    }
+
+    /// The block that a jump or a branch leads to whichever way it goes, given where each block leads.
+    fn only_sequel(&self, end: &Terminator, onward: &[usize]) -> Option<usize> {
+        match *end {
+            Terminator::Goto(target) => Some(onward[self.position(target)]),
+            Terminator::Branch { then, otherwise, .. } => {
+                Some(onward[self.position(then)]).filter(|&next| next == onward[self.position(otherwise)])
+            }
+            _ => None,
+        }
     }
 }
 

@@ -76,6 +76,10 @@ impl Linker {
                 import.linker.define(id, function);
             }
         }
+        for (symbol, alias) in unit.aliases {
+            let id = import.symbol(symbol);
+            import.linker.program.aliases.insert((id, alias));
+        }
         unit.globals.into_iter().for_each(|global| import.global(global));
         unit.classes.into_iter().for_each(|class| import.class(class));
         self.units += 1;

@@ -23,6 +23,7 @@ pub use names::Namer;
 use crate::ir::{self, BlockId, Call, Callee, Function, Place, Signature, SymbolId, SymbolKind};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
+use std::collections::BTreeSet;
 
 /// All checked code.
 #[derive(Default)]
@@ -37,6 +38,8 @@ pub struct Program {
     pub functions: Vec<Function>,
     /// The values of the constants that rules name.
     pub constants: FxHashMap<String, i128>,
+    /// The object-like macros that stand for a symbol.
+    aliases: BTreeSet<(SymbolId, Box<str>)>,
     /// The indirect calls with no known target.
     pub unresolved_calls: usize,
     /// The constructs that the front end did not understand.
@@ -133,6 +136,13 @@ impl Program {
     /// Whether a call is `first` or `last`, or stands between them. All are of one function.
     pub fn lies_between(&self, site: Site, first: Site, last: Site) -> bool {
         (self.order(first)..=self.order(last)).contains(&self.order(site))
+    }
+
+    /// The names by which a rule can speak of a function or macro: its own, those of the methods that it overrides,
+    /// and those of the macros that stand for it.
+    pub fn names_of(&self, symbol: SymbolId) -> impl Iterator<Item = &str> {
+        let aliases = self.aliases.range((symbol, Box::default())..).take_while(move |(own, _)| *own == symbol);
+        self.overridden(symbol).into_iter().map(|id| self.name(id)).chain(aliases.map(|(_, alias)| &**alias))
     }
 
     /// The calls that a function can reach from its entry, markers included.

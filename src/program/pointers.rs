@@ -105,9 +105,9 @@ impl<'p> Resolver<'p> {
         }
         // A `void *` carries functions of many types; the others can be meant only where none has the call's type.
         let typed = self.by_shape.get(&shape).cloned().unwrap_or_default();
-        // What only ever goes into other fields does not get into this one.
-        let is_field = matches!(slot, Some(Slot::Memory(class)) if (class.0 as usize) <= self.program.fields.len());
-        let possible = typed.iter().copied().filter(|symbol| !is_field || self.loose[symbol] > 0).collect();
+        // What only ever goes into fields does not get into another, or into a global.
+        let is_named = matches!(slot, Some(Slot::Memory(_)));
+        let possible = typed.iter().copied().filter(|symbol| !is_named || self.loose[symbol] > 0).collect();
         let choices = [&stored & &typed, stored, possible];
         let symbols = choices.into_iter().find(|symbols| !symbols.is_empty()).unwrap_or_default();
         let tables = |symbol| match slot {

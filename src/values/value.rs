@@ -51,7 +51,7 @@ impl Space {
 
     /// `left op right`, done in the type `scalar`.
     pub fn binary(&mut self, op: BinaryOp, left: &Value, right: &Value, scalar: Scalar) -> Value {
-        if matches!(op, BinaryOp::Eq | BinaryOp::Ne | BinaryOp::Lt | BinaryOp::Le | BinaryOp::Gt | BinaryOp::Ge) {
+        if op.is_comparison() {
             return Value::truth(&left.terms.test(|a| right.terms.test(|b| self.compare(op, a, b))));
         }
         let terms = left.terms.flat_map(|a| right.terms.map(|b| arithmetic(op, a, b, scalar)));

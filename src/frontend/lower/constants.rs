@@ -1,12 +1,28 @@
-//! Collects the unit's [`Constants`].
+//! Collects the unit's [`Constants`], and the macros among them that rename a function.
 
 use super::context::Context;
 use super::names;
 use super::raw::Cursor;
 use super::tree;
 use super::types::{Sort, Ty};
-use crate::ir::{Constants, Scalar};
+use crate::ir::{Constants, Scalar, Symbol, SymbolId, SymbolKind};
 use clang::Entity;
+
+/// The longest chain of macros that is followed to a function.
+const ALIAS_DEPTH: usize = 4;
+
+/// The macros that stand for something that can be called, directly or through each other.
+pub fn aliases(constants: &Constants, symbols: &[Symbol]) -> Vec<(SymbolId, Box<str>)> {
+    let by_name = constants.aliases();
+    let mut all = Vec::new();
+    for (index, symbol) in symbols.iter().enumerate() {
+        if matches!(symbol.kind, SymbolKind::Function(_) | SymbolKind::Macro) {
+            let chain = std::iter::successors(by_name.get(&*symbol.name), |&&alias| by_name.get(alias));
+            all.extend(chain.take(ALIAS_DEPTH).map(|&alias| (SymbolId::new(index), alias.into())));
+        }
+    }
+    all
+}
 
 pub fn add_enumerators<'tu>(cx: &Context<'tu>, constants: &mut Constants, enumeration: Entity<'tu>) {
     let is_signed = matches!(Ty::declared(enumeration).sort, Sort::Scalar(Scalar::Int { signed: true, .. }));

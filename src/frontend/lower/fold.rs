@@ -59,7 +59,7 @@ impl Machine {
             _ => None,
         };
         match folded {
-            Some(value) if is_comparison(op) => Expr::Int(value),
+            Some(value) if op.is_comparison() => Expr::Int(value),
             Some(value) => Expr::Int(self.wrap(value, scalar)),
             None => Expr::Binary { op, operands: Box::new((left, right)), scalar },
         }
@@ -75,7 +75,7 @@ impl Machine {
     }
 
     pub fn convert(self, value: Expr, from: Scalar, to: Scalar) -> Expr {
-        let is_truth = matches!(value, Expr::Binary { op, .. } if is_comparison(op));
+        let is_truth = matches!(value, Expr::Binary { op, .. } if op.is_comparison());
         match (self.width(from), self.width(to), constant_address(&value)) {
             _ if from == to => value,
             (_, Some(_), _) if is_truth => value,
@@ -108,11 +108,6 @@ impl Machine {
             Scalar::Opaque => None,
         }
     }
-}
-
-pub fn is_comparison(op: BinaryOp) -> bool {
-    use BinaryOp::*;
-    matches!(op, Eq | Ne | Lt | Le | Gt | Ge)
 }
 
 fn compute(op: BinaryOp, left: i128, right: i128) -> Option<i128> {

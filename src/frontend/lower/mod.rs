@@ -52,5 +52,7 @@ pub fn lower(unit: &TranslationUnit<'_>, only_headers: &[PathBuf]) -> (Unit, Vec
         }
     }
     let unfinished = selection.unfinished_headers(&cx);
-    (Unit { constants: selection.constants, ..cx.finish() }, unfinished)
+    let unit = cx.finish();
+    let aliases = constants::aliases(&selection.constants, &unit.symbols);
+    (Unit { constants: selection.constants, aliases, ..unit }, unfinished)
 }

@@ -22,3 +22,20 @@ void bad_replaced_too_early(struct sink *sink, FILE *next) {
     fclose(sink->file); // expect: posix-stream-closed-twice
     fclose(sink->file);
 }
+
+static int errors;
+static void rewind_all(FILE *file) { LOOPS(if (fseek(file, 0, SEEK_SET)) errors++;) }
+static void survey(FILE *file) { LOOPS(if (choice()) rewind_all(file);) }
+static void adopt(struct sink *sink, FILE *file) { LOOPS(if (choice()) survey(file);) replace(sink, file); }
+
+void ok_kept_by_a_large_callee(struct sink *sink) {
+    FILE *file = fopen("log", "r");
+    STEPS(sink)
+    adopt(sink, file);
+}
+
+void bad_only_read_by_a_large_callee(struct sink *sink) {
+    FILE *file = fopen("log", "r"); // expect: posix-stream-never-closed
+    STEPS(sink)
+    survey(file);
+}

@@ -59,7 +59,7 @@ impl<'tu> Body<'_, 'tu> {
     ) -> Expr {
         let stride = |pointer: Ty<'tu>| pointer.pointee().stride();
         match (op, left.1.is_pointer(), right.1.is_pointer()) {
-            _ if fold::is_comparison(op) => self.machine.binary(op, left.0, right.0, left.1.value_scalar()),
+            _ if op.is_comparison() => self.machine.binary(op, left.0, right.0, left.1.value_scalar()),
             (BinaryOp::Add, true, false) => fold::index(left.0, right.0, stride(left.1)),
             (BinaryOp::Add, false, true) => fold::index(right.0, left.0, stride(right.1)),
             (BinaryOp::Sub, true, false) => fold::index(left.0, right.0, -stride(left.1)),

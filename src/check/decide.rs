@@ -22,7 +22,7 @@ const VARIANT_LIMIT: u32 = 16;
 const PROBE_DEPTH: u32 = 6;
 /// How many walks one root may spend on asking callers whether a settled outcome is possible.
 const PROBE_WALKS: u32 = 200;
-/// After this many walks, callers that can only repeat a known failure are left out.
+/// After this many walks, callers that can only repeat what is known are left out.
 const PATIENCE: u32 = 40;
 /// Further above the root than this, a coarse search passes on only a function's result and its objects.
 const NEAR_LEVELS: usize = 2;
@@ -129,6 +129,12 @@ impl<'e> Decider<'e> {
             && (self.mode() == Mode::Require || !verdicts.contains(&Truth::Holds))
     }
 
+    /// Whether `futures` show all that a `possibly` rule can ask, so that no other NEST has anything to add.
+    pub fn has_witness<'f>(&self, futures: impl IntoIterator<Item = &'f Truths>) -> bool {
+        self.mode() == Mode::Possibly
+            && futures.into_iter().any(|truths| truths.iter().all(|&truth| truth == Truth::Holds))
+    }
+
     /// Whether a NEST with this value counts against the rule.
     pub fn is_bad(&self, truth: Truth) -> bool {
         truth == Truth::Fails || truth == Truth::Excused && self.mode() == Mode::Possibly
@@ -187,11 +193,19 @@ impl<'e> Decider<'e> {
         if self.is_hasty() && goes_on && !is_uniform(leaves.iter().map(|(outcome, _)| &outcome.effect.ending)) {
             return Err(Exhausted::Unconfirmed);
         }
-        let exits = leaves.iter().map(|(outcome, returns)| Exit {
-            node: self.node(function, key, outcome, probe_depth),
-            returns: returns.clone(),
-        });
-        Ok(Level { function, exits: exits.collect(), arrived: *arrived })
+        let mut leaves: Vec<_> = leaves.iter().collect();
+        if self.mode() == Mode::Possibly {
+            leaves.sort_by_key(|(outcome, _)| outcome.effect.watch.open().is_some());
+        }
+        let mut exits = Vec::new();
+        for (outcome, returns) in leaves {
+            let node = self.node(function, key, outcome, probe_depth);
+            exits.push(Exit { node, returns: returns.clone() });
+            if (self.route.is_empty() || self.walks > PATIENCE) && self.has_witness(&self.nodes[node].futures) {
+                break;
+            }
+        }
+        Ok(Level { function, exits, arrived: *arrived })
     }
 
     fn node(&mut self, function: FunctionId, key: Key, outcome: &Outcome, probe_depth: u32) -> usize {
@@ -271,7 +285,7 @@ impl<'e> Decider<'e> {
             let both = answers.iter().flat_map(|a| own.iter().map(|b| fork.both(a, b)));
             answers = if answers.is_empty() { own.clone() } else { both.collect() };
         };
-        let (mut fails, mut holds) = (false, false);
+        let (mut fails, mut holds, mut is_witnessed) = (false, false, false);
         let is_wrapper = self.route.iter().all(|&own| plan.is_wrapper(own) || self.passes_blame_on(own));
         let (mut callers, depth) = (self.callers(function), self.depth);
         let may_be_cut = self.engine.precision != Precision::Exact && outcome.needs_no_caller();
@@ -300,6 +314,9 @@ impl<'e> Decider<'e> {
             if fails && !holds && self.walks > PATIENCE && self.route.len() > 1 && plan.automaton.is_universal() {
                 break;
             }
+            if is_witnessed && self.walks > PATIENCE {
+                break;
+            }
             match self.level(
                 Start::Caller { site, callee: function, outcome: &asking },
                 key.at_caller(plan.program, site),
@@ -310,6 +327,7 @@ impl<'e> Decider<'e> {
                     let own: Futures = self.futures(&level).cloned().collect();
                     fails |= own.iter().any(|truths| truths.iter().all(|&truth| truth == Truth::Fails));
                     holds |= own.iter().any(|truths| truths.contains(&Truth::Holds));
+                    is_witnessed |= fork.is_existential() && self.has_witness(&own);
                     if !own.is_empty() {
                         add(own);
                         node.callers.push((site, level));

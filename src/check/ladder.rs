@@ -193,12 +193,12 @@ impl Failure<'_> {
 
 fn opinion<'e>(engine: &'e Engine<'e>, coarse: &'e [Arc<Engine<'e>>], root: Root) -> Opinion<'e> {
     let mut decider = Decider::new(engine, coarse);
-    let blames = decider.decide(root).map(|level| blame::of_root(&decider, &level));
-    let opinion = match blames {
-        Ok(blames) if blames.is_empty() => {
-            decider.trouble.map_or(Opinion::Holds { choices: decider.budget.choices }, Opinion::None)
+    let opinion = match decider.decide(root).map(|level| (blame::of_root(&decider, &level), level)) {
+        Ok((blames, level)) if blames.is_empty() => {
+            let trouble = decider.trouble.filter(|_| !decider.has_witness(decider.futures(&level)));
+            trouble.map_or(Opinion::Holds { choices: decider.budget.choices }, Opinion::None)
         }
-        Ok(blames) => Opinion::Fails(Box::new(Failure { decider, blames })),
+        Ok((blames, _)) => Opinion::Fails(Box::new(Failure { decider, blames })),
         Err(exhausted) => Opinion::None(exhausted),
     };
     let verdict = match &opinion {

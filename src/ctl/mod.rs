@@ -215,6 +215,11 @@ impl Automaton {
 }
 
 impl Fork {
+    /// Whether one caller can meet all that is asked, whatever the others do.
+    pub fn is_existential(&self) -> bool {
+        self.quantifiers.iter().all(|&quantifier| quantifier == Quantifier::Exists)
+    }
+
     /// The answer of two groups of callers together.
     pub fn both(&self, a: &Truths, b: &Truths) -> Truths {
         let answers = self.quantifiers.iter().zip(a.iter().zip(b));

@@ -2,6 +2,7 @@
 
 use super::state::State;
 use super::walk::{Frame, Walker};
+use crate::bdd::Set;
 use crate::ir::{BinaryOp, Expr, Instr, LocalId, Scalar};
 use crate::plan::Precision;
 use crate::program::Class;
@@ -132,6 +133,19 @@ impl Walker<'_> {
         }
         let code = Term::new(Kind::Lost(Id::default().then(pointer), Range::new(-Range::ERROR_CODES.len(), -1)));
         Guarded::select(&self.room.space.must_be_error(pointer), &Guarded::One(code), &number)
+    }
+
+    /// A path that is about to read through null goes no further. Where the code itself has made the pointer null, it
+    /// is left to go on, since a fault may come first.
+    pub fn assume_not_null(&mut self, state: &mut State, pointer: LocalId) {
+        let Some(value) = state.register(pointer) else { return };
+        let is_set = value.terms.test(|term| match term.kind() {
+            Kind::Unknown(..) | Kind::Lost(..) | Kind::Initial(..) | Kind::Stale(..) => self.room.space.is_true(term),
+            _ => Set::ALL,
+        });
+        if let Some(rest) = state.within(&is_set) {
+            *state = rest;
+        }
     }
 
     /// A path that reads through an error code goes no further.

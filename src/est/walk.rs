@@ -231,8 +231,8 @@ impl<'a> Walker<'a> {
             self.spend(1)?;
             self.here = point.then(index);
             self.room.space.point = self.here.then("values");
+            let site = Site { function: frame.id, block: id, index };
             if let Instr::Call(call) = instr {
-                let site = Site { function: frame.id, block: id, index };
                 let trusts = self.engine.precision != Precision::Objects && self.plan.gives_back(site)
                     || self.trusts_pairs() && self.plan.bodies(site).take(1).any(|callee| self.plan.is_wrapper(callee));
                 let after = self.trusting_if(trusts, |walker| walker.call(frame, site, call, reason, state))?;
@@ -240,6 +240,9 @@ impl<'a> Walker<'a> {
                 state = after;
             } else {
                 self.execute(frame, &mut state, instr);
+            }
+            if let Some(pointer) = instr.assigned().filter(|_| self.program.assigns_sure_pointer(site)) {
+                self.assume_not_null(&mut state, pointer);
             }
         }
         self.here = point;

@@ -22,6 +22,7 @@ pub struct Flow {
     uses: Vec<Use>,
     assignments: Vec<Assignments>,
     out_parameters: Vec<(LocalId, Scalar)>,
+    pub(super) sure_pointers: OnceLock<Vec<(BlockId, u32)>>,
     predecessors: OnceLock<Vec<smallvec::SmallVec<[usize; 2]>>>,
 }
 

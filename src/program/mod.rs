@@ -3,6 +3,7 @@
 //! Nothing here depends on a rule, so it is worked out once and shared by all rules and threads.
 
 mod classes;
+mod dereferences;
 mod effects;
 mod flow;
 mod graph;

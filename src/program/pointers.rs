@@ -19,6 +19,8 @@ pub(super) struct Resolver<'p> {
     by_shape: FxHashMap<Shape, BTreeSet<SymbolId>>,
     /// For each function, how often its address is taken for anything but to store it into a field.
     loose: FxHashMap<SymbolId, i32>,
+    /// How often among those it is handed to a function with no body, as the entry of a thread is.
+    handed_away: FxHashMap<SymbolId, i32>,
     known: FxHashMap<(Option<Slot>, Shape), Arc<[Target]>>,
     /// For each field and function, the table of each place that stores it there; none for one that stores it alone.
     tables: FxHashMap<(Class, SymbolId), Vec<Option<Table>>>,
@@ -41,6 +43,7 @@ impl<'p> Resolver<'p> {
             sources: FxHashMap::default(),
             by_shape: FxHashMap::default(),
             loose: FxHashMap::default(),
+            handed_away: FxHashMap::default(),
             known: FxHashMap::default(),
             tables: FxHashMap::default(),
             table_count: 0,
@@ -107,7 +110,9 @@ impl<'p> Resolver<'p> {
         let typed = self.by_shape.get(&shape).cloned().unwrap_or_default();
         // What only ever goes into fields does not get into another, or into a global.
         let is_named = matches!(slot, Some(Slot::Memory(_)));
-        let possible = typed.iter().copied().filter(|symbol| !is_named || self.loose[symbol] > 0).collect();
+        // Nor does what leaves the checked code get into one that this code fills itself.
+        let gone = |symbol| self.handed_away.get(symbol).copied().filter(|_| reached.len() > 1).unwrap_or(0);
+        let possible = typed.iter().filter(|&symbol| !is_named || self.loose[symbol] > gone(symbol)).copied().collect();
         let choices = [&stored & &typed, stored, possible];
         let symbols = choices.into_iter().find(|symbols| !symbols.is_empty()).unwrap_or_default();
         let tables = |symbol| match slot {
@@ -163,7 +168,10 @@ impl<'p> Resolver<'p> {
             }
             Instr::Call(call) => {
                 let (Callee::Direct(symbol) | Callee::Virtual { method: symbol, .. }) = call.callee else { return };
-                let Some(callee) = self.program.definition(symbol, function) else { return };
+                let Some(callee) = self.program.definition(symbol, function) else {
+                    let handed = call.args.iter().filter_map(|arg| function_of(&arg.value));
+                    return handed.for_each(|symbol| *self.handed_away.entry(symbol).or_default() += 1);
+                };
                 for (arg, &param) in call.args.iter().zip(&self.program.function(callee).params) {
                     self.copy(Some(Slot::Local(callee, param)), self.value(function, &arg.value));
                     if let Some(passed) = function_of(&arg.value).filter(|_| self.only_fills_fields(callee, param)) {

@@ -45,20 +45,21 @@ impl<'tu> Body<'_, 'tu> {
         self.graph.enter(after.block);
     }
 
-    /// Whether a loop is how an assertion macro stops the program, as it does on many embedded systems.
+    /// Whether a loop is how an assertion macro stops the program, as it does on many embedded systems. It may sleep or
+    /// blink meanwhile, but runs none of the code around the macro.
     fn is_trap(&mut self, node: &Node<'tu>, head: &Head<'_, 'tu>) -> bool {
         use EntityKind::*;
         let location = node.entity.location();
-        let mut is_idle = location.spelling() != location.expansion()
+        let mut is_trap = location.spelling() != location.expansion()
             && location.expansion() == self.jumps.innermost_if
             && head.condition.is_none_or(|condition| condition.evaluate().is_some_and(|value| value != 0));
-        if is_idle {
+        if is_trap {
             node.walk(&mut |part| {
-                is_idle &=
-                    part.kind == AsmStmt || !part.acts() && !matches!(part.kind, BreakStmt | ReturnStmt | GotoStmt);
+                is_trap &= !matches!(part.kind, BreakStmt | ReturnStmt | GotoStmt)
+                    && (!part.acts() || part.entity.location().expansion() == location.expansion());
             });
         }
-        is_idle
+        is_trap
     }
 
     pub(super) fn do_statement(&mut self, node: &Node<'tu>) {

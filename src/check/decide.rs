@@ -6,7 +6,7 @@
 
 use super::budget::Budget;
 use crate::ctl::{Fork, Truth, Truths};
-use crate::est::{Ending, Engine, Exhausted, Outcome, Start, Walked};
+use crate::est::{Effect, Ending, Engine, Exhausted, Outcome, Start, Walked, Watch};
 use crate::ir::{BlockId, Role};
 use crate::plan::{HORIZON, Key, Precision, Root};
 use crate::program::{FunctionId, Site};
@@ -160,10 +160,10 @@ impl<'e> Decider<'e> {
         &self.nodes[index]
     }
 
-    /// Whether a settled outcome can come about, whatever its verdict: in the call at `site`, or else in any.
+    /// Whether an outcome can come about, whatever its verdict: in the call at `site`, or else in any.
     pub fn is_possible(&mut self, function: FunctionId, key: Key, outcome: &Outcome, site: Option<Site>) -> bool {
-        let mut probe = outcome.clone();
-        probe.effect.ending = Ending::Settled(Truths::from_elem(self.decisive(), 1));
+        let effect = Effect::new(Ending::Settled(Truths::from_elem(self.decisive(), 1)), Watch::Idle);
+        let probe = Outcome { effect, when: outcome.when.clone() };
         let Some(site) = site else { return !self.follow(function, key, &probe).futures.is_empty() };
         let start = Start::Caller { site, callee: function, outcome: &probe };
         let level = self.level(start, key.at_caller(self.engine.plan.program, site), 1);
@@ -341,6 +341,14 @@ impl<'e> Decider<'e> {
             }
         }
         self.depth = depth;
+        // Callers that are not walked for what they do may still rule the outcome out by what they pass.
+        if node.is_cut
+            && !self.is_hasty()
+            && outcome.tests_arguments()
+            && !self.is_possible(function, key, outcome, None)
+        {
+            (node.is_cut, arrived) = (false, true);
+        }
         if (!arrived || node.is_cut || self.is_entry_cycle(function)) && outcome.needs_no_caller() {
             node.at_end = asking.effect.at_path_end(plan);
             add(node.at_end.iter().cloned().collect());

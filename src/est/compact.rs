@@ -55,9 +55,7 @@ impl<'a> Walker<'a> {
             state.slots().into_iter().partition(|(_, value)| guard_size(&value.terms) > SMALL_GUARD);
         if self.engine.precision != Precision::Exact {
             // Flags tell most about the rule's state.
-            large.sort_by_key(|(slot, value)| {
-                (value.computed || !value.terms.items().all(Term::is_closed), matches!(slot, Slot::Memory(_)))
-            });
+            large.sort_by_key(|(slot, value)| (value.computed || !value.is_flag(), matches!(slot, Slot::Memory(_))));
         }
         let with_watch = |(guard, watch): (Set, &Watch)| {
             Some(Combination { path: state.path.and(&guard)?, watch: watch.clone(), terms: Vec::new() })
@@ -66,7 +64,10 @@ impl<'a> Walker<'a> {
         for (index, (_, value)) in large.iter().enumerate() {
             let is_too_many = self.engine.precision != Precision::Exact && index >= VALUE_LIMIT;
             let most = if is_too_many { 0 } else { COMBINATION_LIMIT.max(combinations.len()) };
-            combinations = refined(combinations, value, most, self.here.then(("blurred", index)));
+            let range = value.terms.items().map(Term::range).reduce(Range::hull).unwrap_or(Range::ALL);
+            let unknown = Term::new(Kind::Lost(self.here.then(("blurred", index)), range));
+            self.room.space.note_merged(&unknown, value.terms.items());
+            combinations = refined(combinations, value, most, &unknown);
         }
 
         let mut ids = FxHashSet::default();
@@ -127,7 +128,9 @@ impl<'a> Walker<'a> {
                 .for_each(|term| by_input.entry(term).or_default().push(var));
         }
         let switched = by_input.into_values().max_by_key(Vec::len).filter(|tests| tests.len() > 2);
-        let is_held = |term: &Term| state.registers.iter().any(|(_, value)| value.terms.items().any(|own| own == term));
+        let held = || state.registers.iter().flat_map(|(_, value)| value.terms.items());
+        let is_held =
+            |term: &Term| held().any(|own| own == term || matches!(own.kind(), Kind::Wrap(inner, _) if inner == term));
         let latest = all.iter().rev().take(LATEST_TESTS).copied().filter(|&var| term(var).is_some_and(is_held));
         let telling = all.iter().copied().filter(|&var| on_watch(var) || term(var).is_some_and(is_telling));
         telling.take(KEPT_TESTS).chain(switched.into_iter().flatten()).chain(latest).collect()
@@ -156,8 +159,9 @@ impl<'a> Walker<'a> {
     }
 }
 
-/// Splits each combination by the alternatives of one more value, unless that makes more than `most`.
-fn refined(mut combinations: Vec<Combination>, value: &Value, most: usize, id: Id) -> Vec<Combination> {
+/// Splits each combination by the alternatives of one more value, unless that makes more than `most`: then it is
+/// `unknown`.
+fn refined(mut combinations: Vec<Combination>, value: &Value, most: usize, unknown: &Term) -> Vec<Combination> {
     let mut watched = combinations.iter().filter_map(|own| own.watch.binding()).flatten();
     let is_needed = watched.any(|object| value.terms.items().any(|term| term.carries(object)));
     let most = if is_needed { usize::MAX - 1 } else { most };
@@ -170,8 +174,11 @@ fn refined(mut combinations: Vec<Combination>, value: &Value, most: usize, id: I
     if finer.len() <= most {
         return finer;
     }
-    let range = value.terms.items().map(Term::range).reduce(Range::hull).unwrap_or(Range::ALL);
-    combinations.iter_mut().for_each(|own| own.terms.push(Term::new(Kind::Lost(id, range))));
+    for own in &mut combinations {
+        // A flag that goes with the rule's state has one value in each, and keeping that costs no combination.
+        let settled = value.is_flag().then(|| value.terms.on(&own.path)).and_then(|terms| terms.single().cloned());
+        own.terms.push(settled.unwrap_or_else(|| unknown.clone()));
+    }
     combinations
 }
 

@@ -145,7 +145,7 @@ impl<'a> Walker<'a> {
             };
             let coarse = |term: &Term| {
                 if detail == Some(Detail::Signs) && !is_bound(term) {
-                    by_sign(self.room.space, term)
+                    self.room.space.by_sign(term, Id::default().then("sign"))
                 } else {
                     Guarded::One(term.clone())
                 }
@@ -294,19 +294,6 @@ fn is_flag(address: &Term, cell: &Cell) -> bool {
         && cell.class == Class::INDIRECT
         && cell.value.terms.len() <= 3
         && cell.value.terms.items().all(is_known)
-}
-
-/// Terms that say no more than whether `term` is negative, zero, positive or an error code in a pointer.
-fn by_sign(space: &mut Space, term: &Term) -> Guarded<Term> {
-    let (errors, zero) = (Range::ERROR_CODES, Range::new(0, 0));
-    let mut ranges = vec![Range::new(i128::MIN, -1), zero, Range::new(1, errors.low - 1)];
-    ranges.push(Range::new(errors.low, i128::MAX));
-    let stand_in =
-        |range| if range == zero { Term::int(0) } else { Term::new(Kind::Lost(Id::default().then("sign"), range)) };
-    if matches!(term.kind(), Kind::Wrap(code, Scalar::Pointer) if code.range().len() <= 1 << 32) {
-        return Guarded::select(&space.is_true(term), &Guarded::One(stand_in(ranges[3])), &Guarded::One(Term::int(0)));
-    }
-    ranges.into_iter().map(|range| (space.within(term, range), stand_in(range))).collect()
 }
 
 /// The disjunction of conditions.

@@ -10,7 +10,7 @@ use crate::ctl::{Goal, Truths};
 use crate::ir::Scalar;
 use crate::plan::Plan;
 use crate::program::{Class, ClassSet};
-use crate::values::{Kind, Term, Test};
+use crate::values::{Input, Kind, Term, Test};
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
@@ -114,6 +114,11 @@ impl Outcome {
     /// Whether a caller can rule it out.
     pub fn depends_on_caller(&self) -> bool {
         self.when.nodes.iter().any(|(test, ..)| test.term().has_input())
+    }
+
+    /// Whether it comes about only for some values of an argument.
+    pub fn tests_arguments(&self) -> bool {
+        self.when.nodes.iter().any(|(test, ..)| matches!(test.term().kind(), Kind::Input(Input::Argument(_), _)))
     }
 
     /// The same outcome with another goal.

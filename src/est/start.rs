@@ -9,7 +9,7 @@ use super::walk::{Frame, Step, Walker};
 use super::watch::Past;
 use super::{Effect, Ending, Engine, Exhausted, Open, Purpose, Room, Start, Walk, Watch};
 use crate::bdd::Set;
-use crate::ctl::{Goal, Letter};
+use crate::ctl::{Goal, Letter, Truth};
 use crate::ir::{Expr, Scalar, Terminator};
 use crate::plan::{Demand, Key, Precision, Root, input_locals};
 use crate::program::{Class, FunctionId, Site};
@@ -254,11 +254,33 @@ impl<'a> Walker<'a> {
             match at_entry.settled() {
                 _ if past.binding != open.binding => {}
                 _ if at_entry.is_overgrown() => return Err(Exhausted::Formula),
+                Some(truths) if !truths.contains(&Truth::Fails) => self.settle(path, truths),
+                _ if self.add_unmerged(&open.binding) => {}
                 Some(truths) => self.settle(path, truths),
                 None => self.finished.push((path, Effect::new(Ending::Entered, at_entry))),
             }
         }
         Ok(None)
+    }
+
+    /// If a backward rule's object is an unknown that a join has made of several, what was done to it earlier went
+    /// by another name. Each of those then gets a run instead, in which it is watched and so stays apart.
+    fn add_unmerged(&mut self, binding: &[Term]) -> bool {
+        let [object] = binding else { return false };
+        let (unknown, offset) = object.split();
+        let merged = &self.room.space.merged;
+        if self.engine.is_lenient || self.engine.precision < Precision::Local || !merged.contains_key(&unknown) {
+            return false;
+        }
+        let (mut all, mut next) = (IndexSet::from([&unknown]), 0);
+        while let Some(&term) = all.get_index(next) {
+            match merged.get(term) {
+                Some(alternatives) => all.extend(alternatives),
+                None => self.bindings.extend(term.as_int().is_none().then(|| vec![term.offset(offset)])),
+            }
+            next += 1;
+        }
+        true
     }
 
     fn returns_pointer(&self, function: FunctionId) -> bool {

@@ -22,12 +22,17 @@ const CALLER_LIMIT: usize = 256;
 /// How far a surplus of calls is counted.
 const SURPLUS_LIMIT: i8 = 4;
 
+/// The least and the most of a count.
+type Surplus = (i8, i8);
+
 /// What a function does with the objects of a rule.
 pub(super) struct Balance {
     /// The objects of its own watched calls, and of its callees' halves.
     keys: Vec<Key>,
     /// Those among them for which such a call helps the rule.
     helped: Vec<Key>,
+    /// Those that it keeps or gives back at some return however its tests fall, as an iterator does in turn.
+    uneven: Vec<Key>,
     halves: Vec<Half>,
 }
 
@@ -86,9 +91,10 @@ impl Plan<'_> {
     pub(super) fn may_unbalance(&self, site: Site, callee: FunctionId, key: Key) -> bool {
         let is_watched = |own: Key| own.at_caller(self.program, site).may_equal(key);
         let is_short = self.program.effects(callee).weight <= SHORT;
-        self.halves(callee).iter().any(|half| is_watched(half.key))
-            || is_short
-                && self.balances.get(&callee).is_some_and(|balance| balance.keys.iter().copied().any(is_watched))
+        self.balances.get(&callee).is_some_and(|balance| {
+            let keys = if is_short { &balance.keys } else { &balance.uneven };
+            keys.iter().copied().chain(balance.halves.iter().map(|half| half.key)).any(is_watched)
+        })
     }
 
     /// Whether any function above `function` may do what the rule waits for.
@@ -180,11 +186,13 @@ fn balance(plan: &Plan<'_>, function: FunctionId, events: &[Event]) -> Balance {
     if keys.len() > KEY_LIMIT {
         keys = vec![Key::Any];
     }
+    let mut uneven = Vec::new();
     let half = |&key: &Key| {
         let own = || near().filter(|event| event.half.key == key || keys == [Key::Any]);
-        let (low, high) = surplus(plan, function, own())?;
-        let like = events.iter().filter(|event| event.half.key.may_equal(key));
-        let (least, most) = surplus(plan, function, like)?;
+        let (low, high) = surpluses(plan, function, own()).into_iter().reduce(hull)?;
+        let of_like = surpluses(plan, function, events.iter().filter(|event| event.half.key.may_equal(key)));
+        uneven.extend(of_like.iter().any(|(least, most)| least * most > 0).then_some(key));
+        let (least, most) = of_like.into_iter().reduce(hull)?;
         // A surplus that another path mirrors comes from related tests, which have been let fall any way.
         let is_helpful = ((low + high) * (least + most) > 0).then_some(low + high > 0)?;
         let is_certain = low * high > 0 && own().all(|event| event.half.is_certain);
@@ -194,35 +202,40 @@ fn balance(plan: &Plan<'_>, function: FunctionId, events: &[Event]) -> Balance {
     };
     let helped: IndexSet<Key> =
         events.iter().filter(|event| event.half.is_helpful).map(|event| event.half.key).collect();
-    Balance { helped: helped.into_iter().collect(), halves: keys.iter().filter_map(half).collect(), keys }
+    let halves = keys.iter().filter_map(half).collect();
+    Balance { helped: helped.into_iter().collect(), halves, uneven, keys }
 }
 
-/// The least and the most by which the helpful events outnumber the others, over the paths that return.
-fn surplus<'e>(plan: &Plan<'_>, function: FunctionId, events: impl Iterator<Item = &'e Event>) -> Option<(i8, i8)> {
+/// The least and the most by which the helpful events outnumber the others, at each return.
+fn surpluses<'e>(plan: &Plan<'_>, function: FunctionId, events: impl Iterator<Item = &'e Event>) -> Vec<Surplus> {
     let (body, flow) = (plan.program.function(function), plan.program.flow(function));
     let mut by_position = FxHashMap::<usize, Vec<&Event>>::default();
     events.for_each(|event| by_position.entry(flow.position(event.site.block)).or_default().push(event));
-    let mut surplus: Vec<Option<(i8, i8)>> = vec![None; flow.order.len()];
-    *surplus.first_mut()? = Some((0, 0));
-    let (mut open, mut at_returns) = (BTreeSet::from([0]), None);
-    let widen = |range: &mut Option<(i8, i8)>, (low, high): (i8, i8)| {
-        let wider = range.map_or((low, high), |own| (own.0.min(low), own.1.max(high)));
+    let mut surplus: Vec<Option<Surplus>> = vec![None; flow.order.len()];
+    let (mut open, mut at_returns) = (BTreeSet::new(), FxHashMap::default());
+    let widen = |range: &mut Option<Surplus>, more: Surplus| {
+        let wider = range.map_or(more, |own| hull(own, more));
         range.replace(wider) != Some(wider)
     };
+    open.extend(surplus.first_mut().is_some_and(|entry| widen(entry, (0, 0))).then_some(0));
     while let Some(position) = open.pop_first() {
-        let mut range = surplus[position]?;
+        let Some(mut range) = surplus[position] else { continue };
         for event in by_position.get(&position).into_iter().flatten() {
             let moved =
                 |count: i8| (count + if event.half.is_helpful { 1 } else { -1 }).clamp(-SURPLUS_LIMIT, SURPLUS_LIMIT);
             let (low, high) = (moved(range.0), moved(range.1));
-            range = if event.is_optional { (low.min(range.0), high.max(range.1)) } else { (low, high) };
+            range = if event.is_optional { hull((low, high), range) } else { (low, high) };
         }
         let end = &body.blocks[flow.order[position].index()].end;
         if matches!(end, Terminator::Return { .. }) {
-            widen(&mut at_returns, range);
+            at_returns.insert(position, range);
         }
         let targets = end.targets().into_iter().map(|target| flow.position(target));
         open.extend(targets.filter(|&target| widen(&mut surplus[target], range)));
     }
-    at_returns
+    at_returns.into_values().collect()
+}
+
+fn hull(a: Surplus, b: Surplus) -> Surplus {
+    (a.0.min(b.0), a.1.max(b.1))
 }

@@ -1,17 +1,14 @@
 //! A [`Merger`] joins the values of two paths, and gives up telling alternatives apart where that costs too much.
 
-use super::{Doubt, Id, Kind, Range, Space, Term, Value};
+use super::{Doubt, Guarded, Id, Kind, Range, Space, Term, Value};
 use crate::bdd::Set;
-
-/// How many times more nodes a flag in a variable may have than another cell.
-const FLAG_WORTH: usize = 8;
 
 /// How much a value may grow at a join.
 #[derive(Clone, Copy, Debug)]
 pub struct Limits {
-    /// The most BDD nodes in the guards of a value in memory.
+    /// The most BDD nodes in the guards of a value in memory that is no flag.
     pub nodes_in_memory: usize,
-    /// Likewise in a register that holds no flag.
+    /// Likewise in a register.
     pub nodes_in_register: usize,
     /// The most alternatives other than numbers.
     pub unknowns: usize,
@@ -49,20 +46,18 @@ impl Default for Limits {
 impl Merger<'_> {
     /// The value of a register.
     pub fn register(&mut self, a: &Value, b: &Value) -> Value {
-        let most = self.space.limits.nodes_in_register;
-        let is_flag = || a.terms.items().chain(b.terms.items()).all(Term::is_closed);
-        if most == usize::MAX || is_flag() || self.nodes(a, b) <= most { self.chosen(a, b) } else { self.merged(a, b) }
+        self.within(self.space.limits.nodes_in_register, a, b, true)
     }
 
     /// The value of a cell.
     pub fn cell(&mut self, a: &Value, b: &Value, is_variable: bool) -> Value {
-        let is_flag = is_variable
-            && a.terms
-                .items()
-                .chain(b.terms.items())
-                .all(|term| term.as_int().is_some() || term.range() == Range::BOOL);
-        let most = self.space.limits.nodes_in_memory * if is_flag { FLAG_WORTH } else { 1 };
-        if self.nodes(a, b) <= most { self.chosen(a, b) } else { self.merged(a, b) }
+        self.within(self.space.limits.nodes_in_memory, a, b, is_variable)
+    }
+
+    /// Keeps the alternatives apart while that takes at most so many nodes, and always those of a flag in a variable.
+    fn within(&mut self, most: usize, a: &Value, b: &Value, is_variable: bool) -> Value {
+        let is_kept = most == usize::MAX || is_variable && a.is_flag() && b.is_flag() || self.nodes(a, b) <= most;
+        if is_kept { self.chosen(a, b) } else { self.merged(a, b) }
     }
 
     fn nodes(&self, a: &Value, b: &Value) -> usize {
@@ -78,8 +73,17 @@ impl Merger<'_> {
         if value.terms.items().filter(|term| !term.is_closed()).count() <= self.space.limits.unknowns {
             return value;
         }
-        let blurred = self.blurred(a, b, |term| !term.is_closed());
-        value.map(|term| if term.is_closed() || self.is_watched(term) { term.clone() } else { blurred.clone() })
+        let (blurred, id) = (self.blurred(a, b, |term| !term.is_closed()), self.id(a, b));
+        let is_lost = matches!(blurred.kind(), Kind::Lost(..));
+        let terms = value.terms.flat_map(|term| match () {
+            _ if term.is_closed() || self.is_watched(term) => Guarded::One(term.clone()),
+            // Where several ways lead to one exit, the status that each has tested tells the caller which it was.
+            _ if is_lost && term.range().low < 0 && (term.range().high < 0 || self.space.has_tested(term)) => {
+                self.space.by_sign(term, id)
+            }
+            _ => Guarded::One(blurred.clone()),
+        });
+        Value { terms, ..value }
     }
 
     /// One value for both paths, but for the watched objects.
@@ -98,7 +102,7 @@ impl Merger<'_> {
         })
     }
 
-    fn without_choice(&self, a: &Value, b: &Value) -> Option<Value> {
+    fn without_choice(&mut self, a: &Value, b: &Value) -> Option<Value> {
         if a.terms.same(&b.terms) {
             return Some(Value { terms: a.terms.clone(), computed: a.computed || b.computed });
         }
@@ -109,9 +113,9 @@ impl Merger<'_> {
     }
 
     /// One term for all alternatives that `merged` accepts. Equal variables get the same, and so stay equal.
-    fn blurred(&self, a: &Value, b: &Value, merged: impl Fn(&Term) -> bool) -> Term {
+    fn blurred(&mut self, a: &Value, b: &Value, merged: impl Fn(&Term) -> bool) -> Term {
         let all = || a.terms.items().chain(b.terms.items());
-        let id: Id = all().fold(self.space.point, Id::then);
+        let id = self.id(a, b);
         let range = all().filter(|term| merged(term)).map(Term::range).reduce(Range::hull).unwrap_or(Range::ALL);
         let mut identities = all().filter(|term| merged(term)).map(Term::identity);
         match identities.next().filter(|first| first.as_int().is_none() && identities.all(|other| other == *first)) {
@@ -119,8 +123,16 @@ impl Merger<'_> {
                 Term::new(Kind::Stale(id, only, Doubt::Real, range))
             }
             Some(only) => Term::new(Kind::Stale(id, only, Doubt::Remote, range)),
-            None => Term::new(Kind::Lost(id, range)),
+            None => {
+                let lost = Term::new(Kind::Lost(id, range));
+                self.space.note_merged(&lost, all().filter(|term| merged(term)));
+                lost
+            }
         }
+    }
+
+    fn id(&self, a: &Value, b: &Value) -> Id {
+        a.terms.items().chain(b.terms.items()).fold(self.space.point, Id::then)
     }
 
     fn is_watched(&self, term: &Term) -> bool {

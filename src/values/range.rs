@@ -59,6 +59,11 @@ impl Range {
         Range::new(self.low.min(other.low), self.high.max(other.high))
     }
 
+    /// The values that lie in both.
+    pub fn meet(self, other: Range) -> Range {
+        Range::new(self.low.max(other.low), self.high.min(other.high))
+    }
+
     /// The values of `self + factor * other`.
     pub fn plus(self, factor: i128, other: Range) -> Range {
         let (a, b) = (other.low.saturating_mul(factor), other.high.saturating_mul(factor));

@@ -23,6 +23,8 @@ pub struct Space {
     pub limits: Limits,
     /// The point that the walk is at.
     pub point: Id,
+    /// For each unknown that has replaced several pointers at a join, those pointers.
+    pub merged: FxHashMap<Term, Vec<Term>>,
     terms: FxHashMap<Term, Knowledge>,
     origins: FxHashMap<Var, Test>,
     /// Where stale values were seen to be equal, by the difference of the objects that they name.
@@ -80,6 +82,23 @@ impl Space {
     /// Each variable with the test that it stands for.
     pub fn tests(&self) -> impl Iterator<Item = (Var, &Test)> {
         self.origins.iter().map(|(&var, test)| (var, test))
+    }
+
+    /// Whether a term, or what it is converted from, has been compared with a number.
+    pub fn has_tested(&self, term: &Term) -> bool {
+        match term.kind() {
+            Kind::Wrap(inner, _) => self.has_tested(inner),
+            _ => self.terms.get(term).is_some_and(|known| !(known.cuts.is_empty() && known.points.is_empty())),
+        }
+    }
+
+    /// Notes that `unknown` stands for one of `alternatives`, if they are pointers.
+    pub fn note_merged<'t>(&mut self, unknown: &Term, alternatives: impl Iterator<Item = &'t Term>) {
+        if unknown.range().low >= 0 && unknown.range().high > u32::MAX.into() {
+            let alternatives: Vec<Term> = alternatives.map(Term::identity).collect();
+            let are_pointers = alternatives.iter().all(|term| term.as_int().is_none_or(|number| number == 0));
+            self.merged.extend(are_pointers.then(|| (unknown.clone(), alternatives)));
+        }
     }
 
     /// The number of variables.
@@ -147,7 +166,7 @@ impl Space {
     /// Where `term` lies in `range`.
     pub fn within(&mut self, term: &Term, range: Range) -> Set {
         let own = term.range();
-        let range = Range::new(range.low.max(own.low), range.high.min(own.high));
+        let range = range.meet(own);
         if range.len() <= 0 || range == own {
             return Set::constant(range.len() > 0);
         }

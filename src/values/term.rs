@@ -119,7 +119,11 @@ impl Term {
             has_input: matches!(kind, Kind::Input(..) | Kind::Initial(..)),
             has_inner: kind.own_id().is_some(),
             has_forgotten: matches!(kind, Kind::Forgotten(..)),
-            has_lost: matches!(kind, Kind::Lost(..) | Kind::Stale(..) | Kind::Forgotten(..)),
+            has_lost: match &kind {
+                // A local that is read before the walk has seen it written was filled in out of sight.
+                Kind::Initial(address, ..) => matches!(address.object(), Some(Object::Local(..))),
+                _ => matches!(kind, Kind::Lost(..) | Kind::Stale(..) | Kind::Forgotten(..)),
+            },
             disguised: matches!(kind, Kind::Stale(..) | Kind::Wrap(..)),
             kind: Kind::Int(0),
         };

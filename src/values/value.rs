@@ -1,6 +1,6 @@
 //! A [`Value`], and the arithmetic on it.
 
-use super::{Guarded, Kind, Range, Space, Term};
+use super::{Guarded, Id, Kind, Range, Space, Term};
 use crate::bdd::Set;
 use crate::ir::{BinaryOp, Scalar};
 
@@ -36,6 +36,11 @@ impl Value {
         Guarded::from_iter([(set.clone(), Term::int(1)), (set.not(), Term::int(0))]).into()
     }
 
+    /// Whether it is always a constant or a truth value, as one is that says whether a lock is held.
+    pub fn is_flag(&self) -> bool {
+        self.terms.items().all(|term| term.is_closed() || Range::BOOL.covers(term.range()))
+    }
+
     /// Each term replaced by another.
     pub fn map(&self, replace: impl FnMut(&Term) -> Term) -> Value {
         Value { terms: self.terms.map(replace), computed: self.computed }
@@ -67,6 +72,29 @@ impl Space {
             terms: self.bounded(base.terms.flat_map(|base| index.terms.map(|index| at(base, index)))),
             computed: true,
         }
+    }
+
+    /// Terms named by `id` that say no more than whether `term` is negative, zero, positive or an error code in a
+    /// pointer.
+    pub fn by_sign(&mut self, term: &Term, id: Id) -> Guarded<Term> {
+        let (errors, zero) = (Range::ERROR_CODES, Range::new(0, 0));
+        let ranges =
+            [Range::new(i128::MIN, -1), zero, Range::new(1, errors.low - 1), Range::new(errors.low, i128::MAX)];
+        // It must fit its type, or a conversion would hide the sign.
+        let types = [32, 64].map(|bits| Range::of(Scalar::Int { bits, signed: true }));
+        let fitting = types.into_iter().find(|own| own.covers(term.range())).unwrap_or(Range::ALL);
+        let stand_in = |range: Range| match range == zero {
+            true => Term::int(0),
+            false => Term::new(Kind::Lost(id, range.meet(fitting))),
+        };
+        if matches!(term.kind(), Kind::Wrap(code, Scalar::Pointer) if code.range().len() <= 1 << 32) {
+            return Guarded::select(
+                &self.is_true(term),
+                &Guarded::One(Term::new(Kind::Lost(id, ranges[3]))),
+                &Guarded::One(Term::int(0)),
+            );
+        }
+        ranges.into_iter().map(|range| (self.within(term, range), stand_in(range))).collect()
     }
 
     /// Merges alternatives until few are left. The sign of numbers is kept, since status codes are tested for it.

@@ -38,3 +38,15 @@ void bad_flag_changes_in_a_loop_without_events(struct dev *dev) {
     while (choice()) shared = choice();
     if (shared) unlock(&dev->lock);
 }
+
+struct group { int number; };
+extern lock_t locks[8];
+static void load_group(struct group *group, int number) { LOOPS(work();) group->number = number; }
+
+void ok_number_comes_back_in_a_struct(int number) {
+    struct group group;
+    load_group(&group, number);
+    lock(&locks[number]);
+    BULK(&locks[group.number])
+    unlock(&locks[number]);
+}

@@ -1,4 +1,5 @@
 // spec: ../language/template.ctl
+// options: --exact-steps 0 --budget 300000
 /* What a long function hands back says whether it holds the lock. */
 #include "bulk.h"
 
@@ -66,4 +67,31 @@ void ok_flag_in_an_out_parameter(lock_t *m, int *other) {
     lock(m);
     maybe_drop(m, &held, other);
     if (held) unlock(m);
+}
+
+static long measure(void) { LOOPS(work();) return pick() - 2; }
+
+static long check_all(lock_t *m) {
+    long size;
+    BULK(m)
+    if ((size = measure()) <= 0) goto out;
+    if ((size = measure()) < 0) goto out;
+    if ((size = measure()) < 0) goto out;
+    if ((size = measure()) < 0) goto out;
+    return 1;
+out:
+    unlock(m);
+    return size;
+}
+
+void ok_many_statuses_share_an_exit(lock_t *m) {
+    lock(m);
+    if (check_all(m) <= 0) return;
+    unlock(m);
+}
+
+void bad_zero_is_a_failure_too(lock_t *m) {
+    lock(m);
+    if (check_all(m) < 0) return;
+    unlock(m); // expect: not-held
 }

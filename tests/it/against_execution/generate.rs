@@ -1,7 +1,8 @@
 //! Makes a random C program from a seed: nested locking idioms that are correct, each with a small chance of a slip.
 //!
 //! `choice()` is only ever tested for truth, and `pick()` is compared so that 0 to 3 stand for all integers. Running
-//! every path therefore covers what ctlcheck considers. `@` stands for the program's own prefix.
+//! every path therefore covers what ctlcheck considers. `@` stands for the program's own prefix, and
+//! `BULK` for code without effect that can make a helper large.
 
 use fastrand::Rng;
 
@@ -41,7 +42,7 @@ const VARIABLES: [(&str, &str); 7] = [
 ];
 
 /// A helper comes before those that call it.
-const HELPERS: [(&str, &str); 11] = [
+const HELPERS: [(&str, &str); 17] = [
     ("@lock_of", "static lock_t *@lock_of(struct device *d) { return &d->lock; }"),
     ("@is_set", "static int @is_set(void) { return @global; }"),
     ("@take", "static void @take(lock_t *l) { lock(l); }"),
@@ -56,6 +57,16 @@ const HELPERS: [(&str, &str); 11] = [
     ),
     ("@claim_into", "static void @claim_into(lock_t *l, int *got) { *got = 0; if (choice()) { lock(l); *got = 1; } }"),
     ("@step", "static void @step(lock_t *l, int held) { if (!held) lock(l); work(); if (!held) unlock(l); }"),
+    ("@find", "static lock_t *@find(lock_t *l) { if (choice()) return 0; @take(l); return l; }"),
+    ("@drop", "static void @drop(struct holder *h) { if (h->lock) { unlock(h->lock); h->lock = 0; } }"),
+    ("@grab", "static void @grab(struct holder *h, lock_t *l) { if (choice()) { h->lock = l; lock(h->lock); } }"),
+    (
+        "@open",
+        "static int @open(lock_t *l) {\n    lock(l);\n    int status = pick() - 2;\n    if (status < 0) goto out;\n    \
+         return status;\nout:\n    @give(l);\n    return status;\n}",
+    ),
+    ("@yield", "static void @yield(lock_t *l) { unlock(l); nap(); lock(l); }"),
+    ("@let_go", "static void @let_go(lock_t *l, int *held) { if (*held && choice()) { unlock(l); *held = 0; } }"),
     ("@rest", "static void @rest(int may_sleep) { if (may_sleep) nap(); }"),
 ];
 
@@ -70,7 +81,9 @@ pub fn program(seed: u64) -> String {
     let mut helpers = String::new();
     for (name, definition) in HELPERS.iter().rev() {
         if mentions(&body, name) || mentions(&helpers, name) {
-            helpers = format!("{definition}\n{helpers}");
+            // A coarse walk loses a pointer that a large callee only computes, and then gives the benefit of the doubt.
+            let bulk = if generator.rng.bool() && *name != "@lock_of" { "{ BULK" } else { "{" };
+            helpers = format!("{}\n{helpers}", definition.replacen('{', bulk, 1));
         }
     }
     let used =
@@ -155,7 +168,7 @@ impl Generator {
         let (take, give) = (format!("{take}({address});"), format!("{give}({again});"));
         let name = self.name();
 
-        let (acquire, guard) = match self.rng.u8(0..12) {
+        let (acquire, guard) = match self.rng.u8(0..16) {
             0..=1 => {
                 let (first, second) = self.related_tests();
                 (format!("if ({first}) {take}"), second.to_owned())
@@ -189,6 +202,23 @@ impl Generator {
                 let release = self.right_or_wrong(&["unlock(#);"], "unlock(&@left);").replace('#', &name);
                 return self.hold(None, acquire, release);
             }
+            9 if self.afford(1) => {
+                let release = self.right_or_wrong(&["if (#) unlock(#);"], "work();").replace('#', &name);
+                return self.hold(Some(lock), format!("lock_t *{name} = @find({address});"), release);
+            }
+            10 if self.afford(1) => {
+                let release = self.right_or_wrong(&["@drop(&#);"], "#.lock = 0; @drop(&#);").replace('#', &name);
+                return self.hold(
+                    Some(lock),
+                    format!("struct holder {name} = {{0}}; @grab(&{name}, {address});"),
+                    release,
+                );
+            }
+            11 if self.afford(2) => {
+                let guard = self.right_or_wrong(&["# >= 0", "!(# < 0)"], "# > 0");
+                (format!("int {name} = @open({address});"), guard.replace('#', &name))
+            }
+            12 if self.afford(1) => (format!("int {name} = 1; {take} @let_go({address}, &{name});"), name),
             _ => return self.hold(Some(lock), take, give),
         };
         self.hold(Some(lock), acquire, format!("if ({guard}) {give}"));
@@ -237,7 +267,10 @@ impl Generator {
         }
         match (self.rng.u8(0..3), &self.regions[..]) {
             (0, [Region { lock: Some(lock), release }]) if !release.contains("if") => {
-                self.line(format!("{release} nap(); lock({});", LOCKS[*lock][0]));
+                let address = LOCKS[*lock][0];
+                let ways = [format!("{release} nap(); lock({address});"), format!("@yield({address});")];
+                let way = self.rng.usize(0..ways.len());
+                self.line(&ways[way]);
             }
             (1, _) => {
                 let (test, _) = self.related_tests();

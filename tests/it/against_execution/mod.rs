@@ -8,10 +8,10 @@ use rayon::prelude::*;
 use std::ops::Range;
 use std::process::Command;
 
-const RULES: [&str; 3] = ["leak", "double", "sleep"];
+const RULES: [&str; 5] = ["leak", "double", "sleep", "kept", "unheld"];
 
-/// The default, and none at all, so that the walks for large code are tested too.
-const EXACT_STEPS: [&str; 2] = ["2000", "0"];
+/// With no exact steps the coarse walks go first, and with large helpers summaries stand in for them.
+const OPTIONS: [&str; 4] = ["", "--exact-steps 0", "-- -DLARGE", "--exact-steps 0 -- -DLARGE"];
 
 /// A fault that needs more passes of a loop may be found or not.
 const PASSES_THAT_ARE_CHECKED: i64 = 2;
@@ -21,6 +21,12 @@ const PRELUDE: &str = "#include \"api.h\"
 #ifndef RECORDING
 #define again(done) choice()
 #endif
+#ifdef LARGE
+#define BULK while (choice()) while (choice()) while (choice()) while (choice()) while (choice()) work();
+#else
+#define BULK
+#endif
+struct holder { lock_t *lock; };
 struct device { int id; lock_t lock; };
 enum status { OK, BUSY, GONE };
 ";
@@ -48,7 +54,7 @@ fn the_same_rules_fail() {
 struct Trial {
     seed: u64,
     rule: &'static str,
-    exact_steps: &'static str,
+    options: &'static str,
     /// The fewest passes that a failing path needs, or -1 if none fails.
     passes: i64,
     reported: bool,
@@ -62,8 +68,8 @@ impl Trial {
     fn disagreement(&self) -> Option<String> {
         let fault = if self.reported { "false alarm" } else { "missed" };
         let account = || {
-            let Self { seed, rule, exact_steps, .. } = self;
-            format!("seed {seed}, --exact-steps {exact_steps}: {fault} `{rule}`\n{}", generate::program(*seed))
+            let Self { seed, rule, options, .. } = self;
+            format!("seed {seed}, with `{options}`: {fault} `{rule}`\n{}", generate::program(*seed))
         };
         (self.fails() == Some(!self.reported)).then(account)
     }
@@ -75,6 +81,7 @@ fn run_batch(seeds: Range<u64>) -> Vec<Trial> {
     let sandbox = Sandbox::with(&[
         ("api.h", include_str!("../../cases/api.h")),
         ("locks.ctl", include_str!("../../cases/locks.ctl")),
+        ("rules.ctl", include_str!("rules.ctl")),
         ("recorder.c", include_str!("recorder.c")),
         ("random.c", &source),
     ]);
@@ -86,12 +93,11 @@ fn run_batch(seeds: Range<u64>) -> Vec<Trial> {
     let recorded = Run::of(&mut Command::new(sandbox.path("recorder"))).exits(0).stdout;
     assert_eq!(recorded.lines().count(), seeds.count());
 
-    EXACT_STEPS.into_iter().flat_map(|steps| compare(&sandbox, &source, &recorded, steps)).collect()
+    OPTIONS.into_iter().flat_map(|options| compare(&sandbox, &source, &recorded, options)).collect()
 }
 
-fn compare(sandbox: &Sandbox, source: &str, recorded: &str, exact_steps: &'static str) -> Vec<Trial> {
-    let report =
-        sandbox.run(["locks.ctl", "random.c", "--format", "json", "-j", "1", "--exact-steps", exact_steps]).json();
+fn compare(sandbox: &Sandbox, source: &str, recorded: &str, options: &'static str) -> Vec<Trial> {
+    let report = sandbox.run(format!("rules.ctl random.c --format json -j 1 {options}").split_whitespace()).json();
     assert_eq!(report["summary"]["files_with_errors"], 0, "{}", report["errors"]);
     if let Some(root) = list(&report, "inconclusive").first() {
         let line = source.lines().nth(root["line"].as_u64().expect("a line") as usize - 1);
@@ -105,7 +111,7 @@ fn compare(sandbox: &Sandbox, source: &str, recorded: &str, exact_steps: &'stati
         for (rule, &passes) in RULES.into_iter().zip(&numbers[1..]) {
             let mut findings = list(&report, "findings").iter();
             let reported = findings.any(|found| found["rule"] == rule && text(found, "function").starts_with(&prefix));
-            trials.push(Trial { seed, rule, exact_steps, passes, reported });
+            trials.push(Trial { seed, rule, options, passes, reported });
         }
     }
     trials

@@ -1,22 +1,24 @@
-/* Runs every path of each program that is linked with it, and records which rules of locks.ctl fail.
+/* Runs every path of each program that is linked with it, and records which rules of rules.ctl fail.
  *
- * It prints one line a program: its id, then for leak, double and sleep the fewest passes of a loop that a failing
- * path needs, or -1 if no path fails. */
+ * It prints one line a program: its id, then for each rule the fewest passes of a loop that a failing path needs,
+ * or -1 if no path fails. */
 #include "api.h"
 #include <limits.h>
 #include <setjmp.h>
 #include <stdio.h>
 #include <stdlib.h>
 
-enum { MOST_PASSES = 4, MOST_DECISIONS = 256, MOST_LOCKS = 16 };
-enum rule { LEAK, DOUBLE, SLEEP, RULES };
+enum { MOST_PASSES = 4, MOST_DECISIONS = 256, MOST_LOCKS = 64 };
+enum rule { LEAK, DOUBLE, SLEEP, KEPT, UNHELD, RULES };
 
 extern const struct program { long id; void (*run)(void); } programs[];
 
 static struct { int taken, arms; } decisions[MOST_DECISIONS];
 static int decided, known;
 static lock_t *held[MOST_LOCKS];
-static int holding, passes, fewest[RULES];
+/* The same, but with an entry for each time that a lock was taken. */
+static lock_t *open[MOST_LOCKS];
+static int holding, opened, passes, fewest[RULES];
 static jmp_buf halt;
 
 /* Replays the next decision, or makes a new one. */
@@ -38,19 +40,20 @@ static void fail(enum rule rule) {
     if (passes < fewest[rule]) fewest[rule] = passes;
 }
 
-static int find(lock_t *l) {
+static int find(lock_t **locks, int count, lock_t *l) {
     int at = 0;
-    while (at < holding && held[at] != l) at++;
+    while (at < count && locks[at] != l) at++;
     return at;
 }
 
 static void take(lock_t *l) {
-    if (holding == MOST_LOCKS) abort();
-    if (find(l) == holding) held[holding++] = l;
+    if (opened == MOST_LOCKS) abort();
+    if (find(held, holding, l) == holding) held[holding++] = l;
+    open[opened++] = l;
 }
 
 void lock(lock_t *l) {
-    if (find(l) < holding) fail(DOUBLE);
+    if (find(held, holding, l) < holding) fail(DOUBLE);
     take(l);
 }
 
@@ -61,8 +64,11 @@ int try_lock(lock_t *l) {
 }
 
 void unlock(lock_t *l) {
-    int at = find(l);
+    int at = find(held, holding, l);
     if (at < holding) held[at] = held[--holding];
+    at = find(open, opened, l);
+    if (at < opened) open[at] = open[--opened];
+    else fail(UNHELD);
 }
 
 void nap(void) {
@@ -82,10 +88,11 @@ int again(int done) {
 }
 
 static void run_path(void (*run)(void)) {
-    decided = holding = passes = 0;
+    decided = holding = opened = passes = 0;
     if (setjmp(halt)) return;
     run();
     if (holding) fail(LEAK);
+    if (opened) fail(KEPT);
 }
 
 int main(void) {

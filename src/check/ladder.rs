@@ -23,6 +23,8 @@ pub struct Ladder<'p> {
     glance: Engine<'p>,
     /// Those that can only show the rule to hold, coarsest first. There are none where more NESTs could make it hold.
     coarse: Vec<Arc<Engine<'p>>>,
+    /// Likewise, to settle callers for the lenient one, or to stand in for it.
+    lenient_coarse: Vec<Arc<Engine<'p>>>,
     local: Engine<'p>,
     lenient: Engine<'p>,
     second_opinion: Engine<'p>,
@@ -54,15 +56,17 @@ impl<'p> Ladder<'p> {
         let engine = |precision, budget| Engine::new(plan.clone(), precision, settings.unroll, budget);
         let is_monotone = rule.mode == Mode::Require && plan.automaton.is_universal();
         let scout = Arc::new(engine(Precision::Objects, settings.budget / SHARE));
-        let flags = Arc::new(engine(Precision::Flags, settings.budget / SHARE).with_scout(scout.clone()));
+        let flags = || engine(Precision::Flags, settings.budget / SHARE);
+        let coarse = |flags| if is_monotone { vec![scout.clone(), Arc::new(flags)] } else { Vec::new() };
         let roots = plan.roots();
         Ok(Self {
             glance: engine(Precision::Exact, settings.budget.min(settings.exact_steps)).thorough(),
-            coarse: if is_monotone { vec![scout.clone(), flags] } else { Vec::new() },
+            coarse: coarse(flags().with_scout(scout.clone())),
+            lenient_coarse: coarse(flags().lenient()),
             local: engine(Precision::Local, settings.budget / if is_monotone { 4 } else { 1 })
                 .with_scout(scout.clone()),
             lenient: engine(Precision::Local, settings.budget).lenient(),
-            second_opinion: engine(Precision::Exact, settings.budget / SHARE).with_scout(scout),
+            second_opinion: engine(Precision::Exact, settings.budget / SHARE).with_scout(scout.clone()),
             exact: engine(Precision::Exact, settings.budget),
             peers: Peers::new(&plan, &roots),
             roots,
@@ -166,7 +170,7 @@ impl<'p> Ladder<'p> {
         if coarse.is_empty() || matches!(strict, Opinion::Holds { .. }) {
             return strict;
         }
-        match (opinion(&self.lenient, coarse, root), strict) {
+        match (opinion(&self.lenient, &self.lenient_coarse, root), strict) {
             (Opinion::None(_), strict) => strict,
             (Opinion::Fails(lenient), Opinion::Fails(strict)) => {
                 let (choices, is_complete) = (lenient.decider.budget.choices, lenient.is_complete());

@@ -34,12 +34,11 @@ impl Walker<'_> {
         self.room.space.binary(op, &left, &right, scalar)
     }
 
-    /// What stands for the `value` of `pointer` in a test for null. One that is counted from another, as by
-    /// `container_of`, is not null.
+    /// What stands for the `value` of `pointer` in a test for null.
     pub(super) fn for_null_test(&mut self, frame: &Frame<'_>, pointer: &Expr, value: &Value) -> Value {
-        let stand_in = |term: &Term| match term.kind() {
-            Kind::Sum(parts, _) if parts.iter().any(|(_, factor)| *factor == 1) => Guarded::One(Term::int(1)),
-            _ => self
+        let stand_in = |term: &Term| match term.is_counted_from_another() {
+            true => Guarded::One(Term::int(1)),
+            false => self
                 .is_in_table(frame.id, pointer, term)
                 .map_or_else(|| Guarded::One(term.clone()), |set| Value::truth(&set).terms),
         };

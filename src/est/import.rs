@@ -5,7 +5,8 @@ use super::state::State;
 use super::walk::{Frame, Walker};
 use super::{Effect, Ending, Outcome};
 use crate::bdd::Set;
-use crate::values::{Cell, Guarded, Input, Kind, Memory, Term, Value};
+use crate::ir::Scalar;
+use crate::values::{Cell, Guarded, Input, Kind, Memory, Term, Test, Value};
 use rustc_hash::FxHashMap;
 
 /// With this many combinations of answers, further questions that depend on the path are answered with no.
@@ -104,7 +105,11 @@ impl<'a> Walker<'a> {
     fn import_one(&mut self, with: &mut Substitution<'_, 'a>, Outcome { effect, when }: &Outcome) -> Imported {
         let when = when.compose(|test| {
             let value = self.substitute(with, test.term());
-            value.terms.test(|term| self.room.space.holds(&test.of(term.clone())))
+            let is_null_test = matches!(test, Test::Equals(_, 0)) && is_pointer(with.call, test.term());
+            value.terms.test(|term| match is_null_test && term.is_counted_from_another() {
+                true => Set::NONE,
+                false => self.room.space.holds(&test.of(term.clone())),
+            })
         });
         let mut term = |term: &Term| self.substitute(with, term);
         let binding: Vec<_> =
@@ -163,5 +168,14 @@ impl<'a> Walker<'a> {
         };
         with.known.insert(term.clone(), value.clone());
         value
+    }
+}
+
+/// Whether a term of the callee is a pointer that it has read, or has been handed by `call`.
+fn is_pointer(call: &Invocation<'_>, term: &Term) -> bool {
+    match *term.kind() {
+        Kind::Initial(_, scalar, _) => scalar == Scalar::Pointer,
+        Kind::Input(Input::Argument(index), _) => call.call.args.get(index).is_some_and(|arg| arg.value.is_pointer()),
+        _ => false,
     }
 }

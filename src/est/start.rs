@@ -10,7 +10,7 @@ use super::watch::Past;
 use super::{Effect, Ending, Engine, Exhausted, Open, Purpose, Room, Start, Walk, Watch};
 use crate::bdd::Set;
 use crate::ctl::{Goal, Letter, Truth};
-use crate::ir::{Expr, Scalar, Terminator};
+use crate::ir::{Scalar, Terminator};
 use crate::plan::{Demand, Key, Precision, Root, input_locals};
 use crate::program::{Class, FunctionId, Site};
 use crate::spec::{ArgumentPattern, Atom, CallPattern, Variable};
@@ -284,14 +284,8 @@ impl<'a> Walker<'a> {
     }
 
     fn returns_pointer(&self, function: FunctionId) -> bool {
-        let is_pointer = |value: &Expr| {
-            matches!(
-                value,
-                Expr::Load { scalar: Scalar::Pointer, .. } | Expr::Field { .. } | Expr::Index { .. } | Expr::Global(_)
-            )
-        };
         let mut ends = self.program.function(function).blocks.iter().map(|block| &block.end);
-        ends.any(|end| matches!(end, Terminator::Return { value: Some(value), .. } if is_pointer(value)))
+        ends.any(|end| matches!(end, Terminator::Return { value: Some(value), .. } if value.is_pointer()))
     }
 
     fn run_start(mut self, start: Start<'a>, watch: Watch, effects: bool) -> Step<Run> {

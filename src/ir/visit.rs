@@ -1,6 +1,6 @@
 //! Traversals of the IR that several stages need.
 
-use super::{Block, BlockId, Call, Callee, Destination, Expr, Instr, LocalId, Terminator};
+use super::{Block, BlockId, Call, Callee, Destination, Expr, Instr, LocalId, Scalar, Terminator};
 use smallvec::SmallVec;
 
 /// The shared and the mutable traversal differ in nothing but the kind of reference.
@@ -79,6 +79,14 @@ impl Expr {
             expr = base;
         }
         expr
+    }
+
+    /// Whether its value is the address of data.
+    pub fn is_pointer(&self) -> bool {
+        match self {
+            Expr::Load { scalar, .. } | Expr::Convert { to: scalar, .. } => *scalar == Scalar::Pointer,
+            _ => matches!(self, Expr::Global(_) | Expr::Local(_) | Expr::Field { .. } | Expr::Index { .. }),
+        }
     }
 
     /// The local whose value this is.

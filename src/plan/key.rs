@@ -179,11 +179,8 @@ impl Plan<'_> {
     pub(super) fn binds_integer(&self, site: Site) -> bool {
         let (function, call) = (self.program.function(site.function), self.program.call(site));
         let is_pointer = |pattern: &CallPattern, variable| match operand(pattern, call, variable) {
-            Some(Expr::Load { scalar, .. } | Expr::Convert { to: scalar, .. }) => *scalar == Scalar::Pointer,
-            Some(expr) => {
-                matches!(expr, Expr::Global(_) | Expr::Field { .. } | Expr::Index { .. } | Expr::Local(_))
-                    && !call.args.iter().any(|arg| matches!(arg.passing, Passing::Copy(_)))
-            }
+            Some(expr @ (Expr::Load { .. } | Expr::Convert { .. })) => expr.is_pointer(),
+            Some(expr) => expr.is_pointer() && !call.args.iter().any(|arg| matches!(arg.passing, Passing::Copy(_))),
             None => call.result_local().is_some_and(|own| function.locals[own.index()].scalar == Some(Scalar::Pointer)),
         };
         let variables = || (0..self.rule.variables.len()).map(Variable);

@@ -221,6 +221,11 @@ impl Term {
             || self.kind().children().any(Term::is_behind_null)
     }
 
+    /// Whether a pointer is counted from another, as by an index or `container_of`. It is then not null.
+    pub fn is_counted_from_another(&self) -> bool {
+        matches!(self.kind(), Kind::Sum(parts, _) if parts.iter().any(|(_, factor)| *factor == 1))
+    }
+
     /// Whether any part of it arose at one of these points.
     pub fn mentions(&self, ids: &[Id]) -> bool {
         self.kind().own_id().is_some_and(|id| ids.contains(&id))

@@ -9,7 +9,7 @@ use crate::ctl::{Fork, Truth, Truths};
 use crate::est::{Effect, Ending, Engine, Exhausted, Outcome, Start, Walked, Watch};
 use crate::ir::{BlockId, Role};
 use crate::plan::{HORIZON, Key, Precision, Root};
-use crate::program::{FunctionId, Site};
+use crate::program::{FunctionId, Program, Site};
 use crate::spec::Mode;
 
 use rustc_hash::FxHashMap;
@@ -37,8 +37,8 @@ pub(super) struct Decider<'e> {
     pub engine: &'e Engine<'e>,
     pub budget: Budget<'e>,
     pub nodes: Vec<Node>,
-    /// Why a walk in a caller gave up. Without a failure elsewhere, the root is inconclusive.
-    pub trouble: Option<Exhausted>,
+    /// The first walk in a caller that gave up. Without a failure elsewhere, the root is inconclusive.
+    pub trouble: Option<Trouble>,
     /// The steps that are left for explaining what happens beyond where a finding stands.
     pub spare_steps: u64,
     /// Whether the path ends where the root's function does.
@@ -51,6 +51,14 @@ pub(super) struct Decider<'e> {
     depth: u8,
     walks: u32,
     probes: u32,
+}
+
+/// Why a root has no verdict.
+#[derive(Clone, Copy)]
+pub(super) struct Trouble {
+    pub exhausted: Exhausted,
+    /// The function above the root's in which the search gave up.
+    pub caller: Option<FunctionId>,
 }
 
 /// One walk: the ways in which it ends.
@@ -82,6 +90,19 @@ pub(super) struct Node {
     pub is_cut: bool,
     /// Whether it comes about only because of what a caller passes.
     pub needs_caller: bool,
+}
+
+impl Trouble {
+    pub fn in_words(self, program: &Program) -> String {
+        let place = self.caller.map(|caller| format!("in the caller `{}`, ", program.function_name(caller)));
+        format!("{}{}", place.unwrap_or_default(), self.exhausted)
+    }
+}
+
+impl From<Exhausted> for Trouble {
+    fn from(exhausted: Exhausted) -> Self {
+        Self { exhausted, caller: None }
+    }
 }
 
 impl<'e> Decider<'e> {
@@ -335,7 +356,8 @@ impl<'e> Decider<'e> {
                 }
                 Err(Exhausted::Steps) if nothing_helps() => node.is_cut = true,
                 Err(exhausted) => {
-                    (arrived, self.trouble) = (true, self.trouble.or(Some(exhausted)));
+                    (arrived, self.trouble) =
+                        (true, self.trouble.or(Some(Trouble { exhausted, caller: Some(site.function) })));
                     add(Futures::from([fork.asked.excused()]));
                 }
             }

@@ -1,7 +1,7 @@
 //! Makes [`Finding`]s of blamed failures: one for each rule, place and object.
 
 use super::blame::Blame;
-use super::decide::Decider;
+use super::decide::{Decider, Trouble};
 use super::trace::erased;
 use super::{Branch, Counterexample, Finding, Location, explain, location, place_of};
 use crate::est::{Engine, Exhausted};
@@ -28,7 +28,7 @@ pub(super) struct Violation {
 pub(super) struct Verdict {
     pub violations: Vec<Violation>,
     /// Why there may be violations at other places.
-    pub trouble: Option<Exhausted>,
+    pub trouble: Option<Trouble>,
     /// The number of choices that it covers.
     pub choices: usize,
 }
@@ -82,7 +82,9 @@ pub(super) fn of_root(decider: &mut Decider<'_>, root: Root, blames: Vec<Blame>,
         violations.is_empty()
             || exhausted != Exhausted::Unconfirmed && violations.iter().all(|own| own.moves.last().copied() != place)
     };
-    let trouble = unexplained.into_iter().find(is_lost).map(|(_, exhausted)| exhausted).or(unwalked);
+    let lost = unexplained.into_iter().find(is_lost);
+    let trouble =
+        lost.map(|(place, exhausted)| Trouble { exhausted, caller: place.map(|site| site.function) }).or(unwalked);
     Verdict { violations, trouble, choices: decider.budget.choices }
 }
 

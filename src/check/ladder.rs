@@ -4,11 +4,11 @@
 //! also holds when they are related. So coarse walks go first, and only what fails there is looked at more closely.
 
 use super::blame::{self, Blame};
-use super::decide::Decider;
+use super::decide::{Decider, Trouble};
 use super::findings::{self, Verdict};
 use super::peers::Peers;
 use super::{Settings, UnknownConstant};
-use crate::est::{Engine, Exhausted};
+use crate::est::Engine;
 use crate::plan::{Plan, Precision, Root};
 use crate::program::{FunctionId, Program};
 use crate::spec::{Mode, Rule};
@@ -37,7 +37,7 @@ pub struct Ladder<'p> {
 enum Opinion<'e> {
     Holds { choices: usize },
     Fails(Box<Failure<'e>>),
-    None(Exhausted),
+    None(Trouble),
 }
 
 /// A search in which a root fails.
@@ -92,7 +92,7 @@ impl<'p> Ladder<'p> {
     pub(super) fn check(&self, root: Root, premise: Option<&Ladder<'_>>, wanted: usize) -> Verdict {
         let (failure, fallback) = match self.decide(root) {
             (Opinion::Holds { choices }, _) => return Verdict { choices, ..Verdict::default() },
-            (Opinion::None(exhausted), _) => return Verdict { trouble: Some(exhausted), ..Verdict::default() },
+            (Opinion::None(trouble), _) => return Verdict { trouble: Some(trouble), ..Verdict::default() },
             (Opinion::Fails(failure), fallback) => (failure, fallback),
         };
         // A premise with no verdict exempts nothing.
@@ -203,12 +203,12 @@ fn opinion<'e>(engine: &'e Engine<'e>, coarse: &'e [Arc<Engine<'e>>], root: Root
             trouble.map_or(Opinion::Holds { choices: decider.budget.choices }, Opinion::None)
         }
         Ok((blames, _)) => Opinion::Fails(Box::new(Failure { decider, blames })),
-        Err(exhausted) => Opinion::None(exhausted),
+        Err(exhausted) => Opinion::None(exhausted.into()),
     };
     let verdict = match &opinion {
         Opinion::Holds { .. } => "holds".into(),
         Opinion::Fails(..) => "fails".into(),
-        Opinion::None(exhausted) => exhausted.to_string(),
+        Opinion::None(trouble) => trouble.in_words(engine.plan.program),
     };
     log::debug!("{:?} within {} steps: {verdict}", engine.precision, engine.budget);
     opinion

@@ -115,13 +115,13 @@ pub fn run(program: &Program, rules: &[Rule], settings: &Settings) -> Result<Res
             match verdict.trouble {
                 None if verdict.violations.is_empty() => stats.held += 1,
                 None => stats.violated += 1,
-                Some(reason) => {
+                Some(trouble) => {
                     stats.inconclusive += 1;
                     let location = location(program, place_of(program, root));
                     results.inconclusive.push(Inconclusive {
                         rule: rule.name.clone(),
                         location,
-                        reason: reason.to_string(),
+                        reason: trouble.in_words(program),
                     });
                 }
             }

@@ -67,8 +67,10 @@ pub(super) fn walk(engine: &Engine<'_>, room: Room<'_>, start: Start<'_>, key: K
 impl<'a> Walker<'a> {
     pub fn is_start(&self, site: Site) -> bool {
         let Some(start) = self.start.and_then(Start::site).filter(|_| self.calls.is_empty()) else { return false };
-        let is_peer =
-            |first| self.program.lies_between(site, first, start) && self.plan.lone_root_key(site) == Some(self.key);
+        let is_peer = |first| {
+            self.program.lies_between(site, first, start)
+                && self.plan.lone_root_key(site).map(Key::without_family) == Some(self.key)
+        };
         site == start || self.first_peer.is_some_and(is_peer)
     }
 

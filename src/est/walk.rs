@@ -111,7 +111,7 @@ impl<'a> Walker<'a> {
             unpaid: 0,
             room,
             start,
-            key,
+            key: if engine.precision == Precision::Exact { key.without_family() } else { key },
             defers: true,
             is_nearby: purpose == Purpose::Nearby,
             first_peer: if let Purpose::Together(first) = purpose { Some(first) } else { None },

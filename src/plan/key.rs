@@ -2,7 +2,7 @@
 
 use super::{Plan, operand};
 use crate::ir::{Call, Callee, Destination, Expr, Function, Instr, LocalId, Passing, Scalar, SymbolId, Terminator};
-use crate::program::{Class, FunctionId, Program, Site};
+use crate::program::{Class, Family, FunctionId, Program, Site};
 use crate::spec::{CallPattern, Variable};
 use crate::values::Input;
 
@@ -17,9 +17,9 @@ pub enum Key {
     /// It is what the caller passes.
     Input(Input),
     /// It is what a field holds, in an object that the caller passes.
-    Member(Input, Class),
-    /// It is what some pointer holds.
-    Held,
+    Member(Input, Class, Family),
+    /// It is what some pointer holds, which may be known to be one of a family.
+    Held(Option<Family>),
     /// It is a field or a global.
     Address(Address),
 }
@@ -77,7 +77,7 @@ impl Key {
                 address => address
                     .local()
                     .and_then(|local| Key::of_result(program, function, local, depth))
-                    .unwrap_or(Key::Held),
+                    .unwrap_or_else(|| Key::Held(program.family(program.class_at(function, address)))),
             };
         }
         let moves_back =
@@ -96,10 +96,10 @@ impl Key {
 
     /// The key of a callee, as its caller at `site` sees it.
     pub fn at_caller(self, program: &Program, site: Site) -> Key {
-        let (Key::Input(wanted) | Key::Member(wanted, _)) = self else { return self };
+        let (Key::Input(wanted) | Key::Member(wanted, ..)) = self else { return self };
         match (self, input_exprs(program.call(site)).find(|&(input, _)| input == wanted)) {
             (_, None) => Key::Any,
-            (Key::Member(_, class), Some((_, object))) => Key::member(program, site.function, object, class),
+            (Key::Member(_, class, _), Some((_, object))) => Key::member(program, site.function, object, class),
             (_, Some((_, expr))) => Key::of(program, site.function, expr),
         }
     }
@@ -108,16 +108,22 @@ impl Key {
     pub fn portable(self) -> Key {
         match self {
             Key::Input(_) => Key::Any,
-            Key::Member(..) => Key::Held,
+            Key::Member(.., family) => Key::Held(Some(family)),
             other => other,
         }
+    }
+
+    /// The key for a walk that looks for the object in every pointer.
+    pub fn without_family(self) -> Key {
+        if let Key::Held(_) = self.portable() { Key::Held(None) } else { self }
     }
 
     /// Whether both can name one object.
     pub fn may_equal(self, other: Key) -> bool {
         match (self.portable(), other.portable()) {
             (Key::Address(a), Key::Address(b)) => a.fixed.zip(b.fixed).map_or(a.class == b.class, |(a, b)| a == b),
-            (Key::Address(address), Key::Held) | (Key::Held, Key::Address(address)) => address.leaks,
+            (Key::Address(address), Key::Held(_)) | (Key::Held(_), Key::Address(address)) => address.leaks,
+            (Key::Held(Some(a)), Key::Held(Some(b))) => a == b,
             _ => true,
         }
     }
@@ -125,10 +131,11 @@ impl Key {
     /// The key of the pointer in a field of `object`. A scope guard keeps the one that it was made with.
     fn member(program: &Program, function: FunctionId, object: &Expr, class: Class) -> Key {
         let object = program.flow(function).resolve(program.function(function), object);
-        if let Some(input) = input_of(program, function, object) {
-            return Key::Member(input, class);
+        let (family, held) = (program.family(class), Key::Held(program.family(class)));
+        if let Some((input, family)) = input_of(program, function, object).zip(family) {
+            return Key::Member(input, class, family);
         }
-        let Some(local) = object.local() else { return Key::Held };
+        let Some(local) = object.local() else { return held };
 
         let mut keys: Vec<Key> = Vec::new();
         if !program.effects(function).writes.contains(class.0) {
@@ -152,13 +159,13 @@ impl Key {
                 }
             }
         }
-        keys.into_iter().reduce(|a, b| if a == b { a } else { Key::Held }).unwrap_or(Key::Held)
+        keys.into_iter().reduce(|a, b| if a == b { a } else { held }).unwrap_or(held)
     }
 
     /// The key of `expr`, without looking into other objects.
     fn direct(program: &Program, function: FunctionId, expr: &Expr) -> Key {
         match program.flow(function).resolve(program.function(function), expr) {
-            Expr::Load { address, .. } if address.local().is_none() => Key::Held,
+            Expr::Load { address, .. } if address.local().is_none() => Key::Held(None),
             expr => Key::of(program, function, expr),
         }
     }

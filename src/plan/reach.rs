@@ -40,14 +40,17 @@ pub(super) struct Reach {
     relative: Vec<Key>,
     /// The classes of the fields and globals.
     classes: ClassSet,
+    /// The families of the pointers.
+    families: ClassSet,
     /// The distance of the nearest key of each [`Sort`].
-    distances: [Option<u8>; 4],
+    distances: [Option<u8>; 5],
 }
 
 /// The keys that a pointer may be equal to.
 enum Sort {
     Any,
     Held,
+    HeldInFamily,
     LeakingAddress,
     Address,
 }
@@ -70,13 +73,14 @@ impl Plan<'_> {
         };
         let by_address = match key.portable() {
             Key::Address(address) => reach.classes.contains(address.class.0),
-            Key::Held => is_near(Sort::LeakingAddress),
+            Key::Held(_) => is_near(Sort::LeakingAddress),
             _ => is_near(Sort::Address),
         };
+        let is_in_family = !matches!(key.portable(), Key::Held(Some(family)) if !reach.families.contains(family.0));
         reach.objectless
             || by_address
             || is_near(Sort::Any)
-            || is_near(Sort::Held) && key.may_equal(Key::Held)
+            || (is_near(Sort::Held) || is_near(Sort::HeldInFamily) && is_in_family) && key.may_equal(Key::Held(None))
             || reach.relative.iter().any(|own| own.at_caller(self.program, site).may_equal(key))
     }
 
@@ -104,7 +108,11 @@ impl Reach {
         match key {
             None => self.objectless = true,
             Some(Key::Any) => self.distances[Sort::Any as usize] = Some(0),
-            Some(Key::Held) => self.distances[Sort::Held as usize] = Some(0),
+            Some(Key::Held(None)) => self.distances[Sort::Held as usize] = Some(0),
+            Some(Key::Held(Some(family))) => {
+                self.families.insert(family.0);
+                self.distances[Sort::HeldInFamily as usize] = Some(0);
+            }
             Some(Key::Address(address)) => {
                 self.classes.insert(address.class.0);
                 self.distances[Sort::Address as usize] = Some(0);
@@ -118,7 +126,8 @@ impl Reach {
 
     /// Adds what a callee reaches, and tells whether anything was new.
     fn add_callee(&mut self, plan: &Plan<'_>, site: Site, callee: &Reach) -> bool {
-        let measure = |own: &Reach| (own.objectless, own.relative.len(), own.classes.len(), own.distances);
+        let measure =
+            |own: &Reach| (own.objectless, own.relative.len(), own.classes.len(), own.families.len(), own.distances);
         let before = measure(self);
         let step = if matches!(plan.program.call(site).callee, Callee::Direct(_)) { 1 } else { 2 };
         let nearer = |own: Option<u8>, theirs: Option<u8>| {
@@ -127,6 +136,7 @@ impl Reach {
         self.distances.iter_mut().zip(callee.distances).for_each(|(own, theirs)| *own = nearer(*own, theirs));
         self.objectless |= callee.objectless;
         self.classes |= &callee.classes;
+        self.families |= &callee.families;
         callee.relative.iter().for_each(|key| self.add(Some(key.at_caller(plan.program, site))));
         measure(self) != before
     }

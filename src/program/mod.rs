@@ -5,6 +5,7 @@
 mod classes;
 mod dereferences;
 mod effects;
+mod families;
 mod flow;
 mod graph;
 mod leaks;
@@ -15,6 +16,7 @@ mod pointers;
 mod results;
 
 pub use effects::Effects;
+pub use families::Family;
 pub use flow::{Flow, Loop, Use};
 pub use graph::{Table, Target};
 pub use link::Linker;
@@ -25,6 +27,7 @@ use crate::ir::{self, BlockId, Call, Callee, Function, Place, Signature, SymbolI
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use std::collections::BTreeSet;
+use std::sync::OnceLock;
 
 /// All checked code.
 #[derive(Default)]
@@ -58,6 +61,7 @@ pub struct Program {
     memory: memory::Layout,
     graph: graph::CallGraph,
     effects: Vec<Effects>,
+    families: OnceLock<families::Families>,
 }
 
 /// An index into [`Program::functions`].

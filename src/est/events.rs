@@ -145,7 +145,7 @@ impl<'a> Walker<'a> {
             return Set::ALL;
         }
         let known = self.room.space.must_be_zero(&difference);
-        self.is_unsure |= self.is_nearby && plausible;
+        self.is_unsure |= self.is_nearby && plausible && !(lenient && self.plan.is_monotone_in_pairs);
         if !(self.defers && plausible && self.caller_may_equate(&value, &bound)) {
             self.is_unsure |= self.engine.is_thorough && plausible && lenient && value.size() > DEFERRED_SIZE;
             return known;

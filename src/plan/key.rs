@@ -84,11 +84,20 @@ impl Key {
             matches!(expr, Expr::Index { stride, index, .. } if *stride <= 1 || matches!(**index, Expr::Int(..0)));
         match program.class_at(function, expr) {
             // Byte arithmetic can leave the field that it starts from.
-            class if class == Class::INDIRECT || moves_back => Key::Any,
+            _ if moves_back => Key::Any,
+            // An element of an array that a field points to is, to others, as good as that pointer.
+            Class::INDIRECT => match expr {
+                Expr::Index { base, .. } => match Key::within(program, function, base, depth).portable() {
+                    held @ Key::Held(Some(_)) => held,
+                    _ => Key::Any,
+                },
+                _ => Key::Any,
+            },
             class => {
                 let (class, fixed) = (program.address_class(class), fixed_address(expr));
                 // A cast turns a pointer to an object into one to its first member.
-                let is_first = fixed.is_none() && !matches!(expr, Expr::Field { offset: 1.., .. });
+                let is_first =
+                    !matches!(expr.base(), Expr::Global(_)) && !matches!(expr, Expr::Field { offset: 1.., .. });
                 Key::Address(Address { class, fixed, leaks: is_first || program.leaks.addresses.contains(class.0) })
             }
         }

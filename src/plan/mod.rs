@@ -51,6 +51,8 @@ pub struct Plan<'p> {
     nameless: Letter,
     /// Whether the rule watches no calls but those of its pairs.
     pub counts_pairs: bool,
+    /// Whether a call that helps the formula cannot hurt it by opening a pair.
+    pub is_monotone_in_pairs: bool,
     /// Whether the rule looks forwards, and holds if nothing more happens.
     pub only_forbids: bool,
     /// Whether a root binds something other than a pointer, such as a descriptor.
@@ -115,6 +117,7 @@ impl<'p> Plan<'p> {
             by_pointer: FxHashMap::default(),
             nameless: atoms.filter(|&atom| is_nameless(&automaton.atoms[atom])).collect(),
             counts_pairs: false,
+            is_monotone_in_pairs: false,
             only_forbids: false,
             has_integer_objects: false,
             balances: FxHashMap::default(),
@@ -128,6 +131,9 @@ impl<'p> Plan<'p> {
         plan.match_names();
         let paired = plan.paired_atoms();
         plan.counts_pairs = plan.nesting.is_some() && (0..watched_atoms).all(|atom| paired.contains(&atom));
+        let deepening = plan.nesting.map(|(open, close)| if plan.looks_back() { close } else { open });
+        let mut deepening = deepening.into_iter().flat_map(|node| plan.automaton.literals(node));
+        plan.is_monotone_in_pairs = deepening.all(|(atom, _)| !plan.helpful[atom]);
         let at_root = Goal(vec![plan.automaton.unfold(formula, &[])]);
         plan.only_forbids = !plan.looks_back() && plan.automaton.at_end(&at_root)[0] == Truth::Holds;
         plan.events = reach::events(&plan);

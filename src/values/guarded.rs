@@ -1,6 +1,7 @@
 //! [`Guarded`]: a few alternatives, each with the set of NESTs in which it applies.
 
 use crate::bdd::{Path, Set};
+use smallvec::{SmallVec, smallvec};
 use std::rc::Rc;
 
 /// The guards are disjoint, and together cover the path on which the thing is used. Elsewhere they mean nothing.
@@ -105,13 +106,16 @@ impl<T: Clone + PartialEq> Guarded<T> {
 
 impl<T: Clone + PartialEq> FromIterator<(Set, T)> for Guarded<T> {
     fn from_iter<I: IntoIterator<Item = (Set, T)>>(alternatives: I) -> Self {
-        let mut all: Vec<(Set, T)> = Vec::new();
+        let mut all: Vec<(SmallVec<[Set; 1]>, T)> = Vec::new();
         for (guard, item) in alternatives.into_iter().filter(|(guard, _)| !guard.is_none()) {
             match all.iter_mut().find(|(_, known)| *known == item) {
-                Some((known, _)) => *known = known.or(&guard),
-                None => all.push((guard, item)),
+                Some((guards, _)) => guards.push(guard),
+                None => all.push((smallvec![guard], item)),
             }
         }
-        if all.len() == 1 { Guarded::One(all.swap_remove(0).1) } else { Guarded::Many(all.into()) }
+        if all.len() == 1 {
+            return Guarded::One(all.swap_remove(0).1);
+        }
+        Guarded::Many(all.into_iter().map(|(guards, item)| (Set::any(&guards), item)).collect())
     }
 }

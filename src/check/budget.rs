@@ -71,6 +71,13 @@ impl<'e> Budget<'e> {
                     return Ok(walk);
                 }
             }
+            // From the call on, there are no earlier passes and other objects to tell apart.
+            if self.engine.precision == Precision::Local {
+                let walk = self.walk(self.engine, start, key, Purpose::Nearby, self.steps / 4);
+                if let Some(walk) = walk.ok().filter(|walk| walk.is_met(&self.engine.plan, site.function)) {
+                    return Ok(walk);
+                }
+            }
             self.unsettled.insert(site);
         }
         if is_distant && self.engine.precision == Precision::Local {

@@ -123,6 +123,16 @@ pub(super) fn explain(
     if ways.is_empty() { Err(trouble.unwrap_or(Exhausted::Unconfirmed)) } else { Ok(ways) }
 }
 
+/// Whether the whole tree of a root, with every choice kept, has no failure. The one that the search saw then came of
+/// merging states.
+pub(super) fn refutes(decider: &mut Decider<'_>, root: Root) -> bool {
+    let room = (FUEL, decider.engine.budget / 2);
+    let is_clean = |explainer: &Explainer<'_, '_>, tree: &Branching| {
+        explainer.decider.trouble.is_none() && tree.with(|truth| explainer.decider.is_bad(truth)).is_none()
+    };
+    decider.trouble.is_none() && attempt(decider, root, &Blame::default(), Extent::Tree, room, is_clean) == Ok(true)
+}
+
 /// Unfolds the whole tree of a root, and lets `read` look at it while its BDDs exist.
 pub fn with_tree<T>(engine: &Engine<'_>, root: Root, read: impl FnOnce(&Branching) -> T) -> Result<T, Exhausted> {
     let mut decider = Decider::new(engine, &[]);

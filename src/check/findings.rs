@@ -78,6 +78,9 @@ pub(super) fn of_root(decider: &mut Decider<'_>, root: Root, blames: Vec<Blame>,
             *count += 1;
         }
     }
+    if violations.is_empty() && explain::refutes(decider, root) {
+        return Verdict { choices: decider.budget.choices, ..Verdict::default() };
+    }
     let is_lost = |&(place, exhausted): &(Option<Site>, Exhausted)| {
         violations.is_empty()
             || exhausted != Exhausted::Unconfirmed && violations.iter().all(|own| own.moves.last().copied() != place)

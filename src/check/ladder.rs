@@ -102,7 +102,7 @@ impl<'p> Ladder<'p> {
         let explain =
             |Failure { mut decider, blames }: Failure<'_>| findings::of_root(&mut decider, root, blames, wanted);
         match (explain(*failure), fallback) {
-            (verdict, Some(coarser)) if verdict.violations.is_empty() => explain(*coarser),
+            (verdict, Some(coarser)) if verdict.violations.is_empty() && verdict.trouble.is_some() => explain(*coarser),
             (verdict, Some(coarser)) if verdict.is_opaque() => verdict.clarified_by(&explain(*coarser)),
             (verdict, _) => verdict,
         }

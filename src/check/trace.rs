@@ -141,10 +141,7 @@ impl<'t> Witness<'t> {
             sites.extend(&entry.calls);
         }
         !blame.is_inconsistent && parts.iter().any(|part| part.twig.is_cut)
-            || parts
-                .iter()
-                .flat_map(|part| &part.entries)
-                .any(|entry| matches!(entry.happening, Happening::ReleaseInDoubt))
+            || parts.iter().any(|part| part.has_doubtful_release(program))
             || sites.iter().any(|&site| program.targets(site).len() > 1)
             || functions.iter().filter(|&&function| !program.effects(function).is_small()).count() > NEAR_FUNCTIONS
     }
@@ -220,6 +217,16 @@ impl<'t> Witness<'t> {
             passes: entry.passes.clone(),
             every_pass: false,
         }
+    }
+}
+
+impl Part<'_> {
+    /// Whether a flag decides a release, in a function with a callee that may have set it out of sight.
+    fn has_doubtful_release(&self, program: &Program) -> bool {
+        let callees = program.calls(self.function).flat_map(|(site, _)| program.callees(site));
+        let mut bodies = callees.filter_map(|symbol| program.definition(symbol, self.function));
+        self.entries.iter().any(|entry| matches!(entry.happening, Happening::ReleaseInDoubt))
+            && bodies.any(|callee| !program.effects(callee).is_small())
     }
 }
 

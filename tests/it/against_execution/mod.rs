@@ -100,8 +100,10 @@ fn compare(sandbox: &Sandbox, source: &str, recorded: &str, options: &'static st
     let report = sandbox.run(format!("rules.ctl random.c --format json -j 1 {options}").split_whitespace()).json();
     assert_eq!(report["summary"]["files_with_errors"], 0, "{}", report["errors"]);
     if let Some(root) = list(&report, "inconclusive").first() {
-        let line = source.lines().nth(root["line"].as_u64().expect("a line") as usize - 1);
-        panic!("{line:?} is inconclusive: {root}");
+        let before = source.lines().take(root["line"].as_u64().expect("a line") as usize);
+        let programs = before.filter(|line| line.starts_with("static lock_t p")).count();
+        let seed = recorded.lines().nth(programs - 1).and_then(|line| line.split(' ').next()?.parse().ok());
+        panic!("with `{options}`, a root is inconclusive: {root}\n{}", generate::program(seed.expect("a seed")));
     }
 
     let mut trials = Vec::new();

@@ -1,6 +1,7 @@
 //! A CTL model checker for C and C++.
 //!
-//! This crate is the `ctlcheck` command, and has no other interface. `docs/architecture.md` maps its modules.
+//! This crate is the `ctlcheck` command, and has no other interface but `bench`, which serves its own benchmarks.
+//! `docs/architecture.md` maps its modules.
 
 mod bdd;
 #[doc(hidden)]

@@ -1,4 +1,4 @@
-//! Reads users' files as text, whichever way an editor saved them.
+//! Reads users' files as text, whichever way an editor saved them, and keeps it from steering a terminal.
 //!
 //! Everything that shows or parses a user's file goes through [`read`] or [`decode`], so that libclang, the reports
 //! and the suppression comments agree on every line and column.
@@ -25,6 +25,23 @@ pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
     }
     let text = text.trim_end_matches(DOS_END_OF_FILE);
     Cow::Owned(text.replace("\r\n", "\n").replace('\r', "\n").replace('\0', " "))
+}
+
+/// The length up to the first line ending that no backslash continues.
+pub fn logical_line_length(text: &[u8]) -> usize {
+    let is_end = |&at: &usize| text[at] == b'\n' && !matches!(text[..at], [.., b'\\'] | [.., b'\\', b'\r']);
+    (0..text.len()).find(is_end).unwrap_or(text.len())
+}
+
+/// `c`, or a visible stand-in if a terminal would obey it rather than show it.
+pub fn visible(c: char) -> char {
+    const CONTROL_PICTURES: u32 = 0x2400;
+    match c {
+        '\0'..='\x1f' => char::from_u32(CONTROL_PICTURES + u32::from(c)).unwrap_or(char::REPLACEMENT_CHARACTER),
+        // The last two ranges reorder text for right-to-left scripts.
+        '\x7f'..='\u{9f}' | '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => char::REPLACEMENT_CHARACTER,
+        _ => c,
+    }
 }
 
 const DOS_END_OF_FILE: char = '\x1a';
@@ -106,5 +123,11 @@ mod tests {
     #[test]
     fn control_characters_mean_what_they_mean_to_a_compiler() {
         assert_eq!(decode(b"int a;\rint\0b;\r\nint c;\r\x1a"), "int a;\nint b;\nint c;\n");
+    }
+
+    #[test]
+    fn a_backslash_continues_a_line() {
+        let lengths = ["a\nb", "a\\\nb\nc", "a\\\r\nb\nc", "a"].map(|text| logical_line_length(text.as_bytes()));
+        assert_eq!(lengths, [1, 4, 5, 1]);
     }
 }

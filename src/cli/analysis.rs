@@ -35,7 +35,7 @@ impl Analysis {
     pub fn run(rules: Vec<Rule>, args: &Args, console: &Console) -> Result<Self, Error> {
         let sources = sources()?;
         let started = Instant::now();
-        let mut linker = Linker::new(&rules);
+        let mut linker = Linker::new(rules.iter().flat_map(Rule::named_constants));
         let extraction = extract(args, &sources, console, |unit| linker.add(unit))?;
         let parsed = Instant::now();
 
@@ -93,7 +93,7 @@ pub fn extract_only(args: &Args, console: &Console) -> Result<Status, Error> {
 
 /// Prints a stage in place of a report.
 pub fn dump(stage: dump::Stage, rules: &[Rule], args: &Args, console: &Console) -> Result<Status, Error> {
-    let (sources, mut linker) = (sources()?, Linker::new(rules));
+    let (sources, mut linker) = (sources()?, Linker::new(rules.iter().flat_map(Rule::named_constants)));
     let extraction = extract(args, &sources, console, |unit| linker.add(unit))?;
     let text =
         dump::render(stage, &args.dump, &linker.finish(), rules, &args.settings(), &sources).map_err(|error| {

@@ -2,10 +2,13 @@
 
 use super::analysis::Analysis;
 
+/// A longer name pushes its own row out of line.
+const WIDEST_NAME: usize = 60;
+
 /// The lines of the table.
 pub fn table(analysis: &Analysis) -> Vec<String> {
     let rules = &analysis.results.rules;
-    let width = rules.iter().map(|stats| stats.rule.chars().count()).fold("rule".len(), usize::max);
+    let width = rules.iter().map(|stats| stats.rule.chars().count()).fold("rule".len(), usize::max).min(WIDEST_NAME);
     let row = |[rule, roots, held, violated, inconclusive, nests, time]: [String; 7]| {
         format!("{rule:width$}  {roots:>7}  {held:>7}  {violated:>8}  {inconclusive:>12}  {nests:>10}  {time:>9}")
     };

@@ -2,7 +2,7 @@
 
 use super::Subject;
 use super::dot::Dot;
-use crate::ir::{Callee, Passing, SymbolId, Terminator};
+use crate::ir::{Callee, Case, Passing, SymbolId, Terminator};
 use crate::program::{FunctionId, Namer};
 use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
@@ -87,7 +87,9 @@ fn conditions(subject: Subject<'_>, function: FunctionId) -> Vec<Option<Vec<Stri
                 ["true", "false"].map(|arm| Some(format!("`{}` is {arm}", condition.text))).into()
             }
             Terminator::Switch { cases, condition, .. } => {
-                let labels = cases.iter().map(|case| case.low.to_string()).chain(["none of its cases".to_owned()]);
+                let label =
+                    |&Case { low, high, .. }| if low == high { low.to_string() } else { format!("{low} to {high}") };
+                let labels = cases.iter().map(label).chain(["none of its cases".to_owned()]);
                 labels.map(|label| Some(format!("`{}` is {label}", condition.text))).collect()
             }
             _ => Vec::new(),

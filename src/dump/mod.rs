@@ -23,7 +23,8 @@ use std::path::PathBuf;
 #[group(id = "dump_options")]
 pub struct Options {
     /// Print a stage of the analysis in place of a report
-    #[arg(long, value_name = "STAGE", value_enum, conflicts_with_all = ["format", "verify", "extract_only"])]
+    #[arg(long, value_name = "STAGE", value_enum)]
+    #[arg(conflicts_with_all = ["format", "verify", "extract_only", "write_baseline"])]
     pub dump: Option<Stage>,
 
     /// Print it as Graphviz DOT
@@ -55,9 +56,12 @@ pub enum Error {
     /// `--at` selects no function.
     #[error("no function with a body is at `{0}`")]
     NoFunction(String),
-    /// There is no root, or `--at` selects none.
-    #[error("the rules have no root{0}")]
-    NoRoot(String),
+    /// There is no root.
+    #[error("the rules have no root")]
+    NoRoot,
+    /// `--at` selects no root.
+    #[error("the rules have no root at `{0}`")]
+    NoRootAt(String),
     /// The tree is too large.
     #[error("the tree of this root cannot be printed: {0}")]
     TooLarge(#[from] Exhausted),

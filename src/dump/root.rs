@@ -48,7 +48,7 @@ pub(super) fn lines(
             return Err(exhausted.into());
         }
     }
-    Err(Error::NoRoot(focus.map_or(String::new(), |focus| format!(" at `{}`", focus.text))))
+    Err(focus.map_or(Error::NoRoot, |focus| Error::NoRootAt(focus.text.clone())))
 }
 
 /// The NESTs that reach the root. Of a root in a loop one pass is enough: the first that can fail, or else the first.

@@ -7,9 +7,9 @@ use super::state::State;
 use super::walk::{Frame, Step, Walker};
 use crate::bdd::Set;
 use crate::ir::{Call, Callee, Destination, Scalar, SymbolId};
-use crate::plan::{HORIZON, Reason, input_exprs, input_locals};
-use crate::program::{FunctionId, Site, Use};
-use crate::values::{Id, Input, Kind, Object, Range, Term, Value};
+use crate::plan::{HORIZON, Reason};
+use crate::program::{FunctionId, Input, Site, Use, input_exprs, input_locals};
+use crate::values::{Id, Kind, Object, Range, Term, Value};
 
 /// The greatest weight of a callee that is summarised for its values alone.
 const VALUE_WEIGHT: u32 = 1500;

@@ -8,8 +8,8 @@ use crate::bdd::Set;
 use crate::check::Taken;
 use crate::ir::{BinaryOp, Callee, Expr, Scalar, SymbolId};
 use crate::plan::Reason;
-use crate::program::{Class, FunctionId, Table, Target};
-use crate::values::{Guarded, Input, Kind, Term};
+use crate::program::{Class, FunctionId, Input, Table, Target};
+use crate::values::{Guarded, Kind, Term};
 
 /// With more targets than this, for each precision, those that only decide values are not told apart.
 const FEW_TARGETS: [usize; 3] = [1, 1, 8];

@@ -9,9 +9,9 @@ use crate::bdd::Set;
 use crate::ctl::{AtomId, Letter};
 use crate::ir::{BinaryOp, Call, Passing, SymbolId};
 use crate::plan::{Key, Precision};
-use crate::program::Class;
+use crate::program::{Class, Input};
 use crate::spec::{ArgumentPattern, CallPattern, Comparison};
-use crate::values::{Doubt, Guarded, Input, Kind, Range, Term, Value};
+use crate::values::{Doubt, Guarded, Kind, Range, Term, Value};
 
 /// The largest term about which a caller is asked whether it is the watched object.
 const DEFERRED_SIZE: u32 = 12;

@@ -6,7 +6,8 @@ use super::walk::{Frame, Walker};
 use super::{Effect, Ending, Outcome};
 use crate::bdd::Set;
 use crate::ir::Scalar;
-use crate::values::{Cell, Guarded, Input, Kind, Memory, Term, Test, Value};
+use crate::program::Input;
+use crate::values::{Cell, Guarded, Kind, Memory, Term, Test, Value};
 use rustc_hash::FxHashMap;
 
 /// With this many combinations of answers, further questions that depend on the path are answered with no.

@@ -10,8 +10,8 @@ use super::{Open, Watch};
 use crate::bdd::Set;
 use crate::ctl::Goal;
 use crate::ir::{Expr, Instr, Place, Terminator};
-use crate::plan::{Precision, input_exprs};
-use crate::program::{Class, ClassSet, Loop};
+use crate::plan::Precision;
+use crate::program::{Class, ClassSet, Loop, input_exprs};
 use crate::values::{Doubt, Id, Kind, Object, Term, Value};
 use rustc_hash::FxHashSet;
 

@@ -9,8 +9,8 @@ use crate::bdd::Diagram;
 use crate::ctl::{Goal, Truths};
 use crate::ir::Scalar;
 use crate::plan::Plan;
-use crate::program::{Class, ClassSet};
-use crate::values::{Input, Kind, Term, Test};
+use crate::program::{Class, ClassSet, Input};
+use crate::values::{Kind, Term, Test};
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 

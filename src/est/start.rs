@@ -11,10 +11,10 @@ use super::{Effect, Ending, Engine, Exhausted, Open, Purpose, Room, Start, Walk,
 use crate::bdd::Set;
 use crate::ctl::{Goal, Letter, Truth};
 use crate::ir::{Scalar, Terminator};
-use crate::plan::{Demand, Key, Precision, Root, input_locals};
-use crate::program::{Class, FunctionId, Site};
+use crate::plan::{Demand, Key, Precision, Root};
+use crate::program::{Class, FunctionId, Input, Site, input_locals};
 use crate::spec::{ArgumentPattern, Atom, CallPattern, Variable};
-use crate::values::{Cell, Guarded, Id, Input, Kind, Range, Term, Value};
+use crate::values::{Cell, Guarded, Id, Kind, Range, Term, Value};
 use indexmap::IndexSet;
 use std::sync::Arc;
 

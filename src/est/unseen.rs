@@ -8,9 +8,9 @@ use super::{Exhausted, Open};
 use crate::bdd::Set;
 use crate::check::Taken;
 use crate::ir::{Call, Callee, Destination, Expr, Passing, Scalar};
-use crate::plan::{Precision, Reason, input_exprs, input_locals};
-use crate::program::{Class, FunctionId, Site};
-use crate::values::{Cell, Doubt, Id, Input, Kind, Object, Range, Term, Value};
+use crate::plan::{Precision, Reason};
+use crate::program::{Class, FunctionId, Input, Site, input_exprs, input_locals};
+use crate::values::{Cell, Doubt, Id, Kind, Object, Range, Term, Value};
 
 impl<'a> Walker<'a> {
     /// Passes over `callee`, forgetting what it may write.

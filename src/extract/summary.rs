@@ -1,7 +1,7 @@
 //! The [`Summary`] of an extraction: what was read, and what could not be.
 
 use super::extractor::Origin;
-use crate::frontend::{Libclang, Position, Report, standard};
+use crate::frontend::{Libclang, Objection, Position, Report, standard};
 use crate::project::{self, Project, Source};
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
@@ -19,7 +19,7 @@ pub struct Summary {
     /// Those of the parsed units that shared a precompiled header.
     pub precompiled: usize,
     /// The units that could not share one after all, each with the reason.
-    pub not_precompiled: Vec<(PathBuf, String)>,
+    pub not_precompiled: Vec<(PathBuf, Objection)>,
     /// The files that were not checked in full, in the project's order. With any, the run is not clean.
     pub files_with_errors: Vec<FileError>,
     /// The headers that were not found, the one that most files need first.
@@ -92,7 +92,7 @@ impl<'a> Tally<'a> {
             }
             Origin::Parsed(objection) => {
                 self.summary.parsed += 1;
-                self.summary.not_precompiled.extend(objection.map(|reason| (source.path.clone(), reason.to_string())));
+                self.summary.not_precompiled.extend(objection.map(|reason| (source.path.clone(), reason)));
             }
         }
         if let Some((message, position)) = report.first_error {

@@ -56,11 +56,7 @@ fn damaged_span(function: Entity<'_>, errors: &[Location<'_>]) -> Option<Span> {
 
 /// Clang reports a bad declaration once, and is silent about its uses. What is left of them has a dependent type.
 fn uses_invalid_declaration(function: Entity<'_>) -> bool {
-    let is_template = |entity: Entity<'_>| {
-        use EntityKind::*;
-        matches!(entity.get_kind(), FunctionTemplate | ClassTemplate | ClassTemplatePartialSpecialization)
-    };
-    let in_template = std::iter::successors(Some(function), Entity::get_semantic_parent).any(is_template);
+    let in_template = super::lower::is_templated(function);
     function.is_invalid_declaration()
         || function.visit_children(|entity, _| {
             let is_remnant = !in_template

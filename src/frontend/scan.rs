@@ -140,7 +140,7 @@ impl<'a> Tokens<'a> {
                 [b' ' | b'\t' | b'\r' | b'\x0b' | b'\x0c', ..] => self.at += 1,
                 [b'\\', b'\n', ..] => self.at += 2,
                 [b'\\', b'\r', b'\n', ..] => self.at += 3,
-                [b'/', b'/', ..] => self.at += self.text[self.at..].find('\n').unwrap_or(self.rest().len()),
+                [b'/', b'/', ..] => self.at += crate::text::logical_line_length(self.rest()),
                 [b'/', b'*', ..] => self.skip_past(2, "*/"),
                 _ => return,
             }

@@ -22,7 +22,7 @@ pub struct Function {
     pub blocks: Vec<Block>,
     /// Whether it is a weak definition, which gives way to any other.
     pub weak: bool,
-    /// Whether the front end wrote it: an implicit member, a library model, a unit's static initialisers.
+    /// Whether the front end wrote it: an implicit member, a thunk, a unit's static initialisers.
     pub synthetic: bool,
     /// Where a construct was not understood. The calls inside it are kept, and its value is unknown.
     pub unknown_constructs: Vec<Place>,
@@ -360,6 +360,28 @@ pub enum BinaryOp {
 }
 
 impl BinaryOp {
+    /// The result for two numbers, if they have one. It is not cut to any type.
+    pub fn apply(self, left: i128, right: i128) -> Option<i128> {
+        Some(match self {
+            Self::Add => left.wrapping_add(right),
+            Self::Sub => left.wrapping_sub(right),
+            Self::Mul => left.wrapping_mul(right),
+            Self::Div => left.checked_div(right)?,
+            Self::Rem => left.checked_rem(right)?,
+            Self::And => left & right,
+            Self::Or => left | right,
+            Self::Xor => left ^ right,
+            Self::Shl => left.checked_shl(right.try_into().ok()?)?,
+            Self::Shr => left.checked_shr(right.try_into().ok()?)?,
+            Self::Eq => (left == right).into(),
+            Self::Ne => (left != right).into(),
+            Self::Lt => (left < right).into(),
+            Self::Le => (left <= right).into(),
+            Self::Gt => (left > right).into(),
+            Self::Ge => (left >= right).into(),
+        })
+    }
+
     /// Whether its result is a truth value.
     pub fn is_comparison(self) -> bool {
         matches!(self, Self::Eq | Self::Ne | Self::Lt | Self::Le | Self::Gt | Self::Ge)

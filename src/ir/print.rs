@@ -14,15 +14,6 @@ pub struct Printer<'a> {
     pub fields: &'a [Field],
 }
 
-impl Display for Unit {
-    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let printer = Printer { files: &self.files, symbols: &self.symbols, fields: &self.fields };
-        self.classes.iter().try_for_each(|class| writeln!(f, "{}", printer.class(class)))?;
-        self.globals.iter().try_for_each(|global| writeln!(f, "{}", printer.global(global)))?;
-        self.functions.iter().try_for_each(|function| write!(f, "\n{}", printer.function(function)))
-    }
-}
-
 impl Display for Scalar {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         match self {
@@ -82,29 +73,6 @@ impl Printer<'_> {
     pub fn block(&self, function: &Function, block: &Block) -> Vec<String> {
         let code = Code { tables: *self, locals: &function.locals };
         block.instrs.iter().map(|instr| code.instr(instr)).chain([code.terminator(&block.end)]).collect()
-    }
-
-    /// A variable with its initial value, on one line.
-    pub fn global(&self, global: &Global) -> String {
-        let code = Code { tables: *self, locals: &[] };
-        let cell = |cell: &InitialCell| {
-            let field = cell.field.map(|field| format!(" {}", self.field(field, cell.offset))).unwrap_or_default();
-            format!("{}{field}: {}", offset(cell.offset), code.expr(&cell.value))
-        };
-        let rest = if global.rest_is_zero { "..0" } else { "..?" };
-        let kind = if global.constant { "constant" } else { "global" };
-        format!(
-            "{kind} {} = {{{}}}",
-            self.symbol(global.symbol),
-            join(global.cells.iter().map(cell).chain([rest.to_owned()]))
-        )
-    }
-
-    /// A class with its bases and virtual methods, on one line.
-    pub fn class(&self, class: &Class) -> String {
-        let names = |symbols: &[SymbolId]| join(symbols.iter().map(|&symbol| self.symbol(symbol).to_owned()));
-        let colon = if class.bases.is_empty() { "" } else { ": " };
-        format!("class {}{colon}{} {{{}}}", self.symbol(class.symbol), names(&class.bases), names(&class.methods))
     }
 
     fn symbol(&self, symbol: SymbolId) -> &str {

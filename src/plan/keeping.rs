@@ -1,9 +1,8 @@
 //! Tells, without a walk, whether a callee can take over a handle that it is handed.
 
-use super::{Plan, input_exprs, input_locals};
+use super::Plan;
 use crate::ir::{Expr, Instr, LocalId, Terminator};
-use crate::program::{FunctionId, Site};
-use crate::values::Input;
+use crate::program::{FunctionId, Input, Site, input_exprs, input_locals};
 use indexmap::IndexSet;
 
 /// The most variables that a handle is traced through. Beyond that, it is taken to be kept.

@@ -1,10 +1,9 @@
 //! A [`Key`] tells, without a walk, which objects an expression can name. Calls on other objects are sliced away.
 
 use super::{Plan, operand};
-use crate::ir::{Call, Callee, Destination, Expr, Function, Instr, LocalId, Passing, Scalar, SymbolId, Terminator};
-use crate::program::{Class, Family, FunctionId, Program, Site};
+use crate::ir::{Call, Callee, Expr, Instr, LocalId, Passing, Scalar, SymbolId, Terminator};
+use crate::program::{Class, Family, FunctionId, Input, Program, Site, input_exprs, input_locals};
 use crate::spec::{CallPattern, Variable};
-use crate::values::Input;
 
 /// How many accessors may be stacked on one another.
 const ACCESSOR_DEPTH: u8 = 3;
@@ -216,31 +215,6 @@ impl Plan<'_> {
         let keys = self.anchors_at(site, call).map(|pattern| self.key_at(site, call, pattern));
         keys.reduce(|a, b| if a == b { a } else { Key::Any }).unwrap_or(Key::Any)
     }
-}
-
-/// The locals that receive a function's inputs.
-pub fn input_locals(function: &Function) -> impl Iterator<Item = (Input, LocalId)> {
-    let hidden = [
-        function.this.map(|this| (Input::Receiver, this)),
-        function.result_address.map(|at| (Input::ResultAddress, at)),
-    ];
-    function
-        .params
-        .iter()
-        .enumerate()
-        .map(|(index, &param)| (Input::Argument(index), param))
-        .chain(hidden.into_iter().flatten())
-}
-
-/// What a call supplies for those inputs.
-pub fn input_exprs(call: &Call) -> impl Iterator<Item = (Input, &Expr)> {
-    let built = if let Destination::Object { address, .. } = &call.result {
-        Some((Input::ResultAddress, address))
-    } else {
-        None
-    };
-    let args = call.args.iter().enumerate().map(|(index, arg)| (Input::Argument(index), &arg.value));
-    call.receiver.iter().map(|receiver| (Input::Receiver, receiver)).chain(args).chain(built)
 }
 
 /// The input that `expr` reads, if it is one that keeps its value.

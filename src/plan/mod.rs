@@ -9,7 +9,7 @@ mod reach;
 mod slice;
 mod slicer;
 
-pub use key::{Key, input_exprs, input_locals};
+pub use key::Key;
 pub use reach::HORIZON;
 pub use slice::{Demand, Precision, Reason, Slice};
 

@@ -4,7 +4,7 @@
 //! the same if some assignment makes them so.
 
 use super::memory::named_class;
-use super::{Class, FunctionId, Program, Site};
+use super::{Class, FunctionId, Program, Site, input_exprs, input_locals};
 use crate::ir::{Call, Expr, Instr, LocalId, Scalar, Terminator};
 use indexmap::IndexSet;
 use petgraph::unionfind::UnionFind;
@@ -73,10 +73,12 @@ impl<'p> Copies<'p> {
     fn add_call(&mut self, site: Site, call: &Call) {
         let program = self.program;
         for callee in program.callees(site).filter_map(|symbol| program.definition(symbol, site.function)) {
-            let body = program.function(callee);
-            let args = body.params.iter().zip(call.args.iter().map(|arg| &arg.value));
-            for (&param, value) in args.chain(body.this.iter().zip(&call.receiver)) {
-                self.add(Origin::Register(callee, param), self.value(site.function, value));
+            for (input, param) in input_locals(program.function(callee)) {
+                let value = input_exprs(call).find(|&(own, _)| own == input);
+                self.add(
+                    Origin::Register(callee, param),
+                    value.and_then(|(_, value)| self.value(site.function, value)),
+                );
             }
             if let Some(result) = call.result_local() {
                 self.add(Origin::Register(site.function, result), Some(Origin::Result(callee)));

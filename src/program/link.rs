@@ -6,7 +6,6 @@ use crate::ir::{
     SymbolKind, Terminator, Unit,
 };
 use crate::project::Kind;
-use crate::spec::Rule;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use std::hash::Hash;
@@ -44,10 +43,9 @@ enum Progress {
 }
 
 impl Linker {
-    /// A linker that keeps the constants which `rules` name.
-    pub fn new(rules: &[Rule]) -> Self {
-        let wanted_constants = rules.iter().flat_map(Rule::named_constants).map(str::to_owned).collect();
-        Self { wanted_constants, ..Self::default() }
+    /// A linker that keeps the constants with these names.
+    pub fn new<'a>(constants: impl Iterator<Item = &'a str>) -> Self {
+        Self { wanted_constants: constants.map(str::to_owned).collect(), ..Self::default() }
     }
 
     /// Adds a unit. The order of the units decides the order of ids, so it must not depend on timing.

@@ -146,6 +146,9 @@ const WITH_VALUE: &[(&str, Meaning)] = &[
     ("--gcc-install-dir", Meaning::Path("--gcc-install-dir=")),
     ("--std", Meaning::Standard),
     ("-x", Meaning::Language),
+    ("-target-abi", Meaning::Nothing),
+    ("-target-cpu", Meaning::Nothing),
+    ("-target-feature", Meaning::Nothing),
     ("-target", Meaning::Target),
     ("--target", Meaning::Target),
     ("-specs=", Meaning::Specs),
@@ -227,6 +230,11 @@ mod tests {
              -mllvm -mfoo -Xclang -module-dependency-dir -Xclang d -Xclang -include-pch -Xclang a.pch -fmodules -Werror",
         );
         assert!(flags.options.is_empty() && flags.forced.is_empty(), "{flags:?}");
+    }
+
+    #[test]
+    fn a_feature_of_the_target_is_not_the_target() {
+        assert_eq!(parse("--target=thumbv7m -Xclang -target-feature -Xclang +dsp").target.as_deref(), Some("thumbv7m"));
     }
 
     #[test]

@@ -114,14 +114,12 @@ pub enum Error {
     /// The flags after `--` cannot be used.
     #[error(transparent)]
     CommandLine(CommandError),
-    /// A pattern is malformed.
-    #[error("{option}: {cause}")]
-    Pattern {
-        /// The option that it was given to.
-        option: &'static str,
-        /// What is wrong.
-        cause: String,
-    },
+    /// A pattern of files to leave out is malformed.
+    #[error("--exclude: {0}")]
+    Exclude(ignore::Error),
+    /// A pattern of compilers is malformed.
+    #[error("--query-driver: {0}")]
+    QueryDriver(globset::Error),
 }
 
 impl Error {

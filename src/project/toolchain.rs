@@ -46,7 +46,7 @@ impl Toolchains {
     pub fn new(allowed: &[String]) -> Result<Self, Error> {
         let matcher = |pattern: &String| match GlobBuilder::new(pattern).literal_separator(true).build() {
             Ok(glob) => Ok(glob.compile_matcher()),
-            Err(cause) => Err(Error::Pattern { option: "--query-driver", cause: cause.to_string() }),
+            Err(cause) => Err(Error::QueryDriver(cause)),
         };
         let allowed = allowed.iter().map(matcher).collect::<Result<_, _>>()?;
         Ok(Self { allowed, known: FxHashMap::default(), warnings: Vec::new() })

@@ -45,7 +45,6 @@ pub struct Exclusions {
 impl Exclusions {
     /// Compiles the patterns, which are relative to each of `bases`.
     pub fn new(patterns: &[String], bases: Vec<PathBuf>) -> Result<Self, Error> {
-        let invalid = |cause: ignore::Error| Error::Pattern { option: "--exclude", cause: cause.to_string() };
         let (mut relative, mut absolute) = (GitignoreBuilder::new(""), GitignoreBuilder::new(""));
         for pattern in patterns {
             let line = match (pattern.strip_prefix("./"), pattern.strip_prefix("*/")) {
@@ -54,14 +53,15 @@ impl Exclusions {
                 (_, Some(rest)) => format!("**/{rest}"),
                 _ => pattern.clone(),
             };
-            relative.allow_unclosed_class(false).add_line(None, &line).map_err(invalid)?;
+            relative.allow_unclosed_class(false).add_line(None, &line).map_err(Error::Exclude)?;
             if pattern.starts_with('/') {
-                absolute.add_line(None, pattern).map_err(invalid)?;
+                absolute.add_line(None, pattern).map_err(Error::Exclude)?;
             }
         }
         let paths = patterns.iter().filter(|pattern| pattern.starts_with("../") || pattern.starts_with('/'));
         let paths = paths.filter_map(|path| Path::new(path).canonicalize().ok()).collect();
-        let (relative, absolute) = (relative.build().map_err(invalid)?, absolute.build().map_err(invalid)?);
+        let (relative, absolute) =
+            (relative.build().map_err(Error::Exclude)?, absolute.build().map_err(Error::Exclude)?);
         Ok(Self { relative, absolute, paths, bases })
     }
 

@@ -45,7 +45,7 @@ fn rule(rule: &Rule) -> Value {
         "shortDescription": {"text": words::clip(&summary, 1024)},
         "fullDescription": {"text": words::clip(help, 1024)},
         "help": {"text": help},
-        "defaultConfiguration": {"level": words::severity(rule.severity)},
+        "defaultConfiguration": {"level": rule.severity.name()},
     })
 }
 
@@ -70,7 +70,7 @@ fn result(Listed { finding, fingerprint }: &Listed, report: &Report) -> Value {
     json!({
         "ruleId": finding.rule,
         "ruleIndex": report.rules.iter().position(|rule| rule.name == finding.rule),
-        "level": words::severity(finding.severity),
+        "level": finding.severity.name(),
         "message": message(&format!("{}.", sentences.join(". "))),
         "locations": [place],
         "relatedLocations": related.collect::<Vec<_>>(),

@@ -7,7 +7,7 @@ use std::io::{self, Write};
 pub(super) fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     let sources = report.sources;
     for finding in report.findings.iter().map(|listed| listed.finding) {
-        let (place, severity) = (sources.place(&finding.location), words::severity(finding.severity));
+        let (place, severity) = (sources.place(&finding.location), finding.severity.name());
         let mut line = format!("{place}: {severity}: {}", finding.message);
         if let Some(way) = finding.counterexamples.first().filter(|way| !way.branches.is_empty()) {
             line += &format!(", {}", Narrator { finding, sources }.sentence(way));

@@ -3,7 +3,6 @@
 use super::Report;
 use crate::check::{Branch, Counterexample, Finding, Location, Step, StepKind, Taken};
 use crate::sources::Sources;
-use crate::spec::Severity;
 
 /// What is said of a finding that fails only for want of a caller.
 const UNSEEN_CALLER: &str = "this depends on a caller that is not in the checked code, and may be by design";
@@ -159,15 +158,6 @@ pub fn caveats(finding: &Finding) -> impl Iterator<Item = &'static str> {
     [finding.unseen_caller.then_some(UNSEEN_CALLER), finding.unconfirmed.then_some(UNCONFIRMED)].into_iter().flatten()
 }
 
-/// The name of a severity.
-pub fn severity(severity: Severity) -> &'static str {
-    match severity {
-        Severity::Note => "note",
-        Severity::Warning => "warning",
-        Severity::Error => "error",
-    }
-}
-
 /// The totals of a report in one line. It calls the code clean only if all of it was checked.
 pub fn summary(report: &Report) -> String {
     let totals = &report.summary;
@@ -214,11 +204,5 @@ pub fn clip(text: &str, most: usize) -> String {
 
 /// Replaces what a terminal would obey rather than show, line endings included.
 pub fn inert(text: &str) -> String {
-    let show = |c: char| match c {
-        '\t' => ' ',
-        '\0'..='\x1f' => char::from_u32(0x2400 + c as u32).unwrap_or(char::REPLACEMENT_CHARACTER),
-        '\x7f'..='\u{9f}' | '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => char::REPLACEMENT_CHARACTER,
-        _ => c,
-    };
-    text.chars().map(show).collect()
+    text.chars().map(|c| if c == '\t' { ' ' } else { crate::text::visible(c) }).collect()
 }

@@ -26,7 +26,7 @@ pub(super) fn scan(text: &str) -> Vec<Comment<'_>> {
         let (before, rest) = text.split_at(at);
         let word = &before[before.trim_end_matches(is_word).len()..];
         at += if let Some(body) = rest.strip_prefix("//") {
-            let text = &body[..logical_line_length(body)];
+            let text = &body[..crate::text::logical_line_length(body.as_bytes())];
             comments.push(Comment { text, offset: at + 2 });
             2 + text.len()
         } else if let Some(body) = rest.strip_prefix("/*") {
@@ -50,11 +50,6 @@ fn is_word(c: char) -> bool {
 
 fn is_digit_separator(word_before: &str, rest: &str) -> bool {
     rest.starts_with('\'') && !matches!(word_before, "" | "L" | "u" | "U" | "u8" | "case" | "return")
-}
-
-/// The length up to the first line ending that no backslash continues.
-fn logical_line_length(text: &str) -> usize {
-    text.match_indices('\n').map(|(at, _)| at).find(|&at| !text[..at].ends_with('\\')).unwrap_or(text.len())
 }
 
 fn raw_string_length(text: &str) -> Option<usize> {

@@ -2,14 +2,13 @@
 
 use super::error::SpecError;
 use super::packs::PACKS;
-use super::print::severity_name;
 use super::rule::Rule;
 use super::select::matching;
 use super::source::{printable, printable_line};
 
 /// One line for each rule: its name, its severity and what it finds.
 pub fn list(rules: &[Rule]) -> String {
-    table(rules.iter().map(|rule| (&*rule.name, format!("{:7}  {}", severity_name(rule.severity), rule.summary()))))
+    table(rules.iter().map(|rule| (&*rule.name, format!("{:7}  {}", rule.severity.name(), rule.summary()))))
 }
 
 /// One line for each bundled pack: its name and what it is for.
@@ -21,7 +20,7 @@ pub fn list_packs() -> String {
 pub fn explain(rules: &[Rule], pattern: &str) -> Result<String, SpecError> {
     let page = |rule: &Rule| {
         let origin = rule.origin.place.as_ref().map(|place| format!(", from {place}")).unwrap_or_default();
-        let heading = printable_line(&format!("{} ({}{origin})", rule.name, severity_name(rule.severity)));
+        let heading = printable_line(&format!("{} ({}{origin})", rule.name, rule.severity.name()));
         let help = if rule.help.is_empty() { rule.summary() } else { rule.help.clone() };
         printable(&format!("{heading}\n\n{help}\n\n{rule}\n"))
     };

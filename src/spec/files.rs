@@ -8,10 +8,10 @@ use super::source::{Place, Source, Span};
 use super::{parse, suggest};
 use fixedbitset::FixedBitSet;
 use std::ffi::OsString;
+use std::fs;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::{fmt, fs};
 
 /// A spec as the user names it: a bundled pack such as `std/posix`, or else a path.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -26,12 +26,6 @@ impl From<OsString> for SpecArg {
 impl From<&str> for SpecArg {
     fn from(argument: &str) -> Self {
         Self(argument.into())
-    }
-}
-
-impl fmt::Display for SpecArg {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        self.0.display().fmt(f)
     }
 }
 

@@ -12,7 +12,7 @@ impl fmt::Display for Rule {
         let printer = Printer(&self.variables);
         writeln!(f, "rule {} {{", self.name)?;
         writeln!(f, "    message \"{}\";", printer.message(&self.message))?;
-        writeln!(f, "    severity {};", severity_name(self.severity))?;
+        writeln!(f, "    severity {};", self.severity.name())?;
         match &self.anchor {
             Anchor::After(roots) => clause(f, "after", &printer.roots(roots))?,
             Anchor::Before(roots) => clause(f, "before", &printer.roots(roots))?,
@@ -36,15 +36,6 @@ impl fmt::Display for Rule {
 impl fmt::Display for NamePattern {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         write!(f, "{}{}", if self.anchored { "::" } else { "" }, self.parts.join("::"))
-    }
-}
-
-/// The keyword for a severity.
-pub(super) fn severity_name(severity: Severity) -> &'static str {
-    match severity {
-        Severity::Note => "note",
-        Severity::Warning => "warning",
-        Severity::Error => "error",
     }
 }
 

@@ -1,7 +1,7 @@
 //! A [`Rule`] as the engine sees it: every `let`, template and import is expanded, and every variable is bound.
 
 use super::source::Place;
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
 /// One rule, ready to check.
 #[derive(Clone, Debug, PartialEq)]
@@ -44,8 +44,7 @@ impl Rule {
 
     /// The constants of the checked program that it names.
     pub fn named_constants(&self) -> impl Iterator<Item = &str> {
-        let premise = self.premise.iter().flat_map(|premise| &premise.origin.constants);
-        self.origin.constants.iter().chain(premise).map(|(name, _)| name.as_str())
+        self.origin.constants.iter().map(|(name, _)| name.as_str())
     }
 
     /// The bundled pack that it is written in, if any.
@@ -82,7 +81,7 @@ pub enum MessagePart {
 }
 
 /// How bad a finding is, least first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Severity {
     /// Worth knowing.
@@ -91,6 +90,17 @@ pub enum Severity {
     Warning,
     /// A fault.
     Error,
+}
+
+impl Severity {
+    /// Its keyword.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Note => "note",
+            Self::Warning => "warning",
+            Self::Error => "error",
+        }
+    }
 }
 
 /// An index into [`Rule::variables`].

@@ -94,15 +94,7 @@ impl fmt::Display for Place {
 
 /// `text` with a visible stand-in for each character that would steer a terminal. Tabs and line feeds stay.
 pub fn printable(text: &str) -> String {
-    const CONTROL_PICTURES: u32 = 0x2400;
-    let stand_in = |c: char| match c {
-        '\n' | '\t' => c,
-        '\0'..='\x1f' => char::from_u32(CONTROL_PICTURES + u32::from(c)).unwrap_or(char::REPLACEMENT_CHARACTER),
-        // The last two ranges reorder text for right-to-left scripts.
-        '\x7f'..='\u{9f}' | '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => char::REPLACEMENT_CHARACTER,
-        _ => c,
-    };
-    text.chars().map(stand_in).collect()
+    text.chars().map(|c| if matches!(c, '\n' | '\t') { c } else { crate::text::visible(c) }).collect()
 }
 
 /// Like [`printable`], for text that must also stay on its line.

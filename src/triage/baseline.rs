@@ -93,9 +93,9 @@ impl Baseline {
         known
     }
 
-    /// The number of entries that no finding has claimed.
-    pub fn unclaimed(&self) -> usize {
-        self.entries.values().map(Vec::len).sum()
+    /// The number of entries that no finding has claimed, apart from those of rules that are switched off.
+    pub fn unclaimed(&self, is_switched_off: impl Fn(&str) -> bool) -> usize {
+        self.entries.iter().filter(|(identity, _)| !is_switched_off(&identity.rule)).map(|(_, left)| left.len()).sum()
     }
 }
 

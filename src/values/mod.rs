@@ -17,5 +17,5 @@ pub use memory::{Cell, Memory};
 pub use merge::{Limits, Merger};
 pub use range::Range;
 pub use space::{Space, Test};
-pub use term::{Doubt, Id, Input, Kind, Object, Term};
+pub use term::{Doubt, Id, Kind, Object, Term};
 pub use value::Value;

@@ -2,7 +2,7 @@
 
 use super::Range;
 use crate::ir::{BinaryOp, LocalId, Scalar, SymbolId};
-use crate::program::Class;
+use crate::program::{Class, Input};
 use smallvec::SmallVec;
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
@@ -66,21 +66,6 @@ pub enum Object {
     Local(Id, LocalId),
     /// The result of one `new`.
     Heap(Id),
-}
-
-/// What a caller supplies.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Input {
-    /// `this`.
-    Receiver,
-    /// The address at which an aggregate result is built.
-    ResultAddress,
-    /// An argument.
-    Argument(usize),
-    /// The object that a variable of the rule is bound to.
-    Bound(usize),
-    /// Whether the function runs inside a `try`.
-    InTry,
 }
 
 /// Names a point of a run by a hash of the way there, so that two walks of the same code agree on their terms.

@@ -145,7 +145,7 @@ pub(super) fn arithmetic(op: BinaryOp, left: &Term, right: &Term, scalar: Scalar
         (BinaryOp::Add, ..) => sum(&[(left, 1), (right, 1)]),
         (BinaryOp::Sub, ..) => sum(&[(left, 1), (right, -1)]),
         (_, Some(a), Some(b)) => {
-            fold(op, a, b).map_or_else(|| opaque(left, right), |value| Term::int(range.wrap(value)))
+            op.apply(a, b).map_or_else(|| opaque(left, right), |value| Term::int(range.wrap(value)))
         }
         (_, Some(_), None) if commutes => arithmetic(op, right, left, scalar),
         (_, None, None) if commutes && right < left => opaque(right, left),
@@ -156,21 +156,6 @@ pub(super) fn arithmetic(op: BinaryOp, left: &Term, right: &Term, scalar: Scalar
         }
         (BinaryOp::Div, _, Some(by)) => exact_quotient(left, by).unwrap_or_else(|| opaque(left, right)),
         _ => opaque(left, right),
-    }
-}
-
-fn fold(op: BinaryOp, a: i128, b: i128) -> Option<i128> {
-    let shift = u32::try_from(b).ok();
-    match op {
-        BinaryOp::Mul => Some(a.wrapping_mul(b)),
-        BinaryOp::Div => a.checked_div(b),
-        BinaryOp::Rem => a.checked_rem(b),
-        BinaryOp::And => Some(a & b),
-        BinaryOp::Or => Some(a | b),
-        BinaryOp::Xor => Some(a ^ b),
-        BinaryOp::Shl => a.checked_shl(shift?),
-        BinaryOp::Shr => a.checked_shr(shift?),
-        _ => None,
     }
 }
 

@@ -96,6 +96,18 @@ fn mended_findings_are_noted() {
 }
 
 #[test]
+fn findings_of_a_rule_that_is_switched_off_are_not_taken_for_mended() {
+    let sandbox = sample::faulty();
+    sandbox.write("known.json", VERSION_1);
+    assert!(!check(&sandbox, "--baseline known.json --skip leak").exits(0).stderr.contains("did not occur"));
+}
+
+#[test]
+fn a_dump_does_not_pretend_to_write_a_baseline() {
+    assert_has(&check(&sample::faulty(), "--dump ir --write-baseline known.json").exits(2).stderr, "cannot be used");
+}
+
+#[test]
 fn a_baseline_is_replaced_whole_and_leaves_nothing_behind() {
     let sandbox = sample::faulty();
     sandbox.write("ci/known.json", "old");

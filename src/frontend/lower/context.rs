@@ -108,7 +108,7 @@ impl<'tu> Context<'tu> {
     /// The symbol of a function, whose body is queued.
     pub fn function(&mut self, entity: Entity<'tu>) -> SymbolId {
         if entity.get_kind() == EntityKind::Destructor {
-            return self.destructor(Ty::new(entity.get_semantic_parent().and_then(|class| class.get_type())));
+            return self.destructor(Ty::class_of(entity));
         }
         let identity = (entity.get_canonical_entity(), Role::Plain);
         if let Some(&known) = self.symbols.get(&identity) {
@@ -303,10 +303,9 @@ impl<'tu> Context<'tu> {
     }
 
     fn overrides(&mut self, method: Entity<'tu>) -> Vec<Override> {
-        let class_of = |method: Entity<'tu>| Ty::new(method.get_semantic_parent().and_then(|class| class.get_type()));
         let overridden = method.get_overridden_methods().unwrap_or_default();
         let to_override = |overridden| {
-            let path = self.base_path(class_of(method), class_of(overridden)).unwrap_or_default();
+            let path = self.base_path(Ty::class_of(method), Ty::class_of(overridden)).unwrap_or_default();
             Override { method: self.function(overridden), offset: path.iter().map(|base| base.offset).sum() }
         };
         overridden.into_iter().map(to_override).collect()

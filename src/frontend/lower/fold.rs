@@ -52,7 +52,7 @@ impl Machine {
     pub fn binary(self, op: BinaryOp, left: Expr, right: Expr, scalar: Scalar) -> Expr {
         let folded = match (op, &left, &right) {
             _ if scalar == Scalar::Opaque => None,
-            (_, Expr::Int(left), Expr::Int(right)) => compute(op, *left, *right),
+            (_, Expr::Int(left), Expr::Int(right)) => op.apply(*left, *right),
             (BinaryOp::And | BinaryOp::Mul, Expr::Int(0), _) | (BinaryOp::And | BinaryOp::Mul, _, Expr::Int(0)) => {
                 Some(0)
             }
@@ -108,27 +108,6 @@ impl Machine {
             Scalar::Opaque => None,
         }
     }
-}
-
-fn compute(op: BinaryOp, left: i128, right: i128) -> Option<i128> {
-    Some(match op {
-        BinaryOp::Add => left.wrapping_add(right),
-        BinaryOp::Sub => left.wrapping_sub(right),
-        BinaryOp::Mul => left.wrapping_mul(right),
-        BinaryOp::Div => left.checked_div(right)?,
-        BinaryOp::Rem => left.checked_rem(right)?,
-        BinaryOp::And => left & right,
-        BinaryOp::Or => left | right,
-        BinaryOp::Xor => left ^ right,
-        BinaryOp::Shl => left.checked_shl(right.try_into().ok()?)?,
-        BinaryOp::Shr => left.checked_shr(right.try_into().ok()?)?,
-        BinaryOp::Eq => (left == right).into(),
-        BinaryOp::Ne => (left != right).into(),
-        BinaryOp::Lt => (left < right).into(),
-        BinaryOp::Le => (left <= right).into(),
-        BinaryOp::Gt => (left > right).into(),
-        BinaryOp::Ge => (left >= right).into(),
-    })
 }
 
 #[cfg(test)]

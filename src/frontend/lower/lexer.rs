@@ -67,7 +67,7 @@ impl<'s> Lexer<'s> {
             let rest = self.rest();
             self.at += match rest {
                 [b'\\', b'\r' | b'\n', ..] => 2,
-                [b'/', b'/', ..] => rest.iter().position(|&byte| byte == b'\n').unwrap_or(rest.len()),
+                [b'/', b'/', ..] => crate::text::logical_line_length(rest),
                 [b'/', b'*', body @ ..] => body.windows(2).position(|pair| pair == b"*/").map_or(rest.len(), |n| n + 4),
                 [byte, ..] if byte.is_ascii_whitespace() => 1,
                 _ => return,

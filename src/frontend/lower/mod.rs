@@ -27,6 +27,8 @@ mod source;
 mod tree;
 mod types;
 
+pub use names::is_templated;
+
 use crate::ir::Unit;
 use clang::TranslationUnit;
 use context::{Context, Work};

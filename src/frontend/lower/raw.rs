@@ -228,10 +228,7 @@ fn handle(unit: &TranslationUnit<'_>) -> CXTranslationUnit {
 fn path_from(string: CXString) -> PathBuf {
     let start = unsafe { clang_getCString(string) };
     let bytes = if start.is_null() { &[] } else { unsafe { CStr::from_ptr(start) }.to_bytes() };
-    #[cfg(unix)]
     let path = PathBuf::from(<std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(bytes));
-    #[cfg(not(unix))]
-    let path = PathBuf::from(String::from_utf8_lossy(bytes).into_owned());
     unsafe { clang_disposeString(string) };
     path
 }

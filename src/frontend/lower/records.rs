@@ -127,7 +127,7 @@ impl<'tu> Context<'tu> {
         if let Some(&known) = self.members.get(&field) {
             return known;
         }
-        let record = self.record(Ty::new(field.get_semantic_parent().and_then(|parent| parent.get_type())));
+        let record = self.record(Ty::class_of(field));
         let position = || record.fields.iter().position(|&other| other == field).unwrap_or(0);
         // A record with errors has no layout, but its fields must still differ.
         let bit = field.get_offset_of_field().unwrap_or_else(|_| position() << 16) as i64;

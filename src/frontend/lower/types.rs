@@ -39,6 +39,11 @@ impl<'tu> Ty<'tu> {
         Self { clang: None, sort: Sort::Scalar(scalar) }
     }
 
+    /// The class that declares a member.
+    pub fn class_of(member: Entity<'tu>) -> Self {
+        Self::new(member.get_semantic_parent().and_then(|class| class.get_type()))
+    }
+
     /// The type of a declaration, as its storage has it.
     pub fn declared(entity: Entity<'tu>) -> Self {
         let ty = Self::new(entity.get_type());

@@ -106,7 +106,7 @@ fn section(rule: &Rule, report: &Report, out: &mut dyn Write) -> io::Result<()> 
     if by_file.is_empty() {
         return Ok(());
     }
-    let (name, severity) = (Escaped(&rule.name), words::severity(rule.severity));
+    let (name, severity) = (Escaped(&rule.name), rule.severity.name());
     writeln!(out, "<section id=\"rule-{name}\" class=\"{severity}\">")?;
     writeln!(out, "<h2>{name} <span class=\"severity\">{severity}</span></h2>")?;
     for paragraph in rule.help.split_terminator("\n\n") {

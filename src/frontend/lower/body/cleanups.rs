@@ -121,7 +121,7 @@ impl<'tu> Body<'_, 'tu> {
             let mut scope = body.scopes.current;
             while let Some(index) = scope.filter(|_| scope != outer) {
                 let entry = &mut body.scopes.entries[index];
-                if matches!(&entry.action, Action::Destroy(object) if object.address == *root_of(&address)) {
+                if matches!(&entry.action, Action::Destroy(object) if object.address == *address.base()) {
                     extended = Some(entry.clone());
                     entry.exits = Exits::Exception;
                 }
@@ -230,13 +230,5 @@ impl<'tu> Body<'_, 'tu> {
             _ => return None,
         };
         name.rsplit("::").next().filter(|name| !name.is_empty()).map(str::to_owned)
-    }
-}
-
-/// The address of the whole object that an address lies in.
-fn root_of(address: &Expr) -> &Expr {
-    match address {
-        Expr::Field { base, .. } | Expr::Index { base, .. } => root_of(base),
-        _ => address,
     }
 }

@@ -81,9 +81,7 @@ impl<'tu> Body<'_, 'tu> {
     pub(super) fn owner(&mut self, node: &Node<'tu>, member: Entity<'tu>) -> Object<'tu> {
         match (node.operand(), self.this.clone()) {
             (Some(base), _) => self.pointed_or_named(base),
-            (None, Some(this)) => {
-                self.as_class(this, Ty::new(member.get_semantic_parent().and_then(|class| class.get_type())))
-            }
+            (None, Some(this)) => self.as_class(this, Ty::class_of(member)),
             (None, None) => Object { address: Expr::Unknown(Scalar::Pointer), ty: Ty::UNKNOWN },
         }
     }

@@ -18,7 +18,7 @@ pub fn function<'tu>(cx: &mut Context<'tu>, symbol: SymbolId, definition: Entity
     let Some(statement) = statement_among(&children) else { return };
     let mut body = Body::new(cx, symbol, definition);
     body.function.weak = body.cx.sources.has_attribute(definition, &["weak"]);
-    let class = Ty::new(definition.get_semantic_parent().and_then(|class| class.get_type()));
+    let class = Ty::class_of(definition);
     if class.sort == Sort::Record && !definition.is_static_method() {
         body.receive_this(class);
         body.bind_captures(class);

@@ -15,7 +15,7 @@ impl<'tu> Body<'_, 'tu> {
         if let Some(&known) = self.cx.virtual_thunks.get(&method.get_canonical_entity()) {
             return known;
         }
-        let class = Ty::new(method.get_semantic_parent().and_then(|class| class.get_type()));
+        let class = Ty::class_of(method);
         let (ty, name) = (Ty::new(method.get_type()), format!("&{}", names::qualified(method)));
         let site = Site::implicit(self.here, name.clone());
         let thunk = self.thunk(name, class, ty, &site, |body, this, operands, into| {

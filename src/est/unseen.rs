@@ -32,15 +32,10 @@ impl<'a> Walker<'a> {
             }
         }
         if !effects.writes.is_empty() && self.plan.asks_for_escapes() {
-            let is_kept = |handle: &Term| {
-                let mut with_handle =
-                    call.inputs.iter().filter(|(_, value)| value.terms.items().any(|term| term.carries(handle)));
-                with_handle.any(|(input, _)| self.plan.may_keep(callee, *input))
-            };
             state.watch = state.watch.map(|watch| {
                 let Some(open) = watch.open() else { return watch.clone() };
-                let passed = open.binding.iter().zip(0..64).filter(|(handle, _)| is_kept(handle));
-                Open { escaped: passed.fold(open.escaped, |all, (_, bit)| all | 1 << bit), ..open.clone() }.into()
+                let kept = open.binding.iter().zip(0..64).filter(|(own, _)| self.may_keep(call, callee, own, &state));
+                Open { escaped: kept.fold(open.escaped, |all, (_, bit)| all | 1 << bit), ..open.clone() }.into()
             });
         }
         let scalar = call.call.result_local().map(|local| super::eval::scalar_of(frame, local));
@@ -58,6 +53,20 @@ impl<'a> Walker<'a> {
         let state = self.maybe_throw(frame, call, &may_throw, state);
         state.iter().filter(|_| !effects.returns).for_each(|state| self.halt(state));
         Ok(state.filter(|_| effects.returns))
+    }
+
+    /// Whether `callee` may take over a handle: as an argument, or by copying a struct that it is pointed to.
+    fn may_keep(&self, call: &Invocation<'a>, callee: FunctionId, handle: &Term, state: &State) -> bool {
+        let (effects, handed) = (self.program.effects(callee), call.handed());
+        let holds = |value: &Value| value.terms.items().any(|term| term.carries(handle));
+        let is_copied = |(address, cell): (Term, &Cell)| {
+            effects.reads.contains(cell.class.0)
+                && effects.writes.contains(cell.class.0)
+                && holds(&cell.value)
+                && handed.iter().any(|pointer| pointer.carries(&address))
+        };
+        call.inputs.iter().any(|(input, value)| holds(value) && self.plan.may_keep(callee, *input))
+            || state.memory.cells().any(is_copied)
     }
 
     /// Leaves out a call that this function has no use for. A coarse slice does not know what its callees have use for.

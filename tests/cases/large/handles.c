@@ -39,3 +39,12 @@ void bad_only_read_by_a_large_callee(struct sink *sink) {
     STEPS(sink)
     survey(file);
 }
+
+static struct sink queue[4];
+static void enqueue(const struct sink *sink) { LOOPS(if (choice()) errors++;) queue[pick()] = *sink; }
+
+void ok_copied_with_its_struct(struct sink *sink) {
+    struct sink own = {fopen("log", "r")};
+    STEPS(sink)
+    enqueue(&own);
+}

@@ -11,7 +11,7 @@ use crate::ir::{BinaryOp, Call, Passing, SymbolId};
 use crate::plan::{Key, Precision};
 use crate::program::{Class, Input};
 use crate::spec::{ArgumentPattern, CallPattern, Comparison};
-use crate::values::{Doubt, Guarded, Kind, Range, Term, Value};
+use crate::values::{Doubt, Guarded, Kind, Object, Range, Term, Value};
 
 /// The largest term about which a caller is asked whether it is the watched object.
 const DEFERRED_SIZE: u32 = 12;
@@ -257,7 +257,11 @@ impl<'a> Walker<'a> {
         if matches!(bound.kind(), Kind::Input(Input::Bound(_), _)) {
             // An object made here can be the one that a backward rule will meet later, but not one that is bound
             // already.
-            return if value.has_inner() { self.inquiry.may_make_object } else { value.has_input() };
+            if value.has_inner() {
+                return self.inquiry.may_make_object;
+            }
+            // The caller may know a global only by a pointer to it.
+            return value.has_input() || matches!(value.object(), Some(Object::Global(_)));
         }
         let offsets = (value.split().1, bound.split().1);
         let is_pointer = |term: &Term| term.anchor().range() == Range::of(crate::ir::Scalar::Pointer);

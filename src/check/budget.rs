@@ -62,19 +62,13 @@ impl<'e> Budget<'e> {
         }
         if !self.unsettled.contains(&site) {
             let coarser = self.coarse.iter().filter(|own| own.precision < self.engine.precision);
-            let whole = coarser.map(|own| (own, Purpose::Decide, own.budget));
-            for (own, purpose, most) in
-                [(coarse, Purpose::Nearby, coarse.budget / NEARBY_SHARE)].into_iter().chain(whole)
-            {
+            let whole = coarser.map(|own| (&**own, Purpose::Decide, own.budget));
+            let first = (&**coarse, Purpose::Nearby, coarse.budget / NEARBY_SHARE);
+            // From the call on, there are no earlier passes and other objects to tell apart.
+            let last = (self.engine.precision == Precision::Local).then_some((self.engine, Purpose::Nearby, u64::MAX));
+            for (own, purpose, most) in [first].into_iter().chain(whole).chain(last) {
                 let walk = self.walk(own, start, key, purpose, most.min(self.steps / 4));
                 if let Some(walk) = walk.ok().filter(|walk| walk.is_met(&own.plan, site.function)) {
-                    return Ok(walk);
-                }
-            }
-            // From the call on, there are no earlier passes and other objects to tell apart.
-            if self.engine.precision == Precision::Local {
-                let walk = self.walk(self.engine, start, key, Purpose::Nearby, self.steps / 4);
-                if let Some(walk) = walk.ok().filter(|walk| walk.is_met(&self.engine.plan, site.function)) {
                     return Ok(walk);
                 }
             }

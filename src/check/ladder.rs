@@ -66,7 +66,7 @@ impl<'p> Ladder<'p> {
             local: engine(Precision::Local, settings.budget / if is_monotone { 4 } else { 1 })
                 .with_scout(scout.clone()),
             lenient: engine(Precision::Local, settings.budget).lenient(),
-            second_opinion: engine(Precision::Exact, settings.budget / SHARE).with_scout(scout.clone()),
+            second_opinion: engine(Precision::Exact, settings.budget / SHARE).with_scout(scout),
             exact: engine(Precision::Exact, settings.budget),
             peers: Peers::new(&plan, &roots),
             roots,

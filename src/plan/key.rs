@@ -139,7 +139,8 @@ impl Key {
     /// The key of the pointer in a field of `object`. A scope guard keeps the one that it was made with.
     fn member(program: &Program, function: FunctionId, object: &Expr, class: Class) -> Key {
         let object = program.flow(function).resolve(program.function(function), object);
-        let (family, held) = (program.family(class), Key::Held(program.family(class)));
+        let family = program.family(class);
+        let held = Key::Held(family);
         if let Some((input, family)) = input_of(program, function, object).zip(family) {
             return Key::Member(input, class, family);
         }

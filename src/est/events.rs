@@ -8,7 +8,7 @@ use super::{Exhausted, Start, Watch};
 use crate::bdd::Set;
 use crate::ctl::{AtomId, Letter};
 use crate::ir::{BinaryOp, Call, Passing, SymbolId};
-use crate::plan::{Key, Precision};
+use crate::plan::{Key, Origin, Precision};
 use crate::program::{Class, Input};
 use crate::spec::{ArgumentPattern, CallPattern, Comparison};
 use crate::values::{Doubt, Guarded, Kind, Object, Range, Term, Value};
@@ -250,7 +250,10 @@ impl<'a> Walker<'a> {
     /// Whether it is worth asking a caller if two terms that differ here are one object.
     fn caller_may_equate(&self, value: &Term, bound: &Term) -> bool {
         // Each question doubles the states of a walk, unless its caller is there to answer it.
-        let is_affordable = self.start.is_none() || self.engine.precision == Precision::Exact;
+        let is_passed = |start: Start<'_>| {
+            origin(value).zip(origin(bound)).is_some_and(|(a, b)| a != b && self.plan.callers_may_alias(start.function(), [a, b]))
+        };
+        let is_affordable = self.engine.precision == Precision::Exact || self.start.is_none_or(is_passed);
         if !is_affordable || value.size().max(bound.size()) > DEFERRED_SIZE {
             return false;
         }
@@ -271,6 +274,15 @@ impl<'a> Walker<'a> {
             && !value.has_inner()
             && !bound.has_inner()
             && (self.start.is_none() || !other_members)
+    }
+}
+
+/// What an address is counted from, if a caller can name that.
+fn origin(address: &Term) -> Option<Origin> {
+    match *address.anchor().kind() {
+        Kind::Input(input, _) => Some(Origin::Input(input)),
+        Kind::Object(Object::Global(symbol)) => Some(Origin::Global(symbol)),
+        _ => None,
     }
 }
 

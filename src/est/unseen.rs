@@ -43,7 +43,9 @@ impl<'a> Walker<'a> {
             let bounds = effects.result.map(|(low, high)| Range::new(low, high));
             bounds.filter(|&bounds| Range::of(scalar).covers(bounds)).unwrap_or(Range::of(scalar))
         };
-        let result = scalar.map(|scalar| Term::new(Kind::Lost(self.next_id(), range(scalar))).into());
+        // It has the name that a summary would give it, so a backward rule can ask what the callee did to it.
+        let id = call.id.then(super::export::canonical(0));
+        let result = scalar.map(|scalar| Term::new(Kind::Lost(id, range(scalar))).into());
         self.deliver(frame, call.call, &mut state, result);
         let may_throw = match () {
             _ if effects.throws => Set::ALL,

@@ -191,7 +191,9 @@ fn balance(plan: &Plan<'_>, function: FunctionId, events: &[Event]) -> Balance {
         let own = || near().filter(|event| event.half.key == key || keys == [Key::Any]);
         let (low, high) = surpluses(plan, function, own()).into_iter().reduce(hull)?;
         let of_like = surpluses(plan, function, events.iter().filter(|event| event.half.key.may_equal(key)));
-        uneven.extend(of_like.iter().any(|(least, most)| least * most > 0).then_some(key));
+        // An attempt counts both ways at every return, which hides one that keeps what it has got.
+        let may_keep = own().any(|event| event.is_optional) && of_like.iter().any(|(least, most)| least + most != 0);
+        uneven.extend((may_keep || of_like.iter().any(|(least, most)| least * most > 0)).then_some(key));
         let (least, most) = of_like.into_iter().reduce(hull)?;
         // A surplus that another path mirrors comes from related tests, which have been let fall any way.
         let is_helpful = ((low + high) * (least + most) > 0).then_some(low + high > 0)?;

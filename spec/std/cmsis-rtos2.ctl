@@ -27,8 +27,9 @@ severity warning for cmsis-mutex-taken-twice;
 
 // This is about osSemaphoreAcquire and osSemaphoreRelease.
 use semaphore(
-    take($s) = call osSemaphoreAcquire($s, _) returns == osOK,
-    give($s) = call osSemaphoreRelease($s),
+    take($s)    = call osSemaphoreAcquire($s, _) returns == osOK,
+    give($s)    = call osSemaphoreRelease($s),
+    attempt($s) = call osSemaphoreAcquire($s, _),
 ) as cmsis-semaphore;
 
 // The kernel lock does not count. osKernelLock returns the state before it, 0 for unlocked, and

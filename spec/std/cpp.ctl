@@ -58,7 +58,8 @@ rule cpp-shared-mutex-both-sides {
 
 // This is about std::counting_semaphore and std::binary_semaphore.
 use semaphore(
-    take($s) = call $s.std::counting_semaphore::acquire()
-             | call $s.std::counting_semaphore::try_acquire*(...) returns == true,
-    give($s) = call $s.std::counting_semaphore::release(...),
+    take($s)    = call $s.std::counting_semaphore::acquire()
+                | call $s.std::counting_semaphore::try_acquire*(...) returns == true,
+    give($s)    = call $s.std::counting_semaphore::release(...),
+    attempt($s) = call $s.std::counting_semaphore::try_acquire*(...),
 ) as cpp-semaphore;

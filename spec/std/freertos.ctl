@@ -19,7 +19,11 @@ let freertos_delays = call vTaskDelay(_) | call vTaskDelayUntil(_, _) | call xTa
 let freertos_blocks = freertos_delays | freertos_waits_for(_) & !freertos_waits_for(0);
 
 // This is about xSemaphoreTake and xSemaphoreGive, which serve mutexes and semaphores alike.
-use semaphore(take($s) = freertos_take($s), give($s) = freertos_give($s)) as freertos-semaphore;
+use semaphore(
+    take($s)    = freertos_take($s),
+    give($s)    = freertos_give($s),
+    attempt($s) = call xSemaphoreTake($s, _),
+) as freertos-semaphore;
 
 severity error for freertos-semaphore-not-given-back;
 
@@ -46,7 +50,7 @@ rule freertos-semaphore-taken-twice {
     message "$s is taken again while it is held";
     severity warning;
     after freertos_take($s);
-    provided EF freertos_give($s);
+    provided E[(call xSemaphoreTake($s, _) -> freertos_take($s)) U freertos_give($s)];
     require A[!(call xSemaphoreTake($s, _) & !call xSemaphoreTake(_, 0)) W freertos_give($s)];
     yields freertos-semaphore-not-given-back;
 }

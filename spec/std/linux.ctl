@@ -99,9 +99,10 @@ use lock(
 
 // This is about struct semaphore. Unlike the other try-locks, down_trylock returns 0 when it succeeds.
 use semaphore(
-    take($s) = call ::down($s) | call down_interruptible($s) returns == 0 | call down_killable($s) returns == 0
-             | call down_timeout($s, _) returns == 0 | call down_trylock($s) returns == 0,
-    give($s) = call ::up($s),
+    take($s)    = call ::down($s) | call down_interruptible($s) returns == 0 | call down_killable($s) returns == 0
+                | call down_timeout($s, _) returns == 0 | call down_trylock($s) returns == 0,
+    give($s)    = call ::up($s),
+    attempt($s) = call down_timeout($s, _),
 ) as linux-semaphore;
 
 // This is about the code between rcu_read_lock() and rcu_read_unlock().

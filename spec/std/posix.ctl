@@ -66,9 +66,10 @@ use lock(
 
 // This is about sem_t.
 use semaphore(
-    take($s) = call sem_wait($s) returns == 0 | call sem_trywait($s) returns == 0
-             | call sem_timedwait($s, _) returns == 0 | call sem_clockwait($s, _, _) returns == 0,
-    give($s) = call sem_post($s),
+    take($s)    = call sem_wait($s) returns == 0 | call sem_trywait($s) returns == 0
+                | call sem_timedwait($s, _) returns == 0 | call sem_clockwait($s, _, _) returns == 0,
+    give($s)    = call sem_post($s),
+    attempt($s) = call sem_timedwait($s, _) | call sem_clockwait($s, _, _),
 ) as posix-semaphore;
 
 // This is about the FILE streams of fopen, popen and their kin.

@@ -132,7 +132,9 @@ template section(enter, leave, blocking?) {
 //
 //   take      waits for the semaphore; say with `returns` when it has got it
 //   give      posts it
-template semaphore(take($s), give($s)) {
+//   attempt   is a wait that can time out, whatever its result. A give after one that has failed, such as
+//             to cancel a transfer, does not show that the semaphore is a lock.
+template semaphore(take($s), give($s), attempt($s) = false) {
     // A semaphore is used as a lock, and on some path it is not given back.
     //
     // Each run of that path uses up one count, until every thread that takes the semaphore waits for ever.
@@ -143,7 +145,7 @@ template semaphore(take($s), give($s)) {
         message "$s is given back on some paths, but not on all";
         severity warning;
         after take($s);
-        provided EF give($s);
+        provided E[(attempt($s) -> take($s)) U give($s)];
         nesting take($s), give($s);
         require AF give($s);
     }

@@ -18,7 +18,11 @@ use reentrant_lock(
 ) as zephyr-mutex;
 
 // This is about struct k_sem.
-use semaphore(take($s) = call k_sem_take($s, _) returns == 0, give($s) = call k_sem_give($s)) as zephyr-semaphore;
+use semaphore(
+    take($s)    = call k_sem_take($s, _) returns == 0,
+    give($s)    = call k_sem_give($s),
+    attempt($s) = call k_sem_take($s, _),
+) as zephyr-semaphore;
 
 // This is about struct k_spinlock, which must not be held across a context switch.
 use lock(

@@ -75,6 +75,13 @@ void ok_semaphore_signals(void) { k_sem_give(&semaphore); }
 void ok_semaphore_awaited_once(void) { k_sem_take(&semaphore, K_FOREVER); work(); }
 void ok_semaphore_awaited_for_ever(void) { for (;;) { k_sem_take(&semaphore, K_FOREVER); work(); } }
 
+void ok_semaphore_signalled_to_cancel(void) {
+    while (choice()) {
+        if (k_sem_take(&semaphore, K_MSEC(5))) { k_sem_give(&semaphore); return; }
+        work();
+    }
+}
+
 /* zephyr-spinlock */
 
 void bad_spinlock_early_return(void) {

@@ -3,7 +3,7 @@
 use super::decide::{Decider, Exit, Level, Node};
 use crate::ctl::{Fork, Truth, Truths};
 use crate::ir::BlockId;
-use crate::program::Site;
+use crate::program::{FunctionId, Site};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// How many chains of callers are offered to explain one failure.
@@ -75,6 +75,12 @@ pub(super) fn of_root<'d>(decider: &'d Decider<'d>, level: &'d Level) -> Vec<Bla
 }
 
 impl Blame {
+    /// Whether the failure may come about on a way through one of `functions`.
+    pub fn may_pass(&self, functions: &FxHashSet<FunctionId>) -> bool {
+        let mut sites = self.moves.iter().chain(self.chains.iter().flatten()).chain(&self.causes);
+        self.more_chains || self.is_cut || sites.any(|site| functions.contains(&site.function))
+    }
+
     /// Whether both stand at one place, or one has moved on from where the other stands.
     pub fn is_in_line_with(&self, other: &Blame) -> bool {
         self.moves.iter().zip(&other.moves).all(|(a, b)| a == b)

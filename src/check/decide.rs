@@ -12,7 +12,7 @@ use crate::plan::{HORIZON, Key, Precision, Root};
 use crate::program::{FunctionId, Program, Site};
 use crate::spec::Mode;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
@@ -39,6 +39,8 @@ pub(super) struct Decider<'e> {
     pub nodes: Vec<Node>,
     /// The first walk in a caller that gave up. Without a failure elsewhere, the root is inconclusive.
     pub trouble: Option<Trouble>,
+    /// All callers in which a walk gave up.
+    pub unwalked: FxHashSet<FunctionId>,
     /// The steps that are left for explaining what happens beyond where a finding stands.
     pub spare_steps: u64,
     /// Whether the path ends where the root's function does.
@@ -114,6 +116,7 @@ impl<'e> Decider<'e> {
             budget: Budget::new(engine, coarse),
             nodes,
             trouble: None,
+            unwalked: FxHashSet::default(),
             spare_steps: engine.budget / 2,
             confined: false,
             known,
@@ -358,6 +361,7 @@ impl<'e> Decider<'e> {
                 Err(exhausted) => {
                     (arrived, self.trouble) =
                         (true, self.trouble.or(Some(Trouble { exhausted, caller: Some(site.function) })));
+                    self.unwalked.insert(site.function);
                     add(Futures::from([fork.asked.excused()]));
                 }
             }

@@ -75,6 +75,8 @@ struct Explainer<'a, 'e> {
     route: Vec<FunctionId>,
     steps: u64,
     fuel: u64,
+    /// Whether a walk has not come to its start in any NEST, though the search did.
+    has_lost_start: bool,
 }
 
 /// The ways in which a blamed root fails; a few more than `wanted` if there are more.
@@ -128,7 +130,11 @@ pub(super) fn explain(
 pub(super) fn refutes(decider: &mut Decider<'_>, root: Root) -> bool {
     let room = (FUEL, decider.engine.budget / 2);
     let is_clean = |explainer: &Explainer<'_, '_>, tree: &Branching| {
-        explainer.decider.trouble.is_none() && tree.with(|truth| explainer.decider.is_bad(truth)).is_none()
+        // A backward rule starts only for the objects that it watches, so there that shows nothing.
+        let is_vacuous = explainer.has_lost_start && explainer.decider.engine.plan.looks_back();
+        !is_vacuous
+            && explainer.decider.trouble.is_none()
+            && tree.with(|truth| explainer.decider.is_bad(truth)).is_none()
     };
     decider.trouble.is_none() && attempt(decider, root, &Blame::default(), Extent::Tree, room, is_clean) == Ok(true)
 }
@@ -150,8 +156,20 @@ fn attempt<T>(
 ) -> Result<T, Exhausted> {
     let (scope, key) = (Scope::enter(), decider.key(root));
     let (spaces, known, passes, questions, route) = Default::default();
-    let mut explainer =
-        Explainer { decider, blame, extent, scope: &scope, spaces, known, passes, questions, route, steps, fuel };
+    let mut explainer = Explainer {
+        decider,
+        blame,
+        extent,
+        scope: &scope,
+        spaces,
+        known,
+        passes,
+        questions,
+        route,
+        steps,
+        fuel,
+        has_lost_start: false,
+    };
     let tree = explainer.unfold(Start::Root(root), key, Id::default())?;
     let result = read(&explainer, &tree);
     if scope.usage().overflowed { Err(Exhausted::Diagram) } else { Ok(result) }
@@ -232,6 +250,7 @@ impl Explainer<'_, '_> {
         let questions = space.tests().filter(|(_, test)| Test::by_default(test).is_some());
         self.questions.extend(questions.map(|(var, _)| Set::of(var)));
         self.passes.extend(walk.selectors);
+        self.has_lost_start |= walk.leaves.is_empty();
         let site = if let Start::Caller { site, .. } = start { Some(site) } else { None };
         let mut branching = Branching { function, site, twigs: Vec::new(), values: Vec::new(), traced: Set::NONE };
         for leaf in walk.leaves {

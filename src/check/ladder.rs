@@ -12,6 +12,7 @@ use crate::est::Engine;
 use crate::plan::{Plan, Precision, Root};
 use crate::program::{FunctionId, Program};
 use crate::spec::{Mode, Rule};
+use rustc_hash::FxHashSet;
 use std::sync::Arc;
 
 /// An attempt that has another to fall back on gets this fraction of the budget.
@@ -35,8 +36,12 @@ pub struct Ladder<'p> {
 
 /// What the walks of one engine say of a root.
 enum Opinion<'e> {
-    Holds { choices: usize },
+    Holds {
+        choices: usize,
+    },
     Fails(Box<Failure<'e>>),
+    /// It holds along all callers but these, in which the search gave up.
+    Partial(Trouble, FxHashSet<FunctionId>),
     None(Trouble),
 }
 
@@ -92,7 +97,9 @@ impl<'p> Ladder<'p> {
     pub(super) fn check(&self, root: Root, premise: Option<&Ladder<'_>>, wanted: usize) -> Verdict {
         let (failure, fallback) = match self.decide(root) {
             (Opinion::Holds { choices }, _) => return Verdict { choices, ..Verdict::default() },
-            (Opinion::None(trouble), _) => return Verdict { trouble: Some(trouble), ..Verdict::default() },
+            (Opinion::Partial(trouble, _) | Opinion::None(trouble), _) => {
+                return Verdict { trouble: Some(trouble), ..Verdict::default() };
+            }
             (Opinion::Fails(failure), fallback) => (failure, fallback),
         };
         // A premise with no verdict exempts nothing.
@@ -139,7 +146,10 @@ impl<'p> Ladder<'p> {
             local => local,
         };
         match (opinion(&self.second_opinion, coarse, root), local) {
-            (Opinion::None(_), local) => (local, None),
+            (Opinion::Partial(trouble, unwalked), Opinion::Fails(local)) if !coarse.is_empty() => {
+                (local.within(&unwalked, trouble), None)
+            }
+            (Opinion::Partial(..) | Opinion::None(_), local) => (local, None),
             // Where it could not see all callers, it may blame the wrong one.
             (Opinion::Fails(exact), local @ Opinion::Fails(_)) if !exact.is_complete() => (local, None),
             (Opinion::Fails(exact), Opinion::Fails(local)) => match exact.shared_with(&local) {
@@ -171,7 +181,8 @@ impl<'p> Ladder<'p> {
             return strict;
         }
         match (opinion(&self.lenient, &self.lenient_coarse, root), strict) {
-            (Opinion::None(_), strict) => strict,
+            (Opinion::Partial(trouble, unwalked), Opinion::Fails(strict)) => strict.within(&unwalked, trouble),
+            (Opinion::Partial(..) | Opinion::None(_), strict) => strict,
             (Opinion::Fails(lenient), Opinion::Fails(strict)) => {
                 let (choices, is_complete) = (lenient.decider.budget.choices, lenient.is_complete());
                 let otherwise = |strict| if is_complete { Opinion::Holds { choices } } else { Opinion::Fails(strict) };
@@ -182,7 +193,13 @@ impl<'p> Ladder<'p> {
     }
 }
 
-impl Failure<'_> {
+impl<'e> Failure<'e> {
+    /// What is left of it if a better search has found no failure, but has not got through the `unwalked` callers.
+    fn within(mut self: Box<Self>, unwalked: &FxHashSet<FunctionId>, trouble: Trouble) -> Opinion<'e> {
+        self.blames.retain(|blame| blame.may_pass(unwalked));
+        if self.blames.is_empty() { Opinion::None(trouble) } else { Opinion::Fails(self) }
+    }
+
     /// Whether every caller was walked.
     fn is_complete(&self) -> bool {
         self.decider.trouble.is_none()
@@ -200,7 +217,10 @@ fn opinion<'e>(engine: &'e Engine<'e>, coarse: &'e [Arc<Engine<'e>>], root: Root
     let opinion = match decider.decide(root).map(|level| (blame::of_root(&decider, &level), level)) {
         Ok((blames, level)) if blames.is_empty() => {
             let trouble = decider.trouble.filter(|_| !decider.has_witness(decider.futures(&level)));
-            trouble.map_or(Opinion::Holds { choices: decider.budget.choices }, Opinion::None)
+            match trouble {
+                Some(trouble) => Opinion::Partial(trouble, decider.unwalked),
+                None => Opinion::Holds { choices: decider.budget.choices },
+            }
         }
         Ok((blames, _)) => Opinion::Fails(Box::new(Failure { decider, blames })),
         Err(exhausted) => Opinion::None(exhausted.into()),
@@ -208,7 +228,7 @@ fn opinion<'e>(engine: &'e Engine<'e>, coarse: &'e [Arc<Engine<'e>>], root: Root
     let verdict = match &opinion {
         Opinion::Holds { .. } => "holds".into(),
         Opinion::Fails(..) => "fails".into(),
-        Opinion::None(trouble) => trouble.in_words(engine.plan.program),
+        Opinion::Partial(trouble, _) | Opinion::None(trouble) => trouble.in_words(engine.plan.program),
     };
     log::debug!("{:?} within {} steps: {verdict}", engine.precision, engine.budget);
     opinion

@@ -6,6 +6,7 @@ use super::walk::{Frame, Walker};
 use crate::bdd::Set;
 use crate::check::Taken;
 use crate::ir::{BlockId, Case, Condition, Expr, Scalar, SymbolId, Terminator};
+use crate::program::Site;
 use crate::values::{Kind, Range, Term, Value};
 
 impl<'a> Walker<'a> {
@@ -32,12 +33,19 @@ impl<'a> Walker<'a> {
             Terminator::Goto(target) => return self.go(frame, position, *target, state),
             Terminator::Return { value, place } => {
                 let value = value.as_ref().filter(|_| frame.slice.result);
+                let (block, pointer) = (frame.flow.order[position], value.and_then(Expr::loaded_local));
+                let index = frame.function.blocks[block.index()].instrs.len() as u32;
+                if let Some(pointer) =
+                    pointer.filter(|_| self.program.has_sure_pointer(Site { function: frame.id, block, index }))
+                {
+                    self.assume_valid(&mut state, pointer);
+                }
                 let result = value.map(|value| (State::RESULT, self.eval(frame, &mut state, value)));
                 state.registers = result.into_iter().collect();
                 if self.calls.is_empty() {
                     self.note(frame, &state.path, (*place, ""), || Happening::Return);
                 }
-                return frame.returns.push((frame.flow.order[position], state));
+                return frame.returns.push((block, state));
             }
             Terminator::Throw { types, unwind, place } => {
                 state.exception = types.first().map(|&thrown| Term::tag(thrown).into()).or(state.exception);

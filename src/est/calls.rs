@@ -7,7 +7,7 @@ use super::state::State;
 use super::walk::{Frame, Step, Walker};
 use crate::bdd::Set;
 use crate::ir::{Call, Callee, Destination, Scalar, SymbolId};
-use crate::plan::{HORIZON, Reason};
+use crate::plan::{HORIZON, Precision, Reason};
 use crate::program::{FunctionId, Input, Site, Use, input_exprs, input_locals};
 use crate::values::{Id, Kind, Object, Range, Term, Value};
 
@@ -133,7 +133,7 @@ impl<'a> Walker<'a> {
             let mut state = walker.join(states)?;
             let result = state.register(State::RESULT).cloned();
             state.memory.drop_frame(call.id);
-            state.memory.clobber(&inner.slice.dropped, &handed, call.id);
+            walker.clobber(call, &inner.slice.dropped, &handed, call.id, &mut state);
             state.registers = saved.clone();
             Some((state, result))
         };
@@ -146,6 +146,18 @@ impl<'a> Walker<'a> {
             self.deliver(frame, call.call, &mut state, result);
             state
         }))
+    }
+
+    /// Makes stale what the stores that a coarse slice leaves out may have written, before a callee reads it.
+    pub fn doubt_dropped_stores(&mut self, frame: &Frame<'a>, call: &Invocation<'a>, state: &mut State) {
+        // Only the coarsest slice drops what writes the function's own locals.
+        let is_exact = |term: &Term| {
+            self.engine.precision != Precision::Objects
+                && matches!(term.object(), Some(Object::Local(run, _)) if run == frame.run)
+        };
+        let mut handed = call.handed();
+        handed.retain(|term| !is_exact(term));
+        state.memory.clobber(&frame.slice.dropped, &handed, self.next_id());
     }
 
     fn run_target(
@@ -205,10 +217,7 @@ impl<'a> Walker<'a> {
             return Ok(Some(state));
         }
         if events {
-            // What writes this function's locals is never dropped.
-            let mut handed = call.handed();
-            handed.retain(|term| !matches!(term.object(), Some(Object::Local(run, _)) if run == frame.run));
-            state.memory.clobber(&frame.slice.dropped, &handed, self.next_id());
+            self.doubt_dropped_stores(frame, call, &mut state);
         }
         let direct = matches!(call.call.callee, Callee::Direct(_));
         let recursion = (direct && program.recursions().together(frame.id, callee))

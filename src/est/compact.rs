@@ -64,7 +64,7 @@ impl<'a> Walker<'a> {
         for (index, (_, value)) in large.iter().enumerate() {
             let is_too_many = self.engine.precision != Precision::Exact && index >= VALUE_LIMIT;
             let most = if is_too_many { 0 } else { COMBINATION_LIMIT.max(combinations.len()) };
-            let range = value.terms.items().map(Term::range).reduce(Range::hull).unwrap_or(Range::ALL);
+            let range = value.terms.items().map(Term::range_when_merged).reduce(Range::hull).unwrap_or(Range::ALL);
             let unknown = Term::new(Kind::Lost(self.here.then(("blurred", index)), range));
             self.room.space.note_merged(&unknown, value.terms.items());
             combinations = refined(combinations, value, most, &unknown);

@@ -135,12 +135,14 @@ impl Walker<'_> {
         Guarded::select(&self.room.space.must_be_error(pointer), &Guarded::One(code), &number)
     }
 
-    /// A path that is about to read through null goes no further. Where the code itself has made the pointer null, it
-    /// is left to go on, since a fault may come first.
-    pub fn assume_not_null(&mut self, state: &mut State, pointer: LocalId) {
+    /// A path that reads through null or an error code goes no further. Where the code itself has made the pointer so,
+    /// it is left to go on, since a fault may come first.
+    pub fn assume_valid(&mut self, state: &mut State, pointer: LocalId) {
         let Some(value) = state.register(pointer) else { return };
         let is_set = value.terms.test(|term| match term.kind() {
-            Kind::Unknown(..) | Kind::Lost(..) | Kind::Initial(..) | Kind::Stale(..) => self.room.space.is_true(term),
+            Kind::Unknown(..) | Kind::Lost(..) | Kind::Initial(..) | Kind::Stale(..) => {
+                self.room.space.is_address(term)
+            }
             _ => Set::ALL,
         });
         if let Some(rest) = state.within(&is_set) {

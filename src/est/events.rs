@@ -8,10 +8,10 @@ use super::{Exhausted, Start, Watch};
 use crate::bdd::Set;
 use crate::ctl::{AtomId, Letter};
 use crate::ir::{BinaryOp, Call, Passing, SymbolId};
-use crate::plan::{Key, Origin, Precision};
+use crate::plan::{Key, Precision};
 use crate::program::{Class, Input};
 use crate::spec::{ArgumentPattern, CallPattern, Comparison};
-use crate::values::{Doubt, Guarded, Kind, Object, Range, Term, Value};
+use crate::values::{Doubt, Guarded, Kind, Object, Term, Value};
 
 /// The largest term about which a caller is asked whether it is the watched object.
 const DEFERRED_SIZE: u32 = 12;
@@ -113,7 +113,7 @@ impl<'a> Walker<'a> {
             || self.inquiry.may_make_object && value.has_inner();
         // Code that was passed over may have put another handle there.
         if !lenient
-            && self.plan.only_forbids
+            && self.plan.forbids_reuse()
             && !self.is_trusting
             && matches!(value.kind(), Kind::Stale(_, _, Doubt::Remote, _))
         {
@@ -136,7 +136,9 @@ impl<'a> Walker<'a> {
         if lenient && plausible && (in_one_array || from_forgotten_cell(&value) || from_forgotten_cell(&bound)) {
             return Set::ALL;
         }
+        // A walk that begins next to its start has lost values that a whole one knows.
         if self.engine.is_lenient
+            && !self.is_nearby
             && is_lost
             && plausible
             && (lenient || self.plan.counts_pairs)
@@ -247,13 +249,23 @@ impl<'a> Walker<'a> {
         self.calls.iter().rev().fold(own, |key, &site| key.at_caller(self.program, site))
     }
 
+    /// Whether a function has few such pairs of objects. Of what pointers lead to, it has no end.
+    fn is_rare_question(&self, a: &Term, b: &Term) -> bool {
+        let is_handle = matches!(*b.kind(), Kind::Initial(.., class) if self.plan.may_hold_object(class));
+        match (a.anchor().kind(), b.anchor().kind()) {
+            (Kind::Object(Object::Global(_)) | Kind::Input(..), Kind::Input(..)) => true,
+            (Kind::Object(Object::Global(_)), _) => is_handle,
+            _ => false,
+        }
+    }
+
     /// Whether it is worth asking a caller if two terms that differ here are one object.
     fn caller_may_equate(&self, value: &Term, bound: &Term) -> bool {
         // Each question doubles the states of a walk, unless its caller is there to answer it.
-        let is_passed = |start: Start<'_>| {
-            origin(value).zip(origin(bound)).is_some_and(|(a, b)| a != b && self.plan.callers_may_alias(start.function(), [a, b]))
-        };
-        let is_affordable = self.engine.precision == Precision::Exact || self.start.is_none_or(is_passed);
+        let is_affordable = self.start.is_none()
+            || self.engine.precision == Precision::Exact
+            || self.is_rare_question(value, bound)
+            || self.is_rare_question(bound, value);
         if !is_affordable || value.size().max(bound.size()) > DEFERRED_SIZE {
             return false;
         }
@@ -267,7 +279,7 @@ impl<'a> Walker<'a> {
             return value.has_input() || matches!(value.object(), Some(Object::Global(_)));
         }
         let offsets = (value.split().1, bound.split().1);
-        let is_pointer = |term: &Term| term.anchor().range() == Range::of(crate::ir::Scalar::Pointer);
+        let is_pointer = |term: &Term| term.anchor().range().is_of_pointer();
         let other_members =
             is_pointer(value) && is_pointer(bound) && offsets.0 != offsets.1 && offsets.0 != 0 && offsets.1 != 0;
         (value.has_input() || bound.has_input())
@@ -277,19 +289,10 @@ impl<'a> Walker<'a> {
     }
 }
 
-/// What an address is counted from, if a caller can name that.
-fn origin(address: &Term) -> Option<Origin> {
-    match *address.anchor().kind() {
-        Kind::Input(input, _) => Some(Origin::Input(input)),
-        Kind::Object(Object::Global(symbol)) => Some(Origin::Global(symbol)),
-        _ => None,
-    }
-}
-
 /// Whether two addresses are of the same member, or one is a pointer of which nothing is known.
 fn look_alike(a: &Term, b: &Term) -> bool {
-    let (a, b) = (a.split().1, b.split().1);
-    a == b || a == 0 || b == 0
+    let is_bare = |term: &Term| term.split().1 == 0 && term.object().is_none();
+    a.split().1 == b.split().1 || is_bare(a) || is_bare(b)
 }
 
 fn operator(comparison: Comparison) -> (BinaryOp, &'static str) {

@@ -3,14 +3,15 @@
 //! A caller is walked once for each, so their number is kept small: where there are too many, first the writes that
 //! vary on their own are forgotten, then all writes, then all of the result but its sign.
 
-use super::outcome::{Clobbered, Write};
+use super::outcome::{Clobbered, Write, any_of};
 use super::state::State;
 use super::walk::{Frame, Step, Walker};
 use super::{Effect, Ending, Leaf, Outcome, Watch};
-use crate::bdd::{Diagram, Path, Scope, Set, Var, balanced};
+use crate::bdd::{Diagram, Path, Set, Var, balanced};
 use crate::ir::{BlockId, Scalar};
+use crate::plan::Plan;
 use crate::program::{Class, ClassSet, Input};
-use crate::values::{Cell, Doubt, Guarded, Id, Kind, Object, Range, Space, Term, Test};
+use crate::values::{Cell, Doubt, Guarded, Id, Kind, Object, Range, Term, Test};
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxBuildHasher;
 use std::rc::Rc;
@@ -44,7 +45,8 @@ struct Group {
 }
 
 /// What a caller has to learn of a function's writes.
-struct Outputs {
+struct Outputs<'a> {
+    plan: &'a Plan<'a>,
     /// The out-parameters.
     arguments: Vec<usize>,
     /// Whether the walk has seen every store through them.
@@ -67,6 +69,7 @@ impl<'a> Walker<'a> {
         let mut all = Vec::new();
         let params = frame.function.params.iter().zip(0..);
         let outputs = Outputs {
+            plan: self.plan,
             arguments: params.filter(|(param, _)| frame.flow.is_out_parameter(**param)).map(|(_, at)| at).collect(),
             are_followed: self.follows_out_parameters(),
             may_name_object: self.plan.looks_back() && self.plan.has_half(frame.id),
@@ -118,7 +121,7 @@ impl<'a> Walker<'a> {
     /// Splits one final state into paths that each have a single effect.
     fn effects(
         &mut self,
-        outputs: &Outputs,
+        outputs: &Outputs<'_>,
         state: &State,
         thrown: bool,
         detail: Option<Detail>,
@@ -144,7 +147,10 @@ impl<'a> Walker<'a> {
                 continue;
             };
             let coarse = |term: &Term| {
-                if detail == Some(Detail::Signs) && !is_bound(term) {
+                // The caller will ask whether this is the object that it meets later.
+                let may_be_bound =
+                    self.inquiry.may_make_object && matches!(term.kind(), Kind::Unknown(..) | Kind::Lost(..));
+                if detail == Some(Detail::Signs) && !is_bound(term) && !may_be_bound {
                     self.room.space.by_sign(term, Id::default().then("sign"))
                 } else {
                     Guarded::One(term.clone())
@@ -196,7 +202,7 @@ fn with_writes(
     mut start: (Path, Effect),
     (detail, most): (Detail, usize),
     is_bound: &impl Fn(&Term) -> bool,
-    outputs: &Outputs,
+    outputs: &Outputs<'_>,
 ) -> Vec<(Path, Effect)> {
     let visible = |address: &Term| !matches!(address.object(), Some(Object::Local(..)));
     let mut cells: Vec<(Term, &Cell)> =
@@ -215,6 +221,7 @@ fn with_writes(
         let names_object = is_out && outputs.may_name_object && cell.scalar == Scalar::Pointer;
         let needed = holds_bound(cell)
             || names_object
+            || outputs.plan.may_hold_object(cell.class) && !address.has_inner() && cell.value.terms.len() <= 2
             || start_watch.was_read_from(&address)
             || is_flag(&address, cell) && most > 0;
         let write = |value: Term| Write { address: address.clone(), value, scalar: cell.scalar, class: cell.class };
@@ -298,14 +305,5 @@ fn is_flag(address: &Term, cell: &Cell) -> bool {
 
 /// The disjunction of conditions.
 fn either(mut conditions: Vec<Diagram<Test>>) -> Diagram<Test> {
-    if conditions.len() == 1 {
-        return conditions.swap_remove(0);
-    }
-    let (scope, mut space) = (Scope::enter(), Space::default());
-    let any =
-        Set::any(&conditions.iter().map(|condition| condition.compose(|test| space.holds(test))).collect::<Vec<_>>());
-    if scope.usage().overflowed {
-        return Diagram::ALL;
-    }
-    any.diagram().map(|&var| space.origin(var).expect("each variable of the scope stands for a test").clone())
+    if conditions.len() == 1 { conditions.swap_remove(0) } else { any_of(&conditions, |_| true) }
 }

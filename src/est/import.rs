@@ -70,7 +70,8 @@ impl<'a> Walker<'a> {
 
     pub fn apply_writes(&mut self, call: &Invocation<'a>, effect: &Effect, imported: &Imported, state: &mut State) {
         self.here = call.id;
-        state.memory.clobber(&effect.clobbered.0, &call.handed(), self.next_id());
+        let id = self.next_id();
+        self.clobber(call, &effect.clobbered.0, &call.handed(), id, state);
         for (address, size) in &imported.fills {
             self.fill(&mut state.memory, address, *size, false);
         }

@@ -5,12 +5,12 @@
 
 use super::Watch;
 use super::escapes::with_escapes;
-use crate::bdd::Diagram;
+use crate::bdd::{Diagram, Scope, Set};
 use crate::ctl::{Goal, Truths};
 use crate::ir::Scalar;
 use crate::plan::Plan;
 use crate::program::{Class, ClassSet, Input};
-use crate::values::{Kind, Term, Test};
+use crate::values::{Kind, Space, Term, Test};
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
@@ -130,8 +130,7 @@ impl Outcome {
         outcome
     }
 
-    /// The outcome under any inputs, and with only the writes that carry or replace a bound object; more routes then
-    /// share it.
+    /// The outcome under any inputs, and with only the writes and tests of a bound object; more routes then share it.
     pub fn coarsened(&self) -> Outcome {
         let mut effect = self.effect.clone();
         let binding = self.effect.watch.binding().unwrap_or_default();
@@ -143,8 +142,19 @@ impl Outcome {
             kept
         });
         effect.clobbered = Clobbered(Arc::new(clobbered));
-        Outcome { effect, when: Diagram::ALL }
+        // That a new handle is valid is what tells it from the result of a failure.
+        let is_of_handle = |test: &Test| !test.term().has_input() && binding.contains(test.term());
+        Outcome { effect, when: any_of(std::slice::from_ref(&self.when), is_of_handle) }
     }
+}
+
+/// The disjunction of `conditions`, with the tests that are not `kept` left open.
+pub(super) fn any_of(conditions: &[Diagram<Test>], kept: impl Fn(&Test) -> bool) -> Diagram<Test> {
+    let (scope, mut space) = (Scope::enter(), Space::default());
+    let sets: Vec<Set> = conditions.iter().map(|condition| condition.compose(|test| space.holds(test))).collect();
+    let test_of = |var| space.origin(var).expect("each variable of the scope stands for a test");
+    let any = Set::any(&sets).exists(|var| !kept(test_of(var)));
+    if scope.usage().overflowed { Diagram::ALL } else { any.diagram().map(|&var| test_of(var).clone()) }
 }
 
 impl Eq for Clobbered {}

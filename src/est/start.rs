@@ -170,6 +170,7 @@ impl<'a> Walker<'a> {
         let (chosen, rest) = self.pick_start(call, state);
         let (Some(mut state), Some(Start::Caller { outcome, .. })) = (chosen, self.start) else { return Ok(rest) };
         self.arrived = true;
+        self.doubt_dropped_stores(frame, call, &mut state);
         let imported = self.import(frame, call, &mut state, std::slice::from_ref(outcome), &[]).remove(0);
         let Some(mut state) = state.within(&imported.when) else { return Ok(rest) };
         self.note(frame, &state.path, (call.call.place, &call.call.text), || Happening::Start);
@@ -218,9 +219,8 @@ impl<'a> Walker<'a> {
     /// A pointer that the root is handed leads to an object, so a test of it for null or an error code is settled.
     fn assume_objects(&mut self, result: Option<Variable>, binding: &[Term], state: State) -> Option<State> {
         let handed = binding.iter().enumerate().filter(|&(index, _)| result != Some(Variable(index)));
-        let pointers = handed
-            .map(|(_, term)| (term, term.anchor()))
-            .filter(|(_, anchor)| anchor.range() == Range::of(Scalar::Pointer));
+        let pointers =
+            handed.map(|(_, term)| (term, term.anchor())).filter(|(_, anchor)| anchor.range().is_of_pointer());
         let exist = pointers.map(|(term, anchor)| match anchor.kind() {
             // A condition on an input would make each caller worth asking.
             Kind::Input(..) if term != anchor => Set::ALL,

@@ -58,6 +58,14 @@ struct Question {
     may_make_object: bool,
 }
 
+impl Question {
+    /// Whether an explanation walks the callee in place. An object that it makes would then get another name than the
+    /// one that is watched.
+    fn is_worth_opening(&self, summary: &Summary) -> bool {
+        !self.may_make_object && summary.outcomes.iter().any(|outcome| has_news(outcome, &self.watch))
+    }
+}
+
 impl Inquiry {
     /// The caller's answer so far.
     pub fn ask(&mut self, question: Term) -> bool {
@@ -107,11 +115,14 @@ impl<'a> Walker<'a> {
                 Ending::Settled(truths) => !truths.contains(&Truth::Excused),
                 _ => outcome.effect.watch != question.watch,
             };
-            scout.summary(&question).is_ok_and(|summary| {
-                let bound = watch.binding().unwrap_or_default();
-                !summary.outcomes.iter().any(is_news)
-                    && self.answer(frame, call, state, &summary.questions, bound).items().all(Vec::is_empty)
-            })
+            // The scout computes no result, so it cannot tell that the callee returns what it has taken.
+            let may_return_object = question.may_make_object && self.plan.has_half(run.0);
+            !may_return_object
+                && scout.summary(&question).is_ok_and(|summary| {
+                    let bound = watch.binding().unwrap_or_default();
+                    !summary.outcomes.iter().any(is_news)
+                        && self.answer(frame, call, state, &summary.questions, bound).items().all(Vec::is_empty)
+                })
         })
     }
 
@@ -174,7 +185,7 @@ impl<'a> Walker<'a> {
                 let mut affirmed = [&question.affirmed[..], affirmed].concat();
                 affirmed.sort();
                 self.consult(frame, call, Question { affirmed, ..question.clone() }, watch, state, returned)?;
-            } else if self.fuel > 0 && summary.outcomes.iter().any(|outcome| has_news(outcome, &question.watch)) {
+            } else if self.fuel > 0 && question.is_worth_opening(&summary) {
                 returned.extend(self.inline(frame, call, (question.callee, question.context), state)?);
             } else {
                 self.apply(frame, call, &summary.outcomes, watch, state, returned)?;

@@ -9,8 +9,12 @@ use crate::bdd::Set;
 use crate::check::Taken;
 use crate::ir::{Call, Callee, Destination, Expr, Passing, Scalar};
 use crate::plan::{Precision, Reason};
-use crate::program::{Class, FunctionId, Input, Site, input_exprs, input_locals};
+use crate::program::{Class, ClassSet, FunctionId, Input, Site, input_exprs, input_locals};
 use crate::values::{Cell, Doubt, Id, Kind, Object, Range, Term, Value};
+use std::sync::Arc;
+
+/// The size that a block on the heap is taken to have at most.
+const LARGEST_BLOCK: u64 = 1 << 30;
 
 impl<'a> Walker<'a> {
     /// Passes over `callee`, forgetting what it may write.
@@ -25,7 +29,8 @@ impl<'a> Walker<'a> {
             return Err(Exhausted::Steps);
         }
         let (effects, handed) = (self.program.effects(callee), call.handed());
-        state.memory.clobber(&effects.writes, &handed, self.next_id());
+        let id = self.next_id();
+        self.clobber(call, &effects.writes, &handed, id, &mut state);
         for (index, arg) in call.call.args.iter().enumerate().filter(|_| effects.writes.contains(Class::INDIRECT.0)) {
             if let (Passing::BufferAddress(size), Some(address)) = (arg.passing, call.input(Input::Argument(index))) {
                 self.refill(&mut state, address, size);
@@ -57,6 +62,18 @@ impl<'a> Walker<'a> {
         Ok(state.filter(|_| effects.returns))
     }
 
+    /// Makes stale what a call may have written out of sight, given the terms that it is `handed`.
+    pub fn clobber(&self, call: &Invocation<'a>, writes: &Arc<ClassSet>, handed: &[Term], id: Id, state: &mut State) {
+        state.memory.clobber(writes, handed, id);
+        // A field whose address is handed over may be written although the path has not touched it yet.
+        for (index, arg) in call.call.args.iter().enumerate().filter(|_| writes.contains(Class::INDIRECT.0)) {
+            let address = call.input(Input::Argument(index)).filter(|_| arg.passing.lends_scalars());
+            if address.is_some_and(|address| address.terms.items().any(|term| handed.contains(term))) {
+                state.memory.note_written(self.program.class_at(call.site.function, &arg.value));
+            }
+        }
+    }
+
     /// Whether `callee` may take over a handle: as an argument, or by copying a struct that it is pointed to.
     fn may_keep(&self, call: &Invocation<'a>, callee: FunctionId, handle: &Term, state: &State) -> bool {
         let (effects, handed) = (self.program.effects(callee), call.handed());
@@ -85,6 +102,9 @@ impl<'a> Walker<'a> {
         if !call.call.is_marker() {
             let constant = self.constant_result(frame, call.call);
             self.deliver(frame, call.call, state, constant);
+            if let Some(pointer) = call.input(Input::Argument(0)).filter(|_| self.plan.frees(call.site, call.call)) {
+                self.free(state, pointer);
+            }
             for (index, arg) in call.call.args.iter().enumerate() {
                 let Some(address) = call.input(Input::Argument(index)) else { continue };
                 match arg.passing {
@@ -161,6 +181,14 @@ impl<'a> Walker<'a> {
             && input_exprs(call).next().is_none()
             && matches!(scalar, Scalar::Int { .. } | Scalar::Bool);
         is_constant.then(|| fixed_value(self.program.name(symbol), scalar).into())
+    }
+
+    /// Forgets all that the block at `pointer` holds, if that is the same block in all NESTs where it is not null.
+    fn free(&mut self, state: &mut State, pointer: &Value) {
+        let terms = pointer.terms.on(&state.path);
+        if let [block] = terms.items().filter(|term| term.as_int().is_none()).collect::<Vec<_>>()[..] {
+            state.memory.fill(block, LARGEST_BLOCK, Some(self.next_id()));
+        }
     }
 
     /// Forgets an array that is handed to code which is not followed. The handles in it still name their objects,

@@ -241,8 +241,8 @@ impl<'a> Walker<'a> {
             } else {
                 self.execute(frame, &mut state, instr);
             }
-            if let Some(pointer) = instr.assigned().filter(|_| self.program.assigns_sure_pointer(site)) {
-                self.assume_not_null(&mut state, pointer);
+            if let Some(pointer) = instr.assigned().filter(|_| self.program.has_sure_pointer(site)) {
+                self.assume_valid(&mut state, pointer);
             }
         }
         self.here = point;

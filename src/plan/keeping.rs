@@ -1,7 +1,7 @@
-//! Tells, without a walk, whether a callee can take over a handle that it is handed.
+//! Tells, without a walk, whether a callee can take over a handle that it is handed, or loses one.
 
 use super::Plan;
-use crate::ir::{Expr, Instr, LocalId, Terminator};
+use crate::ir::{Call, Callee, Expr, Instr, LocalId, Terminator};
 use crate::program::{FunctionId, Input, Site, input_exprs, input_locals};
 use indexmap::IndexSet;
 
@@ -12,6 +12,14 @@ const COPY_LIMIT: usize = 256;
 type Copies = IndexSet<(FunctionId, LocalId)>;
 
 impl Plan<'_> {
+    /// Whether a call frees a struct, so that a handle which is left in it is lost.
+    pub fn frees(&self, site: Site, call: &Call) -> bool {
+        matches!(call.callee, Callee::Direct(symbol) if self.program.name(symbol) == "free")
+            && call.args.len() == 1
+            && self.asks_for_escapes()
+            && self.bodies(site).next().is_none()
+    }
+
     /// Whether `callee`, or what it calls, may store `input`, return it, or hand it to a call that the rule watches.
     pub fn may_keep(&self, callee: FunctionId, input: Input) -> bool {
         let mut copies = Copies::new();

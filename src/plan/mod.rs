@@ -2,7 +2,6 @@
 //!
 //! All of this is static. It knows no values and no BDDs.
 
-mod aliases;
 mod balance;
 mod keeping;
 mod key;
@@ -10,14 +9,13 @@ mod reach;
 mod slice;
 mod slicer;
 
-pub use aliases::Origin;
 pub use key::Key;
 pub use reach::HORIZON;
 pub use slice::{Demand, Precision, Reason, Slice};
 
 use crate::ctl::{AtomId, Automaton, Goal, Letter, NodeId, Truth};
 use crate::ir::{Call, Callee, Expr, SymbolId, SymbolKind};
-use crate::program::{FunctionId, Namer, Program, Site};
+use crate::program::{ClassSet, FunctionId, Namer, Program, Site};
 use crate::spec::{Anchor, ArgumentPattern, Atom, CallPattern, Mode, Number, Rule, Variable};
 use rustc_hash::FxHashMap;
 use std::sync::{Arc, RwLock};
@@ -63,6 +61,7 @@ pub struct Plan<'p> {
     events: reach::Events,
     reach: FxHashMap<FunctionId, reach::Reaches>,
     reach_beyond_pairs: FxHashMap<FunctionId, reach::Reaches>,
+    object_families: ClassSet,
     slices: RwLock<FxHashMap<(FunctionId, Demand), Arc<Slice>>>,
 }
 
@@ -126,6 +125,7 @@ impl<'p> Plan<'p> {
             events: reach::Events::default(),
             reach: FxHashMap::default(),
             reach_beyond_pairs: FxHashMap::default(),
+            object_families: ClassSet::new(),
             slices: RwLock::default(),
             automaton,
         };
@@ -142,6 +142,7 @@ impl<'p> Plan<'p> {
         plan.has_integer_objects = plan.events.keys().any(|&site| plan.binds_integer(site));
         plan.balances = balance::of_all(&plan);
         plan.reach = reach::of_all(&plan, true);
+        plan.object_families = reach::families(&plan.reach);
         if plan.nesting.is_some() {
             plan.reach_beyond_pairs = reach::of_all(&plan, false);
         }

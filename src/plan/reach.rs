@@ -2,7 +2,7 @@
 
 use super::{Key, Plan, Precision};
 use crate::ir::{Callee, Expr};
-use crate::program::{ClassSet, FunctionId, Site};
+use crate::program::{Class, ClassSet, FunctionId, Site};
 use crate::spec::{ArgumentPattern, CallPattern, Number};
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -82,6 +82,11 @@ impl Plan<'_> {
             || is_near(Sort::Any)
             || (is_near(Sort::Held) || is_near(Sort::HeldInFamily) && is_in_family) && key.may_equal(Key::Held(None))
             || reach.relative.iter().any(|own| own.at_caller(self.program, site).may_equal(key))
+    }
+
+    /// Whether a field or global is seen to hold an object of the rule. A coarse walk keeps what is stored there.
+    pub fn may_hold_object(&self, class: Class) -> bool {
+        self.program.family(class).is_some_and(|family| self.object_families.contains(family.0))
     }
 
     /// Whether a call has a constant where `pattern` asks for another.
@@ -197,4 +202,17 @@ pub(super) fn of_all(plan: &Plan<'_>, pairs: bool) -> FxHashMap<FunctionId, Reac
         }
     }
     all
+}
+
+/// The families of all pointers on which a watched call is made.
+pub(super) fn families(all: &FxHashMap<FunctionId, Reaches>) -> ClassSet {
+    let mut families = ClassSet::new();
+    for reach in all.values().map(|reaches| &reaches[usize::from(HORIZON)]) {
+        families |= &reach.families;
+        families.extend(reach.relative.iter().filter_map(|key| match key {
+            Key::Member(.., family) => Some(family.0),
+            _ => None,
+        }));
+    }
+    families
 }

@@ -1,7 +1,7 @@
-//! Finds the assignments of a pointer that the code goes on to read through without testing it.
+//! Finds the pointers that are sure to be valid, since the code reads through them.
 //!
-//! A path on which that pointer is null goes no further. This matters where it is returned or tested later: without
-//! it, a function that takes an item from a list and fills it in would seem able to return null.
+//! A path on which such a pointer is null or an error code goes no further. This matters where it is returned or tested
+//! later: without it, a function that takes an item from a list and fills it in would seem able to fail.
 
 use super::{FunctionId, Program, Site};
 use crate::ir::{BlockId, Call, Expr, Field, Function, Instr, LocalId, Scalar, Terminator};
@@ -9,16 +9,19 @@ use rustc_hash::FxHashSet;
 
 /// The most blocks between an assignment and the reads that follow it.
 const BLOCK_LIMIT: usize = 16;
+/// The most blocks between the reads and a later copy or return.
+const EARLIER_BLOCK_LIMIT: usize = 64;
 
 impl Program {
-    /// Whether an instruction assigns a pointer that is then read through untested, and also returned or tested.
-    pub fn assigns_sure_pointer(&self, site: Site) -> bool {
+    /// Whether the pointer that an instruction assigns, or that the end of a block returns, is sure to be valid. The
+    /// end has the index after the last instruction's.
+    pub fn has_sure_pointer(&self, site: Site) -> bool {
         let all = self.flow(site.function).sure_pointers.get_or_init(|| sure_pointers(self, site.function));
         all.binary_search(&(site.block, site.index)).is_ok()
     }
 }
 
-/// The instructions of a function that do so, sorted.
+/// The places of a function where that is so and the pointer is returned or tested, sorted.
 fn sure_pointers(program: &Program, id: FunctionId) -> Vec<(BlockId, u32)> {
     let (function, flow) = (program.function(id), program.flow(id));
     let ends = flow.order.iter().filter_map(|block| function.blocks[block.index()].end.operands());
@@ -27,14 +30,22 @@ fn sure_pointers(program: &Program, id: FunctionId) -> Vec<(BlockId, u32)> {
     let asked: FxHashSet<LocalId> = ends.flat_map(compared).filter(is_pointer).collect();
     let mut all = Vec::new();
     for &block in flow.order.iter().filter(|_| !asked.is_empty()) {
-        for (instr, index) in function.blocks[block.index()].instrs.iter().zip(0..) {
-            let pointer = instr.assigned().filter(|local| asked.contains(local));
-            all.extend(
-                pointer
-                    .filter(|&local| is_read_through(function, &program.fields, local, (block, index)))
-                    .map(|_| (block, index)),
-            );
+        let body = &function.blocks[block.index()];
+        let was_read = |value: &Expr, index| {
+            value
+                .loaded_local()
+                .filter(is_pointer)
+                .is_some_and(|own| was_read_through(program, id, own, (block, index)))
+        };
+        for (instr, index) in body.instrs.iter().zip(0..) {
+            let Some(pointer) = instr.assigned().filter(|local| asked.contains(local)) else { continue };
+            let is_sure = is_read_through(function, &program.fields, pointer, (block, index))
+                || matches!(instr, Instr::Store { value, .. } if was_read(value, index));
+            all.extend(is_sure.then_some((block, index)));
         }
+        let end = body.instrs.len() as u32;
+        let returns_sure = matches!(&body.end, Terminator::Return { value: Some(value), .. } if was_read(value, end));
+        all.extend(returns_sure.then_some((block, end)));
     }
     all.sort_unstable();
     all
@@ -65,6 +76,24 @@ fn is_read_through(function: &Function, fields: &[Field], pointer: LocalId, (blo
         open.extend(end.targets().into_iter().map(|target| (target, 0)));
     }
     open.is_empty()
+}
+
+/// Whether every path to an instruction has read through `pointer` since it was assigned.
+fn was_read_through(program: &Program, id: FunctionId, pointer: LocalId, (block, index): (BlockId, u32)) -> bool {
+    let (function, flow) = (program.function(id), program.flow(id));
+    let (mut open, mut seen) = (vec![(flow.position(block), index as usize)], FxHashSet::default());
+    while let Some((position, end)) = open.pop() {
+        let instrs = &function.blocks[flow.order[position].index()].instrs;
+        let is_decisive = |instr: &&Instr| instr.assigned() == Some(pointer) || uses(instr, pointer, &program.fields);
+        match instrs.iter().take(end).rfind(is_decisive) {
+            Some(instr) if instr.assigned() != Some(pointer) => continue,
+            None if position > 0 && seen.len() < EARLIER_BLOCK_LIMIT => {}
+            _ => return false,
+        }
+        let earlier = flow.predecessors(function, position).iter().filter(|&&earlier| seen.insert(earlier));
+        open.extend(earlier.map(|&earlier| (earlier, usize::MAX)));
+    }
+    true
 }
 
 /// Whether an instruction reads or writes through `pointer`, or hands a member of what it leads to to a function.

@@ -24,7 +24,7 @@ pub struct Effects {
     pub writes: Arc<ClassSet>,
     /// Whether it can return.
     pub returns: bool,
-    /// The numbers between which its result lies, if that is always a constant.
+    /// The numbers between which its result lies, if that is always a constant or an address.
     pub result: Option<Bounds>,
     /// Whether it can halt or loop for ever.
     pub stops: bool,
@@ -66,7 +66,10 @@ pub(super) fn of_all(program: &Program) -> Vec<Effects> {
         let (mut reads, mut writes) = (ClassSet::new(), ClassSet::new());
         let mut callees = Vec::new();
         for &function in group {
-            add_own_accesses(program, function, &mut reads, &mut writes);
+            // A callee in the same group has no effects yet.
+            let writes_through =
+                |callee: FunctionId| group.contains(&callee) || all[callee.index()].writes.contains(Class::INDIRECT.0);
+            add_own_accesses(program, function, writes_through, &mut reads, &mut writes);
             let sites = program.calls(function).filter(|&(site, _)| narrow(site));
             callees.extend(sites.flat_map(|(site, _)| bodies(program, site)).flatten());
         }
@@ -108,7 +111,14 @@ fn union<'a>(mut own: ClassSet, callees: impl Iterator<Item = &'a Arc<ClassSet>>
     }
 }
 
-fn add_own_accesses(program: &Program, function: FunctionId, reads: &mut ClassSet, writes: &mut ClassSet) {
+/// A scalar whose address is handed on counts as written, unless the callee never `writes_through` a bare pointer.
+fn add_own_accesses(
+    program: &Program,
+    function: FunctionId,
+    writes_through: impl Fn(FunctionId) -> bool,
+    reads: &mut ClassSet,
+    writes: &mut ClassSet,
+) {
     let add = |set: &mut ClassSet, address: &Expr| {
         if address.base().local().is_none() {
             program.add_class(set, program.class_at(function, address));
@@ -130,11 +140,12 @@ fn add_own_accesses(program: &Program, function: FunctionId, reads: &mut ClassSe
                     if matches!(call.callee, Callee::Virtual { .. }) {
                         reads.insert(program.class_tag().0);
                     }
-                    if !matches!(call.callee, Callee::Direct(symbol) if program.definition(symbol, function).is_some())
-                    {
-                        let handed = call.args.iter().filter(|arg| arg.passing.lends_scalars());
-                        handed.for_each(|arg| add(writes, &arg.value));
-                    }
+                    let may_write = || match call.callee {
+                        Callee::Direct(symbol) => program.definition(symbol, function).is_none_or(&writes_through),
+                        _ => true,
+                    };
+                    let handed = call.args.iter().filter(|arg| arg.passing.lends_scalars() && may_write());
+                    handed.for_each(|arg| add(writes, &arg.value));
                 }
                 _ => {}
             }

@@ -24,6 +24,7 @@ pub use inputs::{Input, input_exprs, input_locals};
 pub use link::Linker;
 pub use memory::{Class, ClassSet};
 pub use names::Namer;
+pub use results::FIRST_ERROR_CODE;
 
 use crate::ir::{self, BlockId, Call, Callee, Function, Place, Signature, SymbolId, SymbolKind};
 use rustc_hash::FxHashMap;

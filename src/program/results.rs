@@ -7,7 +7,10 @@ use indexmap::IndexSet;
 /// The least and the greatest of some numbers.
 pub type Bounds = (i128, i128);
 
-/// The bounds of each function that returns nothing but constants, its own or its callees'.
+/// The last page of addresses starts here. Some systems keep error codes in it.
+pub const FIRST_ERROR_CODE: i128 = u64::MAX as i128 - 4094;
+
+/// The bounds of each function that returns nothing but constants and computed addresses, its own or its callees'.
 pub(super) fn of_all(program: &Program) -> Vec<Option<Bounds>> {
     let mut all = vec![None; program.functions.len()];
     for &function in program.recursions().groups.iter().flatten() {
@@ -58,10 +61,11 @@ impl Sources {
     /// The most variables that a result is traced through.
     const LIMIT: usize = 32;
 
-    /// Fails unless `value` is a constant or a copy.
+    /// Fails unless `value` is a constant, an address or a copy.
     fn add(&mut self, value: &Expr) -> Option<()> {
         match value {
             Expr::Int(number) => self.widen((*number, *number)),
+            Expr::Field { .. } | Expr::Index { .. } | Expr::Global(_) => self.widen((0, FIRST_ERROR_CODE - 1)),
             _ => self.locals.extend([value.loaded_local()?]),
         }
         Some(())

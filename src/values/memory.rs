@@ -199,6 +199,13 @@ impl Memory {
         self.note_clobbered(writes);
     }
 
+    /// Makes stale the cells of a class that the path has not touched.
+    pub fn note_written(&mut self, class: Class) {
+        if !self.clobbered.contains(class.0) {
+            Arc::make_mut(&mut self.clobbered).insert(class.0);
+        }
+    }
+
     /// Makes stale the cells of these fields and globals, wherever they lie.
     pub fn clobber_all(&mut self, writes: &Arc<ClassSet>, id: Id) {
         if !writes.is_empty() {

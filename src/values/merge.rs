@@ -116,7 +116,8 @@ impl Merger<'_> {
     fn blurred(&mut self, a: &Value, b: &Value, merged: impl Fn(&Term) -> bool) -> Term {
         let all = || a.terms.items().chain(b.terms.items());
         let id = self.id(a, b);
-        let range = all().filter(|term| merged(term)).map(Term::range).reduce(Range::hull).unwrap_or(Range::ALL);
+        let range =
+            all().filter(|term| merged(term)).map(Term::range_when_merged).reduce(Range::hull).unwrap_or(Range::ALL);
         let mut identities = all().filter(|term| merged(term)).map(Term::identity);
         match identities.next().filter(|first| first.as_int().is_none() && identities.all(|other| other == *first)) {
             Some(only) if all().any(|term| matches!(term.kind(), Kind::Stale(_, _, Doubt::Real, _))) => {

@@ -1,6 +1,7 @@
 //! A [`Range`] of integers: all that a type or a term allows.
 
 use crate::ir::Scalar;
+use crate::program::FIRST_ERROR_CODE;
 
 /// Stands for infinity. It is far beyond 64 bits, and leaves room to add without overflow.
 const FAR: i128 = 1 << 100;
@@ -21,7 +22,9 @@ impl Range {
     pub const BOOL: Range = Range { low: 0, high: 1 };
 
     /// The last page of addresses, in which some systems keep error codes.
-    pub const ERROR_CODES: Range = Range { low: u64::MAX as i128 - 4094, high: u64::MAX as i128 };
+    pub const ERROR_CODES: Range = Range { low: FIRST_ERROR_CODE, high: u64::MAX as i128 };
+    /// The pointers that are neither null nor error codes.
+    pub const ADDRESSES: Range = Range { low: 1, high: Range::ERROR_CODES.low - 1 };
 
     /// The range between two bounds, which may be infinite.
     pub fn new(low: i128, high: i128) -> Range {
@@ -37,6 +40,11 @@ impl Range {
             Scalar::Pointer => Range::new(0, u64::MAX.into()),
             Scalar::Int { .. } | Scalar::Opaque => Range::ALL,
         }
+    }
+
+    /// Whether it is that of a pointer, which may be known not to be null or an error code.
+    pub fn is_of_pointer(self) -> bool {
+        Range::of(Scalar::Pointer).covers(self) && self.covers(Range::ADDRESSES)
     }
 
     /// How many values it has.

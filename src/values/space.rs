@@ -133,7 +133,7 @@ impl Space {
 
     /// Where a pointer is neither null nor an error code.
     pub fn is_address(&mut self, pointer: &Term) -> Set {
-        self.within(pointer, Range::new(1, Range::ERROR_CODES.low - 1))
+        self.within(pointer, Range::ADDRESSES)
     }
 
     /// Where the tests so far force a pointer to be an error code. It makes no new test.

@@ -211,6 +211,15 @@ impl Term {
         matches!(self.kind(), Kind::Sum(parts, _) if parts.iter().any(|(_, factor)| *factor == 1))
     }
 
+    /// The values that a term which stands in for it must allow. An address that is counted from a pointer is valid.
+    pub fn range_when_merged(&self) -> Range {
+        let is_pointer = matches!(self.identity().anchor().kind(), Kind::Initial(_, Scalar::Pointer, _));
+        match self.kind() {
+            Kind::Sum(parts, _) if is_pointer && parts.iter().all(|(_, factor)| *factor > 0) => Range::ADDRESSES,
+            _ => self.range(),
+        }
+    }
+
     /// Whether any part of it arose at one of these points.
     pub fn mentions(&self, ids: &[Id]) -> bool {
         self.kind().own_id().is_some_and(|id| ids.contains(&id))
@@ -268,7 +277,7 @@ impl Term {
     pub fn anchor(&self) -> &Term {
         let Kind::Sum(parts, _) = self.kind() else { return self };
         let pointers = parts.iter().filter(|(_, factor)| *factor == 1).map(|(part, _)| part);
-        let rank = |part: &&Term| (matches!(part.kind(), Kind::Object(_)), part.range() == Range::of(Scalar::Pointer));
+        let rank = |part: &&Term| (matches!(part.kind(), Kind::Object(_)), part.range().is_of_pointer());
         pointers.max_by_key(rank).unwrap_or(self)
     }
 

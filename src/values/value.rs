@@ -78,8 +78,7 @@ impl Space {
     /// pointer.
     pub fn by_sign(&mut self, term: &Term, id: Id) -> Guarded<Term> {
         let (errors, zero) = (Range::ERROR_CODES, Range::new(0, 0));
-        let ranges =
-            [Range::new(i128::MIN, -1), zero, Range::new(1, errors.low - 1), Range::new(errors.low, i128::MAX)];
+        let ranges = [Range::new(i128::MIN, -1), zero, Range::ADDRESSES, Range::new(errors.low, i128::MAX)];
         // It must fit its type, or a conversion would hide the sign.
         let types = [32, 64].map(|bits| Range::of(Scalar::Int { bits, signed: true }));
         let fitting = types.into_iter().find(|own| own.covers(term.range())).unwrap_or(Range::ALL);
@@ -107,7 +106,7 @@ impl Space {
         let mut merged: [Option<(Set, Range)>; 3] = Default::default();
         let mut kept = Vec::new();
         for (guard, term) in terms.iter() {
-            let range = term.range();
+            let range = term.range_when_merged();
             let number = term.as_int().is_some() && term.as_tag().is_none();
             if term.as_int() == Some(0) || room > 0 && term.size() <= SIZE_LIMIT && !(crowded && number) {
                 room = room.saturating_sub(1);

@@ -67,6 +67,7 @@ impl Slicer<'_> {
             }
         };
         result
+            || plan.frees(site, call)
             || self.shares_memory && self.demand.precision != Precision::Exact && self.lends_variable(call)
             || !matches!(call.callee, Callee::Direct(_)) && without_body(false)
             || program.callees(site).any(runs)
@@ -239,7 +240,10 @@ impl Slicer<'_> {
             return false;
         }
         let is_out = address.loaded_local().is_some_and(|local| self.flow.is_out_parameter(local));
-        if address.base().local().is_some() || is_out && self.demand.precision != Precision::Objects {
+        if address.base().local().is_some()
+            || is_out && self.demand.precision != Precision::Objects
+            || self.plan.may_hold_object(self.plan.program.class_at(self.function, address))
+        {
             return true;
         }
         let matters = |local| self.slice.computes(local) || self.flow.is_unassigned(local);

@@ -50,3 +50,18 @@ static void move_apart(struct dev *from, struct dev *to) {
 }
 
 void ok_tells_them_apart(struct dev *dev) { move_apart(dev, dev); }
+
+struct port { lock_t *lock; };
+static lock_t bus;
+
+static void under_bus(struct port *port) {
+    lock(&bus); // expect: double
+    lock(port->lock);
+    unlock(port->lock);
+    unlock(&bus);
+}
+
+void bad_field_holds_the_global(void) {
+    struct port port = {&bus};
+    under_bus(&port);
+}

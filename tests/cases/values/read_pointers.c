@@ -48,3 +48,35 @@ void bad_tested_by_a_callee_first(void) {
     item->used = 1;
     if (item) unlock(&m);
 }
+
+#define ERR_PTR(code) ((void *)(long)(code))
+#define IS_ERR(pointer) ((unsigned long)(pointer) >= (unsigned long)-4095)
+
+static struct item *create_locked(void) {
+    struct item *item = first_free();
+    if (!item) return ERR_PTR(-12);
+    item->used = 1;
+    lock(&m);
+    return item;
+}
+void ok_filled_in_so_no_error_code(void) { if (!IS_ERR(create_locked())) unlock(&m); }
+
+static struct item *copy_locked(void) {
+    struct item *result = ERR_PTR(-12), *item = first_free();
+    if (item) {
+        item->used = 1;
+        lock(&m);
+        result = item;
+    }
+    return result;
+}
+void ok_copy_of_it(void) { if (!IS_ERR(copy_locked())) unlock(&m); }
+
+static struct item *replace_locked(void) {
+    struct item *item = first_free();
+    item->used = 0;
+    lock(&m);
+    if (choice()) item = first_free();
+    return item;
+}
+void bad_replaced_since(void) { if (!IS_ERR(replace_locked())) unlock(&m); } // expect: leak

@@ -4,6 +4,7 @@
 //! every path therefore covers what ctlcheck considers. `@` stands for the program's own prefix, and
 //! `BULK` for code without effect that can make a helper large.
 
+use super::helpers::{ALWAYS_SMALL, HELPERS};
 use fastrand::Rng;
 
 /// A program has at most about 2 to the power of this many paths.
@@ -16,6 +17,10 @@ const LOCKS: [&[&str]; 4] = [
     &["&@device.lock", "&device->lock", "@lock_of(device)"],
     &["&@slots[1]", "@slots + 1"],
 ];
+
+/// The indices of the locks in a struct and in an array.
+const MEMBER: usize = 2;
+const SLOT: usize = 3;
 
 /// Each group holds ways to write one test.
 const TESTS: [&[&str]; 9] = [
@@ -41,35 +46,6 @@ const VARIABLES: [(&str, &str); 7] = [
     ("@global", "@global = choice();"),
 ];
 
-/// A helper comes before those that call it.
-const HELPERS: [(&str, &str); 17] = [
-    ("@lock_of", "static lock_t *@lock_of(struct device *d) { return &d->lock; }"),
-    ("@is_set", "static int @is_set(void) { return @global; }"),
-    ("@take", "static void @take(lock_t *l) { lock(l); }"),
-    ("@give", "static void @give(lock_t *l) { unlock(l); }"),
-    ("@take_if", "static void @take_if(lock_t *l, int wanted) { if (wanted) @take(l); }"),
-    ("@give_if", "static void @give_if(lock_t *l, int wanted) { if (!wanted) return; unlock(l); }"),
-    ("@attempt", "static int @attempt(lock_t *l) { return try_lock(l) == 0; }"),
-    (
-        "@claim",
-        "static enum status @claim(lock_t *l) {\n    if (try_lock(l)) return BUSY;\n    \
-         if (choice()) { unlock(l); return GONE; }\n    return OK;\n}",
-    ),
-    ("@claim_into", "static void @claim_into(lock_t *l, int *got) { *got = 0; if (choice()) { lock(l); *got = 1; } }"),
-    ("@step", "static void @step(lock_t *l, int held) { if (!held) lock(l); work(); if (!held) unlock(l); }"),
-    ("@find", "static lock_t *@find(lock_t *l) { if (choice()) return 0; @take(l); return l; }"),
-    ("@drop", "static void @drop(struct holder *h) { if (h->lock) { unlock(h->lock); h->lock = 0; } }"),
-    ("@grab", "static void @grab(struct holder *h, lock_t *l) { if (choice()) { h->lock = l; lock(h->lock); } }"),
-    (
-        "@open",
-        "static int @open(lock_t *l) {\n    lock(l);\n    int status = pick() - 2;\n    if (status < 0) goto out;\n    \
-         return status;\nout:\n    @give(l);\n    return status;\n}",
-    ),
-    ("@yield", "static void @yield(lock_t *l) { unlock(l); nap(); lock(l); }"),
-    ("@let_go", "static void @let_go(lock_t *l, int *held) { if (*held && choice()) { unlock(l); *held = 0; } }"),
-    ("@rest", "static void @rest(int may_sleep) { if (may_sleep) nap(); }"),
-];
-
 /// The program of a seed. Its entry is `p{seed}_main`, and all its names start alike.
 pub fn program(seed: u64) -> String {
     let mut generator = Generator { rng: Rng::with_seed(seed), bits: PATH_BITS, ..Generator::default() };
@@ -81,15 +57,15 @@ pub fn program(seed: u64) -> String {
     let mut helpers = String::new();
     for (name, definition) in HELPERS.iter().rev() {
         if mentions(&body, name) || mentions(&helpers, name) {
-            // A coarse walk loses a pointer that a large callee only computes, and then gives the benefit of the doubt.
-            let bulk = if generator.rng.bool() && *name != "@lock_of" { "{ BULK" } else { "{" };
+            let bulk = if generator.rng.bool() && !ALWAYS_SMALL.contains(name) { "{ BULK" } else { "{" };
             helpers = format!("{}\n{helpers}", definition.replacen('{', bulk, 1));
         }
     }
     let used =
         VARIABLES.iter().filter(|(word, _)| mentions(&body, word) || *word == "@global" && mentions(&helpers, word));
     let variables: String = used.map(|(_, definition)| format!("    {definition}\n")).collect();
-    let globals = "static lock_t @a, @b, @left, @right, @slots[2];\nstatic struct device @device;\nstatic int @global;";
+    let globals = "static lock_t @a, @b, @left, @right, @slots[2];\nstatic struct device @device;\nstatic int @global;\n\
+        struct @table { void (*take)(lock_t *), (*give)(lock_t *); };";
     format!("{globals}\n{helpers}void @main(void) {{\n{variables}{body}\n}}\n").replace('@', &format!("p{seed}_"))
 }
 
@@ -153,7 +129,8 @@ impl Generator {
                 let address = self.one_of(LOCKS[lock]);
                 self.line(format!("@step({address}, {});", u8::from(held)));
             }
-            16..=18 => self.sleep(),
+            16..=17 => self.sleep(),
+            18 => self.whole_section(),
             _ => self.line("work();"),
         }
     }
@@ -168,7 +145,7 @@ impl Generator {
         let (take, give) = (format!("{take}({address});"), format!("{give}({again});"));
         let name = self.name();
 
-        let (acquire, guard) = match self.rng.u8(0..16) {
+        let (acquire, guard) = match self.rng.u8(0..27) {
             0..=1 => {
                 let (first, second) = self.related_tests();
                 (format!("if ({first}) {take}"), second.to_owned())
@@ -219,9 +196,66 @@ impl Generator {
                 (format!("int {name} = @open({address});"), guard.replace('#', &name))
             }
             12 if self.afford(1) => (format!("int {name} = 1; {take} @let_go({address}, &{name});"), name),
+            13..=15 if self.afford(2) => return self.made_region(&name),
+            16 => return self.hold(Some(lock), format!("@take_by(&@ops, {address});"), format!("@ops.give({again});")),
+            17 if self.afford(1) => {
+                let key = self.right_or_wrong(&["#"], "!#").replace('#', &name);
+                let acquire = format!("int {name} = @enter({address});");
+                return self.hold(Some(lock), acquire, format!("@leave({again}, {key});"));
+            }
+            18 if self.afford(1) => {
+                let release = self.right_or_wrong(&["@end(&#);"], "#.held = !#.held; @end(&#);").replace('#', &name);
+                let acquire = format!("struct session {name} = {{{address}, choice(), 0}}; @begin(&{name});");
+                return self.hold(Some(lock), acquire, release);
+            }
+            19 if self.afford(1) => (take, self.right_or_wrong(&["!@finish(#)"], "@finish(#)").replace('#', address)),
+            20 => return self.hold(Some(lock), format!("@descend({address}, 1);"), give),
+            21 if lock == SLOT => {
+                let release = self.right_or_wrong(&["@give_all(0);"], "@give_all(1);");
+                return self.hold(Some(lock), "@take_all();".to_owned(), release.to_owned());
+            }
+            22 if released == MEMBER => return self.hold(Some(lock), take, format!("@close_by_lock({again});")),
+            23 if self.afford(2) => {
+                let change =
+                    self.one_of(&["device->id = choice();", "@set(device, choice());", "device->id = pick() & 1;"]);
+                let acquire =
+                    format!("if (!device->id) {change} int {name} = device->id; @begin_for(device, {address});");
+                (acquire, self.right_or_wrong(&["#"], "!#").replace('#', &name))
+            }
             _ => return self.hold(Some(lock), take, give),
         };
         self.hold(Some(lock), acquire, format!("if ({guard}) {give}"));
+    }
+
+    /// A region that holds the lock of a new object, which is kept in the variable `name`.
+    fn made_region(&mut self, name: &str) {
+        let (acquire, guard) = self.one_of(&[
+            ("struct item *# = @create();", "#"),
+            ("struct item *# = @spawn();", "!IS_ERROR(#)"),
+            ("struct item *#; int #_status = @create_into(&#);", "#_status == 0"),
+            ("struct item *# = @bare(); if (#) @take(&#->lock);", "#"),
+        ]);
+        let give = self.one_of(&["unlock(&#->lock);", "@give(&#->lock);", "@close(#);"]);
+        let slip = self.one_of(&["work();", "? ?", "lock(&#->lock); ?"]);
+        let release = self.right_or_wrong(&["?"], slip).replace('?', give);
+        self.hold(None, acquire.replace('#', name), format!("if ({guard}) {{ {release} }}").replace('#', name));
+    }
+
+    /// Calls a helper that takes locks and releases them again.
+    fn whole_section(&mut self) {
+        let mut free: Vec<usize> = (0..LOCKS.len()).filter(|&lock| !self.is_held(lock)).collect();
+        self.rng.shuffle(&mut free);
+        let [first, second, ..] = free[..] else { return self.line("work();") };
+        let second = if self.slips() { first } else { second };
+        let (address, other) = (self.one_of(LOCKS[first]), self.one_of(LOCKS[second]));
+        let job = self.right_or_wrong(&["@idle"], "@doze");
+        let calls = [
+            format!("@both({address}, {other});"),
+            format!("@beside_b({address});"),
+            format!("@under({address}, {job});"),
+        ];
+        let call = self.rng.usize(0..calls.len());
+        self.line(&calls[call]);
     }
 
     fn hold(&mut self, lock: Option<usize>, acquire: String, release: String) {
@@ -266,7 +300,9 @@ impl Generator {
             return self.line("nap();");
         }
         match (self.rng.u8(0..3), &self.regions[..]) {
-            (0, [Region { lock: Some(lock), release }]) if !release.contains("if") => {
+            (0, [Region { lock: Some(lock), release }])
+                if !["if", "@leave", "@end", "_all"].iter().any(|word| release.contains(word)) =>
+            {
                 let address = LOCKS[*lock][0];
                 let ways = [format!("{release} nap(); lock({address});"), format!("@yield({address});")];
                 let way = self.rng.usize(0..ways.len());

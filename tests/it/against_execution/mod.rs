@@ -2,6 +2,7 @@
 //! must name the same failing rules. `EXECUTION_SEEDS=0..10000` makes a longer run.
 
 mod generate;
+mod helpers;
 
 use crate::support::{Run, Sandbox, list, seed_batches, text};
 use rayon::prelude::*;
@@ -28,6 +29,11 @@ const PRELUDE: &str = "#include \"api.h\"
 #endif
 struct holder { lock_t *lock; };
 struct device { int id; lock_t lock; };
+struct item { int id, spare[2]; lock_t lock; };
+struct session { lock_t *lock; int wanted, held; };
+void *make(void);
+#define ERROR(code) ((void *)(long)(code))
+#define IS_ERROR(pointer) ((unsigned long)(pointer) >= (unsigned long)-4095)
 enum status { OK, BUSY, GONE };
 ";
 
@@ -37,7 +43,8 @@ fn the_same_rules_fail() {
 
     let mut accounts: Vec<String> = trials.iter().filter_map(Trial::disagreement).collect();
     accounts.sort_by_key(String::len);
-    let smallest = accounts[..accounts.len().min(8)].join("\n");
+    let headlines: Vec<&str> = accounts.iter().skip(8).filter_map(|account| account.lines().next()).collect();
+    let smallest = accounts[..accounts.len().min(8)].join("\n") + &headlines.join("\n");
     assert!(accounts.is_empty(), "{} of {} verdicts disagree:\n\n{smallest}", accounts.len(), trials.len());
 
     let programs = trials.len() / RULES.len();

@@ -18,7 +18,7 @@ static int decided, known;
 static lock_t *held[MOST_LOCKS];
 /* The same, but with an entry for each time that a lock was taken. */
 static lock_t *open[MOST_LOCKS];
-static int holding, opened, passes, fewest[RULES];
+static int holding, opened, made, passes, fewest[RULES];
 static jmp_buf halt;
 
 /* Replays the next decision, or makes a new one. */
@@ -80,6 +80,13 @@ void panic(void) { longjmp(halt, 1); }
 int choice(void) { return decide(2); }
 int pick(void) { return decide(4); }
 
+/* A new object, or null. */
+void *make(void) {
+    static struct { int words[4]; } objects[MOST_LOCKS];
+    if (made == MOST_LOCKS) abort();
+    return decide(2) ? NULL : &objects[made++];
+}
+
 /* Whether a loop that has made `done` passes makes another. */
 int again(int done) {
     if (done == MOST_PASSES || !decide(2)) return 0;
@@ -88,7 +95,7 @@ int again(int done) {
 }
 
 static void run_path(void (*run)(void)) {
-    decided = holding = opened = passes = 0;
+    decided = holding = opened = made = passes = 0;
     if (setjmp(halt)) return;
     run();
     if (holding) fail(LEAK);

@@ -1,0 +1,56 @@
+// A handle that is left in a struct is lost when the struct is freed.
+// spec: std/posix
+#include "../api.h"
+#include <stdio.h>
+#include <stdlib.h>
+
+struct Log { int level; FILE *file; };
+
+Log *bad_freed_on_an_error_path() {
+    Log *log = (Log *)malloc(sizeof *log);
+    if (!log) return nullptr;
+    log->file = fopen("a", "w"); // expect: posix-stream-never-closed
+    if (!log->file || choice()) { free(log); return nullptr; }
+    return log;
+}
+
+Log *ok_closed_first() {
+    Log *log = (Log *)malloc(sizeof *log);
+    if (!log) return nullptr;
+    log->file = fopen("a", "w");
+    if (!log->file) { free(log); return nullptr; }
+    if (choice()) { fclose(log->file); free(log); return nullptr; }
+    return log;
+}
+
+FILE *ok_taken_out_first() {
+    Log *log = (Log *)malloc(sizeof *log);
+    log->file = fopen("a", "w");
+    FILE *file = log->file;
+    free(log);
+    return file;
+}
+
+void ok_another_is_freed(Log *log, Log *old) {
+    log->file = fopen("a", "w");
+    free(old);
+}
+
+Log *bad_deleted() {
+    Log *log = new Log;
+    log->file = fopen("a", "w"); // expect: posix-stream-never-closed
+    if (choice()) { delete log; return nullptr; }
+    return log;
+}
+
+struct Owner {
+    FILE *file;
+    ~Owner() { if (file) fclose(file); }
+};
+
+Owner *ok_destructor_closes() {
+    Owner *owner = new Owner;
+    owner->file = fopen("a", "w");
+    if (choice()) { delete owner; return nullptr; }
+    return owner;
+}

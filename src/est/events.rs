@@ -136,9 +136,9 @@ impl<'a> Walker<'a> {
         if lenient && plausible && (in_one_array || from_forgotten_cell(&value) || from_forgotten_cell(&bound)) {
             return Set::ALL;
         }
-        // A walk that begins next to its start has lost values that a whole one knows.
+        // A walk that begins next to its start has lost the locals, which a whole one knows.
         if self.engine.is_lenient
-            && !self.is_nearby
+            && !(self.is_nearby && (is_read_from_local(&value) || is_read_from_local(&bound)))
             && is_lost
             && plausible
             && (lenient || self.plan.counts_pairs)
@@ -287,6 +287,10 @@ impl<'a> Walker<'a> {
             && !bound.has_inner()
             && (self.start.is_none() || !other_members)
     }
+}
+
+fn is_read_from_local(address: &Term) -> bool {
+    matches!(address.anchor().kind(), Kind::Initial(cell, ..) if matches!(cell.object(), Some(Object::Local(..))) || is_read_from_local(cell))
 }
 
 /// Whether two addresses are of the same member, or one is a pointer of which nothing is known.

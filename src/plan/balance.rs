@@ -51,6 +51,8 @@ struct Half {
     is_helpful: bool,
     /// Whether every path has it.
     is_certain: bool,
+    /// Whether no path has a call of the other kind, so that no related test can make up for it.
+    is_lone: bool,
     /// How far it has been passed on from the watched call.
     distance: u8,
 }
@@ -154,7 +156,13 @@ fn events(plan: &Plan<'_>, function: FunctionId, known: &FxHashMap<FunctionId, B
             let key = pattern.and_then(|pattern| plan.operand_key(site, call, pattern));
             let key = key.or(paired.contains(&atom).then_some(Key::Any));
             let is_certain = !is_used || pattern.is_none_or(|pattern| pattern.returns.is_none());
-            halves.extend(key.map(|key| Half { key, is_helpful: plan.is_helpful(atom), is_certain, distance: 0 }));
+            halves.extend(key.map(|key| Half {
+                key,
+                is_helpful: plan.is_helpful(atom),
+                is_certain,
+                is_lone: true,
+                distance: 0,
+            }));
         }
         for callee in plan.bodies(site).filter(|_| program.is_narrow(site)) {
             for half in known.get(&callee).into_iter().flat_map(|balance| &balance.halves) {
@@ -162,7 +170,7 @@ fn events(plan: &Plan<'_>, function: FunctionId, known: &FxHashMap<FunctionId, B
                 // A half that is not certain is often just two related tests. If it is real, a result tells.
                 let step = match () {
                     _ if is_certain => 1,
-                    _ if is_used || program.effects(callee).is_small() => FARTHEST / 3,
+                    _ if half.is_lone || is_used || program.effects(callee).is_small() => FARTHEST / 3,
                     _ => FARTHEST + 1,
                 };
                 let key = half.key.at_caller(program, site);
@@ -200,7 +208,8 @@ fn balance(plan: &Plan<'_>, function: FunctionId, events: &[Event]) -> Balance {
         let is_certain = low * high > 0 && own().all(|event| event.half.is_certain);
         let distance =
             own().filter(|event| event.half.is_helpful == is_helpful).map(|event| event.half.distance).min()?;
-        Some(Half { key, is_helpful, is_certain, distance })
+        let is_lone = own().all(|event| event.half.is_lone && event.half.is_helpful == is_helpful);
+        Some(Half { key, is_helpful, is_certain, is_lone, distance })
     };
     let helped: IndexSet<Key> =
         events.iter().filter(|event| event.half.is_helpful).map(|event| event.half.key).collect();

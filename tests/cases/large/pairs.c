@@ -25,3 +25,18 @@ void bad_balanced_callee_holds_nothing(struct dev *dev) {
     use_big(dev);
     unlock(&dev->lock); // expect: not-held
 }
+
+static void drop_if_shared(struct dev *dev) {
+    LOOPS(work();)
+    if (dev->shared) unlock(&dev->lock);
+}
+
+static void tidy(struct dev *dev) { drop_if_shared(dev); }
+static void finish(struct dev *dev) { tidy(dev); }
+
+void bad_callee_may_have_released(struct dev *dev) {
+    lock(&dev->lock);
+    BULK(&dev->lock)
+    finish(dev);
+    unlock(&dev->lock); // expect: not-held
+}

@@ -8,8 +8,8 @@ use super::{Exhausted, Start, Watch};
 use crate::bdd::Set;
 use crate::ctl::{AtomId, Letter};
 use crate::ir::{BinaryOp, Call, Passing, SymbolId};
-use crate::plan::{Key, Precision};
-use crate::program::{Class, Input};
+use crate::plan::{Key, Origin, Precision};
+use crate::program::{Class, FunctionId, Input};
 use crate::spec::{ArgumentPattern, CallPattern, Comparison};
 use crate::values::{Doubt, Guarded, Kind, Object, Term, Value};
 
@@ -249,12 +249,16 @@ impl<'a> Walker<'a> {
         self.calls.iter().rev().fold(own, |key, &site| key.at_caller(self.program, site))
     }
 
-    /// Whether a function has few such pairs of objects. Of what pointers lead to, it has no end.
-    fn is_rare_question(&self, a: &Term, b: &Term) -> bool {
-        let is_handle = matches!(*b.kind(), Kind::Initial(.., class) if self.plan.may_hold_object(class));
-        match (a.anchor().kind(), b.anchor().kind()) {
-            (Kind::Object(Object::Global(_)) | Kind::Input(..), Kind::Input(..)) => true,
-            (Kind::Object(Object::Global(_)), _) => is_handle,
+    /// Whether the code gives a hint that a caller of `function` makes two objects one.
+    fn is_likely_alias(&self, function: FunctionId, objects: [&Term; 2]) -> bool {
+        // Where locks are handles there are many, which is bearable unless each answer has its own count of pairs.
+        let is_handle = |term: &&Term| {
+            self.plan.nesting.is_none()
+                && matches!(*term.kind(), Kind::Initial(.., class) if self.plan.may_hold_object(class))
+        };
+        match objects.map(origin) {
+            [Some(a), Some(b)] => a != b && self.plan.callers_may_alias(function, [a, b]),
+            [Some(Origin::Global(_)), None] | [None, Some(Origin::Global(_))] => objects.iter().any(is_handle),
             _ => false,
         }
     }
@@ -262,10 +266,8 @@ impl<'a> Walker<'a> {
     /// Whether it is worth asking a caller if two terms that differ here are one object.
     fn caller_may_equate(&self, value: &Term, bound: &Term) -> bool {
         // Each question doubles the states of a walk, unless its caller is there to answer it.
-        let is_affordable = self.start.is_none()
-            || self.engine.precision == Precision::Exact
-            || self.is_rare_question(value, bound)
-            || self.is_rare_question(bound, value);
+        let is_affordable = self.engine.precision == Precision::Exact
+            || self.start.is_none_or(|start| self.is_likely_alias(start.function(), [value, bound]));
         if !is_affordable || value.size().max(bound.size()) > DEFERRED_SIZE {
             return false;
         }
@@ -286,6 +288,15 @@ impl<'a> Walker<'a> {
             && !value.has_inner()
             && !bound.has_inner()
             && (self.start.is_none() || !other_members)
+    }
+}
+
+/// What an address is counted from, if a caller can name that.
+fn origin(address: &Term) -> Option<Origin> {
+    match *address.anchor().kind() {
+        Kind::Input(input, _) => Some(Origin::Input(input)),
+        Kind::Object(Object::Global(symbol)) => Some(Origin::Global(symbol)),
+        _ => None,
     }
 }
 

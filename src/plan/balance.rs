@@ -51,7 +51,8 @@ struct Half {
     is_helpful: bool,
     /// Whether every path has it.
     is_certain: bool,
-    /// Whether no path has a call of the other kind, so that no related test can make up for it.
+    /// Whether no path has a call of the other kind, so that no related test can make up for it. It is never said of a
+    /// handle, since too many of those may be equal.
     is_lone: bool,
     /// How far it has been passed on from the watched call.
     distance: u8,
@@ -160,7 +161,7 @@ fn events(plan: &Plan<'_>, function: FunctionId, known: &FxHashMap<FunctionId, B
                 key,
                 is_helpful: plan.is_helpful(atom),
                 is_certain,
-                is_lone: true,
+                is_lone: matches!(key, Key::Address(_) | Key::Input(_)),
                 distance: 0,
             }));
         }

@@ -219,7 +219,7 @@ impl Plan<'_> {
 }
 
 /// The input that `expr` reads, if it is one that keeps its value.
-fn input_of(program: &Program, function: FunctionId, expr: &Expr) -> Option<Input> {
+pub(super) fn input_of(program: &Program, function: FunctionId, expr: &Expr) -> Option<Input> {
     let local = expr.loaded_local().filter(|&local| program.flow(function).is_unassigned(local))?;
     input_locals(program.function(function)).find(|&(_, own)| own == local).map(|(input, _)| input)
 }

@@ -2,6 +2,7 @@
 //!
 //! All of this is static. It knows no values and no BDDs.
 
+mod aliases;
 mod balance;
 mod keeping;
 mod key;
@@ -9,6 +10,7 @@ mod reach;
 mod slice;
 mod slicer;
 
+pub use aliases::Origin;
 pub use key::Key;
 pub use reach::HORIZON;
 pub use slice::{Demand, Precision, Reason, Slice};

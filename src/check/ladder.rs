@@ -73,7 +73,7 @@ impl<'p> Ladder<'p> {
             lenient: engine(Precision::Local, settings.budget).lenient(),
             second_opinion: engine(Precision::Exact, settings.budget / SHARE).with_scout(scout),
             exact: engine(Precision::Exact, settings.budget),
-            peers: Peers::new(&plan, &roots),
+            peers: Peers::new(&plan, if is_monotone { &roots } else { &[] }),
             roots,
         })
     }
@@ -118,7 +118,7 @@ impl<'p> Ladder<'p> {
     /// The last word on a root, and a coarser failure to explain if that one cannot be.
     fn decide(&self, root: Root) -> (Opinion<'_>, Option<Box<Failure<'_>>>) {
         let coarse = &self.coarse[..];
-        if let Some(choices) = coarse.first().and_then(|_| self.peers.hold(&self.glance, root)) {
+        if let Some(choices) = self.peers.hold(&self.glance, root) {
             return (Opinion::Holds { choices }, None);
         }
         let is_short = self.plan().program.effects(root.function()).is_small();

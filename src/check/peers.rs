@@ -38,7 +38,7 @@ enum Joint {
 }
 
 impl Peers {
-    /// Groups `roots`, which are all those of `plan`.
+    /// Groups `roots`: all those of `plan`, or none.
     pub fn new(plan: &Plan<'_>, roots: &[Root]) -> Self {
         let mut all = FxHashMap::<_, Vec<Site>>::default();
         for root in roots.iter().filter(|_| !plan.looks_back()) {

@@ -223,8 +223,7 @@ impl<'t> Witness<'t> {
 impl Part<'_> {
     /// Whether a flag decides a release, in a function with a callee that may have set it out of sight.
     fn has_doubtful_release(&self, program: &Program) -> bool {
-        let callees = program.calls(self.function).flat_map(|(site, _)| program.callees(site));
-        let mut bodies = callees.filter_map(|symbol| program.definition(symbol, self.function));
+        let mut bodies = program.calls(self.function).flat_map(|(site, _)| program.bodies(site));
         self.entries.iter().any(|entry| matches!(entry.happening, Happening::ReleaseInDoubt))
             && bodies.any(|callee| !program.effects(callee).is_small())
     }

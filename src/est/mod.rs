@@ -16,6 +16,7 @@ mod escapes;
 mod eval;
 mod events;
 mod export;
+mod identity;
 mod import;
 mod limits;
 mod log;

@@ -153,8 +153,7 @@ impl Key {
             keys.extend(to_local.map(|(_, value)| Key::direct(program, function, value)));
         } else if !program.leaks.reassigned.contains(class.0) {
             for (site, _) in program.calls(function).filter(|(_, call)| call.receiver.as_ref() == Some(object)) {
-                let bodies = program.callees(site).filter_map(|symbol| program.definition(symbol, function));
-                for callee in bodies.filter(|&callee| program.effects(callee).writes.contains(class.0)) {
+                for callee in program.bodies(site).filter(|&callee| program.effects(callee).writes.contains(class.0)) {
                     let stored =
                         stores_to(program, callee, class).map(|(_, value)| Key::direct(program, callee, value));
                     keys.extend(stored.map(|key| {

@@ -72,7 +72,7 @@ impl<'p> Copies<'p> {
 
     fn add_call(&mut self, site: Site, call: &Call) {
         let program = self.program;
-        for callee in program.callees(site).filter_map(|symbol| program.definition(symbol, site.function)) {
+        for callee in program.bodies(site) {
             for (input, param) in input_locals(program.function(callee)) {
                 let value = input_exprs(call).find(|&(own, _)| own == input);
                 self.add(

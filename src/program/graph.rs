@@ -66,6 +66,11 @@ impl Program {
         self.graph.callees(self, site)
     }
 
+    /// The bodies of those that have one.
+    pub fn bodies(&self, site: Site) -> impl Iterator<Item = FunctionId> {
+        self.callees(site).filter_map(move |symbol| self.definition(symbol, site.function))
+    }
+
     /// The calls that may run a function.
     pub fn callers(&self, function: FunctionId) -> &[Site] {
         &self.graph.callers[function.index()]

@@ -143,6 +143,8 @@ fn stats_go_to_standard_error() {
     assert_eq!(rows[0], ["rule", "roots", "held", "violated", "inconclusive", "NESTs", "time"]);
     assert_eq!(rows[1][..5], ["leak", "2", "1", "1", "0"]);
     assert!(rows[1][5].parse::<u32>().is_ok_and(|nests| nests >= 3), "{}", run.stderr);
+    let widths: Vec<usize> = run.stderr.lines().take(2).map(|line| line.chars().count()).collect();
+    assert_eq!(widths[0], widths[1], "the columns are aligned:\n{}", run.stderr);
 }
 
 #[test]

@@ -64,6 +64,47 @@ void f(void) {
     assert_has(&check(&sandbox, "--exact-steps 0 --budget 100000").stdout, "this is unconfirmed");
 }
 
+/// Six loops in one another, which no exact walk gets through on a small budget.
+const LOOPS: &str = "for (int i = choice(); i--;) for (int j = choice(); j--;) for (int k = choice(); k--;)
+    for (int l = choice(); l--;) for (int n = choice(); n--;) for (int o = choice(); o--;)";
+
+#[test]
+fn a_leak_past_a_flag_that_a_large_callee_sets_is_a_note_unless_confirmed() {
+    let sandbox = sample::with(&format!(
+        "static void probe(int *held) {{ {LOOPS} if (i + j == k) *held = choice(); }}
+void f(void) {{
+    int held = 1;
+    lock(&m);
+    for (int i = choice(); i--;) for (int j = choice(); j--;) for (int k = choice(); k--;)
+        if (i + j == k) {{ unlock(&m); lock(&m); }}
+    probe(&held);
+    if (held) unlock(&m);
+}}"
+    ));
+    for (budget, severity) in [(1_000_000, "error"), (30_000, "note")] {
+        let report = check(&sandbox, &format!("--only leak --format json --exact-steps 0 --budget {budget}")).json();
+        assert_eq!(text(&report["findings"][0], "severity"), severity);
+    }
+}
+
+#[test]
+fn one_caller_that_is_too_large_raises_no_alarm_in_another() {
+    let sandbox = sample::with(&format!(
+        "struct node {{ int lock; struct node *parent; }};
+static void take(struct node *dev) {{ lock(&dev->lock); }}
+static struct node *owner(struct node *dev) {{ {LOOPS} work(); return dev->parent; }}
+void small(struct node *dev) {{ take(dev->parent); unlock(&owner(dev)->lock); }}
+void huge(struct node *dev) {{
+    int held = 0;
+    {LOOPS} {LOOPS} if (i + j == k + l) {{ if (!held) take(dev); held = 1; if (n > o) {{ unlock(&dev->lock); held = 0; }} }}
+    if (held) unlock(&dev->lock);
+}}"
+    ));
+    let report = check(&sandbox, "--only leak --format json --exact-steps 0 --budget 10000").exits(2).json();
+    assert_eq!((&report["findings"], &report["summary"]["files_with_errors"]), (&json!([]), &json!(0)));
+    assert_has(text(&report["inconclusive"][0], "reason"), "in the caller `huge`");
+}
+
 #[test]
 fn a_finding_that_depends_on_an_unseen_caller_says_so_and_comes_last() {
     let sandbox =

@@ -18,6 +18,11 @@ impl Walker<'_> {
         if !self.plan.asks_for_escapes() {
             return Ok(Some(state));
         }
+        // To a walk that begins mid-function, a pointer to one of its own locals looks like any other.
+        let is_skipped = |address: &Term| matches!(address.anchor().kind(), Kind::Unknown(..));
+        let mut handles = state.watch.items().filter_map(Watch::binding).flatten();
+        self.is_unsure |= self.is_nearby && handles.any(|handle| !stored(&state, handle, is_skipped).is_none());
+        drop(handles);
         let after = state.watch.flat_map(|watch| {
             let Some(open) = watch.open().filter(|open| open.lasso.is_none()) else {
                 return Guarded::One(watch.clone());

@@ -242,6 +242,7 @@ impl Slicer<'_> {
         let is_out = address.loaded_local().is_some_and(|local| self.flow.is_out_parameter(local));
         if address.base().local().is_some()
             || is_out && self.demand.precision != Precision::Objects
+            || self.may_lose_handle(value)
             || self.plan.may_hold_object(self.plan.program.class_at(self.function, address))
         {
             return true;
@@ -257,6 +258,16 @@ impl Slicer<'_> {
                     || [other, value].iter().any(|expr| expr.loaded_local().is_some_and(matters))
             }
         }
+    }
+
+    /// Whether a store of `value` is likely to overwrite a handle that would otherwise escape: it is null, or a new one.
+    fn may_lose_handle(&self, value: &Expr) -> bool {
+        let body = self.plan.program.function(self.function);
+        let value = self.flow.resolve(body, value);
+        let call = value.loaded_local().and_then(|local| self.flow.only_assignment(body, local)?.call());
+        let is_new =
+            matches!(call, Some(Call { callee: Callee::Direct(symbol), .. }) if self.plan.is_primitive(*symbol));
+        self.plan.asks_for_escapes() && (is_new || *value == Expr::Int(0) && !self.plan.has_integer_objects)
     }
 
     /// Whether a store to `address` matters.

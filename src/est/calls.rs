@@ -180,6 +180,9 @@ impl<'a> Walker<'a> {
         }
         if target.is_none() {
             self.pass_over(call.site, &call.handed(), &mut state);
+            for callee in self.plan.bodies(call.site).filter(|_| self.program.is_narrow(call.site)) {
+                self.hand_over(call, callee, &mut state);
+            }
         }
         let result = match body {
             None => self.run_unknown(frame, call, &mut state),

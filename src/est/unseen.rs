@@ -36,13 +36,7 @@ impl<'a> Walker<'a> {
                 self.refill(&mut state, address, size);
             }
         }
-        if !effects.writes.is_empty() && self.plan.asks_for_escapes() {
-            state.watch = state.watch.map(|watch| {
-                let Some(open) = watch.open() else { return watch.clone() };
-                let kept = open.binding.iter().zip(0..64).filter(|(own, _)| self.may_keep(call, callee, own, &state));
-                Open { escaped: kept.fold(open.escaped, |all, (_, bit)| all | 1 << bit), ..open.clone() }.into()
-            });
-        }
+        self.hand_over(call, callee, &mut state);
         let scalar = call.call.result_local().map(|local| super::eval::scalar_of(frame, local));
         let range = |scalar| {
             let bounds = effects.result.map(|(low, high)| Range::new(low, high));
@@ -71,6 +65,17 @@ impl<'a> Walker<'a> {
             if address.is_some_and(|address| address.terms.items().any(|term| handed.contains(term))) {
                 state.memory.note_written(self.program.class_at(call.site.function, &arg.value));
             }
+        }
+    }
+
+    /// Lets the handles escape that a callee which is passed over may keep.
+    pub fn hand_over(&self, call: &Invocation<'a>, callee: FunctionId, state: &mut State) {
+        if !self.program.effects(callee).writes.is_empty() && self.plan.asks_for_escapes() {
+            state.watch = state.watch.map(|watch| {
+                let Some(open) = watch.open() else { return watch.clone() };
+                let kept = open.binding.iter().zip(0..64).filter(|(own, _)| self.may_keep(call, callee, own, state));
+                Open { escaped: kept.fold(open.escaped, |all, (_, bit)| all | 1 << bit), ..open.clone() }.into()
+            });
         }
     }
 

@@ -156,7 +156,10 @@ impl Slicer<'_> {
         bodies.retain(|&callee| plan.follows_values(callee, self.demand.precision));
         let is_plain =
             matches!(call.callee, Callee::Direct(_)) && call.receiver.is_none() && call.result_local().is_some();
-        if bodies.is_empty() && !events && is_plain {
+        // A callee that is passed over may still keep a handle.
+        let may_keep =
+            plan.asks_for_escapes() && plan.bodies(site).any(|callee| !program.effects(callee).writes.is_empty());
+        if bodies.is_empty() && !events && is_plain && !may_keep {
             let written = call.args.iter().filter(|arg| arg.passing != Passing::Value);
             return written.for_each(|arg| self.need(&arg.value));
         }

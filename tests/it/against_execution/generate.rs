@@ -197,7 +197,13 @@ impl Generator {
             }
             12 if self.afford(1) => (format!("int {name} = 1; {take} @let_go({address}, &{name});"), name),
             13..=15 if self.afford(2) => return self.made_region(&name),
-            16 => return self.hold(Some(lock), format!("@take_by(&@ops, {address});"), format!("@ops.give({again});")),
+            16 => {
+                return self.hold(
+                    Some(lock),
+                    format!("@take_by(&@ops, {address});"),
+                    format!("@give_by(&@ops, {again});"),
+                );
+            }
             17 if self.afford(1) => {
                 let key = self.right_or_wrong(&["#"], "!#").replace('#', &name);
                 let acquire = format!("int {name} = @enter({address});");

@@ -57,6 +57,8 @@ pub const HELPERS: &[(&str, &str)] = &[
     ("@under", "static void @under(lock_t *l, void (*job)(void)) { lock(l); job(); unlock(l); }"),
     ("@ops", "static const struct @table @ops = { .take = @take, .give = @give };"),
     ("@take_by", "static void @take_by(const struct @table *ops, lock_t *l) { ops->take(l); }"),
+    // A function in a table whose only call is dead code counts as one with an unseen caller.
+    ("@give_by", "static void @give_by(const struct @table *ops, lock_t *l) { ops->give(l); }"),
     ("@enter", "static int @enter(lock_t *l) { if (choice()) return 0; lock(l); return 1; }"),
     ("@leave", "static void @leave(lock_t *l, int key) { if (key) @give(l); }"),
     ("@begin", "static void @begin(struct session *s) { if (s->wanted) { lock(s->lock); s->held = 1; } }"),

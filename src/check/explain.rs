@@ -130,7 +130,7 @@ pub(super) fn explain(
 pub(super) fn refutes(decider: &mut Decider<'_>, root: Root) -> bool {
     let room = (FUEL, decider.engine.budget / 2);
     let is_clean = |explainer: &Explainer<'_, '_>, tree: &Branching| {
-        // A backward rule starts only for the objects that it watches, so there that shows nothing.
+        // A backward rule starts only for the objects that it watches, so a walk that never starts proves nothing.
         let is_vacuous = explainer.has_lost_start && explainer.decider.engine.plan.looks_back();
         !is_vacuous
             && explainer.decider.trouble.is_none()

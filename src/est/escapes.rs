@@ -20,9 +20,8 @@ impl Walker<'_> {
         }
         // To a walk that begins mid-function, a pointer to one of its own locals looks like any other.
         let is_skipped = |address: &Term| matches!(address.anchor().kind(), Kind::Unknown(..));
-        let mut handles = state.watch.items().filter_map(Watch::binding).flatten();
-        self.is_unsure |= self.is_nearby && handles.any(|handle| !stored(&state, handle, is_skipped).is_none());
-        drop(handles);
+        let is_in_doubt = |handle: &Term| !stored(&state, handle, is_skipped).is_none();
+        self.is_unsure |= self.is_nearby && state.watch.items().filter_map(Watch::binding).flatten().any(is_in_doubt);
         let after = state.watch.flat_map(|watch| {
             let Some(open) = watch.open().filter(|open| open.lasso.is_none()) else {
                 return Guarded::One(watch.clone());

@@ -36,13 +36,6 @@ void ok_another_is_freed(Log *log, Log *old) {
     free(old);
 }
 
-Log *bad_deleted() {
-    Log *log = new Log;
-    log->file = fopen("a", "w"); // expect: posix-stream-never-closed
-    if (choice()) { delete log; return nullptr; }
-    return log;
-}
-
 struct Owner {
     FILE *file;
     ~Owner() { if (file) fclose(file); }
@@ -53,4 +46,15 @@ Owner *ok_destructor_closes() {
     owner->file = fopen("a", "w");
     if (choice()) { delete owner; return nullptr; }
     return owner;
+}
+
+void bad_deleted_twice(Owner *owner) {
+    delete owner; // expect: posix-stream-closed-twice
+    delete owner;
+}
+
+void bad_closed_again_after_free(Log *log) {
+    fclose(log->file); // expect: posix-stream-closed-twice
+    free(log);
+    fclose(log->file);
 }

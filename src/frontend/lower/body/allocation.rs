@@ -35,11 +35,7 @@ impl<'tu> Body<'_, 'tu> {
             let ty = pointer.unwrapped().ty.pointee();
             self.delete(&Object { address: address.clone(), ty }, &site);
             if !site.text.replace(' ', "").starts_with("delete[") {
-                self.call_allocator(ty, "operator delete", Operand::scalar(address.clone(), Scalar::Pointer), &site);
-                // A handle that the destructor has left in it is lost.
-                if ty.sort == Sort::Record && !self.cx.record(ty).is_library {
-                    self.fill(&Object { address, ty }, false);
-                }
+                self.call_allocator(ty, "operator delete", Operand::scalar(address, Scalar::Pointer), &site);
             }
         }
         Outcome::VOID

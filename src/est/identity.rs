@@ -82,9 +82,16 @@ impl Walker<'_> {
     /// Whether it is worth asking a caller if two terms that differ here are one object.
     fn caller_may_equate(&self, value: &Term, bound: &Term) -> bool {
         // Each question doubles the states of a walk, unless its caller is there to answer it.
-        let is_affordable = self.engine.precision == Precision::Exact
-            || self.start.is_none_or(|start| self.is_likely_alias(start.function(), [value, bound]));
-        if !is_affordable || value.size().max(bound.size()) > DEFERRED_SIZE {
+        let is_affordable = || {
+            self.engine.precision == Precision::Exact
+                || self.start.is_none_or(|start| self.is_likely_alias(start.function(), [value, bound]))
+        };
+        self.can_be_asked(value, bound) && is_affordable()
+    }
+
+    /// Whether a caller has a say in whether two terms are equal.
+    fn can_be_asked(&self, value: &Term, bound: &Term) -> bool {
+        if value.size().max(bound.size()) > DEFERRED_SIZE {
             return false;
         }
         if matches!(bound.kind(), Kind::Input(Input::Bound(_), _)) {
@@ -117,7 +124,8 @@ fn origin(address: &Term) -> Option<Origin> {
 }
 
 fn is_read_from_local(address: &Term) -> bool {
-    matches!(address.anchor().kind(), Kind::Initial(cell, ..) if matches!(cell.object(), Some(Object::Local(..))) || is_read_from_local(cell))
+    let Kind::Initial(cell, ..) = address.anchor().kind() else { return false };
+    matches!(cell.object(), Some(Object::Local(..))) || is_read_from_local(cell)
 }
 
 /// Whether two addresses are of the same member, or one is a pointer of which nothing is known.

@@ -70,7 +70,7 @@ impl<'a> Walker<'a> {
 
     /// Lets the handles escape that a callee which is passed over may keep.
     pub fn hand_over(&self, call: &Invocation<'a>, callee: FunctionId, state: &mut State) {
-        if !self.program.effects(callee).writes.is_empty() && self.plan.asks_for_escapes() {
+        if self.plan.may_store_handles(callee) {
             state.watch = state.watch.map(|watch| {
                 let Some(open) = watch.open() else { return watch.clone() };
                 let kept = open.binding.iter().zip(0..64).filter(|(own, _)| self.may_keep(call, callee, own, state));

@@ -20,6 +20,11 @@ impl Plan<'_> {
             && self.bodies(site).next().is_none()
     }
 
+    /// Whether the rule asks where handles go, and `callee` writes anything to put one in.
+    pub fn may_store_handles(&self, callee: FunctionId) -> bool {
+        self.asks_for_escapes() && !self.program.effects(callee).writes.is_empty()
+    }
+
     /// Whether `callee`, or what it calls, may store `input`, return it, or hand it to a call that the rule watches.
     pub fn may_keep(&self, callee: FunctionId, input: Input) -> bool {
         let mut copies = Copies::new();

@@ -86,7 +86,9 @@ impl Plan<'_> {
 
     /// Whether a field or global is seen to hold an object of the rule. A coarse walk keeps what is stored there.
     pub fn may_hold_object(&self, class: Class) -> bool {
-        self.program.family(class).is_some_and(|family| self.object_families.contains(family.0))
+        // The families are sorted out for the whole program at the first question.
+        !self.object_families.is_empty()
+            && self.program.family(class).is_some_and(|family| self.object_families.contains(family.0))
     }
 
     /// Whether a call has a constant where `pattern` asks for another.

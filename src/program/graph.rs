@@ -68,7 +68,7 @@ impl Program {
 
     /// The bodies of those that have one.
     pub fn bodies(&self, site: Site) -> impl Iterator<Item = FunctionId> {
-        self.callees(site).filter_map(move |symbol| self.definition(symbol, site.function))
+        self.graph.bodies(self, site)
     }
 
     /// The calls that may run a function.

@@ -157,9 +157,8 @@ impl Slicer<'_> {
         let is_plain =
             matches!(call.callee, Callee::Direct(_)) && call.receiver.is_none() && call.result_local().is_some();
         // A callee that is passed over may still keep a handle.
-        let may_keep =
-            plan.asks_for_escapes() && plan.bodies(site).any(|callee| !program.effects(callee).writes.is_empty());
-        if bodies.is_empty() && !events && is_plain && !may_keep {
+        let may_keep = || plan.bodies(site).any(|callee| plan.may_store_handles(callee));
+        if bodies.is_empty() && !events && is_plain && !may_keep() {
             let written = call.args.iter().filter(|arg| arg.passing != Passing::Value);
             return written.for_each(|arg| self.need(&arg.value));
         }
@@ -245,7 +244,7 @@ impl Slicer<'_> {
         let is_out = address.loaded_local().is_some_and(|local| self.flow.is_out_parameter(local));
         if address.base().local().is_some()
             || is_out && self.demand.precision != Precision::Objects
-            || self.may_lose_handle(value)
+            || self.plan.asks_for_escapes() && self.may_lose_handle(value)
             || self.plan.may_hold_object(self.plan.program.class_at(self.function, address))
         {
             return true;
@@ -270,7 +269,7 @@ impl Slicer<'_> {
         let call = value.loaded_local().and_then(|local| self.flow.only_assignment(body, local)?.call());
         let is_new =
             matches!(call, Some(Call { callee: Callee::Direct(symbol), .. }) if self.plan.is_primitive(*symbol));
-        self.plan.asks_for_escapes() && (is_new || *value == Expr::Int(0) && !self.plan.has_integer_objects)
+        is_new || *value == Expr::Int(0) && !self.plan.has_integer_objects
     }
 
     /// Whether a store to `address` matters.

@@ -9,7 +9,7 @@ use crate::check::Taken;
 use crate::ir::{BinaryOp, Callee, Expr, Scalar, SymbolId};
 use crate::plan::Reason;
 use crate::program::{Class, FunctionId, Input, Table, Target};
-use crate::values::{Guarded, Kind, Term};
+use crate::values::{Guarded, Kind, Memory, Object, Term};
 
 /// With more targets than this, for each precision, those that only decide values are not told apart.
 const FEW_TARGETS: [usize; 3] = [1, 1, 8];
@@ -110,6 +110,19 @@ impl Walker<'_> {
         Some(self.is_one_of(&holder, self.program.tables_that_fill(class)?))
     }
 
+    /// The table of a family in the struct at `holder`: its number, if the functions there are known.
+    pub fn table_at(&self, memory: &Memory, holder: &Term, family: u64) -> Term {
+        let (base, start) = holder.split();
+        let stored = memory.cells_near(holder).filter_map(|(at, cell)| {
+            Some((i64::try_from(at - start).ok()?, (cell.class, cell.value.terms.single()?.as_tag()?)))
+        });
+        let global = if let Kind::Object(Object::Global(symbol)) = *base.kind() { Some(symbol) } else { None };
+        let fixed = global.into_iter().flat_map(|symbol| self.program.fixed_functions(symbol));
+        let fixed = fixed.filter_map(|(at, member)| Some((i64::try_from(i128::from(at) - start).ok()?, member)));
+        let table = self.program.table_of(family, stored.chain(fixed));
+        table.map_or_else(|| Term::new(Kind::Table(holder.clone(), family)), |table| Term::int(table.number.into()))
+    }
+
     /// The struct that `pointer` has read `value` from, and the field.
     fn holder(&self, function: FunctionId, pointer: &Expr, value: &Term) -> Option<(Term, Class)> {
         let (identity, body) = (value.identity(), self.program.function(function));
@@ -125,9 +138,11 @@ impl Walker<'_> {
     /// Where the struct at `holder` holds one of `tables`.
     fn is_one_of(&mut self, holder: &Term, tables: &[Table]) -> Set {
         let is_held = |&Table { family, number }: &Table| {
-            // The operation means nothing, but gives each family of tables in the struct a term of its own.
-            let held = Kind::Op(BinaryOp::Div, holder.clone(), Term::int(-i128::from(family) - 1), Scalar::Opaque);
-            self.room.space.compare(BinaryOp::Eq, &Term::new(held), &Term::int(number.into()))
+            self.room.space.compare(
+                BinaryOp::Eq,
+                &Term::new(Kind::Table(holder.clone(), family)),
+                &Term::int(number.into()),
+            )
         };
         Set::any(&tables.iter().map(is_held).collect::<Vec<_>>())
     }

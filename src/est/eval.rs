@@ -95,11 +95,16 @@ impl Walker<'_> {
             let (base, offset) = address.split();
             if let (Kind::Object(Object::Global(symbol)), Ok(offset)) = (base.kind(), i64::try_from(offset))
                 && let Some(fixed) = self.program.fixed_value(*symbol, offset, class).and_then(constant)
+                && !memory.is_written(address)
             {
                 return Guarded::One(fixed);
             }
             if matches!(base.kind(), Kind::Object(Object::Text(_))) {
                 return Guarded::One(Term::new(Kind::Initial(address.clone(), scalar, class)));
+            }
+            // Objects that are locked together are taken to agree on the kind of lock.
+            if self.engine.is_lenient && self.plan.is_mode(class) && !memory.is_written(address) {
+                return Guarded::One(Term::fixed(class, scalar));
             }
             let value = memory.load(address, scalar, class);
             computed |= value.computed;
@@ -135,11 +140,17 @@ impl Walker<'_> {
         Guarded::select(&self.room.space.must_be_error(pointer), &Guarded::One(code), &number)
     }
 
+    /// Notes that the code reads through the pointer in a register.
+    pub fn assume_valid(&mut self, state: &mut State, pointer: LocalId) {
+        if let Some(value) = state.register(pointer).cloned() {
+            self.assume_address(state, &value);
+        }
+    }
+
     /// A path that reads through null or an error code goes no further. Where the code itself has made the pointer so,
     /// it is left to go on, since a fault may come first.
-    pub fn assume_valid(&mut self, state: &mut State, pointer: LocalId) {
-        let Some(value) = state.register(pointer) else { return };
-        let is_set = value.terms.test(|term| match term.kind() {
+    pub fn assume_address(&mut self, state: &mut State, pointer: &Value) {
+        let is_set = pointer.terms.test(|term| match term.kind() {
             Kind::Unknown(..) | Kind::Lost(..) | Kind::Initial(..) | Kind::Stale(..) => {
                 self.room.space.is_address(term)
             }

@@ -55,6 +55,8 @@ struct Outputs<'a> {
     may_name_object: bool,
     /// Whether a cell that is always overwritten must be seen to lose its handle.
     replaces_handles: bool,
+    /// The greatest result that is taken to come about only where the function spells it out.
+    signal: Option<i128>,
 }
 
 type Groups = IndexMap<(Effect, usize), Group, FxBuildHasher>;
@@ -74,6 +76,12 @@ impl<'a> Walker<'a> {
             are_followed: self.follows_out_parameters(),
             may_name_object: self.plan.looks_back() && self.plan.has_half(frame.id),
             replaces_handles: self.plan.forbids_reuse(),
+            signal: self
+                .program
+                .effects(frame.id)
+                .result
+                .signal
+                .filter(|_| self.engine.is_lenient && self.plan.has_half(frame.id)),
         };
         let details = [Detail::AllWrites, Detail::DecidedWrites, Detail::Results, Detail::Signs];
         for &detail in &details[self.by_precision([2, 1, 0])..] {
@@ -150,7 +158,10 @@ impl<'a> Walker<'a> {
                 // The caller will ask whether this is the object that it meets later.
                 let may_be_bound =
                     self.inquiry.may_make_object && matches!(term.kind(), Kind::Unknown(..) | Kind::Lost(..));
-                if detail == Some(Detail::Signs) && !is_bound(term) && !may_be_bound {
+                let is_blurred = detail == Some(Detail::Signs) || term.has_inner();
+                if let Some(signal) = outputs.signal.filter(|_| is_blurred && !thrown && !is_bound(term)) {
+                    self.apart_from_signals(term, signal)
+                } else if detail == Some(Detail::Signs) && !is_bound(term) && !may_be_bound {
                     self.room.space.by_sign(term, Id::default().then("sign"))
                 } else {
                     Guarded::One(term.clone())
@@ -161,6 +172,17 @@ impl<'a> Walker<'a> {
             }
         }
         all
+    }
+
+    /// A result by its sign, but for the constants up to `signal`. A status that is only passed on is none of those.
+    fn apart_from_signals(&mut self, result: &Term, signal: i128) -> Guarded<Term> {
+        if result.range().low >= 0 && result.range().high <= signal {
+            return Guarded::One(result.clone());
+        }
+        self.room.space.by_sign(result, Id::default().then("sign")).map(|term| match *term.kind() {
+            Kind::Lost(id, range) if range.low > 0 => Term::new(Kind::Lost(id, Range::new(signal + 1, range.high))),
+            _ => term.clone(),
+        })
     }
 
     /// What the inputs, and the values named in `renaming`, must be for one of `paths` to be taken.

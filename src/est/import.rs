@@ -149,6 +149,7 @@ impl<'a> Walker<'a> {
                 self.load(with.memory, &children[0], *scalar, *class).map(Term::trusted)
             }
             Kind::Initial(_, scalar, class) => self.load(with.memory, &children[0], *scalar, *class),
+            Kind::Table(_, family) => children[0].map(|holder| self.table_at(with.memory, &holder.identity(), *family)),
             Kind::Same(_, _, lenient) => {
                 let (values, bound) = (&children[0].terms, &children[1].terms);
                 Value::truth(&values.test(|value| bound.test(|bound| self.same(value, bound, *lenient, true))))

@@ -10,7 +10,7 @@ use crate::check::Taken;
 use crate::ir::{Call, Callee, Destination, Expr, Passing, Scalar};
 use crate::plan::{Precision, Reason};
 use crate::program::{Class, ClassSet, FunctionId, Input, Site, input_exprs, input_locals};
-use crate::values::{Cell, Doubt, Id, Kind, Object, Range, Term, Value};
+use crate::values::{Cell, Doubt, Id, Kind, Range, Term, Value};
 use std::sync::Arc;
 
 /// The size that a block on the heap is taken to have at most.
@@ -39,7 +39,7 @@ impl<'a> Walker<'a> {
         self.hand_over(call, callee, &mut state);
         let scalar = call.call.result_local().map(|local| super::eval::scalar_of(frame, local));
         let range = |scalar| {
-            let bounds = effects.result.map(|(low, high)| Range::new(low, high));
+            let bounds = effects.result.bounds.map(|(low, high)| Range::new(low, high));
             bounds.filter(|&bounds| Range::of(scalar).covers(bounds)).unwrap_or(Range::of(scalar))
         };
         // It has the name that a summary would give it, so a backward rule can ask what the callee did to it.
@@ -172,7 +172,7 @@ impl<'a> Walker<'a> {
             return result;
         }
         // Each file has its own copy of a static function.
-        fixed_value(self.program.function_name(callee), Scalar::Pointer)
+        Term::fixed(self.program.function_name(callee), Scalar::Pointer)
             .stale(self.next_id(), Scalar::Pointer, Doubt::Remote)
             .into()
     }
@@ -185,7 +185,7 @@ impl<'a> Walker<'a> {
         let is_constant = self.program.signature(symbol)?.is_constant
             && input_exprs(call).next().is_none()
             && matches!(scalar, Scalar::Int { .. } | Scalar::Bool);
-        is_constant.then(|| fixed_value(self.program.name(symbol), scalar).into())
+        is_constant.then(|| Term::fixed(self.program.name(symbol), scalar).into())
     }
 
     /// Forgets all that the block at `pointer` holds, if that is the same block in all NESTs where it is not null.
@@ -205,10 +205,4 @@ impl<'a> Walker<'a> {
         let id = self.next_id();
         address.terms.items().for_each(|address| state.memory.forget(address, size, id));
     }
-}
-
-/// An unknown value that is the same wherever `name` is.
-fn fixed_value(name: &str, scalar: Scalar) -> Term {
-    let home = Term::new(Kind::Object(Object::Text(Id::default().then(("fixed", name)))));
-    Term::new(Kind::Initial(home, scalar, Class::INDIRECT))
 }

@@ -225,6 +225,13 @@ impl<'a> Walker<'a> {
         for ((instr, &reason), index) in
             block.instrs[first..].iter().zip(&slice.reasons(position)[first..]).zip(first as u32..)
         {
+            if slice.has_lazy_read(position, index)
+                && let Some(pointer) = self.plan.lazy_pointer(frame.id, instr)
+            {
+                self.here = point.then((index, "pointer"));
+                let pointer = self.eval(frame, &mut state, pointer);
+                self.assume_address(&mut state, &pointer);
+            }
             if reason == Reason::None {
                 continue;
             }

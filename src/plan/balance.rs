@@ -6,7 +6,7 @@
 use super::{Key, Plan};
 use crate::ctl::AtomId;
 use crate::ir::{Callee, Terminator};
-use crate::program::{FunctionId, Site, Use};
+use crate::program::{FunctionId, Site, Use, hull};
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
@@ -246,8 +246,4 @@ fn surpluses<'e>(plan: &Plan<'_>, function: FunctionId, events: impl Iterator<It
         open.extend(targets.filter(|&target| widen(&mut surplus[target], range)));
     }
     at_returns.into_values().collect()
-}
-
-fn hull(a: Surplus, b: Surplus) -> Surplus {
-    (a.0.min(b.0), a.1.max(b.1))
 }

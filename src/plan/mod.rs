@@ -4,6 +4,7 @@
 
 mod aliases;
 mod balance;
+mod fields;
 mod keeping;
 mod key;
 mod reach;
@@ -61,6 +62,7 @@ pub struct Plan<'p> {
     has_integer_objects: bool,
     balances: FxHashMap<FunctionId, balance::Balance>,
     events: reach::Events,
+    fields: fields::Fields,
     reach: FxHashMap<FunctionId, reach::Reaches>,
     reach_beyond_pairs: FxHashMap<FunctionId, reach::Reaches>,
     object_families: ClassSet,
@@ -125,6 +127,7 @@ impl<'p> Plan<'p> {
             has_integer_objects: false,
             balances: FxHashMap::default(),
             events: reach::Events::default(),
+            fields: fields::Fields::default(),
             reach: FxHashMap::default(),
             reach_beyond_pairs: FxHashMap::default(),
             object_families: ClassSet::new(),
@@ -142,6 +145,7 @@ impl<'p> Plan<'p> {
         plan.only_forbids = !plan.looks_back() && plan.automaton.at_end(&at_root)[0] == Truth::Holds;
         plan.events = reach::events(&plan);
         plan.has_integer_objects = plan.events.keys().any(|&site| plan.binds_integer(site));
+        plan.fields = fields::of_all(&plan);
         plan.balances = balance::of_all(&plan);
         plan.reach = reach::of_all(&plan, true);
         plan.object_families = reach::families(&plan.reach);

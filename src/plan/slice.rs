@@ -67,6 +67,8 @@ pub struct Slice {
     pub(super) release_guards: Vec<usize>,
     /// The branches that decide whether there is an event, and nothing else.
     pub(super) pair_guards: Vec<usize>,
+    /// The instructions that show a [lazy pointer](Plan::lazy_pointer) to be filled in; last first.
+    pub(super) lazy_reads: Vec<(usize, u32)>,
     /// Where each block that makes no choice leads, past all blocks that are not kept.
     pub(super) onward: Vec<Option<usize>>,
     pub(super) locals: Vec<bool>,
@@ -121,6 +123,11 @@ impl Slice {
     /// Whether the branch at `position` only decides whether there is an event, as in `if (shared) lock();`.
     pub fn guards_pair(&self, position: usize) -> bool {
         self.pair_guards.binary_search(&position).is_ok()
+    }
+
+    /// Whether an instruction matters for showing a [lazy pointer](Plan::lazy_pointer) to be filled in.
+    pub fn has_lazy_read(&self, position: usize, index: u32) -> bool {
+        self.lazy_reads.binary_search_by(|own| (position, index).cmp(own)).is_ok()
     }
 
     /// Whether the value of a local is computed.

@@ -1,6 +1,6 @@
 //! The [`Effects`] of each function with its callees: what it reads and writes, and how it can end.
 
-use super::results::{self, Bounds};
+use super::results::{self, Results};
 use super::{Class, ClassSet, FunctionId, Program, Site};
 use crate::ir::{Call, Callee, Expr, Instr, Terminator};
 use std::sync::Arc;
@@ -24,8 +24,8 @@ pub struct Effects {
     pub writes: Arc<ClassSet>,
     /// Whether it can return.
     pub returns: bool,
-    /// The numbers between which its result lies, if that is always a constant or an address.
-    pub result: Option<Bounds>,
+    /// What it can return.
+    pub result: Results,
     /// Whether it can halt or loop for ever.
     pub stops: bool,
     /// Whether a `throw` in analysed code can leave it.

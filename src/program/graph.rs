@@ -1,6 +1,7 @@
 //! The call graph: the [`Target`]s of each call, the callers of each function, and its cycles.
 
-use super::{Class, FunctionId, Program, Site, pointers};
+use super::tables::{Table, Tables};
+use super::{FunctionId, Program, Site, pointers};
 use crate::ir::{Callee, SymbolId};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -19,15 +20,6 @@ pub struct Target {
     pub adjustment: i64,
 }
 
-/// Function pointers that are put into one struct together, so that calls through them go together.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Table {
-    /// Which fields it fills. A struct holds one table of each family.
-    pub family: u64,
-    /// Which one it is.
-    pub number: u32,
-}
-
 /// More functions than this that can all call each other are a tangle. One arises where an allocator or a dispatcher
 /// can call back into everything, and few of the long ways through it can really be taken.
 const TANGLE: usize = 64;
@@ -44,7 +36,7 @@ pub struct Components {
 pub(super) struct CallGraph {
     pub unresolved: usize,
     dispatch: FxHashMap<Site, Arc<[Target]>>,
-    tables: FxHashMap<Class, Vec<Table>>,
+    pub tables: Tables,
     callers: Vec<Vec<Site>>,
     direct: Components,
     all: Components,
@@ -54,11 +46,6 @@ impl Program {
     /// What a virtual or indirect call may run. There are none for any other call.
     pub fn targets(&self, site: Site) -> &[Target] {
         self.graph.targets(site)
-    }
-
-    /// The tables of operations that put a function into a field, if they are few and nothing else does.
-    pub fn tables_that_fill(&self, field: Class) -> Option<&[Table]> {
-        self.graph.tables.get(&field).map(Vec::as_slice)
     }
 
     /// The functions that a call may run, with or without a body.
@@ -140,7 +127,7 @@ impl CallGraph {
             let bodies: SmallVec<[FunctionId; 2]> = graph.bodies(program, site).collect();
             bodies.into_iter().for_each(|callee| graph.callers[callee.index()].push(site));
         }
-        graph.tables = pointers.filled_by_tables();
+        graph.tables = pointers.into_tables();
         graph.direct = graph.components(program, |site| !graph.dispatch.contains_key(&site));
         graph.all = graph.components(program, |_| true);
         graph

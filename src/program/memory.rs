@@ -1,5 +1,6 @@
 //! Sorts memory into [`Class`]es by the field or variable that names it, and knows which globals never change.
 
+use super::tables::Member;
 use super::{FunctionId, Program};
 use crate::ir::{Expr, Field, FieldId, Instr, Scalar, SymbolId};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -17,6 +18,7 @@ pub(super) struct Layout {
     pub disputed: FxHashSet<SymbolId>,
     class_tag: Option<Class>,
     aliased: ClassSet,
+    assigned: ClassSet,
     changing: FxHashSet<SymbolId>,
     /// For each union, the classes of the integers within it.
     in_union: FxHashMap<Class, ClassSet>,
@@ -96,10 +98,31 @@ impl Program {
         match global.cells.binary_search_by_key(&offset, |cell| cell.offset) {
             Ok(index) => {
                 let value = &global.cells[index].value;
-                (unchanged || Some(class) == self.memory.class_tag && matches!(value, Expr::Class(_))).then_some(value)
+                let stays = match value {
+                    Expr::Class(_) => Some(class) == self.memory.class_tag,
+                    Expr::Function(_) | Expr::Global(_) => self.is_only_initialised(class),
+                    _ => false,
+                };
+                (unchanged || stays).then_some(value)
             }
             Err(_) => (unchanged && global.rest_is_zero && Some(class) != self.memory.class_tag).then_some(&ZERO),
         }
+    }
+
+    /// The functions that are in the fields of a global for good, each with its offset.
+    pub fn fixed_functions(&self, symbol: SymbolId) -> impl Iterator<Item = (i64, Member)> {
+        self.globals.get(&symbol).into_iter().flat_map(|global| &global.cells).filter_map(move |cell| {
+            let class = Class::of_field(cell.field?);
+            let &Expr::Function(function) = self.fixed_value(symbol, cell.offset, class)? else { return None };
+            Some((cell.offset, (class, function)))
+        })
+    }
+
+    /// Whether `class` is a field that no code assigns or takes the address of.
+    fn is_only_initialised(&self, class: Class) -> bool {
+        (1..=self.fields.len() as u32).contains(&class.0)
+            && !self.memory.assigned.contains(class.0)
+            && !self.memory.aliased.contains(class.0)
     }
 }
 
@@ -119,6 +142,7 @@ impl Layout {
                 if let Instr::Store { address, value, scalar } = instr {
                     layout.note_union(program, address, *scalar);
                     layout.note_change(address);
+                    layout.assigned.extend(named_class(program, address).map(|class| class.0));
                     layout.scan(program, address, false);
                     layout.scan(program, value, true);
                 } else if instr.call().is_none_or(|call| !call.is_marker()) {

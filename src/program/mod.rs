@@ -15,16 +15,18 @@ mod memory;
 mod names;
 mod pointers;
 mod results;
+mod tables;
 
 pub use effects::Effects;
 pub use families::Family;
 pub use flow::{Flow, Loop, Use};
-pub use graph::{Table, Target};
+pub use graph::Target;
 pub use inputs::{Input, input_exprs, input_locals};
 pub use link::Linker;
 pub use memory::{Class, ClassSet};
 pub use names::Namer;
-pub use results::FIRST_ERROR_CODE;
+pub use results::{FIRST_ERROR_CODE, hull};
+pub use tables::Table;
 
 use crate::ir::{self, BlockId, Call, Callee, Function, Place, Signature, SymbolId, SymbolKind};
 use rustc_hash::FxHashMap;

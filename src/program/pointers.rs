@@ -1,12 +1,12 @@
 //! Finds what an indirect call may run, by following function addresses through assignments, arguments and results.
 
 use super::flow::uses_beyond_tests;
-use super::{Class, FunctionId, Program, Table, Target};
+use super::tables::{Member, Tables};
+use super::{Class, FunctionId, Program, Target};
 use crate::ir::{Block, Callee, Expr, InitialCell, Instr, LocalId, Scalar, Shape, SymbolId, Terminator};
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use std::collections::BTreeSet;
-use std::hash::BuildHasher;
 use std::sync::Arc;
 
 /// With more tables than this, a test of a member for null says nothing about the table.
@@ -22,9 +22,7 @@ pub(super) struct Resolver<'p> {
     /// How often among those it is handed to a function with no body, as the entry of a thread is.
     handed_away: FxHashMap<SymbolId, i32>,
     known: FxHashMap<(Option<Slot>, Shape), Arc<[Target]>>,
-    /// For each field and function, the table of each place that stores it there; none for one that stores it alone.
-    tables: FxHashMap<(Class, SymbolId), Vec<Option<Table>>>,
-    table_count: u32,
+    tables: Tables,
 }
 
 /// Somewhere that a pointer can come from.
@@ -45,8 +43,7 @@ impl<'p> Resolver<'p> {
             loose: FxHashMap::default(),
             handed_away: FxHashMap::default(),
             known: FxHashMap::default(),
-            tables: FxHashMap::default(),
-            table_count: 0,
+            tables: Tables::default(),
         };
         let mut globals: Vec<_> = program.globals.values().collect();
         globals.sort_by_key(|global| global.symbol);
@@ -58,7 +55,7 @@ impl<'p> Resolver<'p> {
         for global in globals {
             let held =
                 global.cells.iter().filter_map(|cell| Some((Class::of_field(cell.field?), function_of(&cell.value)?)));
-            resolver.add_table(&held.collect::<Vec<_>>(), true);
+            resolver.add_tables(&held.collect::<Vec<_>>(), true);
             // A lone pointer that nothing reads only keeps its function from being discarded, or exports it.
             let is_idle = matches!(global.cells[..], [InitialCell { field: None, .. }])
                 && program.symbols[global.symbol.index()].internal
@@ -81,7 +78,7 @@ impl<'p> Resolver<'p> {
                     }
                     _ => None,
                 });
-                resolver.add_table(&stored.collect::<Vec<_>>(), false);
+                resolver.add_tables(&stored.collect::<Vec<_>>(), false);
                 if let Terminator::Return { value: Some(value), .. } = &block.end {
                     resolver.copy(Some(Slot::Result(id)), resolver.value(id, value));
                 }
@@ -92,6 +89,7 @@ impl<'p> Resolver<'p> {
 
     /// The functions stored into what `pointer` reads; failing that, those of its type whose address is taken.
     pub fn targets(&mut self, function: FunctionId, pointer: &Expr, shape: Shape) -> Arc<[Target]> {
+        self.tables.note_call(self.program.flow(function).resolve(self.program.function(function), pointer));
         let slot = self.value(function, pointer);
         if let Some(known) = self.known.get(&(slot, shape)) {
             return known.clone();
@@ -116,7 +114,7 @@ impl<'p> Resolver<'p> {
         let choices = [&stored & &typed, stored, possible];
         let symbols = choices.into_iter().find(|symbols| !symbols.is_empty()).unwrap_or_default();
         let tables = |symbol| match slot {
-            Some(Slot::Memory(class)) => self.tables.get(&(class, symbol))?.iter().copied().collect(),
+            Some(Slot::Memory(class)) => self.tables.with((class, symbol)),
             _ => None,
         };
         let target = |symbol| Target {
@@ -130,10 +128,10 @@ impl<'p> Resolver<'p> {
         targets
     }
 
-    /// For each field that nothing but a few tables of operations fill, those tables.
-    pub fn filled_by_tables(&self) -> FxHashMap<Class, Vec<Table>> {
+    /// The tables of operations, once all calls are resolved.
+    pub fn into_tables(mut self) -> Tables {
         let tables_of = |class, source: &Slot| match *source {
-            Slot::Function(symbol) => self.tables.get(&(class, symbol))?.iter().copied().collect::<Option<Vec<_>>>(),
+            Slot::Function(symbol) => self.tables.with((class, symbol)),
             _ => None,
         };
         let filled = self.sources.iter().filter_map(|(slot, sources)| {
@@ -143,22 +141,13 @@ impl<'p> Resolver<'p> {
                 sources.into_iter().map(|source| tables_of(class, source)).collect::<Option<Vec<_>>>()?.concat();
             (tables.len() <= FEW_TABLES).then_some((class, tables))
         });
-        filled.collect()
+        self.tables.filling = filled.collect();
+        self.tables
     }
 
-    /// Notes functions that one initialiser or one block puts into fields. Where a field repeats, as in an array of
-    /// structs, the next table starts.
-    fn add_table(&mut self, mut held: &[(Class, SymbolId)], is_static: bool) {
-        held.iter().for_each(|&(_, function)| *self.loose.entry(function).or_default() -= 1);
-        while !held.is_empty() {
-            let repeats = |end: &usize| held[..*end].iter().any(|(field, _)| *field == held[*end].0);
-            let (own, rest) = held.split_at((1..held.len()).find(repeats).unwrap_or(held.len()));
-            let fields: BTreeSet<Class> = own.iter().map(|(field, _)| *field).collect();
-            let family = if is_static { 0 } else { FxBuildHasher.hash_one(&fields) };
-            let table = (own.len() > 1).then_some(Table { family, number: self.table_count });
-            own.iter().for_each(|&entry| self.tables.entry(entry).or_default().push(table));
-            (held, self.table_count) = (rest, self.table_count + 1);
-        }
+    fn add_tables(&mut self, stored: &[Member], is_static: bool) {
+        stored.iter().for_each(|&(_, function)| *self.loose.entry(function).or_default() -= 1);
+        self.tables.add(stored, is_static);
     }
 
     fn instr(&mut self, function: FunctionId, instr: &Instr) {

@@ -73,10 +73,24 @@ impl Memory {
         self.regions.get(&base)?.cells.get(&offset)
     }
 
+    /// Whether the path has assigned the cell at `address`, by itself or as part of a whole.
+    pub fn is_written(&self, address: &Term) -> bool {
+        let (base, offset) = locate(address);
+        self.regions.get(&base).is_some_and(|region| {
+            region.cells.get(&offset).is_some_and(|cell| cell.written)
+                || region.fills.iter().any(|fill| fill.covers(offset))
+        })
+    }
+
     /// Every cell that the path has touched, with its address.
     pub fn cells(&self) -> impl Iterator<Item = (Term, &Cell)> {
         let regions = self.regions.iter();
         regions.flat_map(|(base, region)| region.cells.iter().map(|(&offset, cell)| (base.offset(offset), cell)))
+    }
+
+    /// The touched cells whose address differs from `address` only in its constant offset, each with that offset.
+    pub fn cells_near(&self, address: &Term) -> impl Iterator<Item = (i128, &Cell)> {
+        self.regions.get(&locate(address).0).into_iter().flat_map(|region| &region.cells).map(|(&at, cell)| (at, cell))
     }
 
     /// Each range that was overwritten as a whole, as its address and size.

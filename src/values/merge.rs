@@ -14,6 +14,8 @@ pub struct Limits {
     pub unknowns: usize,
     /// Whether a value that may have changed on one path is taken to have on both.
     pub spreads_staleness: bool,
+    /// Whether a comparison of two values bears on later tests of each.
+    pub relates_differences: bool,
 }
 
 /// One join.
@@ -28,11 +30,21 @@ pub struct Merger<'a> {
 
 impl Limits {
     /// Limits that small code never meets.
-    pub const WIDE: Limits =
-        Limits { nodes_in_memory: 256, nodes_in_register: usize::MAX, unknowns: usize::MAX, spreads_staleness: false };
+    pub const WIDE: Limits = Limits {
+        nodes_in_memory: 256,
+        nodes_in_register: usize::MAX,
+        unknowns: usize::MAX,
+        spreads_staleness: false,
+        relates_differences: true,
+    };
     /// Limits that keep the cost of a walk about in step with its length.
-    pub const NARROW: Limits =
-        Limits { nodes_in_memory: 24, nodes_in_register: usize::MAX, unknowns: 3, spreads_staleness: true };
+    pub const NARROW: Limits = Limits {
+        nodes_in_memory: 24,
+        nodes_in_register: usize::MAX,
+        unknowns: 3,
+        spreads_staleness: true,
+        relates_differences: false,
+    };
     /// Limits for a walk that follows few conditions, and so has little use for how a value came about.
     pub const TIGHT: Limits = Limits { nodes_in_register: 24, ..Limits::NARROW };
 }

@@ -16,6 +16,12 @@ const MOST_CUTS: usize = 400;
 /// How many earlier tests are consulted for what they imply about a new one of another kind.
 const CONSULTED: usize = 12;
 
+/// How many of a value's comparisons with others are consulted for a new one.
+const DIFFERENCES: usize = 3;
+
+/// Two terms with their factors.
+type Split = [(Term, i128); 2];
+
 /// The tests made so far.
 #[derive(Default)]
 pub struct Space {
@@ -27,6 +33,8 @@ pub struct Space {
     pub merged: FxHashMap<Term, Vec<Term>>,
     terms: FxHashMap<Term, Knowledge>,
     origins: FxHashMap<Var, Test>,
+    /// The first few tested differences that each term is a part of.
+    differences: FxHashMap<Term, Vec<Term>>,
     /// Where stale values were seen to be equal, by the difference of the objects that they name.
     same_objects: FxHashMap<Term, Set>,
 }
@@ -292,12 +300,13 @@ impl Space {
         if high - low == 1 {
             return gap;
         }
-        let (parts, _) = term.linear();
+        let splits = self.splits(term);
         let bits = self.knowledge(term).bits.iter().map(|(&bit, set)| agrees(set, number, bit));
         let possible = Set::all(&bits.collect::<Vec<_>>());
-        let (too_low, low_enough) = (self.implied(&parts, number - 1, 1), self.implied(&parts, number, 1));
-        let (too_high, high_enough) = (self.implied(&parts, -number - 1, -1), self.implied(&parts, -number, -1));
+        let (too_low, low_enough) = (self.implied(&splits, number - 1, 1), self.implied(&splits, number, 1));
+        let (too_high, high_enough) = (self.implied(&splits, -number - 1, -1), self.implied(&splits, -number, -1));
         let chosen = low_enough.and(&high_enough).or(&self.variable(Test::Equals(term.clone(), number)));
+        let chosen = self.equal_by_parts(&splits, number, chosen);
         let set = gap.and(&possible).and(&chosen).minus(&too_low.or(&too_high));
         self.knowledge(term).points.insert(number, set.clone());
         set
@@ -317,8 +326,8 @@ impl Space {
         if high == number {
             return at_most;
         }
-        let (parts, _) = term.linear();
-        let (must, must_not) = (self.implied(&parts, number, 1), self.implied(&parts, -number - 1, -1));
+        let splits = self.splits(term);
+        let (must, must_not) = (self.implied(&splits, number, 1), self.implied(&splits, -number - 1, -1));
         let chosen = must.or(&self.variable(Test::AtMost(term.clone(), number)).minus(&must_not));
         let set = below.or(&at_most.and(&chosen).minus(above));
         self.knowledge(term).cuts.insert(number, set.clone());
@@ -363,13 +372,56 @@ impl Space {
         (below, cuts.range(number..).next().map_or((range.high, Set::ALL), copy))
     }
 
-    /// Where tests of its parts force `sign * sum <= bound`.
-    fn implied(&self, parts: &[(Term, i128)], bound: i128, sign: i128) -> Set {
-        let [(a, a_factor), (b, b_factor)] = parts else { return Set::NONE };
-        let (of_a, of_b) = (self.upper_bounds(a, a_factor * sign), self.upper_bounds(b, b_factor * sign));
-        let pairs = of_a.iter().flat_map(|a| of_b.iter().map(move |b| (a, b)));
-        let enough = pairs.filter(|(a, b)| a.0.saturating_add(b.0) <= bound);
-        Set::any(&enough.map(|(a, b)| a.1.and(&b.1)).collect::<Vec<_>>())
+    /// The ways to write `term` as a sum of two that may have been tested: its parts, or an earlier difference and the
+    /// rest, as `a - c` is `a - b` plus `b - c`.
+    fn splits(&self, term: &Term) -> Vec<Split> {
+        let (parts, _) = term.linear();
+        let mut all: Vec<Split> = if let [a, b] = &parts[..] { vec![[a.clone(), b.clone()]] } else { Vec::new() };
+        let Some((part, factor)) = parts.first().filter(|_| parts.len() <= 2) else { return all };
+        for difference in self.differences.get(part).into_iter().flatten().filter(|own| *own != term) {
+            let sign = difference.linear().0.iter().find(|(own, _)| own == part).map_or(1, |(_, sign)| *sign);
+            let rest = Term::sum([(term.clone(), 1), (difference.clone(), -sign * factor)], 0);
+            let rest = factorised(&rest).map_or((rest, 1), |(unit, factor, _)| (unit, factor));
+            all.extend(self.terms.contains_key(&rest.0).then(|| [(difference.clone(), sign * factor), rest]));
+        }
+        all
+    }
+
+    /// Notes that `term` is tested, if it is the difference of two numbers.
+    fn note_difference(&mut self, term: &Term) {
+        let Kind::Sum(parts, 0) = term.kind() else { return };
+        let [(a, 1), (b, -1)] = &parts[..] else { return };
+        for part in [a, b].into_iter().filter(|_| self.limits.relates_differences) {
+            let known = self.differences.entry(part.clone()).or_default();
+            known.extend((known.len() < DIFFERENCES && !known.contains(term)).then(|| term.clone()));
+        }
+    }
+
+    /// Where tests of the parts of one of its `splits` force `sign * term <= bound`.
+    fn implied(&self, splits: &[Split], bound: i128, sign: i128) -> Set {
+        let by_split = |[(a, a_factor), (b, b_factor)]: &Split| {
+            let (of_a, of_b) = (self.upper_bounds(a, a_factor * sign), self.upper_bounds(b, b_factor * sign));
+            let pairs = of_a.iter().flat_map(|a| of_b.iter().map(move |b| (a, b)));
+            let enough = pairs.filter(|(a, b)| a.0.saturating_add(b.0) <= bound);
+            Set::any(&enough.map(|(a, b)| a.1.and(&b.1)).collect::<Vec<_>>())
+        };
+        Set::any(&splits.iter().map(by_split).collect::<Vec<_>>())
+    }
+
+    /// Where a term is `number`. If one part of a split is a known number, a test of the other may tell; elsewhere it
+    /// is so within `otherwise`.
+    fn equal_by_parts(&self, splits: &[Split], number: i128, mut otherwise: Set) -> Set {
+        let both_ways = splits.iter().flat_map(|[a, b]| [[a, b], [b, a]]).filter(|_| self.limits.relates_differences);
+        for [(known, factor), (other, other_factor)] in both_ways.filter(|[_, other]| other.1.abs() == 1) {
+            let Some(tests) = self.terms.get(known).filter(|tests| tests.cuts.len() <= CONSULTED) else { continue };
+            for &value in tests.points.keys().chain(tests.cuts.keys()) {
+                let rest = number.saturating_sub(value.saturating_mul(*factor)).saturating_mul(*other_factor);
+                if let Some(equal) = self.tested_equal(other, rest) {
+                    otherwise = self.known_equal(known, value).select(&equal, &otherwise);
+                }
+            }
+        }
+        otherwise
     }
 
     /// Numbers that `factor * term` cannot exceed, each with the NESTs in which that is known.
@@ -384,13 +436,18 @@ impl Space {
     }
 
     fn known_equal(&self, term: &Term, number: i128) -> Set {
-        let Some(known) = self.terms.get(term) else { return Set::NONE };
+        self.tested_equal(term, number).unwrap_or(Set::NONE)
+    }
+
+    /// Where `term` is `number`, if the tests so far tell that in every NEST.
+    fn tested_equal(&self, term: &Term, number: i128) -> Option<Set> {
+        let known = self.terms.get(term)?;
         let cut = |at: i128| match term.range() {
             range if (range.low..range.high).contains(&at) => known.cuts.get(&at).cloned(),
             range => Some(Set::constant(at >= range.high)),
         };
         let between_cuts = || Some(cut(number)?.minus(&cut(number - 1)?));
-        known.points.get(&number).cloned().or_else(between_cuts).unwrap_or(Set::NONE)
+        known.points.get(&number).cloned().or_else(between_cuts)
     }
 
     fn knowledge(&mut self, term: &Term) -> &mut Knowledge {
@@ -399,6 +456,7 @@ impl Space {
 
     fn variable(&mut self, test: Test) -> Set {
         let var = Var::fresh();
+        self.note_difference(test.term());
         self.origins.insert(var, test);
         Set::of(var)
     }

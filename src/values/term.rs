@@ -42,6 +42,8 @@ pub enum Kind {
     Wrap(Term, Scalar),
     /// An operation on which no arithmetic is done.
     Op(BinaryOp, Term, Term, Scalar),
+    /// The number of the table of operations, of this family, that the struct at an address holds.
+    Table(Term, u64),
     /// Whether a caller makes two terms equal. With `true`, a forgotten one that can be equal is enough.
     Same(Term, Term, bool),
 }
@@ -101,7 +103,7 @@ impl Term {
             hash: Id::default().then(&kind).0,
             range: kind.range(),
             size: 1,
-            has_input: matches!(kind, Kind::Input(..) | Kind::Initial(..)),
+            has_input: matches!(kind, Kind::Input(..) | Kind::Initial(..) | Kind::Table(..)),
             has_inner: kind.own_id().is_some(),
             has_forgotten: matches!(kind, Kind::Forgotten(..)),
             has_lost: match &kind {
@@ -131,6 +133,12 @@ impl Term {
     /// A new value of a type.
     pub fn unknown(id: Id, scalar: Scalar) -> Term {
         Term::new(Kind::Unknown(id, Range::of(scalar)))
+    }
+
+    /// An unknown value that is the same wherever `name` is.
+    pub fn fixed(name: impl Hash, scalar: Scalar) -> Term {
+        let home = Term::new(Kind::Object(Object::Text(Id::default().then(("fixed", name)))));
+        Term::new(Kind::Initial(home, scalar, Class::INDIRECT))
     }
 
     /// The address of a function, or the tag of a type.
@@ -344,6 +352,7 @@ impl Term {
             }
             Kind::Wrap(_, scalar) => child(0).wrap(*scalar),
             Kind::Op(op, _, _, scalar) => super::value::arithmetic(*op, &child(0), &child(1), *scalar),
+            Kind::Table(_, family) => Term::new(Kind::Table(child(0), *family)),
             Kind::Same(_, _, lenient) => Term::new(Kind::Same(child(0), child(1), *lenient)),
             _ => self.clone(),
         }
@@ -380,7 +389,9 @@ impl Kind {
     /// The terms directly inside.
     pub fn children(&self) -> impl Iterator<Item = &Term> {
         let (first, second, parts) = match self {
-            Kind::Initial(one, ..) | Kind::Stale(_, one, ..) | Kind::Wrap(one, _) => (Some(one), None, &[][..]),
+            Kind::Initial(one, ..) | Kind::Stale(_, one, ..) | Kind::Wrap(one, _) | Kind::Table(one, _) => {
+                (Some(one), None, &[][..])
+            }
             Kind::Op(_, left, right, _) | Kind::Same(left, right, _) => (Some(left), Some(right), &[][..]),
             Kind::Sum(parts, _) => (None, None, &parts[..]),
             _ => (None, None, &[][..]),
@@ -422,6 +433,7 @@ impl Kind {
                 }
                 _ => Range::of(*scalar),
             },
+            Kind::Table(..) => Range::ALL,
             Kind::Same(..) => Range::BOOL,
         }
     }

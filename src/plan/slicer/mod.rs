@@ -50,6 +50,7 @@ impl<'a> Slicer<'a> {
             eventful: Vec::new(),
             release_guards: Vec::new(),
             pair_guards: Vec::new(),
+            lazy_reads: Vec::new(),
             first_value: (0, 0),
             dropped: Arc::default(),
             prunes: demand.precision != Precision::Exact && !plan.asks_for_escapes(),
@@ -131,7 +132,7 @@ impl<'a> Slicer<'a> {
         blocks.iter().enumerate().find_map(in_block).unwrap_or((blocks.len(), 0))
     }
 
-    fn block(&mut self, position: usize, block: &Block, first: bool, nearest_kept: usize) {
+    fn block(&mut self, position: usize, block: &'a Block, first: bool, nearest_kept: usize) {
         let mut keep = self.end(position, &block.end);
         for (index, instr) in block.instrs.iter().enumerate().rev() {
             let slot = self.slice.starts[position] + index;
@@ -150,6 +151,15 @@ impl<'a> Slicer<'a> {
             }
             self.slice.reasons[slot] = new;
             keep |= new != Reason::None;
+            if first
+                && self.demand.precision >= Precision::Local
+                && self.plan.reaches_events(self.function)
+                && let Some(pointer) = self.plan.lazy_pointer(self.function, instr)
+            {
+                self.need(pointer);
+                self.slice.lazy_reads.push((position, index as u32));
+                keep = true;
+            }
         }
         let heads = self.flow.loops_around(position).next().filter(|cycle| cycle.span.start == position);
         if keep || heads.is_some_and(|cycle| cycle.endless || nearest_kept < cycle.span.end) {

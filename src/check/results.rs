@@ -63,6 +63,8 @@ pub struct Counterexample {
     pub trace: Vec<Step>,
     /// Whether the path runs through several large functions or a dispatch, or is not shown in full.
     pub is_far: bool,
+    /// Whether it needs a pointer of which nothing is known to hold a certain one of many functions.
+    pub is_guessed: bool,
     /// Whether the rule is broken inside a callee that was too large to show.
     pub is_opaque: bool,
 }

@@ -63,7 +63,9 @@ impl<'a> Walker<'a> {
             self.run_target(frame, &invocation, target, state, &mut returned)?;
         }
         self.here = id.then("returned");
-        Ok(self.join(returned))
+        let mut state = self.join(returned);
+        state.iter_mut().for_each(|state| self.note_allocation(frame, &invocation, state));
+        Ok(state)
     }
 
     /// Whether running `callee` can change the state of the rule.

@@ -55,6 +55,9 @@ impl Walker<'_> {
                     arms.iter().map(|(guard, _, target)| (guard.clone(), Taken::Target(name(target).into()))).collect(),
                 )
             });
+            if !program.is_narrow(call.site) && selector.terms.items().any(|term| term.as_int().is_none()) {
+                self.note(frame, &state.path, (call.call.place, ""), || Happening::WideDispatch);
+            }
         }
         arms.into_iter().map(|(_, state, target)| (state, target)).collect()
     }

@@ -108,12 +108,13 @@ impl Walker<'_> {
             }
             let value = memory.load(address, scalar, class);
             computed |= value.computed;
-            value.terms
+            value.terms.flat_map(|term| self.zero_if_blank(memory, term))
         });
         Value { terms: self.room.space.bounded(terms), computed }
     }
 
     pub fn store(&mut self, memory: &mut Memory, address: &Value, cell: &Cell) {
+        self.note_store(memory, address);
         for (guard, address) in address.terms.iter() {
             let mut cell = cell.clone();
             if !guard.is_all() {

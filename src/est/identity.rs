@@ -2,6 +2,7 @@
 
 use super::walk::Walker;
 use crate::bdd::Set;
+use crate::ir::BinaryOp;
 use crate::plan::{Origin, Precision};
 use crate::program::{FunctionId, Input};
 use crate::values::{Doubt, Kind, Object, Term};
@@ -13,8 +14,8 @@ impl Walker<'_> {
     /// Where `value` is the watched object `bound`. If `lenient`, it is enough that a forgotten pass may make it so.
     /// If it is `plausible` that they are one, a caller may do that too.
     pub fn same(&mut self, value: &Term, bound: &Term, lenient: bool, plausible: bool) -> Set {
-        let is_lost = value.has_lost()
-            || bound.has_lost()
+        let is_lost = is_obscure(value)
+            || is_obscure(bound)
             || value.size() > DEFERRED_SIZE
             || self.inquiry.may_make_object && value.has_inner();
         // Code that was passed over may have put another handle there.
@@ -121,6 +122,23 @@ fn origin(address: &Term) -> Option<Origin> {
         Kind::Object(Object::Global(symbol)) => Some(Origin::Global(symbol)),
         _ => None,
     }
+}
+
+/// Whether an address may well be another, for all that a walk can tell: it has lost track of it, or has read it from an
+/// object that it knows nothing of, as a pointer back to the owner of what a search has found.
+fn is_obscure(address: &Term) -> bool {
+    let is_read_from_unknown =
+        matches!(address.anchor().kind(), Kind::Initial(cell, ..) if matches!(cell.anchor().kind(), Kind::Unknown(..)));
+    address.has_lost() || is_read_from_unknown || has_masked_index(address)
+}
+
+/// Whether an address has an index under a mask of which nothing is known, as where `asm` clamps it.
+fn has_masked_index(address: &Term) -> bool {
+    address.linear().0.iter().any(|(part, _)| {
+        let part = part.identity();
+        let is_unknown = |operand: &Term| matches!(operand.identity().kind(), Kind::Unknown(..));
+        matches!(part.kind(), Kind::Op(BinaryOp::And, a, b, _) if b.as_int().is_none() && (is_unknown(a) || is_unknown(b)))
+    })
 }
 
 fn is_read_from_local(address: &Term) -> bool {

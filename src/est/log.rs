@@ -39,6 +39,8 @@ pub enum Happening {
     HiddenChoice(Vec<(Set, Taken)>),
     /// A branch that can fall either way decides whether the object is given back, and then the code goes on.
     ReleaseInDoubt,
+    /// The choice before it is among many functions, by a pointer or class of which nothing is known.
+    WideDispatch,
     /// A large callee that was not opened again settles the formula.
     Summarised,
     /// An exception is thrown.

@@ -30,6 +30,7 @@ mod summary;
 mod unseen;
 mod walk;
 mod watch;
+mod zeroed;
 
 pub use log::{Entry, Happening, Log};
 pub use outcome::{Effect, Ending, Outcome};

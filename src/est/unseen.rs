@@ -107,6 +107,7 @@ impl<'a> Walker<'a> {
         if !call.call.is_marker() {
             let constant = self.constant_result(frame, call.call);
             self.deliver(frame, call.call, state, constant);
+            self.lend_blocks(call, state);
             if let Some(pointer) = call.input(Input::Argument(0)).filter(|_| self.plan.frees(call.site, call.call)) {
                 self.free(state, pointer);
             }

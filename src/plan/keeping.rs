@@ -20,6 +20,12 @@ impl Plan<'_> {
             && self.bodies(site).next().is_none()
     }
 
+    /// Whether the rule may take the result of a call for its object, at the call or in the callee.
+    pub fn may_bind_result(&self, site: Site) -> bool {
+        let has_events = || self.events.contains_key(&site) || self.bodies(site).any(|own| self.reaches_events(own));
+        self.binds_results() && has_events() || self.bodies(site).any(|callee| self.has_half(callee))
+    }
+
     /// Whether the rule asks where handles go, and `callee` writes anything to put one in.
     pub fn may_store_handles(&self, callee: FunctionId) -> bool {
         self.asks_for_escapes() && !self.program.effects(callee).writes.is_empty()

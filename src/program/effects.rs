@@ -26,6 +26,8 @@ pub struct Effects {
     pub returns: bool,
     /// What it can return.
     pub result: Results,
+    /// Whether a call in it gives a block of zeros: an allocator's, or one that the callee has and may return.
+    pub has_zeros: bool,
     /// Whether it can halt or loop for ever.
     pub stops: bool,
     /// Whether a `throw` in analysed code can leave it.
@@ -89,6 +91,10 @@ pub(super) fn of_all(program: &Program) -> Vec<Effects> {
     all.iter_mut().zip(results::of_all(program)).for_each(|(effects, result)| effects.result = result);
     for &function in program.recursions().groups.iter().flatten() {
         all[function.index()].weight = weight(program, function, &all);
+        all[function.index()].has_zeros = program.calls(function).any(|(site, call)| {
+            program.allocates_zeros(site)
+                || call.result_local().is_some() && program.bodies(site).any(|callee| all[callee.index()].has_zeros)
+        });
     }
     all
 }

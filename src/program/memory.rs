@@ -31,6 +31,8 @@ pub(super) struct Layout {
 impl Class {
     /// Memory reached by a bare pointer, and locals outside any field.
     pub const INDIRECT: Class = Class(0);
+    /// The cells in which a walk keeps notes of its own.
+    pub const MARK: Class = Class(u32::MAX);
 
     /// The class of a field.
     pub fn of_field(field: FieldId) -> Class {
@@ -80,6 +82,11 @@ impl Program {
         self.memory.union_of.get(&class).into_iter().flat_map(|union| &self.memory.in_union[union]).map(Class)
     }
 
+    /// Whether checked code assigns a field or global by its name, or takes its address.
+    pub fn is_assigned(&self, class: Class) -> bool {
+        self.memory.assigned.contains(class.0) || self.memory.aliased.contains(class.0)
+    }
+
     /// Whether checked code may write a global.
     pub fn may_change(&self, symbol: SymbolId) -> bool {
         self.memory.changing.contains(&symbol)
@@ -121,8 +128,7 @@ impl Program {
     /// Whether `class` is a field that no code assigns or takes the address of.
     fn is_only_initialised(&self, class: Class) -> bool {
         (1..=self.fields.len() as u32).contains(&class.0)
-            && !self.memory.assigned.contains(class.0)
-            && !self.memory.aliased.contains(class.0)
+            && !self.is_assigned(class)
     }
 }
 

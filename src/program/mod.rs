@@ -2,6 +2,7 @@
 //!
 //! Nothing here depends on a rule, so it is worked out once and shared by all rules and threads.
 
+mod allocators;
 mod classes;
 mod dereferences;
 mod effects;

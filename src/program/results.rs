@@ -17,7 +17,7 @@ const GREATEST_SIGNAL: i128 = 3;
 pub struct Results {
     /// The numbers between which it lies, if it is always a constant or an address, its own or its callees'.
     pub bounds: Option<Bounds>,
-    /// The greatest constant that it returns, if that is positive and another is negative. Beside error codes, such
+    /// The greatest constant that it returns or passes on, if that is positive and another is negative. Beside error codes, such
     /// numbers say that something special has happened.
     pub signal: Option<i128>,
 }
@@ -55,7 +55,7 @@ fn of_function(program: &Program, id: FunctionId, known: &[Results]) -> Results 
             _ => {}
         }
     }
-    let mut next = 0;
+    let (mut next, mut passed_on) = (0, None);
     while let Some(&local) = sources.locals.get_index(next).filter(|_| next <= Sources::LIMIT) {
         sources.has_unknown |= !flow.is_register(local) || function.params.contains(&local);
         for &block in &flow.order {
@@ -65,7 +65,9 @@ fn of_function(program: &Program, id: FunctionId, known: &[Results]) -> Results 
                     Instr::Store { value, .. } => sources.add(value),
                     Instr::Call(call) if matches!(call.callee, Callee::Direct(_)) => {
                         let callee = program.bodies(Site { function: id, block, index }).next();
-                        sources.widen(callee.and_then(|callee| known[callee.index()].bounds));
+                        let theirs = callee.map(|callee| known[callee.index()]).unwrap_or_default();
+                        sources.widen(theirs.bounds);
+                        passed_on = passed_on.max(theirs.signal);
                     }
                     _ => sources.widen(None),
                 }
@@ -73,12 +75,10 @@ fn of_function(program: &Program, id: FunctionId, known: &[Results]) -> Results 
         }
         next += 1;
     }
+    let signals = sources.constants.filter(|&(low, high)| low < 0 && (1..=GREATEST_SIGNAL).contains(&high));
     Results {
         bounds: sources.bounds.filter(|_| !sources.has_unknown && next == sources.locals.len()),
-        signal: sources
-            .constants
-            .filter(|&(low, high)| low < 0 && (1..=GREATEST_SIGNAL).contains(&high))
-            .map(|own| own.1),
+        signal: signals.map(|(_, greatest)| greatest).max(passed_on),
     }
 }
 

@@ -9,7 +9,7 @@ const UNSEEN_CALLER: &str = "this depends on a caller that is not in the checked
 
 /// What is said of a finding that no exact walk has seen.
 const UNCONFIRMED: &str =
-    "this is unconfirmed: the path runs through more code than could be followed with all its values";
+    "this is unconfirmed: the path depends on values that could not be followed";
 
 /// What is said of a finding with more counterexamples than are listed.
 pub const MORE_WAYS: &str = "there are more ways to fail; --max-counterexamples lists more of them";

@@ -68,6 +68,8 @@ pub enum Object {
     Local(Id, LocalId),
     /// The result of one `new`.
     Heap(Id),
+    /// A block that was allocated as zeros.
+    Zeroed(Id),
 }
 
 /// Names a point of a run by a hash of the way there, so that two walks of the same code agree on their terms.
@@ -363,6 +365,7 @@ impl Term {
         Term::new(match self.kind().clone() {
             Kind::Object(Object::Local(_, local)) => Kind::Object(Object::Local(id, local)),
             Kind::Object(Object::Heap(_)) => Kind::Object(Object::Heap(id)),
+            Kind::Object(Object::Zeroed(_)) => Kind::Object(Object::Zeroed(id)),
             Kind::Unknown(_, range) => Kind::Unknown(id, range),
             Kind::Lost(_, range) => Kind::Lost(id, range),
             Kind::Forgotten(_, range) => Kind::Forgotten(id, range),
@@ -402,7 +405,7 @@ impl Kind {
     /// The point of the walk at which it arose.
     pub fn own_id(&self) -> Option<Id> {
         match *self {
-            Kind::Object(Object::Local(id, _) | Object::Heap(id)) => Some(id),
+            Kind::Object(Object::Local(id, _) | Object::Heap(id) | Object::Zeroed(id)) => Some(id),
             Kind::Unknown(id, _) | Kind::Lost(id, _) | Kind::Forgotten(id, _) | Kind::Stale(id, ..) => Some(id),
             _ => None,
         }

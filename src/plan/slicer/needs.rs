@@ -48,6 +48,7 @@ impl Slicer<'_> {
                     _ if self.is_unread(&arg.value) => false,
                     // It may put new handles there.
                     Passing::BufferAddress(_) if self.shares_memory && plan.has_integer_objects => true,
+                    _ if self.may_lend_zeros(arg) => true,
                     Passing::ScalarAddress(_) | Passing::BufferAddress(_) => self.is_needed(&arg.value),
                     Passing::ObjectAddress(_) => !self.slice.classes.is_empty() && arg.value.base().local().is_some(),
                     Passing::Value | Passing::Copy(_) => false,
@@ -71,6 +72,15 @@ impl Slicer<'_> {
             || self.shares_memory && self.demand.precision != Precision::Exact && self.lends_variable(call)
             || !matches!(call.callee, Callee::Direct(_)) && without_body(false)
             || program.callees(site).any(runs)
+    }
+
+    /// Whether an argument may be a block of zeros that matters, which the callee can fill in.
+    fn may_lend_zeros(&self, arg: &Argument) -> bool {
+        self.allocates_zeros
+            && arg.value.is_pointer()
+            && self.needs_memory()
+            && !matches!(arg.value, Expr::Field { .. })
+            && arg.value.base().loaded_local().is_some_and(|local| self.slice.computes(local))
     }
 
     /// Whether a call is handed the address of a variable that matters.
@@ -136,7 +146,7 @@ impl Slicer<'_> {
             let is_read = entered.is_some_and(|(callee, slice)| {
                 program.function(*callee).params.get(index).is_some_and(|&param| slice.computes(param))
             });
-            let is_written = body.is_none() && reason == Reason::Values && arg.passing != Passing::Value;
+            let is_written = body.is_none() && reason == Reason::Values && (arg.passing != Passing::Value || self.may_lend_zeros(arg));
             // A callee that is passed over changes the variables that it is handed.
             let copied = self.flow.resolve(own, &arg.value).base().loaded_local();
             let is_lent = self.is_variable_that_matters(&arg.value)

@@ -1,0 +1,44 @@
+//! Knows by their names the functions that give a block of zeros: `calloc`, `kzalloc` and their kin.
+
+use super::{FunctionId, Program, Site};
+use crate::ir::{Callee, Instr, Scalar};
+
+/// How many letters may stand before the word, as in `kvzalloc`.
+const LONGEST_PREFIX: usize = 2;
+
+impl Program {
+    /// Whether a call gives null or a new block of zeros. One with a body counts only if that fills nothing in.
+    pub fn allocates_zeros(&self, site: Site) -> bool {
+        let call = self.call(site);
+        let (Callee::Direct(symbol), Some(result)) = (&call.callee, call.result_local()) else { return false };
+        self.function(site.function).locals[result.index()].scalar == Some(Scalar::Pointer)
+            && is_named_for_zeros(self.name(*symbol))
+            && self.bodies(site).all(|callee| !self.stores_to_memory(callee))
+    }
+
+    fn stores_to_memory(&self, function: FunctionId) -> bool {
+        let mut instrs = self.function(function).blocks.iter().flat_map(|block| &block.instrs);
+        instrs.any(|instr| matches!(instr, Instr::Store { address, .. } if address.base().local().is_none()))
+    }
+}
+
+fn is_named_for_zeros(name: &str) -> bool {
+    let Some(stem) = name.strip_suffix("alloc") else { return false };
+    let word = stem.rsplit(['_', ':']).next().unwrap_or(stem);
+    stem.ends_with(['C', 'Z']) || stem.ends_with(['c', 'z']) && word.len() <= LONGEST_PREFIX + 1
+}
+
+#[cfg(test)]
+mod tests {
+    use super::is_named_for_zeros;
+
+    #[test]
+    fn only_the_last_word_of_a_name_counts() {
+        for name in ["calloc", "std::calloc", "k_calloc", "kvzalloc", "kmem_cache_zalloc", "pvPortCalloc"] {
+            assert!(is_named_for_zeros(name), "{name}");
+        }
+        for name in ["malloc", "realloc", "descalloc", "proc_alloc", "calloc_count", "alloc"] {
+            assert!(!is_named_for_zeros(name), "{name}");
+        }
+    }
+}

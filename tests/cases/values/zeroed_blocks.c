@@ -1,0 +1,87 @@
+/* A block from `calloc` and its kin starts as zeros. */
+#include "../api.h"
+#include <stdlib.h>
+
+static lock_t m;
+struct job { int is_locked, kind, set_by_others; char *name; };
+void *pool_zalloc(unsigned size);
+void load_job(struct job *job);
+
+void set_kind(struct job *job, int kind) { job->kind = kind; }
+
+static void maybe_lock(struct job *job) {
+    if (choice()) { lock(&m); job->is_locked = 1; }
+}
+
+void ok_flag_starts_clear(void) {
+    struct job *job = pool_zalloc(sizeof *job);
+    if (!job) return;
+    if (!job->is_locked) maybe_lock(job);
+    if (job->is_locked) { unlock(&m); job->is_locked = 0; }
+    lock(&m);
+    if (!job->kind) unlock(&m);
+}
+
+void bad_malloc_clears_nothing(void) {
+    struct job *job = malloc(sizeof *job);
+    if (!job) return;
+    lock(&m); // expect: leak
+    if (!job->kind) unlock(&m);
+}
+
+static struct job *new_job(void) {
+    struct job *job = calloc(1, sizeof *job);
+    if (!job) return NULL;
+    job->name = malloc(8);
+    if (!job->name) { free(job); return NULL; }
+    return job;
+}
+
+void ok_through_a_constructor(void) {
+    struct job *job = new_job();
+    if (!job) return;
+    lock(&m);
+    if (!job->kind) unlock(&m);
+}
+
+void bad_filled_in_out_of_sight(void) {
+    struct job *job = new_job();
+    if (!job) return;
+    load_job(job);
+    lock(&m); // expect: leak
+    if (!job->kind) unlock(&m);
+}
+
+void bad_field_that_only_others_write(void) {
+    struct job *job = new_job();
+    if (!job) return;
+    lock(&m); // expect: leak
+    if (!job->set_by_others) unlock(&m);
+}
+
+void bad_any_element_may_be_set(int index) {
+    struct job *jobs = calloc(4, sizeof *jobs);
+    if (!jobs) return;
+    jobs[index].kind = 1;
+    lock(&m); // expect: leak
+    if (!jobs[0].kind) unlock(&m);
+}
+
+void bad_allocation_may_fail(void) {
+    lock(&m); // expect: leak
+    if (!calloc(1, 8)) return;
+    unlock(&m);
+}
+
+static struct job *job_zalloc(void) {
+    struct job *job = malloc(sizeof *job);
+    if (job) job->kind = 1;
+    return job;
+}
+
+void bad_allocator_fills_in_a_field(void) {
+    struct job *job = job_zalloc();
+    if (!job) return;
+    lock(&m); // expect: leak
+    if (!job->kind) unlock(&m);
+}

@@ -150,7 +150,9 @@ impl<'d> Search<'d> {
         self.blames.push(Blame {
             moves: self.moves.clone(),
             ways_out: self.ways_out.clone(),
-            unseen_caller: always_open && !holds_in_a_caller && chains.iter().all(|(_, last)| last.at_end.is_some()),
+            unseen_caller: always_open
+                && !holds_in_a_caller
+                && chains.iter().all(|(_, last)| last.at_end.is_some() && !last.is_lost),
             is_inconsistent: !always_open && !holds_in_a_caller && node.fork.is_some(),
             is_cut: chains.iter().all(|(_, last)| last.is_cut),
             more_chains,

@@ -90,6 +90,8 @@ pub(super) struct Node {
     pub at_end: Option<Truths>,
     /// Whether that verdict stands in for callers that were not walked.
     pub is_cut: bool,
+    /// Whether the function has lost the handle, so that no caller could do better.
+    pub is_lost: bool,
     /// Whether it comes about only because of what a caller passes.
     pub needs_caller: bool,
 }
@@ -302,6 +304,7 @@ impl<'e> Decider<'e> {
         if outcome.effect.buries_objects(false) && plan.holds_without_objects(&open.goal) {
             return Node { futures: outcome.effect.at_path_end(plan).into_iter().collect(), ..node };
         }
+        node.is_lost = plan.asks_for_escapes() && outcome.effect.buries_objects(false);
         let fork = plan.automaton.fork(&open.goal);
         let asking = outcome.asking(fork.asked.clone());
         let (mut answers, mut arrived) = (Futures::new(), self.knows_all_callers(function));

@@ -152,7 +152,7 @@ fn with_distinct_ways(mut finding: Finding, wanted: usize) -> Finding {
 
 fn finding(engine: &Engine<'_>, root: Root, blame: &Blame, counterexamples: Vec<Counterexample>) -> Finding {
     let plan = &*engine.plan;
-    let unconfirmed = 
+    let unconfirmed =
         counterexamples.iter().all(|way| way.is_guessed || way.is_far && engine.precision != Precision::Exact);
     let (program, rule) = (plan.program, plan.rule);
     let stands = blame.moves.last().map_or(root, |&site| Root::Call(site));

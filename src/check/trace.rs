@@ -117,7 +117,8 @@ impl<'t> Witness<'t> {
         }
         let mut entries = self.parts.iter().flat_map(|part| &part.entries);
         let is_opaque = entries.any(|entry| matches!(entry.happening, Happening::Summarised));
-        let mut after_choices = chosen.iter().filter_map(|choice| self.parts[choice.part].entries.get(choice.entry + 1));
+        let mut after_choices =
+            chosen.iter().filter_map(|choice| self.parts[choice.part].entries.get(choice.entry + 1));
         let is_guessed = after_choices.any(|entry| matches!(entry.happening, Happening::WideDispatch));
         Counterexample { is_far: self.is_far(program, &chosen, blame), is_guessed, is_opaque, branches, trace }
     }

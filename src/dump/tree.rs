@@ -83,7 +83,11 @@ impl<'a> Printer<'a> {
             Happening::Node | Happening::Summarised => ("call", "", within),
             Happening::Throw => ("throw", "style=dashed", within),
             Happening::Endless => ("endless loop", "style=dashed", within),
-            Happening::Choice(_) | Happening::HiddenChoice(_) | Happening::ReleaseInDoubt | Happening::WideDispatch | Happening::Return => {
+            Happening::Choice(_)
+            | Happening::HiddenChoice(_)
+            | Happening::ReleaseInDoubt
+            | Happening::WideDispatch
+            | Happening::Return => {
                 return None;
             }
         };

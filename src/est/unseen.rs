@@ -104,13 +104,13 @@ impl<'a> Walker<'a> {
 
     /// Runs a function whose body is not looked at, and gives what a pattern sees as its result.
     pub fn run_unknown(&mut self, frame: &Frame<'a>, call: &Invocation<'a>, state: &mut State) -> Option<Value> {
+        if let Some(pointer) = call.input(Input::Argument(0)).filter(|_| self.plan.frees(call.site)) {
+            self.free(state, pointer);
+        }
         if !call.call.is_marker() {
             let constant = self.constant_result(frame, call.call);
             self.deliver(frame, call.call, state, constant);
             self.lend_blocks(call, state);
-            if let Some(pointer) = call.input(Input::Argument(0)).filter(|_| self.plan.frees(call.site, call.call)) {
-                self.free(state, pointer);
-            }
             for (index, arg) in call.call.args.iter().enumerate() {
                 let Some(address) = call.input(Input::Argument(index)) else { continue };
                 match arg.passing {

@@ -40,7 +40,8 @@ impl<'a> Walker<'a> {
 
     /// Notes that a function with no body may fill in the blocks that it is handed as a whole.
     pub fn lend_blocks(&mut self, call: &Invocation<'a>, state: &mut State) {
-        for (index, _) in call.call.args.iter().enumerate().filter(|(_, arg)| !matches!(arg.value, Expr::Field { .. })) {
+        for (index, _) in call.call.args.iter().enumerate().filter(|(_, arg)| !matches!(arg.value, Expr::Field { .. }))
+        {
             if let Some(address) = call.input(Input::Argument(index)) {
                 self.mark_blocks(&mut state.memory, address, |_| true);
             }

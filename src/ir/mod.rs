@@ -117,6 +117,11 @@ pub enum SymbolKind {
     Macro,
 }
 
+impl Symbol {
+    /// The key of the marker that follows the destructor in a `delete`. Its argument is the object's address.
+    pub const DELETE_KEY: &'static str = "<delete>";
+}
+
 /// What a declaration tells of a function.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Signature {

@@ -1,7 +1,7 @@
 //! Tells, without a walk, whether a callee can take over a handle that it is handed, or loses one.
 
 use super::Plan;
-use crate::ir::{Call, Callee, Expr, Instr, LocalId, Terminator};
+use crate::ir::{Expr, Instr, LocalId, Terminator};
 use crate::program::{FunctionId, Input, Site, input_exprs, input_locals};
 use indexmap::IndexSet;
 
@@ -13,11 +13,8 @@ type Copies = IndexSet<(FunctionId, LocalId)>;
 
 impl Plan<'_> {
     /// Whether a call frees a struct, so that a handle which is left in it is lost.
-    pub fn frees(&self, site: Site, call: &Call) -> bool {
-        matches!(call.callee, Callee::Direct(symbol) if self.program.name(symbol) == "free")
-            && call.args.len() == 1
-            && self.asks_for_escapes()
-            && self.bodies(site).next().is_none()
+    pub fn frees(&self, site: Site) -> bool {
+        self.asks_for_escapes() && self.program.frees(site)
     }
 
     /// Whether the rule may take the result of a call for its object, at the call or in the callee.

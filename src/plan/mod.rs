@@ -17,7 +17,7 @@ pub use reach::HORIZON;
 pub use slice::{Demand, Precision, Reason, Slice};
 
 use crate::ctl::{AtomId, Automaton, Goal, Letter, NodeId, Truth};
-use crate::ir::{Call, Callee, Expr, SymbolId, SymbolKind};
+use crate::ir::{Call, Callee, Expr, Symbol, SymbolId, SymbolKind};
 use crate::program::{ClassSet, FunctionId, Namer, Program, Site};
 use crate::spec::{Anchor, ArgumentPattern, Atom, CallPattern, Mode, Number, Rule, Variable};
 use rustc_hash::FxHashMap;
@@ -350,7 +350,7 @@ impl<'p> Plan<'p> {
         let matching =
             |name: &str| -> Letter { names.iter().filter(|(_, own)| own.matches(name)).map(|(id, _)| *id).collect() };
         for (index, symbol) in program.symbols.iter().enumerate() {
-            if matches!(symbol.kind, SymbolKind::Variable | SymbolKind::Type) {
+            if matches!(symbol.kind, SymbolKind::Variable | SymbolKind::Type) || &*symbol.key == Symbol::DELETE_KEY {
                 continue;
             }
             let mut atoms: Letter = program.names_of(SymbolId::new(index)).flat_map(matching).collect();

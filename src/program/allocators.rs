@@ -1,10 +1,12 @@
-//! Knows by their names the functions that give a block of zeros: `calloc`, `kzalloc` and their kin.
+//! Knows by their names the functions that give a block of zeros, such as `calloc`, and those that free a block.
 
 use super::{FunctionId, Program, Site};
-use crate::ir::{Callee, Instr, Scalar};
+use crate::ir::{Call, Callee, Instr, Role, Scalar, Symbol};
 
 /// How many letters may stand before the word, as in `kvzalloc`.
 const LONGEST_PREFIX: usize = 2;
+/// The functions that free a block without looking into it. Others that end in `free` may close what it holds.
+const DEALLOCATORS: [&str; 6] = ["free", "kfree", "kvfree", "vfree", "k_free", "vPortFree"];
 
 impl Program {
     /// Whether a call gives null or a new block of zeros. One with a body counts only if that fills nothing in.
@@ -14,6 +16,26 @@ impl Program {
         self.function(site.function).locals[result.index()].scalar == Some(Scalar::Pointer)
             && is_named_for_zeros(self.name(*symbol))
             && self.bodies(site).all(|callee| !self.stores_to_memory(callee))
+    }
+
+    /// Whether a call ends the life of the block that it is handed, and nothing out of sight tidies up in it first.
+    pub fn frees(&self, site: Site) -> bool {
+        let call = self.call(site);
+        let is_unseen_destructor = |(own, earlier): (Site, &Call)| {
+            let is_destructor = |symbol| self.signature(symbol).is_some_and(|own| own.role == Role::Destructor);
+            let is_unseen = |symbol| is_destructor(symbol) && self.definition(symbol, site.function).is_none();
+            earlier.place == call.place && self.callees(own).any(is_unseen)
+        };
+        match call.callee {
+            Callee::Direct(symbol) => {
+                call.args.len() == 1 && DEALLOCATORS.contains(&self.name(symbol)) && self.bodies(site).next().is_none()
+            }
+            Callee::Macro(symbol) => {
+                &*self.symbols[symbol.index()].key == Symbol::DELETE_KEY
+                    && !self.calls(site.function).any(is_unseen_destructor)
+            }
+            Callee::Virtual { .. } | Callee::Indirect { .. } => false,
+        }
     }
 
     fn stores_to_memory(&self, function: FunctionId) -> bool {

@@ -127,8 +127,7 @@ impl Program {
 
     /// Whether `class` is a field that no code assigns or takes the address of.
     fn is_only_initialised(&self, class: Class) -> bool {
-        (1..=self.fields.len() as u32).contains(&class.0)
-            && !self.is_assigned(class)
+        (1..=self.fields.len() as u32).contains(&class.0) && !self.is_assigned(class)
     }
 }
 

@@ -8,8 +8,7 @@ use crate::sources::Sources;
 const UNSEEN_CALLER: &str = "this depends on a caller that is not in the checked code, and may be by design";
 
 /// What is said of a finding that no exact walk has seen.
-const UNCONFIRMED: &str =
-    "this is unconfirmed: the path depends on values that could not be followed";
+const UNCONFIRMED: &str = "this is unconfirmed: the path depends on values that could not be followed";
 
 /// What is said of a finding with more counterexamples than are listed.
 pub const MORE_WAYS: &str = "there are more ways to fail; --max-counterexamples lists more of them";

@@ -106,6 +106,29 @@ void huge(struct node *dev) {{
 }
 
 #[test]
+fn a_handle_that_a_function_loses_depends_on_no_caller() {
+    let sandbox = sample::with("void *fopen(const char *, const char *);\nvoid f(void) { fopen(\"a\", \"r\"); }");
+    let run = sandbox.run(["--format", "json", "std/posix", "src"]);
+    assert_eq!(run.findings(), ["src/dev.c:4 posix-stream-never-closed"]);
+    assert_eq!(run.json()["findings"][0]["unseen_caller"], false);
+}
+
+#[test]
+fn a_guess_among_many_functions_is_unconfirmed() {
+    let severity = |count: usize| {
+        let names: Vec<String> = (1..count).map(|index| format!("idle{index}")).collect();
+        let bodies: String = names.iter().map(|name| format!("static void {name}(void) {{ unlock(&m); }}\n")).collect();
+        let sandbox = sample::with(&format!(
+            "{bodies}static void keep(void) {{}}\nstruct op {{ void (*run)(void); }} ops[] = {{{}, keep}};\n\
+             void f(struct op *op) {{ lock(&m); op->run(); }}",
+            names.join(", ")
+        ));
+        text(&check(&sandbox, "--format json").json()["findings"][0], "severity").to_owned()
+    };
+    assert_eq!([severity(8), severity(9)], ["error", "note"]);
+}
+
+#[test]
 fn a_finding_that_depends_on_an_unseen_caller_says_so_and_comes_last() {
     let sandbox =
         sample::with("void wrapper(void) { lock(&m); }\nvoid f(void) { lock(&m); if (choice()) unlock(&m); }");

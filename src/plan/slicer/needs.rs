@@ -32,7 +32,7 @@ impl Slicer<'_> {
             }
             Instr::Fill { address, .. } => return self.is_needed(address) || self.needs_memory(),
             Instr::Allocate(local) => return self.is_needed(&Expr::Local(*local)),
-            Instr::Call(call) if call.is_marker() => return false,
+            Instr::Call(call) if call.is_marker() => return self.plan.frees(site),
             Instr::Call(call) => call,
         };
         let (plan, program) = (self.plan, self.plan.program);
@@ -68,7 +68,7 @@ impl Slicer<'_> {
             }
         };
         result
-            || plan.frees(site, call)
+            || plan.frees(site)
             || self.shares_memory && self.demand.precision != Precision::Exact && self.lends_variable(call)
             || !matches!(call.callee, Callee::Direct(_)) && without_body(false)
             || program.callees(site).any(runs)
@@ -146,7 +146,9 @@ impl Slicer<'_> {
             let is_read = entered.is_some_and(|(callee, slice)| {
                 program.function(*callee).params.get(index).is_some_and(|&param| slice.computes(param))
             });
-            let is_written = body.is_none() && reason == Reason::Values && (arg.passing != Passing::Value || self.may_lend_zeros(arg));
+            let is_written = body.is_none()
+                && reason == Reason::Values
+                && (arg.passing != Passing::Value || self.may_lend_zeros(arg));
             // A callee that is passed over changes the variables that it is handed.
             let copied = self.flow.resolve(own, &arg.value).base().loaded_local();
             let is_lent = self.is_variable_that_matters(&arg.value)

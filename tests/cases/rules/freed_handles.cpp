@@ -58,3 +58,45 @@ void bad_closed_again_after_free(Log *log) {
     free(log);
     fclose(log->file);
 }
+
+Log *bad_deleted_on_an_error_path() {
+    Log *log = new Log;
+    log->file = fopen("a", "w"); // expect: posix-stream-never-closed
+    if (!log->file || choice()) { delete log; return nullptr; }
+    return log;
+}
+
+struct Forgetful {
+    FILE *file;
+    ~Forgetful() { work(); }
+};
+
+void bad_destructor_forgets() {
+    Forgetful *owner = new Forgetful;
+    owner->file = fopen("a", "w"); // expect: posix-stream-never-closed
+    delete owner;
+}
+
+struct Elsewhere {
+    FILE *file;
+    ~Elsewhere();
+};
+
+void ok_destructor_is_out_of_sight() {
+    Elsewhere *owner = new Elsewhere;
+    owner->file = fopen("a", "w");
+    delete owner;
+}
+
+extern "C" void vPortFree(void *block);
+extern "C" void log_free(Log *log);
+
+void bad_freed_by_the_kernel(Log *log) {
+    log->file = fopen("a", "w"); // expect: posix-stream-never-closed
+    vPortFree(log);
+}
+
+void ok_a_library_may_close_it(Log *log) {
+    log->file = fopen("a", "w");
+    log_free(log);
+}

@@ -4,11 +4,19 @@ use super::super::tree::Node;
 use super::super::types::{Sort, Ty};
 use super::arguments::Operand;
 use super::{Body, Object, Outcome, Site};
-use crate::ir::{Callee, Destination, Expr, Scalar};
+use crate::ir::{Argument, Callee, Destination, Expr, Passing, Scalar, Symbol, SymbolKind};
 
 impl<'tu> Body<'_, 'tu> {
-    /// Destroys the object that a pointer points to, as its dynamic class demands, unless the pointer is null.
+    /// Ends the life of the object that a pointer points to.
     pub(super) fn delete(&mut self, object: &Object<'tu>, site: &Site) {
+        self.destroy_pointee(object, site);
+        let marker = self.cx.symbol(Symbol::DELETE_KEY.into(), "delete".into(), false, SymbolKind::Macro);
+        let address = Argument { value: object.address.clone(), passing: Passing::Value };
+        self.emit_call(Callee::Macro(marker), None, vec![address], Destination::None, site);
+    }
+
+    /// Destroys the object as its dynamic class demands, unless its address is null.
+    fn destroy_pointee(&mut self, object: &Object<'tu>, site: &Site) {
         if !self.needs_destruction(object.ty) {
             return;
         }

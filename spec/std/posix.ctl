@@ -72,13 +72,15 @@ use semaphore(
     attempt($s) = call sem_timedwait($s, _) | call sem_clockwait($s, _, _),
 ) as posix-semaphore;
 
+let posix_hands_to_thread($h) = call pthread_create(_, _, _, $h) returns == 0;
+
 // This is about the FILE streams of fopen, popen and their kin.
 use handle(
     open($h)     = call ::fopen(...) returns $h != NULL | call ::fopen64(...) returns $h != NULL
                  | call ::fdopen(...) returns $h != NULL | call ::fmemopen(...) returns $h != NULL
                  | call ::tmpfile() returns $h != NULL | call ::popen(...) returns $h != NULL,
     close($h)    = call ::fclose($h) | call ::pclose($h),
-    transfer($h) = call ::freopen(_, _, $h),
+    transfer($h) = call ::freopen(_, _, $h) | posix_hands_to_thread($h),
     access($h)   = call ::fread(_, _, _, $h) | call ::fwrite(_, _, _, $h) | call ::fgets(_, _, $h)
                  | call ::fputs(_, $h) | call ::fgetc($h) | call ::fputc(_, $h) | call ::fprintf($h, ...)
                  | call ::fscanf($h, ...) | call ::fflush($h) | call ::fseek($h, _, _) | call ::ftell($h),
@@ -107,7 +109,7 @@ use handle(
     open($h)     = posix_new_descriptor($h),
     close($h)    = call ::close($h) & !posix_closes_reserved,
     transfer($h) = call ::fdopen($h, _) returns != NULL | call ::fdopendir($h) returns != NULL
-                 | posix_raw_close($h),
+                 | posix_raw_close($h) | posix_hands_to_thread($h),
     access($h)   = call ::read($h, _, _) | call ::write($h, _, _) | call ::pread($h, ...) | call ::pwrite($h, ...)
                  | call ::lseek($h, _, _) | call ::fsync($h) | call ::ioctl($h, ...)
                  | call ::send($h, ...) | call ::recv($h, ...),

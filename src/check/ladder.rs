@@ -188,6 +188,7 @@ impl<'p> Ladder<'p> {
                 let otherwise = |strict| if is_complete { Opinion::Holds { choices } } else { Opinion::Fails(strict) };
                 lenient.shared_with(&strict).map_or_else(|| otherwise(strict), Opinion::Fails)
             }
+            (Opinion::Fails(lenient), Opinion::Partial(trouble, unwalked)) => lenient.within(&unwalked, trouble),
             (lenient, _) => lenient,
         }
     }

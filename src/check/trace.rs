@@ -143,7 +143,8 @@ impl<'t> Witness<'t> {
             functions.extend(entry.calls.iter().map(|site| site.function).chain([entry.function]));
             sites.extend(&entry.calls);
         }
-        !blame.is_inconsistent && parts.iter().any(|part| part.twig.is_cut)
+        chosen.iter().any(|choice| choice.part < parts.len() && matches!(choice.taken, Taken::Hidden(_)))
+            || !blame.is_inconsistent && parts.iter().any(|part| part.twig.is_cut)
             || parts.iter().any(|part| part.has_doubtful_release(program))
             || sites.iter().any(|&site| program.targets(site).len() > 1)
             || functions.iter().filter(|&&function| !program.effects(function).is_small()).count() > NEAR_FUNCTIONS

@@ -168,3 +168,16 @@ static FILE *opened_and_closed(void) {
     return file;
 }
 void bad_closed_stream_is_handed_out(void) { FILE *file = opened_and_closed(); if (file) fclose(file); }
+
+int pthread_create(unsigned long *, const void *, void *(*)(void *), void *);
+void *serve(void *descriptor);
+void ok_a_thread_takes_over(int server) {
+    unsigned long thread;
+    int client = accept(server, 0, 0);
+    if (client >= 0 && pthread_create(&thread, 0, serve, (void *)(long)client) != 0) close(client);
+}
+void bad_the_thread_does_not_start(int server) {
+    unsigned long thread;
+    int client = accept(server, 0, 0); // expect: posix-descriptor-never-closed
+    if (client >= 0 && pthread_create(&thread, 0, serve, (void *)(long)client) != 0) work();
+}

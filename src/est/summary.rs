@@ -17,7 +17,7 @@ use crate::plan::{Key, Plan, Precision};
 use crate::program::{FunctionId, Input};
 use crate::values::{Guarded, Id, Kind, Object, Range, Space, Term, Value};
 use indexmap::IndexSet;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::{Arc, PoisonError, RwLock};
 
 /// The steps for a summary that is only for values, by precision. Without it, the callee is passed over.
@@ -37,11 +37,15 @@ pub(super) struct Inquiry {
     pub may_make_object: bool,
     affirmed: Vec<Term>,
     asked: IndexSet<Term>,
+    /// The summaries for its own answers that the walk has paid for.
+    paid: FxHashSet<Id>,
 }
 
 struct Summary {
     outcomes: Vec<Outcome>,
     questions: Vec<Term>,
+    /// The steps that it took to make.
+    steps: u64,
 }
 
 /// All that a summary depends on.
@@ -175,6 +179,11 @@ impl<'a> Walker<'a> {
                 return Ok(());
             }
         };
+        // Each set of answers makes another summary, so there is no end to them unless they cost. The price is the same
+        // whether or not another walk has made it first.
+        if !question.affirmed.is_empty() && self.inquiry.paid.insert(Id::default().then(&question)) {
+            self.spend(summary.steps)?;
+        }
         let open: Vec<Term> =
             summary.questions.iter().filter(|own| !question.affirmed.contains(own)).cloned().collect();
         self.spend(open.len() as u64)?;
@@ -266,17 +275,17 @@ impl Engine<'_> {
         walker.inquiry = Inquiry {
             may_make_object: question.may_make_object,
             affirmed: question.affirmed.clone(),
-            asked: IndexSet::new(),
+            ..Inquiry::default()
         };
         walker.only_values = question.watch == Watch::Idle;
         let mut frame = walker.callee_frame(question.callee, question.context, Id::default());
         let state = walker.entry_state(&frame, question.watch.clone(), &question.known);
         let (before, ran) = (*walker.room.steps, walker.run(&mut frame, state));
-        let name = self.plan.program.function_name(question.callee);
-        log::trace!("{} steps for a summary of {name}, {:?}", before - *walker.room.steps, self.precision);
+        let (name, steps) = (self.plan.program.function_name(question.callee), before - *walker.room.steps);
+        log::trace!("{steps} steps for a summary of {name}, {:?}", self.precision);
         ran?;
         let outcomes = walker.leaves(frame, true)?.into_iter().map(|leaf| leaf.outcome).collect();
-        Ok(Arc::new(Summary { outcomes, questions: walker.inquiry.asked.into_iter().collect() }))
+        Ok(Arc::new(Summary { outcomes, questions: walker.inquiry.asked.into_iter().collect(), steps }))
     }
 }
 

@@ -152,6 +152,10 @@ impl<'p> Ladder<'p> {
             (Opinion::Partial(..) | Opinion::None(_), local) => (local, None),
             // Where it could not see all callers, it may blame the wrong one.
             (Opinion::Fails(exact), local @ Opinion::Fails(_)) if !exact.is_complete() => (local, None),
+            // Likewise where it takes every caller to fail, and the lenient one has seen some do their duty.
+            (Opinion::Fails(exact), Opinion::Fails(local)) if exact.stands_at_root() && local.has_moved() => {
+                (Opinion::Fails(local), None)
+            }
             (Opinion::Fails(exact), Opinion::Fails(local)) => match exact.shared_with(&local) {
                 Some(shared) => (Opinion::Fails(shared), Some(local)),
                 None => (Opinion::Fails(local), None),
@@ -204,6 +208,14 @@ impl<'e> Failure<'e> {
     /// Whether every caller was walked.
     fn is_complete(&self) -> bool {
         self.decider.trouble.is_none()
+    }
+
+    fn stands_at_root(&self) -> bool {
+        self.blames.iter().all(|blame| blame.moves.is_empty())
+    }
+
+    fn has_moved(&self) -> bool {
+        self.blames.iter().all(|blame| !blame.moves.is_empty())
     }
 
     /// The part of it that another search has found too, or may have overlooked.

@@ -72,6 +72,7 @@ impl<'a> Walker<'a> {
     pub fn has_events(&self, frame: &Frame<'_>, site: Site, callee: FunctionId, state: &State) -> bool {
         state.watch.items().any(|watch| watch.sees_plain_calls(self.plan))
             || state.watch.single() != Some(&Watch::Idle)
+                && !self.is_swept(frame, site)
                 && self.plan.touches(site, callee, self.key, self.engine.precision, frame.context.depth)
     }
 

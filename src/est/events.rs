@@ -102,6 +102,9 @@ impl<'a> Walker<'a> {
     }
 
     fn advance(&mut self, frame: &Frame<'a>, node: &Node<'_, 'a>, mut state: State) -> Step<Option<State>> {
+        if self.is_swept(frame, node.call.site) {
+            return Ok(Some(state));
+        }
         let (plan, mut changed) = (self.plan, Vec::new());
         let (mut after, mut is_still) = (Vec::new(), true);
         for (guard, watch) in state.watch.iter() {

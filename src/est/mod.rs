@@ -27,6 +27,7 @@ mod shared;
 mod start;
 mod state;
 mod summary;
+mod sweeps;
 mod unseen;
 mod walk;
 mod watch;

@@ -184,6 +184,7 @@ impl<'a> Walker<'a> {
             let entered = frame.flow.loops_around(position).count() - frame.loops.len();
             match entered.checked_sub(1).and_then(|outermost| frame.flow.loops_around(position).nth(outermost)) {
                 Some(cycle) => {
+                    self.enter_sweep(frame, cycle)?;
                     crate::stack::deeper(|| self.run_loop(frame, cycle))?;
                     cursor = cycle.span.end;
                 }

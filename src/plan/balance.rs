@@ -4,7 +4,7 @@
 //! distance. And a rule that only counts pairs need not look into a large callee that is balanced.
 
 use super::{Key, Plan};
-use crate::ctl::AtomId;
+use crate::ctl::{AtomId, Letter};
 use crate::ir::{Callee, Terminator};
 use crate::program::{FunctionId, Site, Use, hull};
 use indexmap::IndexSet;
@@ -82,6 +82,23 @@ impl Plan<'_> {
     /// Whether a call may take an object or give one back, by itself or in a callee.
     pub fn takes_or_releases(&self, site: Site) -> bool {
         self.events.contains_key(&site) || self.bodies(site).take(1).any(|callee| self.has_half(callee))
+    }
+
+    /// For each half of a pair that a call may be on an object with `key`, whether it is what the rule waits for.
+    pub(super) fn halves_at(&self, site: Site, key: Key) -> impl Iterator<Item = bool> {
+        let atoms = self.is_event(site, key).then(|| self.all_candidates(site, self.program.call(site)));
+        let own = atoms.into_iter().flatten().filter(|&atom| self.is_watched(atom)).map(|atom| self.is_helpful(atom));
+        let halves = self.bodies(site).flat_map(|callee| self.halves(callee));
+        own.chain(
+            halves
+                .filter(move |half| half.key.at_caller(self.program, site).may_equal(key))
+                .map(|half| half.is_helpful),
+        )
+    }
+
+    /// The atoms of a call that is the half of a pair which the rule waits for, or the other half.
+    pub fn half_of_pair(&self, is_helpful: bool) -> Letter {
+        self.paired_atoms().into_iter().filter(|&atom| self.is_helpful(atom) == is_helpful).collect()
     }
 
     /// How far a call leads into a tangle.

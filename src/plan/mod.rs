@@ -14,7 +14,7 @@ mod slicer;
 pub use aliases::Origin;
 pub use key::Key;
 pub use reach::HORIZON;
-pub use slice::{Demand, Precision, Reason, Slice};
+pub use slice::{Demand, Precision, Reason, Slice, Sweep};
 
 use crate::ctl::{AtomId, Automaton, Goal, Letter, NodeId, Truth};
 use crate::ir::{Call, Callee, Expr, Symbol, SymbolId, SymbolKind};

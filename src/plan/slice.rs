@@ -82,8 +82,23 @@ pub struct Slice {
     pub(super) pruned: FxHashSet<Site>,
     /// What the instructions that a coarse walk leaves out may write.
     pub dropped: Arc<ClassSet>,
+    /// The loops that take or give back each member of a list, if the rule only counts pairs.
+    pub sweeps: Vec<Sweep>,
     /// Whether the function's result is computed.
     pub result: bool,
+}
+
+/// A loop that takes each member of a list, or gives each back.
+#[derive(Debug)]
+pub struct Sweep {
+    /// Its first position.
+    pub head: usize,
+    /// The calls that do so.
+    pub sites: Vec<Site>,
+    /// Whether they are what the rule waits for.
+    pub is_helpful: bool,
+    /// Whether it counts at all. One that gives back must get through its list; one that takes may fail half way.
+    pub counts: bool,
 }
 
 impl Precision {

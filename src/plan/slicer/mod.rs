@@ -5,6 +5,7 @@
 
 mod guards;
 mod needs;
+mod sweeps;
 mod telling;
 
 use super::{Demand, Plan, Precision, Reason, Slice};
@@ -57,6 +58,7 @@ impl<'a> Slicer<'a> {
             dropped: Arc::default(),
             prunes: demand.precision != Precision::Exact && !plan.asks_for_escapes(),
             pruned: FxHashSet::default(),
+            sweeps: Vec::new(),
             result: demand.result,
         };
         let shares_memory = demand.effects;
@@ -93,6 +95,9 @@ impl<'a> Slicer<'a> {
             slicer.slice.first_value = slicer.first_value(&blocks);
         } else if plan.reaches_events(function) {
             slicer.slice.pair_guards = slicer.pair_guards(&blocks);
+            if plan.counts_pairs && demand.precision != Precision::Exact {
+                slicer.slice.sweeps = slicer.sweeps();
+            }
             slicer.slice.release_guards =
                 (0..blocks.len()).filter(|&position| slicer.guards_release(position, &blocks)).collect();
         }

@@ -1,0 +1,55 @@
+// spec: ../language/template.ctl
+// options: --exact-steps 0 --only never-released --only not-held
+/* One loop takes each member of a list, and another gives each back. */
+#include "bulk.h"
+
+struct member { struct member *next, *previous; lock_t *lock; int is_broken; };
+struct group { struct member head; };
+
+static void take_all(struct group *group) {
+    for (struct member *own = group->head.next; own != &group->head; own = own->next) lock(own->lock);
+}
+
+static void give_all(struct group *group) {
+    for (struct member *own = group->head.previous; own != &group->head; own = own->previous) unlock(own->lock);
+}
+
+void ok_given_back_in_reverse(struct group *group) {
+    take_all(group);
+    work();
+    give_all(group);
+}
+
+void bad_return_in_between(struct group *group) {
+    take_all(group); // expect: never-released
+    if (choice()) return;
+    give_all(group);
+}
+
+void bad_given_back_twice(struct group *group) {
+    take_all(group);
+    if (choice()) give_all(group);
+    give_all(group); // expect: not-held
+}
+
+void ok_given_back_up_to_the_last(struct member *first) {
+    struct member *own, *last = 0;
+    for (own = first; own; own = own->next) {
+        lock(own->lock);
+        last = own;
+        if (choice()) break;
+    }
+    if (!last) return;
+    for (own = first; own; own = own->next) {
+        unlock(own->lock);
+        if (own == last) break;
+    }
+}
+
+void bad_an_error_ends_the_second_loop(struct member *first) {
+    for (struct member *own = first; own; own = own->next) lock(own->lock); // expect: never-released
+    for (struct member *own = first; own; own = own->next) {
+        unlock(own->lock);
+        if (own->is_broken) break;
+    }
+}

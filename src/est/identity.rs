@@ -53,6 +53,10 @@ impl Walker<'_> {
         {
             return Set::ALL;
         }
+        // A later loop that looks for the last member of a list compares them all, which does not make two of them one.
+        if !lenient && !self.passes.is_empty() && is_linked_from(&value, &bound) {
+            return Set::NONE;
+        }
         let known = self.room.space.must_be_zero(&difference);
         self.is_unsure |= self.is_nearby && plausible && !(lenient && self.plan.is_monotone_in_pairs);
         if !(self.defers && plausible && self.caller_may_equate(&value, &bound)) {
@@ -139,6 +143,13 @@ fn has_masked_index(address: &Term) -> bool {
         let is_unknown = |operand: &Term| matches!(operand.identity().kind(), Kind::Unknown(..));
         matches!(part.kind(), Kind::Op(BinaryOp::And, a, b, _) if b.as_int().is_none() && (is_unknown(a) || is_unknown(b)))
     })
+}
+
+/// Whether `address` is reached from the object of `start` by following one link, once or more often.
+fn is_linked_from(address: &Term, start: &Term) -> bool {
+    let Kind::Initial(cell, _, link) = address.anchor().kind() else { return false };
+    matches!(start.anchor().kind(), Kind::Initial(_, _, own) if own == link)
+        && (cell.anchor() == start.anchor() || is_linked_from(cell, start))
 }
 
 fn is_read_from_local(address: &Term) -> bool {

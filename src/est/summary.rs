@@ -23,6 +23,9 @@ use std::sync::{Arc, PoisonError, RwLock};
 /// The steps for a summary that is only for values, by precision. Without it, the callee is passed over.
 const VALUE_STEPS: [u64; 3] = [500, 2000, 5000];
 
+/// A walk pays this fraction of the steps of a summary that is made for its answers, since others will use it too.
+const SHARED_BY: u64 = 8;
+
 /// The most questions that a summary puts to its caller.
 const QUESTION_LIMIT: usize = 64;
 
@@ -182,7 +185,7 @@ impl<'a> Walker<'a> {
         // Each set of answers makes another summary, so there is no end to them unless they cost. The price is the same
         // whether or not another walk has made it first.
         if !question.affirmed.is_empty() && self.inquiry.paid.insert(Id::default().then(&question)) {
-            self.spend(summary.steps)?;
+            self.spend(summary.steps / SHARED_BY)?;
         }
         let open: Vec<Term> =
             summary.questions.iter().filter(|own| !question.affirmed.contains(own)).cloned().collect();

@@ -507,4 +507,28 @@ mod tests {
             assert!(Set::any(&by_number).is_all(), "an infeasible combination exists");
         }
     }
+
+    /// Relating tests must never rule out numbers that the values can have.
+    #[test]
+    fn random_comparisons_of_three_values_leave_every_triple_possible() {
+        let mut random = fastrand::Rng::with_seed(3);
+        for _ in 0..300 {
+            let _scope = Scope::enter();
+            let (mut space, scalar) = (Space::default(), Scalar::Int { bits: 3, signed: true });
+            let values = [0, 1, 2].map(|index| Term::unknown(Id::default().then(index), scalar));
+            let mut by_triple = vec![Set::ALL; 512];
+            for _ in 0..8 {
+                let op = [BinaryOp::Eq, BinaryOp::Lt, BinaryOp::Le][random.usize(..3)];
+                let (left, right, number) = (random.usize(..3), random.usize(..5), random.i128(-2..3));
+                let other = values.get(right).map_or_else(|| Term::int(number), |own| own.offset(number));
+                let set = space.compare(op, &values[left], &other);
+                for (triple, all) in (0..).zip(&mut by_triple) {
+                    let value = |index: usize| if index < 3 { (triple >> (3 * index) & 7) - 4 } else { 0 };
+                    let holds = op.apply(value(left), value(right) + number) == Some(1);
+                    *all = if holds { all.and(&set) } else { all.minus(&set) };
+                }
+            }
+            assert!(by_triple.iter().all(|set| !set.is_none()), "a feasible combination is missing");
+        }
+    }
 }

@@ -1,7 +1,7 @@
 //! Finds the [`Sweep`]s of a function: the loops that take each member of a list, or give each back.
 
 use super::Slicer;
-use crate::ir::{Expr, Function, LocalId, Scalar, Terminator};
+use crate::ir::{Expr, Function, Instr, LocalId, Scalar, Terminator};
 use crate::plan::{Reason, Sweep};
 use crate::program::{Flow, Loop, Site, input_exprs};
 
@@ -29,15 +29,13 @@ impl Slicer<'_> {
         let halves: Vec<(Site, bool)> =
             sites.flat_map(|site| plan.halves_at(site, self.demand.key).map(move |helps| (site, helps))).collect();
         let &(first, is_helpful) = halves.first()?;
-        let moves = |&local: &LocalId| {
-            let mut instrs = flow.order[cycle.span.clone()].iter().flat_map(|id| &body.blocks[id.index()].instrs);
-            instrs.any(|instr| instr.assigned() == Some(local))
+        let cursor_at = |site| {
+            let is_plain = plan.bodies(site).all(|callee| plan.is_wrapper(callee));
+            cursor(body, flow, input_exprs(program.call(site)).next().filter(|_| is_plain)?.1)
         };
-        let cursor_at =
-            |site| input_exprs(program.call(site)).filter_map(|(_, own)| cursor(body, flow, own)).find(moves);
         let is_own =
             |site: Site| flow.loops_around(flow.position(site.block)).next().is_some_and(|own| own.span == cycle.span);
-        let own = cursor_at(first)?;
+        let own = cursor_at(first).filter(|&own| self.follows_links(cycle, own))?;
         let is_uniform =
             halves.iter().all(|&(site, helps)| helps == is_helpful && is_own(site) && cursor_at(site) == Some(own));
         is_uniform.then(|| Sweep {
@@ -46,6 +44,19 @@ impl Slicer<'_> {
             sites: halves.into_iter().map(|(site, _)| site).collect(),
             is_helpful,
         })
+    }
+
+    /// Whether each pass reads the next value of a cursor through the last, perhaps by way of a second variable.
+    fn follows_links(&self, cycle: &Loop, own: LocalId) -> bool {
+        let (body, flow) = (self.plan.program.function(self.function), self.flow);
+        let source = |local: LocalId| {
+            let mut instrs = flow.order[cycle.span.clone()].iter().flat_map(|id| &body.blocks[id.index()].instrs);
+            match instrs.find(|instr| instr.assigned() == Some(local))? {
+                Instr::Store { value, .. } => cursor(body, flow, value),
+                _ => None,
+            }
+        };
+        source(own).is_some_and(|next| next == own || source(next).is_some_and(|back| back == own || back == next))
     }
 
     /// Whether each way out of a loop is a test of where its cursor has got to.

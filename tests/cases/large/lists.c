@@ -1,5 +1,5 @@
 // spec: ../language/template.ctl
-// options: --exact-steps 0 --only never-released --only not-held
+// options: --exact-steps 0
 /* One loop takes each member of a list, and another gives each back. */
 #include "bulk.h"
 
@@ -52,4 +52,21 @@ void bad_an_error_ends_the_second_loop(struct member *first) {
         unlock(own->lock);
         if (own->is_broken) break;
     }
+}
+
+struct stream { struct stream *next; lock_t lock; };
+
+static struct stream *keep_the_last(struct stream *list) {
+    struct stream *own, *last = 0;
+    for (own = list->next; own; own = own->next) {
+        lock(&own->lock);
+        last = own;
+    }
+    for (own = list->next; own != last; own = own->next) unlock(&own->lock);
+    return last;
+}
+
+void ok_members_are_compared_later(struct stream *list) {
+    struct stream *last = keep_the_last(list);
+    if (last) unlock(&last->lock);
 }

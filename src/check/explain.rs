@@ -15,6 +15,8 @@ use std::rc::Rc;
 
 /// The steps that an explanation may spend on opening large callees again.
 const FUEL: u64 = 40_000;
+/// Likewise in a second attempt, if the first does not show the call that breaks the rule.
+const MORE_FUEL: u64 = 8 * FUEL;
 /// An explanation that goes on beyond where the finding stands gets this fraction of the budget.
 const DISTANT_SHARE: u64 = 8;
 /// The most walks in a tree that is explained as a whole.
@@ -108,6 +110,10 @@ pub(super) fn explain(
         for &extent in extents {
             let is_near = matches!(extent, Extent::Chain(chain) if chain.len() == blame.moves.len());
             match ways_in(extent, FUEL, if is_near { budget / 2 } else { distant }) {
+                Ok(found) if is_near && !found.is_empty() && found.iter().all(|way| way.is_opaque) => {
+                    ways.extend(found);
+                    ways.extend(ways_in(extent, MORE_FUEL, budget).unwrap_or_default());
+                }
                 Ok(found) => ways.extend(found),
                 Err(exhausted) => trouble = Some(exhausted),
             }

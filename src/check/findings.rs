@@ -130,6 +130,11 @@ fn identity(finding: &Finding) -> (Location, String, Vec<String>) {
 /// Keeps the smallest ways to fail, without those that only add choices to another.
 fn with_distinct_ways(mut finding: Finding, wanted: usize) -> Finding {
     let mut all = std::mem::take(&mut finding.counterexamples);
+    // A way that ends in a callee which is not shown only seems to be small.
+    if all.iter().any(|way| way.is_opaque) && !all.iter().all(|way| way.is_opaque) {
+        all.retain(|way| !way.is_opaque);
+        finding.more_counterexamples = true;
+    }
     all.sort_by_cached_key(|way| {
         (
             way.branches.len(),

@@ -114,6 +114,21 @@ fn a_handle_that_a_function_loses_depends_on_no_caller() {
 }
 
 #[test]
+fn a_trace_shows_the_offending_call_behind_many_large_callees() {
+    let loops = "for (int i = choice(); i--;) for (int j = choice(); j--;) for (int k = choice(); k--;)";
+    let sandbox = sample::with(&format!(
+        "static void busy(void) {{ {loops} if (i + j == k) {{ unlock(&m); work(); lock(&m); }} }}\n\
+         static void last(void) {{ {loops} work(); if (choice()) nap(); }}\n\
+         void f(void) {{ lock(&m); {} last(); unlock(&m); }}",
+        "busy();".repeat(20)
+    ));
+    let report = check(&sandbox, "--format json --only sleep").json();
+    let finding = report["findings"].as_array().unwrap().iter().find(|own| own["function"] == "f").unwrap();
+    let trace = finding["counterexamples"][0]["trace"].as_array().unwrap();
+    assert_eq!(text(trace.iter().find(|step| step["kind"] == "violation").unwrap(), "text"), "nap()");
+}
+
+#[test]
 fn a_guess_among_many_functions_is_unconfirmed() {
     let severity = |count: usize| {
         let names: Vec<String> = (1..count).map(|index| format!("idle{index}")).collect();

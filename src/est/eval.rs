@@ -102,13 +102,15 @@ impl Walker<'_> {
             if matches!(base.kind(), Kind::Object(Object::Text(_))) {
                 return Guarded::One(Term::new(Kind::Initial(address.clone(), scalar, class)));
             }
-            // Objects that are locked together are taken to agree on the kind of lock.
-            if self.engine.is_lenient && self.plan.is_mode(class) && !memory.is_written(address) {
-                return Guarded::One(Term::fixed(class, scalar));
-            }
             let value = memory.load(address, scalar, class);
             computed |= value.computed;
-            value.terms.flat_map(|term| self.zero_if_blank(memory, term))
+            value.terms.flat_map(|term| match *term.kind() {
+                // Objects that are locked together are taken to agree on the kind of lock.
+                Kind::Initial(_, scalar, class) if self.engine.is_lenient && self.plan.is_mode(class) => {
+                    Guarded::One(Term::fixed(class, scalar))
+                }
+                _ => self.zero_if_blank(memory, term),
+            })
         });
         Value { terms: self.room.space.bounded(terms), computed }
     }

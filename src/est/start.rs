@@ -150,7 +150,8 @@ impl<'a> Walker<'a> {
                     if plan.only_forbids {
                         state.trust_copies_of(binding);
                     }
-                    started.extend(self.begin(state, Open::new(binding.clone(), goal.clone()))?);
+                    let open = self.with_own_sweep(frame, node.call.site, Open::new(binding.clone(), goal.clone()));
+                    started.extend(self.begin(state, open)?);
                 }
                 matched.push(set);
             }
@@ -194,7 +195,7 @@ impl<'a> Walker<'a> {
                 state = valid;
             }
             let open = Open { binding: binding.clone(), goal: goal.clone(), ..open.clone() };
-            if let Some(state) = self.begin(state, open)?
+            if let Some(state) = self.begin(state, self.with_own_sweep(frame, call.site, open))?
                 && let Some(state) = self.leave_handles(state)?
             {
                 returned.extend(self.leave(frame, call, &outcome.effect.ending, &imported, state));

@@ -24,11 +24,11 @@ impl<'a> Walker<'a> {
         }
     }
 
-    /// What a cell holds that `term` was read from. A field that no checked code assigns is there for others to fill in.
+    /// What a cell holds that `term` was read from.
     pub fn zero_if_blank(&self, memory: &mut Memory, term: &Term) -> Guarded<Term> {
         match term.kind() {
             Kind::Initial(address, scalar, class)
-                if is_zeroed(address) && *scalar != Scalar::Opaque && self.program.is_assigned(*class) =>
+                if is_zeroed(address) && *scalar != Scalar::Opaque && self.program.stays_zero(*class) =>
             {
                 let marks = memory.load(&mark_of(address), Scalar::Bool, Class::MARK).terms;
                 let is_blank = marks.test(|mark| Set::constant(matches!(mark.kind(), Kind::Initial(..))));

@@ -99,11 +99,12 @@ fn sources(plan: &Plan<'_>, function: FunctionId, flag: &Expr) -> Vec<Class> {
     plan.callers(function).filter_map(passed).collect()
 }
 
-/// Whether one arm makes a call of the rule on a member of an object, and the other makes some call on another member.
+/// Whether one arm takes a member of an object, and the other makes some call on another member.
 fn picks_member(plan: &Plan<'_>, function: FunctionId, arms: [BlockId; 2]) -> bool {
     let [then, otherwise] = arms.map(|arm| members_used(plan.program, function, arm));
     let differ = |(site, member): &(Site, &Expr), others: &[(Site, &Expr)]| {
         plan.events.contains_key(site)
+            && !plan.gives_back(*site)
             && others.iter().all(|(_, other)| other != member)
             && others.iter().any(|(_, other)| other.base() == member.base())
     };

@@ -145,8 +145,8 @@ impl<'p> Plan<'p> {
         plan.only_forbids = !plan.looks_back() && plan.automaton.at_end(&at_root)[0] == Truth::Holds;
         plan.events = reach::events(&plan);
         plan.has_integer_objects = plan.events.keys().any(|&site| plan.binds_integer(site));
-        plan.fields = fields::of_all(&plan);
         plan.balances = balance::of_all(&plan);
+        plan.fields = fields::of_all(&plan);
         plan.reach = reach::of_all(&plan, true);
         plan.object_families = reach::families(&plan.reach);
         if plan.nesting.is_some() {

@@ -1,7 +1,9 @@
 //! Knows by their names the functions that give a block of zeros, such as `calloc`, and those that free a block.
 
-use super::{FunctionId, Program, Site};
+use super::pointers::function_of;
+use super::{Class, ClassSet, FunctionId, Program, Site};
 use crate::ir::{Call, Callee, Instr, Role, Scalar, Symbol};
+use std::collections::BTreeSet;
 
 /// How many letters may stand before the word, as in `kvzalloc`.
 const LONGEST_PREFIX: usize = 2;
@@ -16,6 +18,12 @@ impl Program {
         self.function(site.function).locals[result.index()].scalar == Some(Scalar::Pointer)
             && is_named_for_zeros(self.name(*symbol))
             && self.bodies(site).all(|callee| !self.stores_to_memory(callee))
+    }
+
+    /// Whether a field of a block of zeros stays so until a walk sees it written. One that no checked code assigns is there
+    /// for others to fill in, and one that a callback writes may be another thread's answer.
+    pub fn stays_zero(&self, field: Class) -> bool {
+        self.is_assigned(field) && !self.callback_writes.get_or_init(|| self.written_by_callbacks()).contains(field.0)
     }
 
     /// Whether a call ends the life of the block that it is handed, and nothing out of sight tidies up in it first.
@@ -36,6 +44,14 @@ impl Program {
             }
             Callee::Virtual { .. } | Callee::Indirect { .. } => false,
         }
+    }
+
+    fn written_by_callbacks(&self) -> ClassSet {
+        let calls = self.function_ids().flat_map(|function| self.calls(function));
+        let handed = calls.flat_map(|(site, call)| {
+            call.args.iter().filter_map(move |arg| self.definition(function_of(&arg.value)?, site.function))
+        });
+        handed.collect::<BTreeSet<_>>().into_iter().fold(ClassSet::new(), |all, own| all | &*self.effects(own).writes)
     }
 
     fn stores_to_memory(&self, function: FunctionId) -> bool {

@@ -83,7 +83,7 @@ impl Program {
     }
 
     /// Whether checked code assigns a field or global by its name, or takes its address.
-    pub fn is_assigned(&self, class: Class) -> bool {
+    pub(super) fn is_assigned(&self, class: Class) -> bool {
         self.memory.assigned.contains(class.0) || self.memory.aliased.contains(class.0)
     }
 

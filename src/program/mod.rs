@@ -68,6 +68,7 @@ pub struct Program {
     graph: graph::CallGraph,
     effects: Vec<Effects>,
     families: OnceLock<families::Families>,
+    callback_writes: OnceLock<ClassSet>,
 }
 
 /// An index into [`Program::functions`].

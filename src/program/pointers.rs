@@ -223,6 +223,6 @@ impl<'p> Resolver<'p> {
     }
 }
 
-fn function_of(value: &Expr) -> Option<SymbolId> {
+pub(super) fn function_of(value: &Expr) -> Option<SymbolId> {
     if let Expr::Function(symbol) = *value { Some(symbol) } else { None }
 }

@@ -70,3 +70,9 @@ void ok_members_are_compared_later(struct stream *list) {
     struct stream *last = keep_the_last(list);
     if (last) unlock(&last->lock);
 }
+
+void bad_only_the_parent_is_released(struct stream *parent) {
+    lock(&parent->lock);
+    for (struct stream *own = parent->next; own; own = own->next) lock(&own->lock); // expect: never-released
+    unlock(&parent->lock);
+}

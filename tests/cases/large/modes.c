@@ -31,3 +31,12 @@ void bad_the_wrong_way_round(struct stream *stream) {
     if (!stream->linked->may_sleep) nap();
     give(stream);
 }
+
+static void toggle(struct stream *stream) { LOOPS(stream->may_sleep = pick();) }
+
+void bad_a_callee_changes_the_flag(struct stream *stream) {
+    take(stream); // expect: sleep
+    toggle(stream);
+    if (stream->linked->may_sleep) nap();
+    unlock(&stream->spin);
+}

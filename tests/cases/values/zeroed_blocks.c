@@ -85,3 +85,17 @@ void bad_allocator_fills_in_a_field(void) {
     lock(&m); // expect: leak
     if (!job->kind) unlock(&m);
 }
+
+struct request { int has_failed; struct request *next; };
+static struct request *queue;
+void start_thread(void (*entry)(void));
+static void serve(void) { queue->has_failed = choice(); }
+
+void bad_another_thread_answers(void) {
+    struct request *request = calloc(1, sizeof *request);
+    if (!request) return;
+    queue = request;
+    start_thread(serve);
+    lock(&m); // expect: leak
+    if (!request->has_failed) unlock(&m);
+}

@@ -189,7 +189,7 @@ impl<'a> Walker<'a> {
     fn condition(&self, paths: &[Path], renaming: &Renaming) -> Diagram<Test> {
         let space = &*self.room.space;
         let exported = |var: Var| {
-            let test = space.origin(var)?;
+            let test = space.origin(var).filter(|test| !self.replaced.contains(test.term()))?;
             Some(test.of(test.term().renamed(&mut |id| renaming.get_index_of(&id).map(canonical))?))
         };
         let is_question = |var: Var| space.origin(var).is_some_and(|test| test.term().is_deferred());

@@ -14,8 +14,7 @@ impl Walker<'_> {
     /// Where `value` is the watched object `bound`. If `lenient`, it is enough that a forgotten pass may make it so.
     /// If it is `plausible` that they are one, a caller may do that too.
     pub fn same(&mut self, value: &Term, bound: &Term, lenient: bool, plausible: bool) -> Set {
-        let is_lost = is_obscure(value)
-            || is_obscure(bound)
+        let is_lost = [value, bound].into_iter().any(|own| own.has_lost() || has_masked_index(own))
             || value.size() > DEFERRED_SIZE
             || self.inquiry.may_make_object && value.has_inner();
         // Code that was passed over may have put another handle there.
@@ -126,14 +125,6 @@ fn origin(address: &Term) -> Option<Origin> {
         Kind::Object(Object::Global(symbol)) => Some(Origin::Global(symbol)),
         _ => None,
     }
-}
-
-/// Whether an address may well be another, for all that a walk can tell: it has lost track of it, or has read it from an
-/// object that it knows nothing of, as a pointer back to the owner of what a search has found.
-fn is_obscure(address: &Term) -> bool {
-    let is_read_from_unknown =
-        matches!(address.anchor().kind(), Kind::Initial(cell, ..) if matches!(cell.anchor().kind(), Kind::Unknown(..)));
-    address.has_lost() || is_read_from_unknown || has_masked_index(address)
 }
 
 /// Whether an address has an index under a mask of which nothing is known, as where `asm` clamps it.

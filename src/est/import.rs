@@ -7,7 +7,7 @@ use super::{Effect, Ending, Outcome};
 use crate::bdd::Set;
 use crate::ir::Scalar;
 use crate::program::Input;
-use crate::values::{Cell, Guarded, Kind, Memory, Term, Test, Value};
+use crate::values::{Cell, Guarded, Kind, Memory, Object, Term, Test, Value};
 use rustc_hash::FxHashMap;
 
 /// With this many combinations of answers, further questions that depend on the path are answered with no.
@@ -30,6 +30,14 @@ struct Substitution<'s, 'a> {
     bound: &'s [Term],
     memory: &'s mut Memory,
     known: FxHashMap<Term, Value>,
+    /// Likewise for the terms that name objects.
+    objects: FxHashMap<Term, Value>,
+}
+
+impl<'s, 'a> Substitution<'s, 'a> {
+    fn new(frame: &'s Frame<'a>, call: &'s Invocation<'a>, bound: &'s [Term], memory: &'s mut Memory) -> Self {
+        Self { frame, call, bound, memory, known: FxHashMap::default(), objects: FxHashMap::default() }
+    }
 }
 
 impl<'a> Walker<'a> {
@@ -42,7 +50,7 @@ impl<'a> Walker<'a> {
         outcomes: &[Outcome],
         bound: &[Term],
     ) -> Vec<Imported> {
-        let mut with = Substitution { frame, call, bound, memory: &mut state.memory, known: FxHashMap::default() };
+        let mut with = Substitution::new(frame, call, bound, &mut state.memory);
         outcomes.iter().map(|outcome| self.import_one(&mut with, outcome)).collect()
     }
 
@@ -55,7 +63,7 @@ impl<'a> Walker<'a> {
         questions: &[Term],
         bound: &[Term],
     ) -> Guarded<Vec<Term>> {
-        let mut with = Substitution { frame, call, bound, memory: &mut state.memory, known: FxHashMap::default() };
+        let mut with = Substitution::new(frame, call, bound, &mut state.memory);
         questions.iter().fold(Guarded::One(Vec::new()), |all, question| {
             let yes = self.substitute(&mut with, question).terms.test(|term| Set::constant(term.as_int() == Some(1)));
             match all.len() < ANSWER_LIMIT && !yes.is_none() {
@@ -113,9 +121,9 @@ impl<'a> Walker<'a> {
                 false => self.room.space.holds(&test.of(term.clone())),
             })
         });
+        let objects = effect.watch.binding().unwrap_or_default().iter();
+        let binding: Vec<_> = objects.map(|own| self.substitute_object(with, own).terms.map(Term::identity)).collect();
         let mut term = |term: &Term| self.substitute(with, term);
-        let binding: Vec<_> =
-            effect.watch.binding().unwrap_or_default().iter().map(|own| term(own).terms.map(Term::identity)).collect();
         let value = match &effect.ending {
             Ending::Returned(Some(own)) | Ending::Threw(own) => Some(term(own)),
             _ => None,
@@ -130,6 +138,17 @@ impl<'a> Walker<'a> {
         Imported { when, binding: Guarded::product(&binding), value, fills, writes: writes.collect() }
     }
 
+    /// An object is named by the cell that it was read from, whatever was put there out of sight. So a cell in a block
+    /// of zeros must keep its name.
+    fn substitute_object(&mut self, with: &mut Substitution<'_, 'a>, term: &Term) -> Value {
+        std::mem::swap(&mut with.known, &mut with.objects);
+        let ignored = std::mem::replace(&mut self.ignores_zeros, true);
+        let object = self.substitute(with, term);
+        self.ignores_zeros = ignored;
+        std::mem::swap(&mut with.known, &mut with.objects);
+        object
+    }
+
     fn substitute(&mut self, with: &mut Substitution<'_, 'a>, term: &Term) -> Value {
         if term.is_closed() {
             return term.clone().into();
@@ -137,13 +156,18 @@ impl<'a> Walker<'a> {
         if let Some(known) = with.known.get(term) {
             return known.clone();
         }
-        let children: Vec<Value> = term.kind().children().map(|child| self.substitute(with, child)).collect();
+        let of_child = if matches!(term.kind(), Kind::Same(..)) { Self::substitute_object } else { Self::substitute };
+        let children: Vec<Value> = term.kind().children().map(|child| of_child(self, with, child)).collect();
         let value = match term.kind() {
             Kind::Input(Input::InTry, _) => Value::truth(&self.in_try(with.frame, with.call.call)),
             Kind::Input(Input::Bound(index), _) => with.bound[*index].clone().into(),
             Kind::Input(input, range) => {
                 let missing = || Term::new(Kind::Unknown(with.call.id.then(input), *range)).into();
                 with.call.input(*input).cloned().unwrap_or_else(missing)
+            }
+            // The callee has made the block, and would have read a zero if it had been sure of one.
+            Kind::Initial(cell, ..) if matches!(cell.object(), Some(Object::Zeroed(_))) => {
+                children[0].map(|cell| term.with_children(vec![cell.clone()]))
             }
             Kind::Initial(_, scalar, class) if self.is_trusting => {
                 self.load(with.memory, &children[0], *scalar, *class).map(Term::trusted)

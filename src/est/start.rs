@@ -222,6 +222,9 @@ impl<'a> Walker<'a> {
         let handed = binding.iter().enumerate().filter(|&(index, _)| result != Some(Variable(index)));
         let pointers =
             handed.map(|(_, term)| (term, term.anchor())).filter(|(_, anchor)| anchor.range().is_of_pointer());
+        let is_replaced =
+            |own: &&Term| matches!(own.kind(), Kind::Initial(.., class) if state.memory.clobbered.contains(class.0));
+        self.replaced.extend(pointers.clone().map(|(_, anchor)| anchor).filter(is_replaced).cloned());
         let exist = pointers.map(|(term, anchor)| match anchor.kind() {
             // A condition on an input would make each caller worth asking.
             Kind::Input(..) if term != anchor => Set::ALL,

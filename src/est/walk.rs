@@ -45,8 +45,13 @@ pub(super) struct Walker<'a> {
     pub is_unsure: bool,
     /// Whether the expression at hand is read as if code that is not followed had changed nothing.
     pub is_trusting: bool,
+    /// Whether the term at hand is read as if no block were known to hold zeros.
+    pub ignores_zeros: bool,
     /// For a summary, what the caller has been asked and has answered.
     pub inquiry: Inquiry,
+    /// The pointers that the root's object is named by, though code that was passed over may have replaced them. What
+    /// the walk assumes of them asks nothing of a caller.
+    pub replaced: Vec<Term>,
     /// Whether it makes a summary in which the rule is not followed.
     pub only_values: bool,
     /// The paths that have left the walk before the function's end.
@@ -117,7 +122,9 @@ impl<'a> Walker<'a> {
             first_peer: if let Purpose::Together(first) = purpose { Some(first) } else { None },
             is_unsure: false,
             is_trusting: false,
+            ignores_zeros: false,
             inquiry: Inquiry::default(),
+            replaced: Vec::new(),
             only_values: false,
             finished: Vec::new(),
             bindings: IndexSet::new(),

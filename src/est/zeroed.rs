@@ -6,7 +6,7 @@ use super::calls::Invocation;
 use super::state::State;
 use super::walk::{Frame, Walker};
 use crate::bdd::Set;
-use crate::ir::{Expr, Scalar};
+use crate::ir::{Callee, Expr, Scalar};
 use crate::program::{Class, Input};
 use crate::values::{Cell, Guarded, Kind, Memory, Object, Term, Value};
 
@@ -28,7 +28,10 @@ impl<'a> Walker<'a> {
     pub fn zero_if_blank(&self, memory: &mut Memory, term: &Term) -> Guarded<Term> {
         match term.kind() {
             Kind::Initial(address, scalar, class)
-                if is_zeroed(address) && *scalar != Scalar::Opaque && self.program.stays_zero(*class) =>
+                if is_zeroed(address)
+                    && !self.ignores_zeros
+                    && *scalar != Scalar::Opaque
+                    && self.program.stays_zero(*class) =>
             {
                 let marks = memory.load(&mark_of(address), Scalar::Bool, Class::MARK).terms;
                 let is_blank = marks.test(|mark| Set::constant(matches!(mark.kind(), Kind::Initial(..))));
@@ -38,11 +41,13 @@ impl<'a> Walker<'a> {
         }
     }
 
-    /// Notes that a function with no body may fill in the blocks that it is handed as a whole.
+    /// Notes that a function with no body may fill in the blocks that it is handed.
     pub fn lend_blocks(&mut self, call: &Invocation<'a>, state: &mut State) {
-        for (index, _) in call.call.args.iter().enumerate().filter(|(_, arg)| !matches!(arg.value, Expr::Field { .. }))
-        {
-            if let Some(address) = call.input(Input::Argument(index)) {
+        let is_named = matches!(call.call.callee, Callee::Direct(symbol) if self.plan.is_primitive(symbol));
+        for (index, arg) in call.call.args.iter().enumerate() {
+            let is_lock = (is_named || self.plan.is_hidden(call.call)) && matches!(arg.value, Expr::Field { .. });
+            let is_lent = !is_lock && self.program.may_fill(call.call, arg);
+            if let Some(address) = call.input(Input::Argument(index)).filter(|_| is_lent) {
                 self.mark_blocks(&mut state.memory, address, |_| true);
             }
         }

@@ -2,7 +2,7 @@
 
 use super::pointers::function_of;
 use super::{Class, ClassSet, FunctionId, Program, Site};
-use crate::ir::{Call, Callee, Instr, Role, Scalar, Symbol};
+use crate::ir::{Argument, Call, Callee, Expr, Instr, Passing, Role, Scalar, Symbol};
 use std::collections::BTreeSet;
 
 /// How many letters may stand before the word, as in `kvzalloc`.
@@ -24,6 +24,18 @@ impl Program {
     /// for others to fill in, and one that a callback writes may be another thread's answer.
     pub fn stays_zero(&self, field: Class) -> bool {
         self.is_assigned(field) && !self.callback_writes.get_or_init(|| self.written_by_callbacks()).contains(field.0)
+    }
+
+    /// Whether a function with no body may fill in a block by an argument. One that initialises a member, such as a
+    /// mutex, is taken to put nothing there that the checked code tests.
+    pub fn may_fill(&self, call: &Call, arg: &Argument) -> bool {
+        let initialises = matches!(call.callee, Callee::Direct(symbol) if self.name(symbol).ends_with("init"));
+        match arg.value {
+            Expr::Field { .. } => {
+                matches!(arg.passing, Passing::ObjectAddress(_) | Passing::BufferAddress(_)) && !initialises
+            }
+            _ => arg.value.is_pointer(),
+        }
     }
 
     /// Whether a call ends the life of the block that it is handed, and nothing out of sight tidies up in it first.
@@ -48,10 +60,16 @@ impl Program {
 
     fn written_by_callbacks(&self) -> ClassSet {
         let calls = self.function_ids().flat_map(|function| self.calls(function));
+        // A walk does not see what the targets of a wide dispatch write.
+        let dispatched = self.function_ids().filter(|&own| self.callers(own).iter().any(|&site| !self.is_narrow(site)));
         let handed = calls.flat_map(|(site, call)| {
             call.args.iter().filter_map(move |arg| self.definition(function_of(&arg.value)?, site.function))
         });
-        handed.collect::<BTreeSet<_>>().into_iter().fold(ClassSet::new(), |all, own| all | &*self.effects(own).writes)
+        handed
+            .chain(dispatched)
+            .collect::<BTreeSet<_>>()
+            .into_iter()
+            .fold(ClassSet::new(), |all, own| all | &*self.effects(own).writes)
     }
 
     fn stores_to_memory(&self, function: FunctionId) -> bool {

@@ -48,7 +48,7 @@ impl Slicer<'_> {
                     _ if self.is_unread(&arg.value) => false,
                     // It may put new handles there.
                     Passing::BufferAddress(_) if self.shares_memory && plan.has_integer_objects => true,
-                    _ if self.may_lend_zeros(arg) => true,
+                    _ if self.may_lend_zeros(call, arg) => true,
                     Passing::ScalarAddress(_) | Passing::BufferAddress(_) => self.is_needed(&arg.value),
                     Passing::ObjectAddress(_) => !self.slice.classes.is_empty() && arg.value.base().local().is_some(),
                     Passing::Value | Passing::Copy(_) => false,
@@ -75,11 +75,10 @@ impl Slicer<'_> {
     }
 
     /// Whether an argument may be a block of zeros that matters, which the callee can fill in.
-    fn may_lend_zeros(&self, arg: &Argument) -> bool {
+    fn may_lend_zeros(&self, call: &Call, arg: &Argument) -> bool {
         self.allocates_zeros
-            && arg.value.is_pointer()
             && self.needs_memory()
-            && !matches!(arg.value, Expr::Field { .. })
+            && self.plan.program.may_fill(call, arg)
             && arg.value.base().loaded_local().is_some_and(|local| self.slice.computes(local))
     }
 
@@ -148,7 +147,7 @@ impl Slicer<'_> {
             });
             let is_written = body.is_none()
                 && reason == Reason::Values
-                && (arg.passing != Passing::Value || self.may_lend_zeros(arg));
+                && (arg.passing != Passing::Value || self.may_lend_zeros(call, arg));
             // A callee that is passed over changes the variables that it is handed.
             let copied = self.flow.resolve(own, &arg.value).base().loaded_local();
             let is_lent = self.is_variable_that_matters(&arg.value)

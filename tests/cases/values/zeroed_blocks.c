@@ -99,3 +99,24 @@ void bad_another_thread_answers(void) {
     lock(&m); // expect: leak
     if (!request->has_failed) unlock(&m);
 }
+
+struct header { int length; };
+struct message { struct header header; int is_sent; lock_t lock; };
+void receive(struct header *header), lock_init(lock_t *lock);
+void compose(struct message *message) { message->header.length = message->is_sent = 1; }
+
+void bad_a_member_is_filled_in(void) {
+    struct message *message = calloc(1, sizeof *message);
+    if (!message) return;
+    receive(&message->header);
+    lock(&m); // expect: leak
+    if (!message->header.length) unlock(&m);
+}
+
+void ok_a_lock_is_set_up(void) {
+    struct message *message = calloc(1, sizeof *message);
+    if (!message) return;
+    lock_init(&message->lock);
+    lock(&message->lock);
+    if (!message->is_sent) unlock(&message->lock);
+}

@@ -14,9 +14,10 @@ impl Walker<'_> {
     /// Where `value` is the watched object `bound`. If `lenient`, it is enough that a forgotten pass may make it so.
     /// If it is `plausible` that they are one, a caller may do that too.
     pub fn same(&mut self, value: &Term, bound: &Term, lenient: bool, plausible: bool) -> Set {
-        let is_lost = [value, bound].into_iter().any(|own| own.has_lost() || has_masked_index(own))
-            || value.size() > DEFERRED_SIZE
-            || self.inquiry.may_make_object && value.has_inner();
+        let may_be_lost = self.engine.is_lenient
+            && ([value, bound].into_iter().any(|own| own.has_lost() || has_masked_index(own))
+                || value.size() > DEFERRED_SIZE
+                || self.inquiry.may_make_object && value.has_inner());
         // Code that was passed over may have put another handle there.
         if !lenient
             && self.plan.forbids_reuse()
@@ -43,9 +44,8 @@ impl Walker<'_> {
             return Set::ALL;
         }
         // A walk that begins next to its start has lost the locals, which a whole one knows.
-        if self.engine.is_lenient
+        if may_be_lost
             && !(self.is_nearby && (is_read_from_local(&value) || is_read_from_local(&bound)))
-            && is_lost
             && plausible
             && (lenient || self.plan.counts_pairs)
             && look_alike(&value, &bound)

@@ -7,6 +7,8 @@ use std::collections::BTreeSet;
 
 /// How many blocks of an arm are searched for its calls. A macro makes several of one statement.
 const ARM_BLOCKS: usize = 8;
+/// How many conversions and tests for zero are looked through. A variable may be assigned from itself.
+const CONVERSION_LIMIT: usize = 8;
 
 /// The fields with a role for one rule.
 #[derive(Default)]
@@ -69,8 +71,7 @@ pub(super) fn of_all(plan: &Plan<'_>) -> Fields {
 /// What a condition tests for zero.
 fn truth_of<'p>(program: &'p Program, function: FunctionId, condition: &'p Expr) -> &'p Expr {
     let mut expr = condition;
-    // A variable may be assigned from itself.
-    for _ in 0..ARM_BLOCKS {
+    for _ in 0..CONVERSION_LIMIT {
         expr = match program.flow(function).resolve(program.function(function), expr) {
             Expr::Convert { value, .. } => value,
             Expr::Binary { op: BinaryOp::Eq | BinaryOp::Ne, operands, .. } if operands.1 == Expr::Int(0) => &operands.0,

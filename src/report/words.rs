@@ -7,7 +7,7 @@ use crate::sources::Sources;
 /// What is said of a finding that fails only for want of a caller.
 const UNSEEN_CALLER: &str = "this depends on a caller that is not in the checked code, and may be by design";
 
-/// What is said of a finding that no exact walk has seen.
+/// What is said of a finding that no exact walk has seen, or that guesses the target of a dispatch.
 const UNCONFIRMED: &str = "this is unconfirmed: the path depends on values that could not be followed";
 
 /// What is said of a finding with more counterexamples than are listed.

@@ -24,8 +24,6 @@ pub(super) struct Slicer<'a> {
     slice: Slice,
     /// Whether a callee or a caller is walked, and may read what this function stores.
     shares_memory: bool,
-    /// Whether it has a block of zeros from a call, or from a callee's call.
-    allocates_zeros: bool,
     changed: bool,
     /// What was wanted of each instruction when its operands were last looked at.
     wanted: Vec<Option<Wanted>>,
@@ -73,7 +71,6 @@ impl<'a> Slicer<'a> {
             demand,
             slice,
             shares_memory,
-            allocates_zeros: plan.program.effects(function).has_zeros,
             changed: true,
             wanted,
             roaming: instrs.filter_map(|instr| needs::roaming(flow, body, instr)).collect(),

@@ -76,7 +76,7 @@ impl Slicer<'_> {
 
     /// Whether an argument may be a block of zeros that matters, which the callee can fill in.
     fn may_lend_zeros(&self, call: &Call, arg: &Argument) -> bool {
-        self.allocates_zeros
+        self.plan.program.effects(self.function).has_zeros
             && self.needs_memory()
             && self.plan.program.may_fill(call, arg)
             && arg.value.base().loaded_local().is_some_and(|local| self.slice.computes(local))

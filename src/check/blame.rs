@@ -1,9 +1,10 @@
 //! Finds where each failure of a root stands: at the root, or in the caller that a function hands its duty to.
 
 use super::decide::{Decider, Exit, Level, Node};
+use super::gaps::Gaps;
 use crate::ctl::{Fork, Truth, Truths};
 use crate::ir::BlockId;
-use crate::program::{FunctionId, Site};
+use crate::program::Site;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// How many chains of callers are offered to explain one failure.
@@ -75,10 +76,12 @@ pub(super) fn of_root<'d>(decider: &'d Decider<'d>, level: &'d Level) -> Vec<Bla
 }
 
 impl Blame {
-    /// Whether the failure may come about on a way through one of `functions`.
-    pub fn may_pass(&self, functions: &FxHashSet<FunctionId>) -> bool {
-        let mut sites = self.moves.iter().chain(self.chains.iter().flatten()).chain(&self.causes);
-        self.more_chains || self.is_cut || sites.any(|site| functions.contains(&site.function))
+    /// Whether another search has given up on a way that the failure may take.
+    pub fn is_in(&self, gaps: &Gaps) -> bool {
+        if self.more_chains || self.is_cut {
+            return gaps.lie_on(&self.moves) || gaps.lie_beyond(&self.moves);
+        }
+        self.chains.iter().chain([&self.causes]).any(|onward| gaps.lie_on(&[&self.moves[..], onward].concat()))
     }
 
     /// Whether both stand at one place, or one has moved on from where the other stands.

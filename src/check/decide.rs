@@ -12,7 +12,7 @@ use crate::plan::{HORIZON, Key, Precision, Root};
 use crate::program::{FunctionId, Program, Site};
 use crate::spec::Mode;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
@@ -39,8 +39,6 @@ pub(super) struct Decider<'e> {
     pub nodes: Vec<Node>,
     /// The first walk in a caller that gave up. Without a failure elsewhere, the root is inconclusive.
     pub trouble: Option<Trouble>,
-    /// All callers in which a walk gave up.
-    pub unwalked: FxHashSet<FunctionId>,
     /// The steps that are left for explaining what happens beyond where a finding stands.
     pub spare_steps: u64,
     /// Whether the path ends where the root's function does.
@@ -86,6 +84,8 @@ pub(super) struct Node {
     pub fork: Option<Fork>,
     /// The callers in which the outcome can come about.
     pub callers: Vec<(Site, Level)>,
+    /// The callers in which the walk gave up.
+    pub unwalked: Vec<Site>,
     /// The verdict at the path's end, if the function is an entry point.
     pub at_end: Option<Truths>,
     /// Whether that verdict stands in for callers that were not walked.
@@ -118,7 +118,6 @@ impl<'e> Decider<'e> {
             budget: Budget::new(engine, coarse),
             nodes,
             trouble: None,
-            unwalked: FxHashSet::default(),
             spare_steps: engine.budget / 2,
             confined: false,
             known,
@@ -270,6 +269,7 @@ impl<'e> Decider<'e> {
         let every_caller = self.passes_blame_on(function) && truths.iter().any(|&truth| self.is_bad(truth));
         let in_doubt = outcome.depends_on_caller() && truths.contains(&self.decisive()) && depth < PROBE_DEPTH;
         let (mut callers, mut arrived, mut unasked) = (Vec::new(), self.knows_all_callers(function), false);
+        let mut unwalked = Vec::new();
         for site in self.callers(function).into_iter().filter(|_| every_caller || in_doubt) {
             if !every_caller && (!callers.is_empty() || self.probes >= PROBE_WALKS) {
                 unasked = true;
@@ -279,6 +279,7 @@ impl<'e> Decider<'e> {
             let start = Start::Caller { site, callee: function, outcome };
             let level = self.level(start, key.at_caller(self.engine.plan.program, site), depth + 1);
             unasked |= level.is_err();
+            unwalked.extend(level.is_err().then_some(site));
             if let Ok(level) = level {
                 arrived |= level.arrived;
                 let possible = self.futures(&level).next().is_some();
@@ -291,6 +292,7 @@ impl<'e> Decider<'e> {
         Node {
             futures: possible.then(|| truths.clone()).into_iter().collect(),
             callers,
+            unwalked,
             needs_caller: !by_itself,
             ..Node::default()
         }
@@ -364,7 +366,7 @@ impl<'e> Decider<'e> {
                 Err(exhausted) => {
                     (arrived, self.trouble) =
                         (true, self.trouble.or(Some(Trouble { exhausted, caller: Some(site.function) })));
-                    self.unwalked.insert(site.function);
+                    node.unwalked.push(site);
                     add(Futures::from([fork.asked.excused()]));
                 }
             }

@@ -6,13 +6,13 @@
 use super::blame::{self, Blame};
 use super::decide::{Decider, Trouble};
 use super::findings::{self, Verdict};
+use super::gaps::Gaps;
 use super::peers::Peers;
 use super::{Settings, UnknownConstant};
 use crate::est::Engine;
 use crate::plan::{Plan, Precision, Root};
 use crate::program::{FunctionId, Program};
 use crate::spec::{Mode, Rule};
-use rustc_hash::FxHashSet;
 use std::sync::Arc;
 
 /// An attempt that has another to fall back on gets this fraction of the budget.
@@ -40,8 +40,8 @@ enum Opinion<'e> {
         choices: usize,
     },
     Fails(Box<Failure<'e>>),
-    /// It holds along all callers but these, in which the search gave up.
-    Partial(Trouble, FxHashSet<FunctionId>),
+    /// It holds along all callers but those in which the search gave up.
+    Partial(Trouble, Gaps),
     None(Trouble),
 }
 
@@ -146,8 +146,8 @@ impl<'p> Ladder<'p> {
             local => local,
         };
         match (opinion(&self.second_opinion, coarse, root), local) {
-            (Opinion::Partial(trouble, unwalked), Opinion::Fails(local)) if !coarse.is_empty() => {
-                (local.within(&unwalked, trouble), None)
+            (Opinion::Partial(trouble, gaps), Opinion::Fails(local)) if !coarse.is_empty() => {
+                (local.within(&gaps, trouble), None)
             }
             (Opinion::Partial(..) | Opinion::None(_), local) => (local, None),
             // Where it could not see all callers, it may blame the wrong one.
@@ -185,23 +185,23 @@ impl<'p> Ladder<'p> {
             return strict;
         }
         match (opinion(&self.lenient, &self.lenient_coarse, root), strict) {
-            (Opinion::Partial(trouble, unwalked), Opinion::Fails(strict)) => strict.within(&unwalked, trouble),
+            (Opinion::Partial(trouble, gaps), Opinion::Fails(strict)) => strict.within(&gaps, trouble),
             (Opinion::Partial(..) | Opinion::None(_), strict) => strict,
             (Opinion::Fails(lenient), Opinion::Fails(strict)) => {
                 let (choices, is_complete) = (lenient.decider.budget.choices, lenient.is_complete());
                 let otherwise = |strict| if is_complete { Opinion::Holds { choices } } else { Opinion::Fails(strict) };
                 lenient.shared_with(&strict).map_or_else(|| otherwise(strict), Opinion::Fails)
             }
-            (Opinion::Fails(lenient), Opinion::Partial(trouble, unwalked)) => lenient.within(&unwalked, trouble),
+            (Opinion::Fails(lenient), Opinion::Partial(trouble, gaps)) => lenient.within(&gaps, trouble),
             (lenient, _) => lenient,
         }
     }
 }
 
 impl<'e> Failure<'e> {
-    /// What is left of it if a better search has found no failure, but has not got through the `unwalked` callers.
-    fn within(mut self: Box<Self>, unwalked: &FxHashSet<FunctionId>, trouble: Trouble) -> Opinion<'e> {
-        self.blames.retain(|blame| blame.may_pass(unwalked));
+    /// What is left of it if a better search has found no failure, but has left `gaps`.
+    fn within(mut self: Box<Self>, gaps: &Gaps, trouble: Trouble) -> Opinion<'e> {
+        self.blames.retain(|blame| blame.is_in(gaps));
         if self.blames.is_empty() { Opinion::None(trouble) } else { Opinion::Fails(self) }
     }
 
@@ -231,7 +231,7 @@ fn opinion<'e>(engine: &'e Engine<'e>, coarse: &'e [Arc<Engine<'e>>], root: Root
         Ok((blames, level)) if blames.is_empty() => {
             let trouble = decider.trouble.filter(|_| !decider.has_witness(decider.futures(&level)));
             match trouble {
-                Some(trouble) => Opinion::Partial(trouble, decider.unwalked),
+                Some(trouble) => Opinion::Partial(trouble, Gaps::new(decider.nodes, level)),
                 None => Opinion::Holds { choices: decider.budget.choices },
             }
         }

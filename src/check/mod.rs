@@ -9,6 +9,7 @@ mod budget;
 mod decide;
 mod explain;
 mod findings;
+mod gaps;
 mod ladder;
 mod minimise;
 mod peers;

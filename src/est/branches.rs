@@ -110,7 +110,7 @@ impl<'a> Walker<'a> {
         }
         let tested = self.eval(frame, state, value);
         if matches!(value, Expr::Load { scalar: Scalar::Pointer, .. }) {
-            self.for_null_test(frame, value, &tested)
+            self.for_null_test(frame, state, value, &tested)
         } else {
             tested
         }

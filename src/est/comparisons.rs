@@ -1,5 +1,6 @@
 //! The comparisons that say more, or less, than arithmetic on their terms does.
 
+use super::Watch;
 use super::state::State;
 use super::walk::{Frame, Walker};
 use crate::bdd::Set;
@@ -18,7 +19,7 @@ impl Walker<'_> {
     ) -> Value {
         if scalar == Scalar::Pointer && matches!(op, BinaryOp::Eq | BinaryOp::Ne) {
             if right.terms.single().and_then(Term::as_int) == Some(0) {
-                left = self.for_null_test(frame, &operands.0, &left);
+                left = self.for_null_test(frame, state, &operands.0, &left);
             } else if self.plan.binds_results() {
                 let equal = left.terms.test(|a| right.terms.test(|b| self.pointers_equal(state, a, b)));
                 return Value::truth(&if op == BinaryOp::Eq { equal } else { equal.not() });
@@ -35,12 +36,12 @@ impl Walker<'_> {
     }
 
     /// What stands for the `value` of `pointer` in a test for null.
-    pub(super) fn for_null_test(&mut self, frame: &Frame<'_>, pointer: &Expr, value: &Value) -> Value {
-        let stand_in = |term: &Term| match term.is_counted_from_another() {
-            true => Guarded::One(Term::int(1)),
-            false => self
-                .is_in_table(frame.id, pointer, term)
-                .map_or_else(|| Guarded::One(term.clone()), |set| Value::truth(&set).terms),
+    pub(super) fn for_null_test(&mut self, frame: &Frame<'_>, state: &State, pointer: &Expr, value: &Value) -> Value {
+        let not_null = Guarded::One(Term::int(1));
+        let stand_in = |term: &Term| match self.is_in_table(frame.id, pointer, term) {
+            _ if term.is_counted_from_another() => not_null.clone(),
+            Some(set) => Value::truth(&set).terms,
+            None => Guarded::select(&holds_object(state, term), &not_null, &Guarded::One(term.clone())),
         };
         value.terms.flat_map(stand_in).into()
     }
@@ -63,6 +64,17 @@ impl Walker<'_> {
             Some(Object::Global(symbol)) => !self.program.may_change(symbol),
             _ => self.is_kept_by_library(address.anchor()),
         }
+    }
+}
+
+/// Where the root was handed a member of what an input points to.
+fn holds_object(state: &State, pointer: &Term) -> Set {
+    let is_member = |object: &Term| object != pointer && object.anchor() == pointer;
+    let has_member = |watch: &Watch| watch.open().is_some_and(|open| open.binding.iter().any(is_member));
+    if matches!(pointer.kind(), Kind::Input(..)) {
+        state.watch.test(|watch| Set::constant(has_member(watch)))
+    } else {
+        Set::NONE
     }
 }
 

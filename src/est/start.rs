@@ -226,9 +226,9 @@ impl<'a> Walker<'a> {
             |own: &&Term| matches!(own.kind(), Kind::Initial(.., class) if state.memory.clobbered.contains(class.0));
         self.replaced.extend(pointers.clone().map(|(_, anchor)| anchor).filter(is_replaced).cloned());
         let exist = pointers.map(|(term, anchor)| match anchor.kind() {
-            // A condition on an input would make each caller worth asking.
-            Kind::Input(..) if term != anchor => Set::ALL,
-            Kind::Input(..) => self.room.space.is_true(term),
+            // A new condition on an input would make each caller worth asking.
+            Kind::Input(..) if term != anchor && !self.room.space.has_tested(anchor) => Set::ALL,
+            Kind::Input(..) => self.room.space.is_true(anchor),
             // Nor is the pointer that it was read through an error code.
             Kind::Initial(cell, ..) => self.room.space.is_address(anchor).minus(&self.error_code_in(cell.anchor())),
             _ => self.room.space.is_address(anchor),

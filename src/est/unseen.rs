@@ -7,10 +7,10 @@ use super::walk::{Frame, Step, Walker};
 use super::{Exhausted, Open};
 use crate::bdd::Set;
 use crate::check::Taken;
-use crate::ir::{Call, Callee, Destination, Expr, Passing, Scalar};
+use crate::ir::{Callee, Destination, Expr, Passing, Scalar};
 use crate::plan::{Precision, Reason};
-use crate::program::{Class, ClassSet, FunctionId, Input, Site, input_exprs, input_locals};
-use crate::values::{Cell, Doubt, Id, Kind, Range, Term, Value};
+use crate::program::{Class, ClassSet, FunctionId, Input, Site, input_locals};
+use crate::values::{Cell, Doubt, Guarded, Id, Kind, Range, Term, Value};
 use std::sync::Arc;
 
 /// The size that a block on the heap is taken to have at most.
@@ -108,7 +108,7 @@ impl<'a> Walker<'a> {
             self.free(state, pointer);
         }
         if !call.call.is_marker() {
-            let constant = self.constant_result(frame, call.call);
+            let constant = self.repeatable_result(frame, call);
             self.deliver(frame, call.call, state, constant);
             self.lend_blocks(call, state);
             for (index, arg) in call.call.args.iter().enumerate() {
@@ -178,15 +178,20 @@ impl<'a> Walker<'a> {
             .into()
     }
 
-    /// The number that a `const` function without parameters always gives, such as the running thread's.
-    fn constant_result(&self, frame: &Frame<'a>, call: &Call) -> Option<Value> {
-        let Callee::Direct(symbol) = call.callee else { return None };
-        let scalar = super::eval::scalar_of(frame, call.result_local()?);
+    /// The result of a function that gives the same for the same arguments: an accessor of the rule's object, or a `const`
+    /// function without parameters that gives a number, such as the running thread's.
+    fn repeatable_result(&mut self, frame: &Frame<'a>, call: &Invocation<'a>) -> Option<Value> {
+        let (Callee::Direct(symbol) | Callee::Virtual { method: symbol, .. }) = call.call.callee else { return None };
+        let scalar = super::eval::scalar_of(frame, call.call.result_local()?);
         // What a pointer leads to can change, as `errno` does.
         let is_constant = self.program.signature(symbol)?.is_constant
-            && input_exprs(call).next().is_none()
+            && call.inputs.is_empty()
             && matches!(scalar, Scalar::Int { .. } | Scalar::Bool);
-        is_constant.then(|| Term::fixed(self.program.name(symbol), scalar).into())
+        (is_constant || self.plan.is_accessor(frame.id, call.call)).then(|| {
+            let arguments = Guarded::product(call.inputs.iter().map(|(_, value)| &value.terms));
+            let results = arguments.map(|all| Term::function_of(self.program.name(symbol), all, scalar));
+            self.room.space.bounded(results).into()
+        })
     }
 
     /// Forgets all that the block at `pointer` holds, if that is the same block in all NESTs where it is not null.

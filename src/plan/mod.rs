@@ -2,6 +2,7 @@
 //!
 //! All of this is static. It knows no values and no BDDs.
 
+mod accessors;
 mod aliases;
 mod balance;
 mod fields;
@@ -60,6 +61,7 @@ pub struct Plan<'p> {
     pub only_forbids: bool,
     /// Whether a root binds something other than a pointer, such as a descriptor.
     has_integer_objects: bool,
+    accessors: accessors::Accessors,
     balances: FxHashMap<FunctionId, balance::Balance>,
     events: reach::Events,
     fields: fields::Fields,
@@ -125,6 +127,7 @@ impl<'p> Plan<'p> {
             is_monotone_in_pairs: false,
             only_forbids: false,
             has_integer_objects: false,
+            accessors: accessors::Accessors::default(),
             balances: FxHashMap::default(),
             events: reach::Events::default(),
             fields: fields::Fields::default(),
@@ -146,6 +149,7 @@ impl<'p> Plan<'p> {
         plan.events = reach::events(&plan);
         plan.has_integer_objects = plan.events.keys().any(|&site| plan.binds_integer(site));
         plan.balances = balance::of_all(&plan);
+        plan.accessors = accessors::of_all(&plan);
         plan.fields = fields::of_all(&plan);
         plan.reach = reach::of_all(&plan, true);
         plan.object_families = reach::families(&plan.reach);

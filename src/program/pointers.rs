@@ -3,7 +3,7 @@
 use super::flow::uses_beyond_tests;
 use super::tables::{Member, Tables};
 use super::{Class, FunctionId, Program, Target};
-use crate::ir::{Block, Callee, Expr, InitialCell, Instr, LocalId, Scalar, Shape, SymbolId, Terminator};
+use crate::ir::{BinaryOp, Block, Callee, Expr, InitialCell, Instr, LocalId, Scalar, Shape, SymbolId, Terminator};
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use std::collections::BTreeSet;
@@ -191,6 +191,12 @@ impl<'p> Resolver<'p> {
 
     fn note_addresses(&mut self, root: &Expr) {
         root.walk(&mut |expr| {
+            // An address that is only compared gets nowhere.
+            if let Expr::Binary { op: BinaryOp::Eq | BinaryOp::Ne, .. } = expr {
+                for symbol in expr.operands().into_iter().filter_map(function_of) {
+                    *self.loose.entry(symbol).or_default() -= 1;
+                }
+            }
             if let Expr::Function(symbol) = *expr
                 && let Some(signature) = self.program.signature(symbol)
             {

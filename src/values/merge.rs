@@ -118,10 +118,16 @@ impl Merger<'_> {
         if a.terms.same(&b.terms) {
             return Some(Value { terms: a.terms.clone(), computed: a.computed || b.computed });
         }
-        let (one, other) = a.terms.single().zip(b.terms.single()).filter(|_| self.space.limits.spreads_staleness)?;
         let is_stale = |term: &Term| matches!(term.kind(), Kind::Stale(..));
-        ((is_stale(one) || is_stale(other)) && one.identity() == other.identity())
-            .then(|| self.blurred(a, b, |_| true).into())
+        if !self.space.limits.spreads_staleness || !a.terms.items().chain(b.terms.items()).any(is_stale) {
+            return None;
+        }
+        let identities = a.terms.map(Term::identity);
+        let stale = |was: &Term| match was.as_int() {
+            Some(_) => was.clone(),
+            None => self.blurred(a, b, |term| term.identity() == *was),
+        };
+        identities.same(&b.terms.map(Term::identity)).then(|| identities.map(stale).into())
     }
 
     /// One term for all alternatives that `merged` accepts. Equal variables get the same, and so stay equal.

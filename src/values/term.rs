@@ -139,8 +139,16 @@ impl Term {
 
     /// An unknown value that is the same wherever `name` is.
     pub fn fixed(name: impl Hash, scalar: Scalar) -> Term {
+        Term::function_of(name, &[], scalar)
+    }
+
+    /// An unknown value that is the same wherever `name` and `arguments` are.
+    pub fn function_of(name: impl Hash, arguments: &[Term], scalar: Scalar) -> Term {
         let home = Term::new(Kind::Object(Object::Text(Id::default().then(("fixed", name)))));
-        Term::new(Kind::Initial(home, scalar, Class::INDIRECT))
+        // The weights are unrelated, so that different arguments do not add up to the same cell.
+        let weights = (0u32..).map(|index| i128::from(Id::default().then(index).0 >> 32) + 2);
+        let cell = Term::sum(arguments.iter().map(Term::identity).zip(weights).chain([(home, 1)]), 0);
+        Term::new(Kind::Initial(cell, scalar, Class::INDIRECT))
     }
 
     /// The address of a function, or the tag of a type.

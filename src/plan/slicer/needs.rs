@@ -132,7 +132,7 @@ impl Slicer<'_> {
         entered: Option<&Entered>,
         reason: Reason,
     ) -> Vec<&'c Expr> {
-        if !self.has_plain_callee(site, call) {
+        if !self.has_plain_callee(site, call) || self.plan.is_accessor(self.function, call) {
             return Vec::new();
         }
         let (plan, program) = (self.plan, self.plan.program);
@@ -169,7 +169,7 @@ impl Slicer<'_> {
             matches!(call.callee, Callee::Direct(_)) && call.receiver.is_none() && call.result_local().is_some();
         // A callee that is passed over may still keep a handle.
         let may_keep = || plan.bodies(site).any(|callee| plan.may_store_handles(callee));
-        if bodies.is_empty() && !events && is_plain && !may_keep() {
+        if bodies.is_empty() && !events && is_plain && !may_keep() && !plan.is_accessor(self.function, call) {
             let written = call.args.iter().filter(|arg| arg.passing != Passing::Value);
             return written.for_each(|arg| self.need(&arg.value));
         }

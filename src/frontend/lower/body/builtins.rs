@@ -6,7 +6,9 @@ use super::arguments::Operand;
 use super::copies::Transfer;
 use super::{Body, Object, Outcome};
 use crate::ir::{BinaryOp, Expr, Scalar, Terminator};
-use clang::Entity;
+use clang::{Entity, EntityKind};
+
+const RETURN_THEIR_TARGET: [&str; 7] = ["memcpy", "memmove", "memset", "strcpy", "strncpy", "strcat", "strncat"];
 
 /// What `memset` or `memcpy` does to a whole object.
 pub enum MemoryEffect<'tu> {
@@ -98,8 +100,8 @@ impl<'tu> Body<'_, 'tu> {
         operands: &[Operand<'tu>],
     ) -> Option<MemoryEffect<'tu>> {
         let ([target, middle, size, ..] | [target, middle @ size]) = operands else { return None };
-        let name = function.get_name()?;
-        let name = name.trim_start_matches("__builtin").trim_start_matches('_').trim_end_matches("_chk");
+        let name = library_name(function)?;
+        let name = name.as_str();
         if !matches!(name, "memset" | "bzero" | "memcpy" | "memmove") {
             return None;
         }
@@ -118,10 +120,25 @@ impl<'tu> Body<'_, 'tu> {
         })
     }
 
+    /// The result of a call, if it is one that hands back the buffer that it has written.
+    pub(super) fn returned_target(&mut self, function: Entity<'tu>, operands: &[Operand<'tu>]) -> Option<Expr> {
+        let target = operands.first().filter(|target| target.ty.is_pointer() && operands.len() > 1)?;
+        let returns_it = function.get_kind() == EntityKind::FunctionDecl
+            && RETURN_THEIR_TARGET.contains(&library_name(function)?.as_str())
+            && Ty::new(function.get_result_type()).is_pointer();
+        returns_it.then(|| self.read(target, Scalar::Pointer))
+    }
+
     pub(super) fn apply(&mut self, effect: MemoryEffect<'tu>) {
         match effect {
             MemoryEffect::Fill { object, zero } => self.fill(&object, zero),
             MemoryEffect::Copy { object, source } => self.transfer(&object, &source, Transfer::BITS, None),
         }
     }
+}
+
+/// The name of a function, without what marks the compiler's own or the fortified version of it.
+fn library_name(function: Entity<'_>) -> Option<String> {
+    let name = function.get_name()?;
+    Some(name.trim_start_matches("__builtin").trim_start_matches('_').trim_end_matches("_chk").to_owned())
 }

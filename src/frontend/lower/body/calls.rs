@@ -271,9 +271,10 @@ impl<'tu> Body<'_, 'tu> {
             }
             _ => {
                 let memory = self.memory_effect(function, &operands);
+                let target = self.returned_target(function, &operands);
                 let outcome = self.call_function(function, receiver, operands, into, &site);
                 memory.into_iter().for_each(|effect| self.apply(effect));
-                outcome
+                target.map_or(outcome, Outcome::Value)
             }
         }
     }

@@ -67,15 +67,12 @@ impl Walker<'_> {
     }
 }
 
-/// Where the root was handed a member of what an input points to.
+/// Where the root was handed a member of what `pointer` points to.
 fn holds_object(state: &State, pointer: &Term) -> Set {
-    let is_member = |object: &Term| object != pointer && object.anchor() == pointer;
+    let pointer = pointer.trusted();
+    let is_member = |object: &Term| *object != pointer && *object.anchor() == pointer;
     let has_member = |watch: &Watch| watch.open().is_some_and(|open| open.binding.iter().any(is_member));
-    if matches!(pointer.kind(), Kind::Input(..)) {
-        state.watch.test(|watch| Set::constant(has_member(watch)))
-    } else {
-        Set::NONE
-    }
+    state.watch.test(|watch| Set::constant(has_member(watch)))
 }
 
 /// Whether a comparison of an unsigned `sum` is there to find that it has wrapped round: `a + b < a`, or `++n == 0`.

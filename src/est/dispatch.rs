@@ -135,7 +135,7 @@ impl Walker<'_> {
             return None;
         };
         let Expr::Field { offset, field, .. } = **address else { return None };
-        Some((cell.offset(-i128::from(offset)), Class::of_field(field)))
+        Some((cell.offset(-i128::from(offset)), self.program.field_class(field)))
     }
 
     /// Where the struct at `holder` holds one of `tables`.

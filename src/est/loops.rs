@@ -300,7 +300,6 @@ impl<'a> Walker<'a> {
             self.plan.bodies(site).for_each(|callee| read |= &*self.program.effects(callee).reads);
         }
         let tag = self.program.class_tag();
-
         state.memory.make_stale(id, Doubt::Real, |_, _, class| {
             read.contains(class.0) && (class != tag || tag == Class::INDIRECT)
         });

@@ -26,6 +26,8 @@ pub struct Unit {
     pub symbols: Vec<Symbol>,
     /// The fields that the unit refers to.
     pub fields: Vec<Field>,
+    /// Fields of two structs that name the same memory: the structs begin alike, and a pointer is cast between them.
+    pub twins: std::collections::BTreeSet<[FieldId; 2]>,
     /// The functions that have a body.
     pub functions: Vec<Function>,
     /// The variables with static storage that the unit defines, static locals included.

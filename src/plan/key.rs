@@ -65,7 +65,7 @@ impl Key {
         }
         if let Expr::Load { address, scalar: Scalar::Pointer, .. } = expr {
             return match flow.resolve(body, address) {
-                Expr::Field { base, field, .. } => Key::member(program, function, base, Class::of_field(*field)),
+                Expr::Field { base, field, .. } => Key::member(program, function, base, program.field_class(*field)),
                 address
                     if address
                         .local()

@@ -7,6 +7,7 @@ use crate::ir::{
 };
 use crate::project::Kind;
 use indexmap::IndexMap;
+use petgraph::unionfind::UnionFind;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use std::hash::Hash;
 use std::path::PathBuf;
@@ -18,6 +19,7 @@ pub struct Linker {
     wanted_constants: Vec<String>,
     files: IndexMap<PathBuf, File, FxBuildHasher>,
     fields: IndexMap<Box<str>, Field, FxBuildHasher>,
+    twins: FxHashSet<[FieldId; 2]>,
     external: FxHashMap<Box<str>, SymbolId>,
     /// Internal functions by a hash of all that they are: equal copies from one header are one function.
     internal: FxHashMap<u128, SymbolId>,
@@ -78,6 +80,7 @@ impl Linker {
             let id = import.symbol(symbol);
             import.linker.program.aliases.insert((id, alias));
         }
+        import.linker.twins.extend(unit.twins.iter().map(|pair| pair.map(|field| import.fields[field.index()])));
         unit.globals.into_iter().for_each(|global| import.global(global));
         unit.classes.into_iter().for_each(|class| import.class(class));
         self.units += 1;
@@ -86,6 +89,14 @@ impl Linker {
     /// Resolves the calls, and works out all that does not depend on a rule.
     pub fn finish(mut self) -> Program {
         self.program.files = self.files.into_values().collect();
+        let mut twins = UnionFind::new(self.fields.len());
+        for [a, b] in self.twins {
+            twins.union(a.index(), b.index());
+        }
+        let mut first = FxHashMap::default();
+        let labels = twins.into_labeling().into_iter().enumerate();
+        self.program.first_twins =
+            labels.map(|(own, label)| *first.entry(label).or_insert(FieldId::new(own))).collect();
         self.program.fields = self.fields.into_values().collect();
         self.program.analyse()
     }

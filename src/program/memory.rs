@@ -33,14 +33,14 @@ impl Class {
     pub const INDIRECT: Class = Class(0);
     /// The cells in which a walk keeps notes of its own.
     pub const MARK: Class = Class(u32::MAX);
-
-    /// The class of a field.
-    pub fn of_field(field: FieldId) -> Class {
-        Class(field.0 + 1)
-    }
 }
 
 impl Program {
+    /// The class of a field, and of its [twins](crate::ir::Unit::twins).
+    pub fn field_class(&self, field: FieldId) -> Class {
+        Class(self.first_twins[field.index()].0 + 1)
+    }
+
     /// The class of a global that is a scalar, or an array of them.
     pub fn global_class(&self, symbol: SymbolId) -> Class {
         Class(symbol.0 + self.fields.len() as u32 + 1)
@@ -55,7 +55,7 @@ impl Program {
     pub fn class_at<'a>(&'a self, function: FunctionId, mut address: &'a Expr) -> Class {
         for _ in 0..64 {
             match self.flow(function).resolve(self.function(function), address) {
-                Expr::Field { field, .. } => return Class::of_field(*field),
+                Expr::Field { field, .. } => return self.field_class(*field),
                 Expr::Global(symbol) => return self.global_class(*symbol),
                 Expr::Index { base, .. } => address = base,
                 _ => break,
@@ -119,7 +119,7 @@ impl Program {
     /// The functions that are in the fields of a global for good, each with its offset.
     pub fn fixed_functions(&self, symbol: SymbolId) -> impl Iterator<Item = (i64, Member)> {
         self.globals.get(&symbol).into_iter().flat_map(|global| &global.cells).filter_map(move |cell| {
-            let class = Class::of_field(cell.field?);
+            let class = self.field_class(cell.field?);
             let &Expr::Function(function) = self.fixed_value(symbol, cell.offset, class)? else { return None };
             Some((cell.offset, (class, function)))
         })
@@ -136,7 +136,7 @@ impl Layout {
         let tag = program.fields.iter().position(|field| &*field.key == Field::CLASS_KEY);
         let mut layout = Layout {
             disputed: program.memory.disputed.clone(),
-            class_tag: tag.map(|index| Class::of_field(FieldId::new(index))),
+            class_tag: tag.map(|index| program.field_class(FieldId::new(index))),
             ..Layout::default()
         };
         for cell in program.globals.values().flat_map(|global| &global.cells) {
@@ -188,7 +188,7 @@ impl Layout {
         });
         let unions = outwards.filter_map(|part| match part {
             Expr::Field { field, .. } if program.fields[field.index()].key.ends_with(Field::UNION_SUFFIX) => {
-                Some(Class::of_field(*field))
+                Some(program.field_class(*field))
             }
             _ => None,
         });
@@ -215,7 +215,7 @@ impl Layout {
 pub(super) fn named_class(program: &Program, mut address: &Expr) -> Option<Class> {
     loop {
         match address {
-            Expr::Field { field, .. } => return Some(Class::of_field(*field)),
+            Expr::Field { field, .. } => return Some(program.field_class(*field)),
             Expr::Global(symbol) => return Some(program.global_class(*symbol)),
             Expr::Index { base, .. } => address = base,
             _ => return None,

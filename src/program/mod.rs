@@ -56,6 +56,8 @@ pub struct Program {
     pub unknown_constructs: usize,
     /// Where addresses go.
     pub leaks: leaks::Leaks,
+    /// For each field, the one that stands for all its twins.
+    first_twins: Vec<ir::FieldId>,
     /// The number of the unit that each function came from.
     units: Vec<u32>,
     definitions: Vec<SmallVec<[FunctionId; 1]>>,

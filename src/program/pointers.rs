@@ -53,8 +53,10 @@ impl<'p> Resolver<'p> {
             root.walk(&mut |expr| mentioned.extend(if let Expr::Global(symbol) = *expr { Some(symbol) } else { None }));
         }
         for global in globals {
-            let held =
-                global.cells.iter().filter_map(|cell| Some((Class::of_field(cell.field?), function_of(&cell.value)?)));
+            let held = global
+                .cells
+                .iter()
+                .filter_map(|cell| Some((program.field_class(cell.field?), function_of(&cell.value)?)));
             resolver.add_tables(&held.collect::<Vec<_>>(), true);
             // A lone pointer that nothing reads only keeps its function from being discarded, or exports it.
             let is_idle = matches!(global.cells[..], [InitialCell { field: None, .. }])
@@ -63,7 +65,8 @@ impl<'p> Resolver<'p> {
             for cell in global.cells.iter().filter(|_| !is_idle) {
                 resolver.note_addresses(&cell.value);
                 if let Expr::Function(function) = cell.value {
-                    let class = cell.field.map_or(program.global_class(global.symbol), Class::of_field);
+                    let class =
+                        cell.field.map_or(program.global_class(global.symbol), |field| program.field_class(field));
                     resolver.copy(Some(Slot::Memory(class)), Some(Slot::Function(function)));
                 }
             }
@@ -74,7 +77,7 @@ impl<'p> Resolver<'p> {
                 block.instrs.iter().for_each(|instr| resolver.instr(id, instr));
                 let stored = block.instrs.iter().filter_map(|instr| match instr {
                     Instr::Store { address: Expr::Field { field, .. }, value, .. } => {
-                        Some((Class::of_field(*field), function_of(value)?))
+                        Some((program.field_class(*field), function_of(value)?))
                     }
                     _ => None,
                 });
@@ -89,7 +92,8 @@ impl<'p> Resolver<'p> {
 
     /// The functions stored into what `pointer` reads; failing that, those of its type whose address is taken.
     pub fn targets(&mut self, function: FunctionId, pointer: &Expr, shape: Shape) -> Arc<[Target]> {
-        self.tables.note_call(self.program.flow(function).resolve(self.program.function(function), pointer));
+        self.tables
+            .note_call(self.program, self.program.flow(function).resolve(self.program.function(function), pointer));
         let slot = self.value(function, pointer);
         if let Some(known) = self.known.get(&(slot, shape)) {
             return known.clone();

@@ -48,11 +48,11 @@ impl Tables {
     }
 
     /// Notes that the code calls the function that `pointer` reads.
-    pub fn note_call(&mut self, pointer: &Expr) {
+    pub fn note_call(&mut self, program: &Program, pointer: &Expr) {
         if let Expr::Load { address, .. } = pointer
             && let Expr::Field { field, offset, .. } = **address
         {
-            self.offsets.insert(Class::of_field(field), offset);
+            self.offsets.insert(program.field_class(field), offset);
         }
     }
 

@@ -144,6 +144,24 @@ impl<'tu> Context<'tu> {
         member
     }
 
+    /// Notes the fields with which two structs begin alike, as `sockaddr` and `sockaddr_in` do.
+    pub fn note_twins(&mut self, one: Ty<'tu>, other: Ty<'tu>) {
+        if one.sort != Sort::Record || other.sort != Sort::Record || one.is_same_record(other) {
+            return;
+        }
+        let (one, other) = (self.record(one), self.record(other));
+        let is_plain = |record: &Record<'_>| !record.is_union && !record.is_library && record.bases.is_empty();
+        for (&a, &b) in one.fields.iter().zip(&other.fields).filter(|_| is_plain(&one) && is_plain(&other)) {
+            let (a, b) = (self.member(a), self.member(b));
+            let (left, right) = (a.ty.innermost(), b.ty.innermost());
+            let is_alike = left.sort == right.sort && (left.sort != Sort::Record || left.is_same_record(right));
+            if !is_alike || a.offset != b.offset {
+                break;
+            }
+            self.unit.twins.insert([a.field, b.field]);
+        }
+    }
+
     /// The steps from a class to one of its direct or indirect bases, or to itself.
     pub fn base_path(&mut self, class: Ty<'tu>, base: Ty<'tu>) -> Option<Vec<Base<'tu>>> {
         if class.is_same_record(base) {

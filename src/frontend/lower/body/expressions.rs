@@ -190,6 +190,9 @@ impl<'tu> Body<'_, 'tu> {
     pub(super) fn cast(&mut self, node: &Node<'tu>, goal: Goal<'_>) -> Outcome {
         let Some(operand) = node.operand() else { return self.unknown(node, goal) };
         let (from, to) = (operand.ty, node.ty);
+        if from.is_pointer() && to.is_pointer() {
+            self.cx.note_twins(from.pointee(), to.pointee());
+        }
         match (from.sort, to.sort) {
             (_, Sort::Void) => self.evaluate(operand, Goal::Nothing),
             (Sort::Record, Sort::Record) if !from.is_same_record(to) => {

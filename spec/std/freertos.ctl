@@ -23,6 +23,7 @@ use semaphore(
     take($s)    = freertos_take($s),
     give($s)    = freertos_give($s),
     attempt($s) = call xSemaphoreTake($s, _),
+    discard($s) = call vSemaphoreDelete($s),
 ) as freertos-semaphore;
 
 severity error for freertos-semaphore-not-given-back;
@@ -60,6 +61,7 @@ use reentrant_lock(
     acquire($m)  = call xSemaphoreTakeRecursive($m, _) returns == 1,
     release($m)  = call xSemaphoreGiveRecursive($m),
     presumed($m) = call xSemaphoreTakeRecursive($m, _) returns != 0,
+    discard($m)  = call vSemaphoreDelete($m),
 ) as freertos-recursive-mutex;
 
 // This is about the code between taskENTER_CRITICAL() and taskEXIT_CRITICAL().

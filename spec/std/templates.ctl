@@ -10,8 +10,12 @@
 //   blocking  what must not be called while it is held
 //   presumed  what `not-held` accepts as taking it, too: an attempt with a result that it never has in
 //             practice, such as a positive one where code tests for failure with `< 0`
-template reentrant_lock(acquire($m), release($m), try($m) = false, blocking?, presumed($m) = false) {
+//   discard   ends the lock's life, if that is allowed while it is held
+template reentrant_lock(
+    acquire($m), release($m), try($m) = false, blocking?, presumed($m) = false, discard($m) = false,
+) {
     let take($m) = acquire($m) | try($m);
+    let end($m) = release($m) | discard($m);
 
     // A lock is taken, and on some path it is not released.
     //
@@ -23,8 +27,8 @@ template reentrant_lock(acquire($m), release($m), try($m) = false, blocking?, pr
     rule never-released {
         message "$m is taken and never released";
         after take($m);
-        nesting take($m), release($m);
-        require AF release($m);
+        nesting take($m), end($m);
+        require AF end($m);
     }
 
     // A lock is released on a path that does not hold it.
@@ -52,17 +56,17 @@ template reentrant_lock(acquire($m), release($m), try($m) = false, blocking?, pr
         message "a blocking call is made while $m is held";
         severity warning;
         after take($m);
-        nesting take($m), release($m);
-        require A[!blocking W release($m)];
+        nesting take($m), end($m);
+        require A[!blocking W end($m)];
         yields never-released;
     }
 }
 
 // A lock that its holder must not take again. The parameters are those of `reentrant_lock`.
-template lock(acquire($m), release($m), try($m) = false, blocking?, presumed($m) = false) {
+template lock(acquire($m), release($m), try($m) = false, blocking?, presumed($m) = false, discard($m) = false) {
     use reentrant_lock(
         acquire($m) = acquire($m), release($m) = release($m), try($m) = try($m),
-        blocking = blocking, presumed($m) = presumed($m),
+        blocking = blocking, presumed($m) = presumed($m), discard($m) = discard($m),
     );
 
     // A lock that is not re-entrant is taken by the thread that already holds it.
@@ -75,7 +79,7 @@ template lock(acquire($m), release($m), try($m) = false, blocking?, presumed($m)
     rule taken-twice {
         message "$m is taken again while it is held";
         after acquire($m) | try($m);
-        require A[!acquire($m) W release($m)];
+        require A[!acquire($m) W (release($m) | discard($m))];
         yields never-released;
     }
 }
@@ -134,7 +138,8 @@ template section(enter, leave, blocking?) {
 //   give      posts it
 //   attempt   is a wait that can time out, whatever its result. A give after one that has failed, such as
 //             to cancel a transfer, does not show that the semaphore is a lock.
-template semaphore(take($s), give($s), attempt($s) = false) {
+//   discard   ends the semaphore's life, which may happen while it is taken
+template semaphore(take($s), give($s), attempt($s) = false, discard($s) = false) {
     // A semaphore is used as a lock, and on some path it is not given back.
     //
     // Each run of that path uses up one count, until every thread that takes the semaphore waits for ever.
@@ -146,8 +151,8 @@ template semaphore(take($s), give($s), attempt($s) = false) {
         severity warning;
         after take($s);
         provided E[(attempt($s) -> take($s)) U give($s)];
-        nesting take($s), give($s);
-        require AF give($s);
+        nesting take($s), give($s) | discard($s);
+        require AF (give($s) | discard($s));
     }
 }
 

@@ -4,14 +4,14 @@
 //! vary on their own are forgotten, then all writes, then all of the result but its sign.
 
 use super::outcome::{Clobbered, Write, any_of};
-use super::state::State;
+use super::state::{Slot, State};
 use super::walk::{Frame, Step, Walker};
 use super::{Effect, Ending, Leaf, Outcome, Watch};
 use crate::bdd::{Diagram, Path, Set, Var, balanced};
 use crate::ir::{BlockId, Scalar};
-use crate::plan::Plan;
+use crate::plan::{Plan, Precision};
 use crate::program::{Class, ClassSet, Input};
-use crate::values::{Cell, Doubt, Guarded, Id, Kind, Object, Range, Term, Test};
+use crate::values::{Cell, Doubt, Guarded, Id, Kind, Object, Range, Term, Test, Value};
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxBuildHasher;
 use std::rc::Rc;
@@ -83,6 +83,11 @@ impl<'a> Walker<'a> {
                 .signal
                 .filter(|_| self.engine.is_lenient && self.plan.has_half(frame.id)),
         };
+        for (_, state) in
+            ends.iter_mut().filter(|_| outputs.may_name_object && self.engine.precision != Precision::Exact)
+        {
+            self.spell_out_nulls(state);
+        }
         let details = [Detail::AllWrites, Detail::DecidedWrites, Detail::Results, Detail::Signs];
         for &detail in &details[self.by_precision([2, 1, 0])..] {
             all.clear();
@@ -124,6 +129,25 @@ impl<'a> Walker<'a> {
             log: log.clone(),
         });
         Ok(leaves.filter(|leaf| leaf.outcome.when.root != 0).collect())
+    }
+
+    /// Writes as null each pointer that is handed out where a test has found it so. The test itself may be dropped.
+    fn spell_out_nulls(&self, state: &mut State) {
+        let is_handed_out = |slot: &Slot| match slot {
+            Slot::Register(_) => true,
+            Slot::Memory(address) => {
+                matches!(address.kind(), Kind::Input(..)) && slot.cell(state).is_some_and(|cell| cell.written)
+            }
+        };
+        let handed_out: Vec<_> = state.slots().into_iter().filter(|(slot, _)| is_handed_out(slot)).collect();
+        for (slot, value) in handed_out {
+            let is_null = |term: &Term| match term.range().is_of_pointer() {
+                true => self.room.space.must_be_zero(term),
+                false => Set::NONE,
+            };
+            let terms = Guarded::select(&value.terms.test(is_null), &Guarded::One(Term::int(0)), &value.terms);
+            state.set(&slot, Value { terms: terms.on(&state.path), ..value });
+        }
     }
 
     /// Splits one final state into paths that each have a single effect.

@@ -220,6 +220,12 @@ impl<'a> Walker<'a> {
     /// A pointer that the root is handed leads to an object, so a test of it for null or an error code is settled.
     fn assume_objects(&mut self, result: Option<Variable>, binding: &[Term], state: State) -> Option<State> {
         let handed = binding.iter().enumerate().filter(|&(index, _)| result != Some(Variable(index)));
+        if self.engine.is_lenient
+            && self.plan.has_only_pointers()
+            && handed.clone().any(|(_, term)| term.is_near_null())
+        {
+            return None;
+        }
         let pointers =
             handed.map(|(_, term)| (term, term.anchor())).filter(|(_, anchor)| anchor.range().is_of_pointer());
         let is_replaced =

@@ -223,6 +223,11 @@ impl<'p> Plan<'p> {
         self.only_forbids && self.binds_results()
     }
 
+    /// Whether every root binds pointers alone.
+    pub fn has_only_pointers(&self) -> bool {
+        !self.has_integer_objects
+    }
+
     /// Whether an atom can matter after the root.
     pub fn is_watched(&self, atom: AtomId) -> bool {
         self.watched[atom]

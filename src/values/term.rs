@@ -217,10 +217,14 @@ impl Term {
         self.0.has_lost
     }
 
+    /// Whether it is null, or the address of a field that is reached through null.
+    pub fn is_near_null(&self) -> bool {
+        self.as_int().is_some_and(|address| (0..NULL_PAGE).contains(&address))
+    }
+
     /// Whether it was read through a null pointer. A path that does so goes no further.
     pub fn is_behind_null(&self) -> bool {
-        let is_null = |address: &Term| address.as_int().is_some_and(|address| (0..NULL_PAGE).contains(&address));
-        matches!(self.kind(), Kind::Initial(address, _, class) if is_null(address) && *class != Class::INDIRECT)
+        matches!(self.kind(), Kind::Initial(address, _, class) if address.is_near_null() && *class != Class::INDIRECT)
             || self.kind().children().any(Term::is_behind_null)
     }
 

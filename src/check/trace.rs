@@ -145,10 +145,7 @@ impl<'t> Witness<'t> {
         }
         chosen.iter().any(|choice| choice.part < parts.len() && matches!(choice.taken, Taken::Hidden(_)))
             || !blame.is_inconsistent && parts.iter().any(|part| part.twig.is_cut)
-            || parts
-                .iter()
-                .flat_map(|part| &part.entries)
-                .any(|entry| matches!(entry.happening, Happening::ReleaseInDoubt))
+            || parts.iter().any(|part| part.has_doubtful_release(program))
             || sites.iter().any(|&site| program.targets(site).len() > 1)
             || functions.iter().filter(|&&function| !program.effects(function).is_small()).count() > NEAR_FUNCTIONS
     }
@@ -224,6 +221,15 @@ impl<'t> Witness<'t> {
             passes: entry.passes.clone(),
             every_pass: false,
         }
+    }
+}
+
+impl Part<'_> {
+    /// Whether a flag decides a release, in a function with a callee that may have set it out of sight.
+    fn has_doubtful_release(&self, program: &Program) -> bool {
+        let mut bodies = program.calls(self.function).flat_map(|(site, _)| program.bodies(site));
+        self.entries.iter().any(|entry| matches!(entry.happening, Happening::ReleaseInDoubt))
+            && bodies.any(|callee| !program.effects(callee).is_small())
     }
 }
 

@@ -62,7 +62,7 @@ impl<'a> Walker<'a> {
             && arms.iter().all(Option::is_some)
             && frame.slice.guards_release(position)
             && frame.slice.guards_pair(position)
-            && set.support().iter().any(|&var| self.room.space.origin(var).is_some_and(|test| test.term().has_lost()))
+            && set.support().iter().any(|&var| self.room.space.origin(var).is_some_and(|test| test.term().has_inner()))
         {
             self.note(frame, &path, (condition.place, ""), || Happening::ReleaseInDoubt);
         }

@@ -129,12 +129,12 @@ impl State {
         for (local, theirs) in other.registers {
             match self.register(local) {
                 Some(own) if own.terms.same(&theirs.terms) => {}
-                Some(own) => self.set_register(local, merger.variable(own, &theirs)),
+                Some(own) => self.set_register(local, merger.register(own, &theirs)),
                 None => self.set_register(local, theirs),
             }
         }
         let exception = match (self.exception, other.exception) {
-            (Some(a), Some(b)) => Some(merger.variable(&a, &b)),
+            (Some(a), Some(b)) => Some(merger.register(&a, &b)),
             (a, b) => a.or(b),
         };
         let (memory, watch) =

@@ -172,6 +172,7 @@ impl<'a> Walker<'a> {
             return Ok(());
         }
         if self.calls.is_empty() {
+            self.room.space.limits.has_objects_in_variables = self.plan.passes_objects_out(frame.id);
             self.discount = 1 + (frame.flow.size + frame.flow.order.len()) as u64 / LONG_FUNCTION;
         } else {
             (frame.entry_path, frame.older_variables) = (state.path.clone(), self.room.scope.variables());

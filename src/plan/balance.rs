@@ -5,7 +5,7 @@
 
 use super::{Key, Plan};
 use crate::ctl::{AtomId, Letter};
-use crate::ir::{Callee, Terminator};
+use crate::ir::{Callee, Scalar, Terminator};
 use crate::program::{FunctionId, Site, Use, hull};
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
@@ -34,6 +34,8 @@ pub(super) struct Balance {
     /// Those that it keeps or gives back at some return however its tests fall, as an iterator does in turn.
     uneven: Vec<Key>,
     halves: Vec<Half>,
+    /// Whether one of its events, or a half of its own, lies in a function that hands out a pointer by a parameter.
+    passes_objects_out: bool,
 }
 
 /// A watched call, or a call of a function that has a half.
@@ -67,6 +69,11 @@ impl Plan<'_> {
     /// Whether a function does little but take an object or give one back.
     pub fn is_wrapper(&self, function: FunctionId) -> bool {
         self.program.effects(function).weight <= SHORT && self.has_half(function)
+    }
+
+    /// Whether a function, or one that it calls, may hand out through a parameter an object that it has taken.
+    pub fn passes_objects_out(&self, function: FunctionId) -> bool {
+        self.balances.get(&function).is_some_and(|balance| balance.passes_objects_out)
     }
 
     /// Whether a call gives an object back: it is what a forward rule waits for, or the root of a backward one.
@@ -231,8 +238,12 @@ fn balance(plan: &Plan<'_>, function: FunctionId, events: &[Event]) -> Balance {
     };
     let helped: IndexSet<Key> =
         events.iter().filter(|event| event.half.is_helpful).map(|event| event.half.key).collect();
-    let halves = keys.iter().filter_map(half).collect();
-    Balance { helped: helped.into_iter().collect(), halves, uneven, keys }
+    let halves: Vec<Half> = keys.iter().filter_map(half).collect();
+    let callees = events.iter().flat_map(|event| plan.bodies(event.site).take(1));
+    let passes_objects_out = callees
+        .chain((!halves.is_empty()).then_some(function))
+        .any(|own| plan.program.flow(own).out_parameters().iter().any(|&(_, scalar)| scalar == Scalar::Pointer));
+    Balance { helped: helped.into_iter().collect(), halves, uneven, keys, passes_objects_out }
 }
 
 /// The least and the most by which the helpful events outnumber the others, at each return.

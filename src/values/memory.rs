@@ -292,11 +292,11 @@ impl Memory {
                         touched.unwrap_or_else(|| memory.untouched(base, offset, like.scalar, like.class))
                     };
                     let (a, b) = (cell(self, ours), cell(other, theirs));
+                    // A variable whose address is passed around may be a flag, and is worth more than a field.
                     let is_variable = like.class == Class::INDIRECT
                         && offset == 0
                         && matches!(base.kind(), Kind::Input(..) | Kind::Object(Object::Local(..)));
-                    let value =
-                        if is_variable { merger.variable(&a.value, &b.value) } else { merger.cell(&a.value, &b.value) };
+                    let value = merger.cell(&a.value, &b.value, is_variable);
                     Cell { value, written: a.written || b.written, ..a }
                 });
             }

@@ -6,10 +6,12 @@ use crate::bdd::Set;
 /// How much a value may grow at a join.
 #[derive(Clone, Copy, Debug)]
 pub struct Limits {
-    /// The most BDD nodes in the guards of a value in a field, an element or a global.
+    /// The most BDD nodes in the guards of a value in memory that is no flag.
     pub nodes_in_memory: usize,
-    /// Likewise in a variable that is no flag.
-    pub nodes_in_variable: usize,
+    /// Likewise in a register.
+    pub nodes_in_register: usize,
+    /// Whether variables whose address is passed around name the rule's objects, and so are worth as much as registers.
+    pub has_objects_in_variables: bool,
     /// The most alternatives other than numbers.
     pub unknowns: usize,
     /// Whether a value that may have changed on one path is taken to have on both.
@@ -32,7 +34,8 @@ impl Limits {
     /// Limits that small code never meets.
     pub const WIDE: Limits = Limits {
         nodes_in_memory: 256,
-        nodes_in_variable: usize::MAX,
+        nodes_in_register: usize::MAX,
+        has_objects_in_variables: false,
         unknowns: usize::MAX,
         spreads_staleness: false,
         relates_differences: true,
@@ -40,13 +43,14 @@ impl Limits {
     /// Limits that keep the cost of a walk about in step with its length.
     pub const NARROW: Limits = Limits {
         nodes_in_memory: 24,
-        nodes_in_variable: usize::MAX,
+        nodes_in_register: usize::MAX,
+        has_objects_in_variables: false,
         unknowns: 3,
         spreads_staleness: true,
         relates_differences: false,
     };
     /// Limits for a walk that follows few conditions, and so has little use for how a value came about.
-    pub const TIGHT: Limits = Limits { nodes_in_variable: 24, ..Limits::NARROW };
+    pub const TIGHT: Limits = Limits { nodes_in_register: 24, ..Limits::NARROW };
 }
 
 impl Default for Limits {
@@ -56,16 +60,22 @@ impl Default for Limits {
 }
 
 impl Merger<'_> {
-    /// The value of a variable, whether or not its address is passed around. A flag always keeps its alternatives.
-    pub fn variable(&mut self, a: &Value, b: &Value) -> Value {
-        let most = self.space.limits.nodes_in_variable;
-        let is_kept = most == usize::MAX || a.is_flag() && b.is_flag() || self.nodes(a, b) <= most;
-        if is_kept { self.chosen(a, b) } else { self.merged(a, b) }
+    /// The value of a register.
+    pub fn register(&mut self, a: &Value, b: &Value) -> Value {
+        self.within(self.space.limits.nodes_in_register, a, b, true)
     }
 
-    /// The value of any other cell.
-    pub fn cell(&mut self, a: &Value, b: &Value) -> Value {
-        if self.nodes(a, b) <= self.space.limits.nodes_in_memory { self.chosen(a, b) } else { self.merged(a, b) }
+    /// The value of a cell.
+    pub fn cell(&mut self, a: &Value, b: &Value, is_variable: bool) -> Value {
+        let limits = self.space.limits;
+        let is_like_register = is_variable && limits.has_objects_in_variables;
+        self.within(if is_like_register { limits.nodes_in_register } else { limits.nodes_in_memory }, a, b, is_variable)
+    }
+
+    /// Keeps the alternatives apart while that takes at most so many nodes, and always those of a flag in a variable.
+    fn within(&mut self, most: usize, a: &Value, b: &Value, is_variable: bool) -> Value {
+        let is_kept = most == usize::MAX || is_variable && a.is_flag() && b.is_flag() || self.nodes(a, b) <= most;
+        if is_kept { self.chosen(a, b) } else { self.merged(a, b) }
     }
 
     fn nodes(&self, a: &Value, b: &Value) -> usize {

@@ -53,6 +53,8 @@ struct Outputs<'a> {
     are_followed: bool,
     /// Whether one may tell the caller which object the function has taken.
     may_name_object: bool,
+    /// The pointers to the objects that it may have taken. Wherever it puts one, the caller may find it.
+    objects: IndexSet<Term>,
     /// Whether a cell that is always overwritten must be seen to lose its handle.
     replaces_handles: bool,
     /// The greatest result that is taken to come about only where the function spells it out.
@@ -75,6 +77,7 @@ impl<'a> Walker<'a> {
             arguments: params.filter(|(param, _)| frame.flow.is_out_parameter(**param)).map(|(_, at)| at).collect(),
             are_followed: self.follows_out_parameters(),
             may_name_object: self.plan.looks_back() && self.plan.has_half(frame.id),
+            objects: std::mem::take(&mut self.inquiry.met),
             replaces_handles: self.plan.forbids_reuse(),
             signal: self
                 .program
@@ -264,7 +267,10 @@ fn with_writes(
     for (index, (address, cell)) in cells.into_iter().enumerate() {
         let is_out =
             matches!(address.kind(), Kind::Input(Input::Argument(index), _) if outputs.arguments.contains(index));
-        let names_object = is_out && outputs.may_name_object && cell.scalar == Scalar::Pointer;
+        let is_object = |term: &Term| term.as_int().is_none() && outputs.objects.contains(term.identity().anchor());
+        let names_object = outputs.may_name_object
+            && cell.scalar == Scalar::Pointer
+            && (is_out || !address.has_inner() && cell.value.terms.items().any(is_object));
         let needed = holds_bound(cell)
             || names_object
             || outputs.plan.may_hold_object(cell.class) && !address.has_inner() && cell.value.terms.len() <= 2

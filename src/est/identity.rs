@@ -29,6 +29,9 @@ impl Walker<'_> {
         // An exact walk can tell what a modest callee has done to the pointer.
         self.is_unsure |= self.is_nearby && plausible && value.trusted() != *value && self.is_modest();
         let (value, bound) = (value.identity(), bound.identity());
+        if self.start.is_none() && plausible && self.plan.looks_back() {
+            self.inquiry.met.insert(value.anchor().clone());
+        }
         let difference = value.minus(&bound);
         if let Some(difference) = difference.as_int() {
             return Set::constant(difference == 0);

@@ -1,7 +1,7 @@
 //! The [`Flow`] of one function: the order of its blocks, its loops, and how its locals are used.
 
 use super::graph::strong_components;
-use crate::ir::{Block, BlockId, Call, Expr, Function, Instr, LocalId, Scalar, Terminator};
+use crate::ir::{BinaryOp, Block, BlockId, Call, Expr, Function, Instr, LocalId, Scalar, Terminator};
 use std::ops::Range;
 use std::sync::OnceLock;
 
@@ -336,10 +336,16 @@ impl Flow {
     }
 }
 
-/// How often a block reads a local, other than to branch on it.
+/// How often a block reads a local, other than to branch on whether it is zero.
 pub(super) fn uses_beyond_tests(block: &Block, local: LocalId) -> usize {
     let is_read = |expr: &Expr| expr.loaded_local() == Some(local);
     let mut reads = 0;
     block.exprs().for_each(|root| root.walk(&mut |expr| reads += usize::from(is_read(expr))));
-    reads - usize::from(matches!(&block.end, Terminator::Branch { value, .. } if is_read(value)))
+    let is_tested = |value: &Expr| match value {
+        Expr::Binary { op: BinaryOp::Eq | BinaryOp::Ne, operands, .. } => {
+            matches!(&**operands, (other, Expr::Int(0)) | (Expr::Int(0), other) if is_read(other))
+        }
+        _ => is_read(value),
+    };
+    reads - usize::from(matches!(&block.end, Terminator::Branch { value, .. } if is_tested(value)))
 }

@@ -124,11 +124,14 @@ impl<'a> Walker<'a> {
                 Ending::Settled(truths) => !truths.contains(&Truth::Excused),
                 _ => outcome.effect.watch != question.watch,
             };
-            // The scout computes no result, so it cannot tell that the callee returns what it has taken.
-            let may_return_object = question.may_make_object && self.plan.has_half(run.0);
-            !may_return_object
+            // The scout hands nothing out, so it cannot tell that the caller gets what the callee has taken.
+            let bound = watch.binding().unwrap_or_default();
+            let is_written = |object: &Term| {
+                matches!(object.anchor().kind(), Kind::Initial(.., class) if self.program.effects(run.0).writes.contains(class.0))
+            };
+            let may_hand_out = question.may_make_object || self.plan.looks_back() && bound.iter().any(is_written);
+            !(may_hand_out && self.plan.has_half(run.0))
                 && scout.summary(&question).is_ok_and(|summary| {
-                    let bound = watch.binding().unwrap_or_default();
                     !summary.outcomes.iter().any(is_news)
                         && self.answer(frame, call, state, &summary.questions, bound).items().all(Vec::is_empty)
                 })

@@ -5,7 +5,7 @@
 
 use super::{Key, Plan};
 use crate::ctl::{AtomId, Letter};
-use crate::ir::{Callee, Scalar, Terminator};
+use crate::ir::{Callee, Passing, Scalar, Terminator};
 use crate::program::{FunctionId, Site, Use, hull};
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
@@ -34,7 +34,7 @@ pub(super) struct Balance {
     /// Those that it keeps or gives back at some return however its tests fall, as an iterator does in turn.
     uneven: Vec<Key>,
     halves: Vec<Half>,
-    /// Whether one of its events, or a half of its own, lies in a function that hands out a pointer by a parameter.
+    /// Whether it has a half, or lends a pointer variable to a callee that has one.
     passes_objects_out: bool,
 }
 
@@ -239,10 +239,11 @@ fn balance(plan: &Plan<'_>, function: FunctionId, events: &[Event]) -> Balance {
     let helped: IndexSet<Key> =
         events.iter().filter(|event| event.half.is_helpful).map(|event| event.half.key).collect();
     let halves: Vec<Half> = keys.iter().filter_map(half).collect();
-    let callees = events.iter().flat_map(|event| plan.bodies(event.site).take(1));
-    let passes_objects_out = callees
-        .chain((!halves.is_empty()).then_some(function))
-        .any(|own| plan.program.flow(own).out_parameters().iter().any(|&(_, scalar)| scalar == Scalar::Pointer));
+    let lends_pointer = |event: &Event| {
+        let mut args = plan.program.call(event.site).args.iter();
+        args.any(|arg| arg.passing == Passing::ScalarAddress(Scalar::Pointer))
+    };
+    let passes_objects_out = !halves.is_empty() || events.iter().any(lends_pointer);
     Balance { helped: helped.into_iter().collect(), halves, uneven, keys, passes_objects_out }
 }
 

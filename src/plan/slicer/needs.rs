@@ -255,6 +255,7 @@ impl Slicer<'_> {
         let is_out = address.loaded_local().is_some_and(|local| self.flow.is_out_parameter(local));
         if address.base().local().is_some()
             || is_out && self.demand.precision != Precision::Objects
+            || value.is_pointer() && self.plan.has_half(self.function) && self.is_behind_parameter(address)
             || self.plan.asks_for_escapes() && self.may_lose_handle(value)
             || self.plan.may_hold_object(self.plan.program.class_at(self.function, address))
         {
@@ -271,6 +272,10 @@ impl Slicer<'_> {
                     || [other, value].iter().any(|expr| expr.loaded_local().is_some_and(matters))
             }
         }
+    }
+
+    fn is_behind_parameter(&self, address: &Expr) -> bool {
+        address.base().loaded_local().is_some_and(|local| self.flow.is_unassigned(local))
     }
 
     /// Whether a store of `value` is likely to overwrite a handle that would otherwise escape: it is null, or a new one.

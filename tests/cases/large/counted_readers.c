@@ -16,17 +16,20 @@ static void leave(void) {
     if (readers == 0) unlock(&writers);
 }
 
+static void post(lock_t *m) { if (choice()) { lock(m); unlock(m); } }
 static void notify(void) { LOOPS({ readers += pick(); work(); readers -= pick(); }) }
 
-void ok_balanced(void) {
+void ok_balanced(lock_t *other) {
     enter();
-    while (choice()) notify();
+    while (choice()) if (choice()) post(other);
+    notify();
     leave();
 }
 
-void bad_early_return(void) {
+void bad_early_return(lock_t *other) {
     enter(); // expect: never-released
-    while (choice()) notify();
+    while (choice()) if (choice()) post(other);
+    notify();
     if (choice()) return;
     leave();
 }

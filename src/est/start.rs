@@ -49,10 +49,12 @@ pub(super) fn walk(engine: &Engine<'_>, room: Room<'_>, start: Start<'_>, key: K
     // A backward rule must watch its object before the root names it. So the first run only learns the objects, and
     // each then gets a run of its own, which counts in the NESTs where the root does name it.
     let Run { mut walk, mut bindings } = first;
-    let mut next = 0;
+    let (mut next, mut is_reached, mut is_pinned) = (0, false, false);
     while let Some(binding) = bindings.get_index(next).cloned() {
-        let past = Past::new(plan, binding);
+        let past = Past::new(plan, binding.clone());
         let own = run(Watch::Past(Arc::new(past)), false)?;
+        is_reached |= !own.bindings.is_empty();
+        is_pinned |= own.bindings.contains(&binding);
         walk.leaves.extend(own.walk.leaves);
         walk.selectors.extend(own.walk.selectors);
         bindings.extend(own.bindings);
@@ -61,7 +63,8 @@ pub(super) fn walk(engine: &Engine<'_>, room: Room<'_>, start: Start<'_>, key: K
             return Err(Exhausted::Object);
         }
     }
-    Ok(walk)
+    // If each run sees the root name another object than it watches, none has checked anything.
+    if is_reached && !is_pinned { Err(Exhausted::Object) } else { Ok(walk) }
 }
 
 impl<'a> Walker<'a> {

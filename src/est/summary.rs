@@ -117,24 +117,20 @@ impl<'a> Walker<'a> {
         run: (FunctionId, Context),
         state: &mut State,
     ) -> bool {
-        let Some(scout) = &self.engine.scout else { return false };
+        // The scout hands nothing out, so it cannot tell that a later root is on what the callee has taken.
+        let may_hand_out = self.plan.looks_back() && self.plan.has_half(run.0);
+        let Some(scout) = self.engine.scout.as_ref().filter(|_| !may_hand_out) else { return false };
         state.watch.clone().items().filter(|watch| **watch != Watch::Idle).all(|watch| {
             let question = self.question(call, (run.0, Context { result: false, ..run.1 }), watch, scout.precision);
             let is_news = |outcome: &Outcome| match &outcome.effect.ending {
                 Ending::Settled(truths) => !truths.contains(&Truth::Excused),
                 _ => outcome.effect.watch != question.watch,
             };
-            // The scout hands nothing out, so it cannot tell that the caller gets what the callee has taken.
-            let bound = watch.binding().unwrap_or_default();
-            let is_written = |object: &Term| {
-                matches!(object.anchor().kind(), Kind::Initial(.., class) if self.program.effects(run.0).writes.contains(class.0))
-            };
-            let may_hand_out = question.may_make_object || self.plan.looks_back() && bound.iter().any(is_written);
-            !(may_hand_out && self.plan.has_half(run.0))
-                && scout.summary(&question).is_ok_and(|summary| {
-                    !summary.outcomes.iter().any(is_news)
-                        && self.answer(frame, call, state, &summary.questions, bound).items().all(Vec::is_empty)
-                })
+            scout.summary(&question).is_ok_and(|summary| {
+                let bound = watch.binding().unwrap_or_default();
+                !summary.outcomes.iter().any(is_news)
+                    && self.answer(frame, call, state, &summary.questions, bound).items().all(Vec::is_empty)
+            })
         })
     }
 

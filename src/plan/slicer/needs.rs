@@ -194,11 +194,25 @@ impl Slicer<'_> {
             self.slice.classes.insert(program.class_tag().0);
         }
         self.changed |= self.slice.classes.len() > before;
-        if events && call.args.iter().any(|arg| matches!(arg.passing, Passing::Copy(_))) {
-            // The pattern reads the first scalar of the copy, by whichever field that was stored.
-            self.changed |= !std::mem::replace(&mut self.demand.effects, true);
-            self.shares_memory = true;
+        // A pattern reads the first scalar of a copy, by whichever field that was stored.
+        for copy in call.args.iter().filter(|arg| events && matches!(arg.passing, Passing::Copy(_))) {
+            self.need_stores_into(&copy.value);
         }
+    }
+
+    fn need_stores_into(&mut self, object: &Expr) {
+        let body = self.plan.program.function(self.function);
+        for instr in body.blocks.iter().flat_map(|block| &block.instrs) {
+            match instr {
+                Instr::Store { address, .. } if address.base() == object.base() => {
+                    self.need_class(self.plan.program.class_at(self.function, address))
+                }
+                _ => {}
+            }
+        }
+        // A callee may have built it in place.
+        self.changed |= !std::mem::replace(&mut self.demand.effects, true);
+        self.shares_memory = true;
     }
 
     pub(super) fn need(&mut self, root: &Expr) {

@@ -57,6 +57,14 @@ void ok_recursive_early_return(void) {
     xSemaphoreGiveRecursive(recursive);
 }
 
+void ok_deleted_while_held(void) {
+    xSemaphoreTakeRecursive(recursive, 10); // ok: freertos-recursive-mutex-never-released
+    xSemaphoreTake(semaphore, portMAX_DELAY); // ok: freertos-semaphore-not-given-back
+    if (choice()) { vSemaphoreDelete(semaphore); vSemaphoreDelete(recursive); return; }
+    xSemaphoreGive(semaphore);
+    xSemaphoreGiveRecursive(recursive);
+}
+
 void bad_recursive_shared_exit(void) {
     if (choice()) goto out;
     xSemaphoreTakeRecursive(recursive, 10);

@@ -13,6 +13,7 @@ long queue_put(QueueHandle_t queue, const void *item, unsigned long ticks);
 #define xSemaphoreGive(semaphore) queue_put((semaphore), 0, 0)
 #define xSemaphoreTakeRecursive(mutex, ticks) queue_take((mutex), 1, (ticks))
 #define xSemaphoreGiveRecursive(mutex) queue_put((mutex), 0, 0)
+#define vSemaphoreDelete(semaphore) queue_put((semaphore), 0, 0)
 #define xSemaphoreGiveFromISR(semaphore, woken) queue_put((semaphore), (woken), 0)
 #define xQueueSend(queue, item, ticks) queue_put((queue), (item), (ticks))
 

@@ -221,3 +221,21 @@ void ok_scheduler_nested(void) {
 
 void bad_uart_isr(void) { mutex_helper(); } // expect: zephyr-thread-call-in-interrupt
 void ok_uart_isr(void) { k_sem_take(&semaphore, K_NO_WAIT); } // ok: zephyr-thread-call-in-interrupt
+
+/* A timeout is a struct, whose ticks must also be seen in a function that is too long for an exact walk. */
+#define LONG for (int i = choice(); i--;) for (int j = choice(); j--;) for (int k = choice(); k--;) \
+    for (int l = choice(); l--;) choice();
+
+void bad_long_function_waits_under_a_spinlock(void) {
+    LONG
+    key = k_spin_lock(&spinlock); // expect: zephyr-spinlock-blocks-while-held
+    k_sem_take(&semaphore, K_FOREVER);
+    k_spin_unlock(&spinlock, key);
+}
+
+void ok_long_function_polls_under_a_spinlock(void) {
+    LONG
+    key = k_spin_lock(&spinlock); // ok: zephyr-spinlock-blocks-while-held
+    k_sem_take(&semaphore, K_NO_WAIT);
+    k_spin_unlock(&spinlock, key);
+}

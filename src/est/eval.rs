@@ -67,7 +67,7 @@ impl Walker<'_> {
                 let value = self.eval(frame, state, value);
                 self.assign(frame, state, address, value, *scalar);
             }
-            Instr::Fill { address, size, zero } => match frame.flow.register_at(address) {
+            Instr::Fill { address, size, zero, .. } => match frame.flow.register_at(address) {
                 Some(register) => {
                     let value = if *zero { Term::int(0).into() } else { self.unknown(scalar_of(frame, register)) };
                     state.set_register(register, value);

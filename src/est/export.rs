@@ -261,7 +261,7 @@ fn with_writes(
     cells.sort_by_key(|(address, cell)| {
         (!holds_bound(cell), !holds_numbers(cell), address.has_inner(), cell.value.terms.len())
     });
-    start.1.fills = state.memory.fills().filter(|(address, _)| visible(address) && !address.has_inner()).collect();
+    start.1.fills = state.memory.fills().filter(|filled| visible(&filled.start) && !filled.start.has_inner()).collect();
     let start_watch = start.1.watch.clone();
     let (mut all, mut forgotten) = (vec![start], ClassSet::new());
     for (index, (address, cell)) in cells.into_iter().enumerate() {

@@ -19,7 +19,8 @@ pub(super) struct Imported {
     pub binding: Guarded<Vec<Term>>,
     /// The result, or the exception.
     value: Option<Value>,
-    fills: Vec<(Value, u64)>,
+    /// The start of each range that it fills.
+    fills: Vec<Value>,
     writes: Vec<(Value, Cell)>,
 }
 
@@ -79,10 +80,11 @@ impl<'a> Walker<'a> {
     pub fn apply_writes(&mut self, call: &Invocation<'a>, effect: &Effect, imported: &Imported, state: &mut State) {
         self.here = call.id;
         let id = self.next_id();
-        self.clobber(call, &effect.clobbered.0, &call.handed(), id, state);
-        for (address, size) in &imported.fills {
-            self.fill(&mut state.memory, address, *size, false);
+        for (address, filled) in imported.fills.iter().zip(&effect.fills) {
+            self.fill(&mut state.memory, address, filled.size, filled.is_zero);
         }
+        // This ends the zeros if any write was left out.
+        self.clobber(call, &effect.clobbered.0, &call.handed(), id, state);
         for (address, cell) in &imported.writes {
             self.store(&mut state.memory, address, cell);
         }
@@ -128,7 +130,7 @@ impl<'a> Walker<'a> {
             Ending::Returned(Some(own)) | Ending::Threw(own) => Some(term(own)),
             _ => None,
         };
-        let fills = effect.fills.iter().map(|(address, size)| (term(address), *size)).collect();
+        let fills = effect.fills.iter().map(|filled| term(&filled.start)).collect();
         let writes = effect.writes.iter().map(|write| {
             (
                 term(&write.address),

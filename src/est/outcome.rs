@@ -10,7 +10,7 @@ use crate::ctl::{Goal, Truths};
 use crate::ir::Scalar;
 use crate::plan::Plan;
 use crate::program::{Class, ClassSet, Input};
-use crate::values::{Kind, Space, Term, Test};
+use crate::values::{Filled, Kind, Space, Term, Test};
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
@@ -31,7 +31,7 @@ pub struct Effect {
     /// The state of the rule then.
     pub watch: Watch,
     /// The ranges that it overwrites as a whole, before `writes`.
-    pub(super) fills: Vec<(Term, u64)>,
+    pub(super) fills: Vec<Filled>,
     pub(super) writes: Vec<Write>,
     pub(super) clobbered: Clobbered,
 }
@@ -78,7 +78,7 @@ impl Effect {
         let values = || self.writes.iter().map(|write| &write.value).chain(result);
         let is_buried = |object: &Term| match (object.anchor().kind(), object.anchor().kind().own_id()) {
             (Kind::Initial(cell, ..), _) => {
-                let covers = |(start, size): &(Term, u64)| {
+                let covers = |Filled { start, size, .. }: &Filled| {
                     cell.minus(start).as_int().is_some_and(|offset| (0..i128::from(*size)).contains(&offset))
                 };
                 no_copies

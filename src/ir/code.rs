@@ -86,6 +86,9 @@ pub enum Instr {
         size: u64,
         /// Whether its scalars become zero. Otherwise they become unknown.
         zero: bool,
+        /// The structs that lie in it, by what the [keys](super::Field::key) of their fields begin with. A local's are
+        /// left out.
+        records: Vec<Box<str>>,
     },
     /// `local = new ...`, before any constructor: an address that is not null and differs from all others.
     Allocate(LocalId),

@@ -105,7 +105,7 @@ impl Code<'_> {
     fn instr(&self, instr: &Instr) -> String {
         match instr {
             Instr::Store { address, value, .. } => format!("{} = {}", self.object(address), self.expr(value)),
-            Instr::Fill { address, size, zero } => {
+            Instr::Fill { address, size, zero, .. } => {
                 format!("{} {}, {size} bytes", if *zero { "zero" } else { "forget" }, self.object(address))
             }
             Instr::Allocate(local) => format!("{} = allocate", self.local(*local)),

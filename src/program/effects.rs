@@ -141,7 +141,11 @@ fn add_own_accesses(
         for instr in &block.instrs {
             match instr {
                 Instr::Store { address, .. } => add(writes, address),
-                Instr::Fill { address, .. } if address.base().local().is_none() => writes.extend([Class::INDIRECT.0]),
+                Instr::Fill { address, records, .. } if address.base().local().is_none() => {
+                    writes.insert(Class::INDIRECT.0);
+                    add(writes, address);
+                    records.iter().filter_map(|record| program.fields_of(record)).for_each(|fields| *writes |= fields);
+                }
                 Instr::Call(call) if !call.is_marker() => {
                     if matches!(call.callee, Callee::Virtual { .. }) {
                         reads.insert(program.class_tag().0);

@@ -2,7 +2,7 @@
 
 use super::tables::Member;
 use super::{FunctionId, Program};
-use crate::ir::{Expr, Field, FieldId, Instr, Scalar, SymbolId};
+use crate::ir::{Expr, Field, FieldId, Instr, SymbolId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// All the memory that one field or one global names.
@@ -20,7 +20,9 @@ pub(super) struct Layout {
     aliased: ClassSet,
     assigned: ClassSet,
     changing: FxHashSet<SymbolId>,
-    /// For each union, the classes of the integers within it.
+    /// The classes of the fields of each struct, by its key.
+    in_record: FxHashMap<Box<str>, ClassSet>,
+    /// For each union, the classes of the scalars within it.
     in_union: FxHashMap<Class, ClassSet>,
     /// For each of those, the outermost union around it.
     union_of: FxHashMap<Class, Class>,
@@ -77,7 +79,12 @@ impl Program {
         read.contains(class.0) || read.contains(Class::INDIRECT.0) && self.memory.aliased.contains(class.0)
     }
 
-    /// The classes whose integers may share bits with those of `class`, in a union.
+    /// The classes of the fields of the struct with this key.
+    pub(super) fn fields_of(&self, record: &str) -> Option<&ClassSet> {
+        self.memory.in_record.get(record)
+    }
+
+    /// The classes whose scalars may share bits with those of `class`, in a union.
     pub fn overlapping(&self, class: Class) -> impl Iterator<Item = Class> {
         self.memory.union_of.get(&class).into_iter().flat_map(|union| &self.memory.in_union[union]).map(Class)
     }
@@ -139,13 +146,18 @@ impl Layout {
             class_tag: tag.map(|index| program.field_class(FieldId::new(index))),
             ..Layout::default()
         };
+        for (index, field) in program.fields.iter().enumerate() {
+            if let Some((record, _)) = field.key.rsplit_once('.') {
+                layout.in_record.entry(record.into()).or_default().insert(program.field_class(FieldId::new(index)).0);
+            }
+        }
         for cell in program.globals.values().flat_map(|global| &global.cells) {
             layout.scan(program, &cell.value, true);
         }
         for block in program.functions.iter().flat_map(|function| &function.blocks) {
             for instr in &block.instrs {
-                if let Instr::Store { address, value, scalar } = instr {
-                    layout.note_union(program, address, *scalar);
+                if let Instr::Store { address, value, .. } = instr {
+                    layout.note_union(program, address);
                     layout.note_change(address);
                     layout.assigned.extend(named_class(program, address).map(|class| class.0));
                     layout.scan(program, address, false);
@@ -172,8 +184,8 @@ impl Layout {
             let (a, b) = (self.representative(member), self.representative(whole));
             self.same_address.extend((a != b).then_some((a.max(b), a.min(b))));
         }
-        if let Expr::Load { address, scalar, .. } = expr {
-            self.note_union(program, address, *scalar);
+        if let Expr::Load { address, .. } = expr {
+            self.note_union(program, address);
         }
         let reaches_memory = matches!(expr, Expr::Load { .. } | Expr::Field { .. } | Expr::Index { .. });
         for (position, inner) in expr.operands().into_iter().enumerate() {
@@ -181,7 +193,7 @@ impl Layout {
         }
     }
 
-    fn note_union(&mut self, program: &Program, address: &Expr, scalar: Scalar) {
+    fn note_union(&mut self, program: &Program, address: &Expr) {
         let outwards = std::iter::successors(Some(address), |&address| match address {
             Expr::Field { base, .. } | Expr::Index { base, .. } => Some(base),
             _ => None,
@@ -192,7 +204,7 @@ impl Layout {
             }
             _ => None,
         });
-        if let (Scalar::Int { .. }, Some(union), Some(class)) = (scalar, unions.last(), named_class(program, address)) {
+        if let (Some(union), Some(class)) = (unions.last(), named_class(program, address)) {
             self.in_union.entry(union).or_default().insert(class.0);
             self.union_of.insert(class, union);
         }

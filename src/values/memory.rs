@@ -37,6 +37,17 @@ pub struct Cell {
     pub written: bool,
 }
 
+/// A range that was overwritten as a whole.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Filled {
+    /// Its address.
+    pub start: Term,
+    /// Its size in bytes.
+    pub size: u64,
+    /// Whether it holds zeros, but for the cells that were written since.
+    pub is_zero: bool,
+}
+
 #[derive(Clone, Debug, Default, PartialEq)]
 struct Region {
     cells: BTreeMap<i128, Cell>,
@@ -93,13 +104,14 @@ impl Memory {
         self.regions.get(&locate(address).0).into_iter().flat_map(|region| &region.cells).map(|(&at, cell)| (at, cell))
     }
 
-    /// Each range that was overwritten as a whole, as its address and size.
-    pub fn fills(&self) -> impl Iterator<Item = (Term, u64)> {
+    /// Each range that was overwritten as a whole.
+    pub fn fills(&self) -> impl Iterator<Item = Filled> {
         self.regions.iter().flat_map(|(base, region)| {
-            region
-                .fills
-                .iter()
-                .map(|Fill { offsets, .. }| (base.offset(offsets.start), (offsets.end - offsets.start) as u64))
+            region.fills.iter().map(|Fill { offsets, contents }| Filled {
+                start: base.offset(offsets.start),
+                size: (offsets.end - offsets.start) as u64,
+                is_zero: contents.is_none(),
+            })
         })
     }
 

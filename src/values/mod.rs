@@ -13,7 +13,7 @@ mod term;
 mod value;
 
 pub use guarded::Guarded;
-pub use memory::{Cell, Memory};
+pub use memory::{Cell, Filled, Memory};
 pub use merge::{Limits, Merger};
 pub use range::Range;
 pub use space::{Space, Test};

@@ -6,6 +6,7 @@ use super::names;
 use super::types::{Sort, Ty};
 use crate::ir::{FieldId, Scalar};
 use clang::{Entity, EntityKind};
+use indexmap::IndexSet;
 use std::cell::Cell;
 use std::rc::Rc;
 
@@ -160,6 +161,20 @@ impl<'tu> Context<'tu> {
             }
             self.unit.twins.insert([a.field, b.field]);
         }
+    }
+
+    /// The keys of the structs that an object is made of, its own included.
+    pub fn records_in(&mut self, ty: Ty<'tu>) -> Vec<Box<str>> {
+        let (mut keys, mut open) = (IndexSet::new(), vec![ty]);
+        while let Some(ty) = open.pop().map(Ty::innermost) {
+            let record = self.record(ty);
+            if ty.sort == Sort::Record && !record.is_opaque() && keys.insert(record.key.as_str().into()) {
+                open.extend(
+                    record.bases.iter().map(|base| base.ty).chain(record.fields.iter().copied().map(Ty::declared)),
+                );
+            }
+        }
+        keys.into_iter().collect()
     }
 
     /// The steps from a class to one of its direct or indirect bases, or to itself.

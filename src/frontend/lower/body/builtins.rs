@@ -10,9 +10,10 @@ use clang::{Entity, EntityKind};
 
 const RETURN_THEIR_TARGET: [&str; 7] = ["memcpy", "memmove", "memset", "strcpy", "strncpy", "strcat", "strncat"];
 
-/// What `memset` or `memcpy` does to a whole object.
+/// What `memset` or `memcpy` does to an object.
 pub enum MemoryEffect<'tu> {
     Fill { object: Object<'tu>, zero: bool },
+    FillStart { object: Object<'tu>, size: u64, zero: bool },
     Copy { object: Object<'tu>, source: Expr },
 }
 
@@ -93,7 +94,7 @@ impl<'tu> Body<'_, 'tu> {
         Outcome::Value(self.keep(Expr::Unknown(node.ty.scalar().unwrap_or(Scalar::Opaque))))
     }
 
-    /// What a call does if it is a `memset` or `memcpy` that covers a whole object.
+    /// What a call does if it is a `memset` of a fixed size, or a `memcpy` that covers a whole object.
     pub(super) fn memory_effect(
         &mut self,
         function: Entity<'tu>,
@@ -107,14 +108,23 @@ impl<'tu> Body<'_, 'tu> {
         }
         let size = self.read(size, self.machine.size_type());
         let covers = |ty: &Ty<'tu>| ty.size().is_some_and(|whole| size == Expr::Int(whole.into()));
-        let ty = [target.pointee, middle.pointee].into_iter().find(covers)?;
+        let whole = [target.pointee, middle.pointee].into_iter().find(covers);
+        let part = match size {
+            Expr::Int(size @ 1..) if whole.is_none() && target.pointee.sort == Sort::Record => u64::try_from(size).ok(),
+            _ => None,
+        };
+        let ty = whole.or(part.filter(|_| matches!(name, "memset" | "bzero")).map(|_| target.pointee))?;
         let address = self.read(target, Scalar::Pointer);
         let object = Object { address: self.keep(address), ty };
         let value = self.read(middle, middle.ty.value_scalar());
         Some(match name {
             "memset" | "bzero" => {
                 let is_zero = self.machine.binary(BinaryOp::Eq, value, Expr::Int(0), Scalar::Pointer);
-                MemoryEffect::Fill { object, zero: name == "bzero" || is_zero == Expr::Int(1) }
+                let zero = name == "bzero" || is_zero == Expr::Int(1);
+                match part {
+                    Some(size) => MemoryEffect::FillStart { object, size, zero },
+                    None => MemoryEffect::Fill { object, zero },
+                }
             }
             _ => MemoryEffect::Copy { object, source: self.keep(value) },
         })
@@ -132,6 +142,7 @@ impl<'tu> Body<'_, 'tu> {
     pub(super) fn apply(&mut self, effect: MemoryEffect<'tu>) {
         match effect {
             MemoryEffect::Fill { object, zero } => self.fill(&object, zero),
+            MemoryEffect::FillStart { object, size, zero } => self.fill_bytes(&object, size, zero),
             MemoryEffect::Copy { object, source } => self.transfer(&object, &source, Transfer::BITS, None),
         }
     }

@@ -104,9 +104,15 @@ impl<'tu> Body<'_, 'tu> {
             (Some(scalar), _) => {
                 self.store(object.address.clone(), if zero { Expr::Int(0) } else { Expr::Unknown(scalar) }, scalar)
             }
-            (None, Some(size @ 1..)) => self.graph.push(Instr::Fill { address: object.address.clone(), size, zero }),
+            (None, Some(size @ 1..)) => self.fill_bytes(object, size, zero),
             (None, _) => {}
         }
+    }
+
+    /// Overwrites the first `size` bytes of an aggregate.
+    pub(super) fn fill_bytes(&mut self, object: &Object<'tu>, size: u64, zero: bool) {
+        let records = if object.address.base().local().is_some() { Vec::new() } else { self.cx.records_in(object.ty) };
+        self.graph.push(Instr::Fill { address: object.address.clone(), size, zero, records });
     }
 
     /// The storage of a field of the record at an address.

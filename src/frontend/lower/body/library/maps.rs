@@ -29,7 +29,7 @@ impl<'tu> Body<'_, 'tu> {
     pub(super) fn empty_map(&mut self, map: &Object<'tu>) {
         self.replace_elements(map, Expr::Int(0));
         let address = self.pointer_in(&Operand::object(map));
-        self.graph.push(Instr::Fill { address, size: CLEARED, zero: true });
+        self.graph.push(Instr::Fill { address, size: CLEARED, zero: true, records: Vec::new() });
     }
 
     pub(super) fn map_method(&mut self, map: &Object<'tu>, name: &str, call: &Invocation<'_, 'tu>) -> Option<Outcome> {

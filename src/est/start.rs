@@ -140,6 +140,9 @@ impl<'a> Walker<'a> {
             let in_filter = plan.automaton.literals(filter);
             let mut matched = Vec::new();
             for (guard, binding) in Guarded::product(&values).iter() {
+                if self.is_null_release(binding) {
+                    continue;
+                }
                 let letter = self
                     .letter(frame, state, node, binding, |id| id == atom || in_filter.iter().any(|own| own.0 == id));
                 let passes = |letter: &Letter| {
@@ -190,7 +193,9 @@ impl<'a> Walker<'a> {
         }
         self.apply_writes(call, &outcome.effect, &imported, &mut state);
         for (guard, binding) in imported.binding.on(&state.path).iter() {
-            let is_real = !binding.iter().any(Term::is_behind_null);
+            // A cell that is null here may have been set out of sight, unlike an argument.
+            let is_passed = open.binding.iter().all(|own| matches!(own.anchor().kind(), Kind::Input(..)));
+            let is_real = !(binding.iter().any(Term::is_behind_null) || is_passed && self.is_null_release(binding));
             let Some(mut state) = state.within(&guard).filter(|_| is_real) else { continue };
             if self.plan.anchors.iter().all(|&(atom, _)| self.plan.pattern(atom).is_none_or(|own| own.result.is_none()))
             {
@@ -220,15 +225,17 @@ impl<'a> Walker<'a> {
         term
     }
 
+    /// Whether a lenient walk leaves out a release of null. Such a path has mostly read through that pointer before.
+    fn is_null_release(&self, binding: &[Term]) -> bool {
+        self.engine.is_lenient
+            && self.plan.looks_back()
+            && self.plan.has_only_pointers()
+            && binding.iter().any(Term::is_near_null)
+    }
+
     /// A pointer that the root is handed leads to an object, so a test of it for null or an error code is settled.
     fn assume_objects(&mut self, result: Option<Variable>, binding: &[Term], state: State) -> Option<State> {
         let handed = binding.iter().enumerate().filter(|&(index, _)| result != Some(Variable(index)));
-        if self.engine.is_lenient
-            && self.plan.has_only_pointers()
-            && handed.clone().any(|(_, term)| term.is_near_null())
-        {
-            return None;
-        }
         let pointers =
             handed.map(|(_, term)| (term, term.anchor())).filter(|(_, anchor)| anchor.range().is_of_pointer());
         let is_replaced =

@@ -141,7 +141,11 @@ impl Key {
         let object = program.flow(function).resolve(program.function(function), object);
         let family = program.family(class);
         let held = Key::Held(family);
-        if let Some((input, family)) = input_of(program, function, object).zip(family) {
+        let mut whole = object;
+        while let Expr::Field { base, .. } = whole {
+            whole = base;
+        }
+        if let Some((input, family)) = input_of(program, function, whole).zip(family) {
             return Key::Member(input, class, family);
         }
         let Some(local) = object.local() else { return held };

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 /// A call with more targets than this adds none of their reads and writes. Such lists come from a match by type, and
 /// would make every function seem to write everything.
-const WIDEST_DISPATCH: usize = 8;
+pub(super) const WIDEST_DISPATCH: usize = 8;
 /// The greatest weight of a small function.
 const SMALL: u32 = 200;
 /// The greatest extent of a modest function.

@@ -1,9 +1,12 @@
 //! Finds what an indirect call may run, by following function addresses through assignments, arguments and results.
 
+use super::effects::WIDEST_DISPATCH;
 use super::flow::uses_beyond_tests;
 use super::tables::{Member, Tables};
 use super::{Class, FunctionId, Program, Target};
-use crate::ir::{BinaryOp, Block, Callee, Expr, InitialCell, Instr, LocalId, Scalar, Shape, SymbolId, Terminator};
+use crate::ir::{
+    BinaryOp, Block, Call, Callee, Expr, InitialCell, Instr, LocalId, Passing, Scalar, Shape, SymbolId, Terminator,
+};
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use std::collections::BTreeSet;
@@ -31,6 +34,8 @@ enum Slot {
     Function(SymbolId),
     Memory(Class),
     Local(FunctionId, LocalId),
+    /// The pointer whose address a local holds.
+    Behind(FunctionId, LocalId),
     Result(FunctionId),
 }
 
@@ -87,7 +92,25 @@ impl<'p> Resolver<'p> {
                 }
             }
         }
+        resolver.add_indirect_calls();
         resolver
+    }
+
+    /// Adds what calls through pointers pass and return, for the targets that are known without that.
+    fn add_indirect_calls(&mut self) {
+        let program = self.program;
+        let mut found = Vec::new();
+        for (site, call) in program.function_ids().flat_map(|function| program.calls(function)) {
+            if let Callee::Indirect { pointer, shape, .. } = &call.callee {
+                found.push((site.function, call, self.targets(site.function, pointer, *shape)));
+            }
+        }
+        for (function, call, targets) in found.into_iter().filter(|(.., targets)| targets.len() <= WIDEST_DISPATCH) {
+            for callee in targets.iter().filter_map(|target| program.definition(target.symbol, function)) {
+                self.connect(function, call, callee);
+            }
+        }
+        self.known.clear();
     }
 
     /// The functions stored into what `pointer` reads; failing that, those of its type whose address is taken.
@@ -166,19 +189,28 @@ impl<'p> Resolver<'p> {
                     return handed.for_each(|symbol| *self.handed_away.entry(symbol).or_default() += 1);
                 };
                 for (arg, &param) in call.args.iter().zip(&self.program.function(callee).params) {
-                    self.copy(Some(Slot::Local(callee, param)), self.value(function, &arg.value));
                     if let Some(passed) = function_of(&arg.value).filter(|_| self.only_fills_fields(callee, param)) {
                         *self.loose.entry(passed).or_default() -= 1;
                     }
                 }
-                let result = call.result_local();
-                let pointer = result.filter(|local| {
-                    self.program.function(function).locals[local.index()].scalar == Some(Scalar::Pointer)
-                });
-                self.copy(pointer.map(|local| Slot::Local(function, local)), Some(Slot::Result(callee)));
+                self.connect(function, call, callee);
             }
             Instr::Fill { .. } | Instr::Allocate(_) => {}
         }
+    }
+
+    /// Adds the copies into the parameters of `callee`, and out of its result and out-parameters.
+    fn connect(&mut self, function: FunctionId, call: &Call, callee: FunctionId) {
+        for (arg, &param) in call.args.iter().zip(&self.program.function(callee).params) {
+            self.copy(Some(Slot::Local(callee, param)), self.value(function, &arg.value));
+            if arg.passing == Passing::ScalarAddress(Scalar::Pointer) {
+                self.copy(self.place(function, &arg.value), Some(Slot::Behind(callee, param)));
+            }
+        }
+        let is_pointer =
+            |local: &LocalId| self.program.function(function).locals[local.index()].scalar == Some(Scalar::Pointer);
+        let result = call.result_local().filter(is_pointer);
+        self.copy(result.map(|local| Slot::Local(function, local)), Some(Slot::Result(callee)));
     }
 
     /// Whether a function does nothing with a parameter but test it and store it into fields.
@@ -219,7 +251,10 @@ impl<'p> Resolver<'p> {
     fn value(&self, function: FunctionId, expr: &Expr) -> Option<Slot> {
         match expr {
             Expr::Function(symbol) => Some(Slot::Function(*symbol)),
-            Expr::Load { address, scalar: Scalar::Pointer, .. } => self.place(function, address),
+            // What a caller has put behind a pointer is not followed.
+            Expr::Load { address, scalar: Scalar::Pointer, .. } => {
+                self.place(function, address).filter(|slot| !matches!(slot, Slot::Behind(..)))
+            }
             Expr::Convert { value, .. } => self.value(function, value),
             _ => None,
         }
@@ -227,7 +262,8 @@ impl<'p> Resolver<'p> {
 
     fn place(&self, function: FunctionId, address: &Expr) -> Option<Slot> {
         match (self.program.class_at(function, address), address.base().local()) {
-            (Class::INDIRECT, local) => local.map(|local| Slot::Local(function, local)),
+            (Class::INDIRECT, Some(local)) => Some(Slot::Local(function, local)),
+            (Class::INDIRECT, None) => address.base().loaded_local().map(|local| Slot::Behind(function, local)),
             (class, _) => Some(Slot::Memory(class)),
         }
     }

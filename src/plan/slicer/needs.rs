@@ -54,6 +54,8 @@ impl Slicer<'_> {
                     Passing::Value | Passing::Copy(_) => false,
                 })
         };
+        // A tiny function may be there just to have another store something, as the constructor of a derived class is.
+        let only_passes_on = self.demand.effects && program.effects(self.function).weight <= TINY;
         let runs = |target| match plan.body(site, target).map(|callee| program.effects(callee)) {
             None => without_body(plan.is_primitive(target)),
             Some(effects) => {
@@ -61,7 +63,8 @@ impl Slicer<'_> {
                     !effects.writes.is_empty()
                 } else {
                     !effects.writes.is_disjoint(&self.slice.classes)
-                }) || !effects.returns
+                }) || only_passes_on && effects.weight <= TINY && !effects.writes.is_empty()
+                    || !effects.returns
                     || effects.stops && effects.weight <= CHECK_WEIGHT && self.demand.precision != Precision::Objects
                     || effects.throws
                     || effects.passes_exceptions && unseen_throw

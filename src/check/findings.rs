@@ -3,7 +3,7 @@
 use super::blame::Blame;
 use super::decide::{Decider, Trouble};
 use super::trace::erased;
-use super::{Branch, Counterexample, Finding, Location, explain, location, place_of};
+use super::{Branch, Counterexample, Finding, Location, MoreWays, explain, location, place_of};
 use crate::est::{Engine, Exhausted};
 use crate::ir::Passing;
 use crate::plan::{Plan, Precision, Root, operand};
@@ -114,7 +114,7 @@ pub(super) fn merge(violations: Vec<Violation>, rules: &[Rule], wanted: usize) -
                 known.unseen_caller &= finding.unseen_caller;
                 known.unconfirmed &= finding.unconfirmed;
                 known.severity = known.severity.max(finding.severity);
-                known.more_counterexamples |= finding.more_counterexamples;
+                known.more_ways = known.more_ways.max(finding.more_ways);
                 known.counterexamples.extend(finding.counterexamples);
             }
             None => drop(merged.insert(identity(&finding), finding)),
@@ -133,7 +133,7 @@ fn with_distinct_ways(mut finding: Finding, wanted: usize) -> Finding {
     // A way that ends in a callee which is not shown only seems to be small.
     if all.iter().any(|way| way.is_opaque) && !all.iter().all(|way| way.is_opaque) {
         all.retain(|way| !way.is_opaque);
-        finding.more_counterexamples = true;
+        finding.more_ways = Some(MoreWays::OutOfSight);
     }
     all.sort_by_cached_key(|way| {
         (
@@ -150,7 +150,9 @@ fn with_distinct_ways(mut finding: Finding, wanted: usize) -> Finding {
             finding.counterexamples.push(way);
         }
     }
-    finding.more_counterexamples |= finding.counterexamples.len() > wanted.max(1);
+    if finding.counterexamples.len() > wanted.max(1) {
+        finding.more_ways = Some(MoreWays::BeyondLimit);
+    }
     finding.counterexamples.truncate(wanted.max(1));
     finding
 }
@@ -177,8 +179,8 @@ fn finding(engine: &Engine<'_>, root: Root, blame: &Blame, counterexamples: Vec<
         text: if let Root::Call(site) = stands { program.call(site).text.to_string() } else { function.clone() },
         function,
         bindings,
-        more_counterexamples: blame.more_chains
-            && counterexamples.iter().flat_map(|way| &way.branches).any(in_a_caller),
+        more_ways: (blame.more_chains && counterexamples.iter().flat_map(|way| &way.branches).any(in_a_caller))
+            .then_some(MoreWays::OutOfSight),
         counterexamples,
         unseen_caller: blame.unseen_caller && matches!(root, Root::Call(_)),
     }

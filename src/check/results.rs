@@ -46,12 +46,21 @@ pub struct Finding {
     pub bindings: IndexMap<String, String>,
     /// The different ways to fail, smallest first. There is at least one.
     pub counterexamples: Vec<Counterexample>,
-    /// Whether there are more ways than those listed.
-    pub more_counterexamples: bool,
+    /// The ways beyond those listed, if there are any.
+    pub more_ways: Option<MoreWays>,
     /// Whether it fails only because no caller is in sight: every path leaves the rule open, as a wrapper's would.
     pub unseen_caller: bool,
     /// Whether it is only a note, because each way to fail runs far through code too large to follow exactly.
     pub unconfirmed: bool,
+}
+
+/// Why some ways to fail are not listed. Where both apply, the later is told.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum MoreWays {
+    /// They lie in callees that are too large to show, or in further callers.
+    OutOfSight,
+    /// The list is as long as was asked for.
+    BeyondLimit,
 }
 
 /// One way to fail.

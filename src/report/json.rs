@@ -95,7 +95,7 @@ impl<'a> Finding<'a> {
             unseen_caller: finding.unseen_caller,
             unconfirmed: finding.unconfirmed,
             counterexamples: finding.counterexamples.iter().map(|way| Counterexample::new(way, sources)).collect(),
-            more_counterexamples: finding.more_counterexamples,
+            more_counterexamples: finding.more_ways.is_some(),
         }
     }
 }

@@ -51,7 +51,7 @@ fn finding<'a>(finding: &'a Finding, sources: &Sources) -> Group<'a> {
         }
         notes.push(Level::NOTE.no_name().message(lines.join("\n")));
     }
-    notes.extend(finding.more_counterexamples.then(|| Level::NOTE.message(words::MORE_WAYS)));
+    notes.extend(finding.more_ways.map(|more| Level::NOTE.message(words::more_ways(more))));
     notes.extend(words::caveats(finding).map(|caveat| Level::NOTE.message(caveat)));
 
     let title = level.primary_title(inert(&finding.message)).id(&finding.rule);

@@ -1,7 +1,7 @@
 //! The sentences that all formats share. A [`Narrator`] puts one finding into words.
 
 use super::Report;
-use crate::check::{Branch, Counterexample, Finding, Location, Step, StepKind, Taken};
+use crate::check::{Branch, Counterexample, Finding, Location, MoreWays, Step, StepKind, Taken};
 use crate::sources::Sources;
 
 /// What is said of a finding that fails only for want of a caller.
@@ -9,9 +9,6 @@ const UNSEEN_CALLER: &str = "this depends on a caller that is not in the checked
 
 /// What is said of a finding that no exact walk has seen, or that guesses the target of a dispatch.
 const UNCONFIRMED: &str = "this is unconfirmed: the path depends on values that could not be followed";
-
-/// What is said of a finding with more counterexamples than are listed.
-pub const MORE_WAYS: &str = "there are more ways to fail; --max-counterexamples lists more of them";
 
 /// The most choices of a branch set, and steps of a path, that a reader is shown.
 const MOST_CHOICES: usize = 8;
@@ -204,4 +201,12 @@ pub fn clip(text: &str, most: usize) -> String {
 /// Replaces what a terminal would obey rather than show, line endings included.
 pub fn inert(text: &str) -> String {
     text.chars().map(|c| if c == '\t' { ' ' } else { crate::text::visible(c) }).collect()
+}
+
+/// What is said of a finding with more counterexamples than are listed.
+pub fn more_ways(more: MoreWays) -> &'static str {
+    match more {
+        MoreWays::OutOfSight => "there may be more ways to fail, in callers or callees that are not shown",
+        MoreWays::BeyondLimit => "there are more ways to fail; --max-counterexamples lists more of them",
+    }
 }

@@ -88,6 +88,52 @@ void f(void) {{
 }
 
 #[test]
+fn a_leak_past_a_test_of_a_parameter_keeps_its_severity_beside_a_large_callee() {
+    let sandbox = sample::with(&format!(
+        "static void probe(void) {{ {LOOPS} work(); }}
+void f(int is_last) {{
+    lock(&m);
+    {LOOPS} if (i + j == k) {{ unlock(&m); lock(&m); }}
+    probe();
+    if (is_last) unlock(&m);
+}}"
+    ));
+    let report = check(&sandbox, "--only leak --format json --exact-steps 0 --budget 100000").json();
+    assert_eq!(text(&report["findings"][0], "severity"), "error");
+}
+
+#[test]
+fn ways_in_further_callers_are_not_promised_to_a_longer_list() {
+    let callers: String =
+        (0..6).map(|n| format!("void c{n}(int x) {{ take(); if (x == {n}) unlock(&m); }}\n")).collect();
+    let sandbox = sample::with(&format!("static void take(void) {{ lock(&m); if (choice()) unlock(&m); }}\n{callers}"));
+    let run = check(&sandbox, "--only leak --max-counterexamples 50");
+    assert_has(&run.stdout, "there may be more ways to fail");
+    assert!(!run.stdout.contains("--max-counterexamples"), "{}", run.stdout);
+}
+
+#[test]
+fn a_caller_that_is_too_large_does_not_keep_an_alarm_that_is_refuted_in_another() {
+    // The coarse walks give up on the callers of `small`, so its failure could seem to pass through any function.
+    let sandbox = sample::with(&format!(
+        "struct node {{ int lock; struct node *parent; }};
+static void take(struct node *dev) {{ lock(&dev->lock); }}
+static struct node *owner(struct node *dev) {{ {LOOPS} work(); return dev->parent; }}
+void small(struct node *dev) {{ take(dev->parent); unlock(&owner(dev)->lock); }}
+void plain(struct node *dev) {{ take(dev); unlock(&dev->lock); }}
+{}
+void huge(struct node *dev) {{
+    int held = 0;
+    {LOOPS} {LOOPS} if (i + j == k + l) {{ if (!held) take(dev); held = 1; if (n > o) {{ unlock(&dev->lock); held = 0; }} }}
+    if (held) unlock(&dev->lock);
+}}",
+        (0..6).map(|n| format!("void above{n}(struct node *dev) {{ small(dev); }}\n")).collect::<String>()
+    ));
+    let report = check(&sandbox, "--only leak --format json --exact-steps 0 --budget 10000").exits(2).json();
+    assert_eq!(report["findings"], json!([]));
+}
+
+#[test]
 fn one_caller_that_is_too_large_raises_no_alarm_in_another() {
     let sandbox = sample::with(&format!(
         "struct node {{ int lock; struct node *parent; }};

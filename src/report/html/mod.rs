@@ -138,8 +138,8 @@ fn article(finding: &Finding, sources: &Sources, out: &mut dyn Write) -> io::Res
         picture::write(way, &narrator, out)?;
         writeln!(out, "</div>\n</details>")?;
     }
-    if finding.more_counterexamples {
-        writeln!(out, "<p class=\"remark\">Note: {}.</p>", words::MORE_WAYS)?;
+    if let Some(more) = finding.more_ways {
+        writeln!(out, "<p class=\"remark\">Note: {}.</p>", words::more_ways(more))?;
     }
     writeln!(out, "</article>")
 }

@@ -6,7 +6,7 @@ use crate::bdd::Set;
 use crate::ir::{BinaryOp, Expr, Instr, LocalId, Scalar};
 use crate::plan::Precision;
 use crate::program::Class;
-use crate::values::{Cell, Doubt, Guarded, Id, Kind, Memory, Object, Range, Term, Value};
+use crate::values::{Cell, Doubt, Guarded, Head, Id, Kind, Memory, Object, Range, Term, Value};
 
 impl Walker<'_> {
     pub fn eval(&mut self, frame: &Frame<'_>, state: &mut State, expr: &Expr) -> Value {
@@ -99,8 +99,10 @@ impl Walker<'_> {
             {
                 return Guarded::One(fixed);
             }
-            if matches!(base.kind(), Kind::Object(Object::Text(_))) {
-                return Guarded::One(Term::new(Kind::Initial(address.clone(), scalar, class)));
+            if let Kind::Object(Object::Text(_, head)) = base.kind() {
+                let character = head.at(offset).filter(|_| matches!(scalar, Scalar::Int { bits: 8, .. }));
+                let unknown = || Term::new(Kind::Initial(address.clone(), scalar, class));
+                return Guarded::One(character.map_or_else(unknown, |byte| Term::int(byte.into())));
             }
             let value = memory.load(address, scalar, class);
             computed |= value.computed;
@@ -193,7 +195,7 @@ fn constant(expr: &Expr) -> Option<Term> {
         Expr::Int(value) => Term::int(*value),
         Expr::Global(symbol) => Term::new(Kind::Object(Object::Global(*symbol))),
         Expr::Function(symbol) | Expr::Class(symbol) => Term::tag(*symbol),
-        Expr::Text(text) => Term::new(Kind::Object(Object::Text(Id::default().then(text)))),
+        Expr::Text(text) => Term::new(Kind::Object(Object::Text(Id::default().then(text), Head::of(text)))),
         Expr::Field { base, offset, .. } => constant(base)?.offset((*offset).into()),
         Expr::Index { base, index, stride } => {
             Term::sum([(constant(base)?, 1), (constant(index)?, (*stride).into())], 0)

@@ -148,7 +148,7 @@ impl<'a> Walker<'a> {
             let is_wanted = match precision {
                 Precision::Exact => names_something || !value.computed,
                 Precision::Flags | Precision::Local => {
-                    !value.computed && !matches!(term.object(), Some(Object::Text(_)))
+                    !value.computed && !matches!(term.object(), Some(Object::Text(..)))
                 }
                 Precision::Objects => term.as_tag().is_some(),
             };

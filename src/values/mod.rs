@@ -10,6 +10,7 @@ mod merge;
 mod range;
 mod space;
 mod term;
+mod text;
 mod value;
 
 pub use guarded::Guarded;
@@ -18,4 +19,5 @@ pub use merge::{Limits, Merger};
 pub use range::Range;
 pub use space::{Space, Test};
 pub use term::{Doubt, Id, Kind, Object, Term};
+pub use text::Head;
 pub use value::Value;

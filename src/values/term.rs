@@ -1,6 +1,6 @@
 //! A [`Term`] names one value. Terms are kept in a normal form, so two values must be equal if their terms are.
 
-use super::Range;
+use super::{Head, Range};
 use crate::ir::{BinaryOp, LocalId, Scalar, SymbolId};
 use crate::program::{Class, Input};
 use smallvec::SmallVec;
@@ -63,7 +63,7 @@ pub enum Object {
     /// A variable with static storage.
     Global(SymbolId),
     /// A string literal.
-    Text(Id),
+    Text(Id, Head),
     /// A local of one run of a function.
     Local(Id, LocalId),
     /// The result of one `new`.
@@ -144,7 +144,7 @@ impl Term {
 
     /// An unknown value that is the same wherever `name` and `arguments` are.
     pub fn function_of(name: impl Hash, arguments: &[Term], scalar: Scalar) -> Term {
-        let home = Term::new(Kind::Object(Object::Text(Id::default().then(("fixed", name)))));
+        let home = Term::new(Kind::Object(Object::Text(Id::default().then(("fixed", name)), Head::default())));
         // The weights are unrelated, so that different arguments do not add up to the same cell.
         let weights = (0u32..).map(|index| i128::from(Id::default().then(index).0 >> 32) + 2);
         let cell = Term::sum(arguments.iter().map(Term::identity).zip(weights).chain([(home, 1)]), 0);

@@ -50,8 +50,13 @@ impl Value {
 impl Space {
     /// `then` within `set`, and `otherwise` outside it.
     pub fn select(&mut self, set: &Set, then: &Value, otherwise: &Value) -> Value {
-        let terms = self.bounded(Guarded::select(set, &then.terms, &otherwise.terms));
-        Value { terms, computed: then.computed || otherwise.computed }
+        let (all, computed) =
+            (Guarded::select(set, &then.terms, &otherwise.terms), then.computed || otherwise.computed);
+        let terms = self.bounded(all.clone());
+        if terms.len() < all.len() && !computed {
+            self.keep_bits(&all, &terms);
+        }
+        Value { terms, computed }
     }
 
     /// `left op right`, done in the type `scalar`.

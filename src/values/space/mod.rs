@@ -3,6 +3,7 @@
 //! A test gets a variable that counts only where earlier tests leave it open. So related conditions agree in every
 //! assignment, and no separate constraint has to be carried along.
 
+mod masks;
 mod relations;
 
 use super::{Id, Kind, Limits, Range, Term};
@@ -31,6 +32,8 @@ pub struct Space {
     origins: FxHashMap<Var, Test>,
     /// The first few tested differences that each term is a part of.
     differences: FxHashMap<Term, Vec<Term>>,
+    /// The unknowns that stand for many masks, each with the bits that may be set.
+    masks: FxHashMap<Term, u64>,
     /// Where stale values were seen to be equal, by the difference of the objects that they name.
     same_objects: FxHashMap<Term, Set>,
 }

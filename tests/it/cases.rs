@@ -1,5 +1,6 @@
 //! Runs every program under `tests/cases` through `--verify`; `tests/cases/README.md` has the format.
 
+use crate::lengthened;
 use crate::support::{Sandbox, repo};
 use rayon::prelude::*;
 use std::ffi::OsString;
@@ -8,16 +9,31 @@ use std::path::{Path, PathBuf};
 
 #[test]
 fn every_program_has_the_findings_that_it_expects() {
+    let programs = programs(&repo("tests/cases"));
+    let failures: Vec<String> = programs.par_iter().filter_map(|program| failure(program)).collect();
+    assert!(failures.is_empty(), "{} of {} programs failed\n\n{}", failures.len(), programs.len(), failures.join("\n"));
+}
+
+#[test]
+fn no_finding_is_lost_when_all_functions_are_long() {
+    let copy = lengthened::copy_of("tests/cases");
+    let mut programs = programs(&copy.path("tests/cases"));
+    // A finding moves outwards only through small wrappers.
+    programs.retain(|program| !program.ends_with("wrapped_wrappers.c"));
+    let failures = programs.par_iter().filter_map(|program| failure(program));
+    let misses: Vec<String> = failures.filter(|report| lengthened::has_miss(report)).collect();
+    assert!(misses.is_empty(), "{}", misses.join("\n"));
+}
+
+fn programs(cases: &Path) -> Vec<PathBuf> {
     let only = std::env::var("CASES").unwrap_or_default();
-    let groups = entries(&repo("tests/cases")).into_iter().filter(|group| group.is_dir());
+    let groups = entries(cases).into_iter().filter(|group| group.is_dir());
     let programs: Vec<PathBuf> = groups
         .flat_map(|group| entries(&group))
         .filter(|program| !sources(program).is_empty() && program.to_string_lossy().contains(&only))
         .collect();
     assert!(!programs.is_empty(), "no program's path contains {only:?}");
-
-    let failures: Vec<String> = programs.par_iter().filter_map(|program| failure(program)).collect();
-    assert!(failures.is_empty(), "{} of {} programs failed\n\n{}", failures.len(), programs.len(), failures.join("\n"));
+    programs
 }
 
 fn failure(program: &Path) -> Option<String> {

@@ -12,6 +12,7 @@ mod command_line;
 mod dump;
 mod examples;
 mod input;
+mod lengthened;
 mod packs;
 mod reports;
 mod sample;

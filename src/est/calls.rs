@@ -187,6 +187,7 @@ impl<'a> Walker<'a> {
                 self.hand_over(call, callee, &mut state);
             }
         }
+        self.lend_blocks(call, symbol, &mut state);
         let result = match body {
             None => self.run_unknown(frame, call, &mut state),
             Some(_) => None,
@@ -203,7 +204,8 @@ impl<'a> Walker<'a> {
         Ok(())
     }
 
-    fn is_named(&self, call: &Invocation<'a>, target: Option<SymbolId>) -> bool {
+    /// Whether the rule names what a call runs, or the macro that it is part of.
+    pub fn is_named(&self, call: &Invocation<'a>, target: Option<SymbolId>) -> bool {
         target.is_some_and(|symbol| self.plan.is_primitive(symbol))
             || self.plan.names_pointer(call.site)
             || self.plan.is_hidden(call.call)

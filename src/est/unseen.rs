@@ -110,7 +110,6 @@ impl<'a> Walker<'a> {
         if !call.call.is_marker() {
             let constant = self.repeatable_result(frame, call);
             self.deliver(frame, call.call, state, constant);
-            self.lend_blocks(call, state);
             for (index, arg) in call.call.args.iter().enumerate() {
                 let Some(address) = call.input(Input::Argument(index)) else { continue };
                 match arg.passing {

@@ -6,7 +6,7 @@ use super::calls::Invocation;
 use super::state::State;
 use super::walk::{Frame, Walker};
 use crate::bdd::Set;
-use crate::ir::{Callee, Expr, Scalar};
+use crate::ir::{Expr, Scalar, SymbolId};
 use crate::program::{Class, Input};
 use crate::values::{Cell, Guarded, Kind, Memory, Object, Term, Value};
 
@@ -41,13 +41,17 @@ impl<'a> Walker<'a> {
         }
     }
 
-    /// Notes that a function with no body may fill in the blocks that it is handed.
-    pub fn lend_blocks(&mut self, call: &Invocation<'a>, state: &mut State) {
-        let is_named = matches!(call.call.callee, Callee::Direct(symbol) if self.plan.is_primitive(symbol));
+    /// Notes that a function with no body may fill in the blocks that `call` hands to it, directly or through `callee`.
+    pub fn lend_blocks(&mut self, call: &Invocation<'a>, target: Option<SymbolId>, state: &mut State) {
+        let callee = target.and_then(|symbol| self.plan.body(call.site, symbol));
         for (index, arg) in call.call.args.iter().enumerate() {
-            let is_lock = (is_named || self.plan.is_hidden(call.call)) && matches!(arg.value, Expr::Field { .. });
-            let is_lent = !is_lock && self.program.may_fill(call.call, arg);
-            if let Some(address) = call.input(Input::Argument(index)).filter(|_| is_lent) {
+            let Some(address) = call.input(Input::Argument(index)) else { continue };
+            let is_lent = || match callee {
+                Some(callee) => self.program.hands_on(callee, index),
+                None => !(self.is_named(call, target) && matches!(arg.value, Expr::Field { .. })),
+            };
+            let is_block = address.terms.items().any(|term| is_zeroed(&term.identity()));
+            if is_block && !call.call.is_marker() && self.program.may_fill(call.call, arg) && is_lent() {
                 self.mark_blocks(&mut state.memory, address, |_| true);
             }
         }

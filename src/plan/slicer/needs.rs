@@ -71,6 +71,7 @@ impl Slicer<'_> {
             }
         };
         result
+            || (0..call.args.len()).any(|index| self.lends_zeros_through(site, call, index))
             || plan.frees(site)
             || self.shares_memory && self.demand.precision != Precision::Exact && self.lends_variable(call)
             || !matches!(call.callee, Callee::Direct(_)) && without_body(false)
@@ -83,6 +84,12 @@ impl Slicer<'_> {
             && self.needs_memory()
             && self.plan.program.may_fill(call, arg)
             && arg.value.base().loaded_local().is_some_and(|local| self.slice.computes(local))
+    }
+
+    /// Likewise, if the callee has a body and hands the argument on.
+    fn lends_zeros_through(&self, site: Site, call: &Call, index: usize) -> bool {
+        self.may_lend_zeros(call, &call.args[index])
+            && self.plan.bodies(site).take(1).any(|callee| self.plan.program.hands_on(callee, index))
     }
 
     /// Whether a call is handed the address of a variable that matters.
@@ -150,7 +157,8 @@ impl Slicer<'_> {
             });
             let is_written = body.is_none()
                 && reason == Reason::Values
-                && (arg.passing != Passing::Value || self.may_lend_zeros(call, arg));
+                && (arg.passing != Passing::Value || self.may_lend_zeros(call, arg))
+                || self.lends_zeros_through(site, call, index);
             // A callee that is passed over changes the variables that it is handed.
             let copied = self.flow.resolve(own, &arg.value).base().loaded_local();
             let is_lent = self.is_variable_that_matters(&arg.value)

@@ -120,3 +120,24 @@ void ok_a_lock_is_set_up(void) {
     lock(&message->lock);
     if (!message->is_sent) unlock(&message->lock);
 }
+
+void show_job(const struct job *job);
+static void load_inner(struct job *job) { load_job(job); }
+static void load_outer(int verbose, struct job *job) { if (verbose) work(); load_inner(job); }
+static void show(struct job *job) { show_job(job); }
+
+void bad_filled_in_through_helpers(void) {
+    struct job *job = new_job();
+    if (!job) return;
+    load_outer(0, job);
+    lock(&m); // expect: leak
+    if (!job->kind) unlock(&m);
+}
+
+void ok_helper_only_lets_it_be_read(void) {
+    struct job *job = new_job();
+    if (!job) return;
+    show(job);
+    lock(&m);
+    if (!job->kind) unlock(&m);
+}

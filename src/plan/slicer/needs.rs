@@ -1,7 +1,7 @@
 //! Follows the data of a slice backwards: which instructions give a value that matters, and what they read in turn.
 
 use super::Slicer;
-use crate::ir::{Argument, Call, Callee, Destination, Expr, Function, Instr, LocalId, Passing, Scalar};
+use crate::ir::{Argument, Call, Callee, Destination, Expr, Function, Instr, LocalId, Passing, Role, Scalar};
 use crate::plan::slice::TINY;
 use crate::plan::{Demand, Precision, Reason, Slice};
 use crate::program::{Class, Flow, FunctionId, Site};
@@ -54,8 +54,9 @@ impl Slicer<'_> {
                     Passing::Value | Passing::Copy(_) => false,
                 })
         };
-        // A tiny function may be there just to have another store something, as the constructor of a derived class is.
-        let only_passes_on = self.demand.effects && program.effects(self.function).weight <= TINY;
+        // A constructor may leave it to that of a base or a member to store an object.
+        let constructs = |symbol| program.signature(symbol).is_some_and(|own| own.role == Role::Constructor);
+        let only_passes_on = self.demand.effects && constructs(program.function(self.function).symbol);
         let runs = |target| match plan.body(site, target).map(|callee| program.effects(callee)) {
             None => without_body(plan.is_primitive(target)),
             Some(effects) => {

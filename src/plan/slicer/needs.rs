@@ -207,8 +207,10 @@ impl Slicer<'_> {
         }
         self.changed |= self.slice.classes.len() > before;
         // A pattern reads the first scalar of a copy, by whichever field that was stored.
-        for copy in call.args.iter().filter(|arg| events && matches!(arg.passing, Passing::Copy(_))) {
-            self.need_stores_into(&copy.value);
+        for copy in call.args.iter().filter(|arg| matches!(arg.passing, Passing::Copy(_))) {
+            if events && !plan.all_candidates(site, call).is_empty() {
+                self.need_stores_into(&copy.value);
+            }
         }
     }
 

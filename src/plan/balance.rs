@@ -34,7 +34,7 @@ pub(super) struct Balance {
     /// Those that it keeps or gives back at some return however its tests fall, as an iterator does in turn.
     uneven: Vec<Key>,
     halves: Vec<Half>,
-    /// Whether it has a half, or lends a pointer variable to a callee that has one.
+    /// Whether it has a half and hands out a pointer by a parameter, or lends a pointer variable to a callee with a half.
     passes_objects_out: bool,
 }
 
@@ -243,7 +243,9 @@ fn balance(plan: &Plan<'_>, function: FunctionId, events: &[Event]) -> Balance {
         let mut args = plan.program.call(event.site).args.iter();
         args.any(|arg| arg.passing == Passing::ScalarAddress(Scalar::Pointer))
     };
-    let passes_objects_out = !halves.is_empty() || events.iter().any(lends_pointer);
+    let mut outputs = plan.program.flow(function).out_parameters().iter();
+    let has_output = !halves.is_empty() && outputs.any(|&(_, scalar)| scalar == Scalar::Pointer);
+    let passes_objects_out = has_output || events.iter().any(lends_pointer);
     Balance { helped: helped.into_iter().collect(), halves, uneven, keys, passes_objects_out }
 }
 

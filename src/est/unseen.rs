@@ -177,7 +177,7 @@ impl<'a> Walker<'a> {
             .into()
     }
 
-    /// The result of a function that gives the same for the same arguments: an accessor of the rule's object, or a `const`
+    /// The result of a function that gives the same for the same arguments: to a lenient walk, an accessor of the rule's object; or a `const`
     /// function without parameters that gives a number, such as the running thread's.
     fn repeatable_result(&mut self, frame: &Frame<'a>, call: &Invocation<'a>) -> Option<Value> {
         let (Callee::Direct(symbol) | Callee::Virtual { method: symbol, .. }) = call.call.callee else { return None };
@@ -186,7 +186,7 @@ impl<'a> Walker<'a> {
         let is_constant = self.program.signature(symbol)?.is_constant
             && call.inputs.is_empty()
             && matches!(scalar, Scalar::Int { .. } | Scalar::Bool);
-        (is_constant || self.plan.is_accessor(frame.id, call.call)).then(|| {
+        (is_constant || self.engine.is_lenient && self.plan.is_accessor(frame.id, call.call)).then(|| {
             let arguments = Guarded::product(call.inputs.iter().map(|(_, value)| &value.terms));
             let results = arguments.map(|all| Term::function_of(self.program.name(symbol), all, scalar));
             self.room.space.bounded(results).into()

@@ -3,7 +3,7 @@
 //! Code that keeps no copy of what it takes relies on getting the same object again.
 
 use super::Plan;
-use crate::ir::{Call, Expr, Instr, LocalId, Passing};
+use crate::ir::{Call, Expr, Instr, LocalId, Passing, Scalar};
 use crate::program::{FunctionId, input_exprs};
 use rustc_hash::FxHashSet;
 
@@ -11,7 +11,7 @@ use rustc_hash::FxHashSet;
 pub(super) type Accessors = FxHashSet<(FunctionId, LocalId)>;
 
 impl Plan<'_> {
-    /// Whether a call in `function` is taken to give the same object for the same arguments, if it has no body.
+    /// Whether a call in `function` may be taken to give the same object for the same arguments, if it has no body.
     pub fn is_accessor(&self, function: FunctionId, call: &Call) -> bool {
         call.result_local().is_some_and(|result| self.accessors.contains(&(function, result)))
     }
@@ -29,7 +29,10 @@ pub(super) fn of_all(plan: &Plan<'_>) -> Accessors {
         let mut open: Vec<&Expr> = input_exprs(plan.program.call(site)).take(1).map(|(_, object)| object).collect();
         while let Some(object) = open.pop() {
             let (body, flow) = (plan.program.function(site.function), plan.program.flow(site.function));
-            let temporary = object.base().loaded_local().filter(|local| body.locals[local.index()].name.is_none());
+            let temporary = object.base().loaded_local().filter(|local| {
+                let own = &body.locals[local.index()];
+                own.name.is_none() && own.scalar == Some(Scalar::Pointer)
+            });
             match temporary.and_then(|local| Some((local, flow.only_assignment(body, local)?))) {
                 Some((_, Instr::Store { value, .. })) => open.push(value),
                 Some((local, Instr::Call(call))) if is_plain(call) && all.insert((site.function, local)) => {

@@ -134,6 +134,26 @@ void huge(struct node *dev) {{
 }
 
 #[test]
+fn summaries_for_one_root_alone_count_against_its_budget() {
+    let params: Vec<String> = (0..20).map(|n| format!("int *p{n}")).collect();
+    let body: String = (0..20).map(|n| format!("if (choice()) {{ unlock(p{n}); lock(p{n}); }}")).collect();
+    let is_inconclusive = |positions: usize| {
+        let call = |index: usize| {
+            let args: Vec<&str> = (0..20).map(|n| if n == index % positions { "own" } else { "other" }).collect();
+            format!("visit({});", args.join(", "))
+        };
+        let sandbox = sample::with(&format!(
+            "static void visit({}) {{ {body} {body} }}\nvoid f(int *own, int *other) {{ lock(own); {} unlock(own); }}",
+            params.join(", "),
+            (0..20).map(call).collect::<String>()
+        ));
+        let report = check(&sandbox, "--only leak --format json --budget 1400").json();
+        list(&report, "inconclusive").iter().any(|root| root["line"] == 4)
+    };
+    assert_eq!([is_inconclusive(1), is_inconclusive(20)], [false, true]);
+}
+
+#[test]
 fn one_caller_that_is_too_large_raises_no_alarm_in_another() {
     let sandbox = sample::with(&format!(
         "struct node {{ int lock; struct node *parent; }};

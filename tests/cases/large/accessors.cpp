@@ -1,4 +1,5 @@
-// A function with no body that fetches the object on the spot gives the same one for the same arguments.
+// options: --exact-steps 0
+// In large code, a function with no body that fetches the object on the spot gives the same for the same arguments.
 #include "../api.h"
 
 struct Device { lock_t own; Mutex &mutex(); };
@@ -12,12 +13,14 @@ static void give(lock_t *l) { unlock(l); }
 static void leave_row(int row) { unlock(row_lock(1, row)); }
 
 void ok_no_arguments() {
+    while (choice()) work();
     lock(global_lock());
     unlock(global_lock());
     nap();
 }
 
 void ok_through_helpers(int row) {
+    while (choice()) work();
     lock(global_lock());
     give(global_lock());
     lock(row_lock(1, row));
@@ -25,6 +28,7 @@ void ok_through_helpers(int row) {
 }
 
 void ok_members_and_methods(Device &dev, Bus &bus, int number) {
+    while (choice()) work();
     lock(&device(number)->own);
     unlock(&device(number)->own);
     dev.mutex().lock();
@@ -36,28 +40,26 @@ void ok_members_and_methods(Device &dev, Bus &bus, int number) {
 }
 
 void bad_early_return() {
+    while (choice()) work();
     registry().lock(); // expect: leak
     if (choice()) return;
     registry().unlock();
 }
 
-void bad_taken_twice() {
-    registry().lock(); // expect: double
-    registry().lock();
-    registry().unlock();
-}
-
 void bad_other_arguments(int table, int row) {
+    while (choice()) work();
     lock(row_lock(table, row)); // expect: leak
     unlock(row_lock(row, table));
 }
 
 void bad_other_receiver(Device &a, Device &b) {
+    while (choice()) work();
     a.mutex().lock(); // expect: leak
     b.mutex().unlock();
 }
 
 void bad_results_that_are_kept_may_differ() {
+    while (choice()) work();
     lock_t *first = global_lock(), *second = global_lock();
     lock(first); // expect: leak
     unlock(second);

@@ -62,7 +62,7 @@ impl<'a> Walker<'a> {
             && arms.iter().all(Option::is_some)
             && frame.slice.guards_release(position)
             && frame.slice.guards_pair(position)
-            && set.support().iter().any(|&var| self.room.space.origin(var).is_some_and(|test| test.term().has_inner()))
+            && self.may_be_set_out_of_sight(&set)
         {
             self.note(frame, &path, (condition.place, ""), || Happening::ReleaseInDoubt);
         }
@@ -76,6 +76,12 @@ impl<'a> Walker<'a> {
         for (arm, target) in arms.into_iter().zip(targets) {
             arm.into_iter().for_each(|state| self.go(frame, position, target, state));
         }
+    }
+
+    /// Whether a condition reads more than the function's inputs. To a backward rule, those have a past too.
+    fn may_be_set_out_of_sight(&self, condition: &Set) -> bool {
+        let mut tests = condition.support().iter().filter_map(|&var| self.room.space.origin(var));
+        self.plan.looks_back() || tests.any(|test| test.term().has_inner())
     }
 
     /// Splits a state by a two-way choice of the code, and notes it if both ways are open.

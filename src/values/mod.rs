@@ -5,6 +5,7 @@
 //! agree. A [`Memory`] maps addresses to values. Nothing here knows a rule.
 
 mod guarded;
+mod id;
 mod memory;
 mod merge;
 mod range;
@@ -14,10 +15,11 @@ mod text;
 mod value;
 
 pub use guarded::Guarded;
+pub use id::Id;
 pub use memory::{Cell, Filled, Memory};
 pub use merge::{Limits, Merger};
 pub use range::Range;
 pub use space::{Space, Test};
-pub use term::{Doubt, Id, Kind, Object, Term};
+pub use term::{Doubt, Kind, Object, Term};
 pub use text::Head;
 pub use value::Value;

@@ -1,6 +1,6 @@
 //! A [`Term`] names one value. Terms are kept in a normal form, so two values must be equal if their terms are.
 
-use super::{Head, Range};
+use super::{Head, Id, Range};
 use crate::ir::{BinaryOp, LocalId, Scalar, SymbolId};
 use crate::program::{Class, Input};
 use smallvec::SmallVec;
@@ -72,10 +72,6 @@ pub enum Object {
     Zeroed(Id),
 }
 
-/// Names a point of a run by a hash of the way there, so that two walks of the same code agree on their terms.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Id(u64);
-
 struct Node {
     kind: Kind,
     hash: u64,
@@ -87,15 +83,6 @@ struct Node {
     has_lost: bool,
     /// Whether [`Term::identity`] has anything to remove.
     disguised: bool,
-}
-
-impl Id {
-    /// The point one step on.
-    pub fn then(self, step: impl Hash) -> Id {
-        let mut mixer = Mixer(self.0);
-        step.hash(&mut mixer);
-        Id(mixer.0)
-    }
 }
 
 impl Term {
@@ -484,18 +471,5 @@ impl Ord for Term {
 impl PartialOrd for Term {
     fn partial_cmp(&self, other: &Term) -> Option<std::cmp::Ordering> {
         Some(self.cmp(other))
-    }
-}
-
-/// A hasher for a few words at a time whose results stand in for identity, so it must mix well.
-struct Mixer(u64);
-
-impl Hasher for Mixer {
-    fn finish(&self) -> u64 {
-        self.0
-    }
-
-    fn write(&mut self, bytes: &[u8]) {
-        self.0 = xxhash_rust::xxh3::xxh3_64_with_seed(bytes, self.0);
     }
 }

@@ -56,3 +56,24 @@ void bad_pointer_is_replaced_through_a_union(union slot *slot) {
     slot->free.next = &other;
     unlock(slot->used.owner);
 }
+
+void bad_size_is_not_known(struct dev *dev, size_t extra) {
+    lock(&m); // expect: leak
+    dev->mode = 1;
+    memset(dev, 0, sizeof *dev + extra);
+    if (dev->mode) unlock(&m);
+}
+
+void bad_a_part_is_copied_over_the_flag(struct dev *dev, const void *saved) {
+    lock(&m); // expect: leak
+    dev->state.is_held = 1;
+    memcpy(dev, saved, offsetof(struct dev, mode));
+    if (dev->state.is_held) unlock(&m);
+}
+
+void ok_flag_lies_beyond_the_copy(struct dev *dev, const void *saved) {
+    lock(&m);
+    dev->mode = 1;
+    memcpy(dev, saved, offsetof(struct dev, mode));
+    if (dev->mode) unlock(&m);
+}

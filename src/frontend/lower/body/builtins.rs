@@ -12,9 +12,16 @@ const RETURN_THEIR_TARGET: [&str; 7] = ["memcpy", "memmove", "memset", "strcpy",
 
 /// What `memset` or `memcpy` does to an object.
 pub enum MemoryEffect<'tu> {
-    Fill { object: Object<'tu>, zero: bool },
-    FillStart { object: Object<'tu>, size: u64, zero: bool },
-    Copy { object: Object<'tu>, source: Expr },
+    /// It is overwritten: as a whole, or that many bytes at its start.
+    Fill {
+        object: Object<'tu>,
+        part: Option<u64>,
+        zero: bool,
+    },
+    Copy {
+        object: Object<'tu>,
+        source: Expr,
+    },
 }
 
 impl<'tu> Body<'_, 'tu> {
@@ -94,7 +101,8 @@ impl<'tu> Body<'_, 'tu> {
         Outcome::Value(self.keep(Expr::Unknown(node.ty.scalar().unwrap_or(Scalar::Opaque))))
     }
 
-    /// What a call does if it is a `memset` of a fixed size, or a `memcpy` that covers a whole object.
+    /// What a call does if it is a `memset` or `memcpy`. Where the size is not known, or only a part is copied, what
+    /// the struct at the target held becomes unknown.
     pub(super) fn memory_effect(
         &mut self,
         function: Entity<'tu>,
@@ -110,22 +118,20 @@ impl<'tu> Body<'_, 'tu> {
         let covers = |ty: &Ty<'tu>| ty.size().is_some_and(|whole| size == Expr::Int(whole.into()));
         let whole = [target.pointee, middle.pointee].into_iter().find(covers);
         let part = match size {
-            Expr::Int(size @ 1..) if whole.is_none() && target.pointee.sort == Sort::Record => u64::try_from(size).ok(),
+            Expr::Int(size) if whole.is_none() => Some(u64::try_from(size).ok().filter(|&size| size > 0)?),
             _ => None,
         };
-        let ty = whole.or(part.filter(|_| matches!(name, "memset" | "bzero")).map(|_| target.pointee))?;
+        let ty = whole.or(Some(target.pointee).filter(|ty| ty.sort == Sort::Record))?;
         let address = self.read(target, Scalar::Pointer);
         let object = Object { address: self.keep(address), ty };
         let value = self.read(middle, middle.ty.value_scalar());
         Some(match name {
             "memset" | "bzero" => {
                 let is_zero = self.machine.binary(BinaryOp::Eq, value, Expr::Int(0), Scalar::Pointer);
-                let zero = name == "bzero" || is_zero == Expr::Int(1);
-                match part {
-                    Some(size) => MemoryEffect::FillStart { object, size, zero },
-                    None => MemoryEffect::Fill { object, zero },
-                }
+                let zero = (name == "bzero" || is_zero == Expr::Int(1)) && (whole.is_some() || part.is_some());
+                MemoryEffect::Fill { object, part, zero }
             }
+            _ if whole.is_none() => MemoryEffect::Fill { object, part, zero: false },
             _ => MemoryEffect::Copy { object, source: self.keep(value) },
         })
     }
@@ -141,8 +147,8 @@ impl<'tu> Body<'_, 'tu> {
 
     pub(super) fn apply(&mut self, effect: MemoryEffect<'tu>) {
         match effect {
-            MemoryEffect::Fill { object, zero } => self.fill(&object, zero),
-            MemoryEffect::FillStart { object, size, zero } => self.fill_bytes(&object, size, zero),
+            MemoryEffect::Fill { object, part: None, zero } => self.fill(&object, zero),
+            MemoryEffect::Fill { object, part: Some(size), zero } => self.fill_bytes(&object, size, zero),
             MemoryEffect::Copy { object, source } => self.transfer(&object, &source, Transfer::BITS, None),
         }
     }

@@ -112,25 +112,36 @@ fn ways_in_further_callers_are_not_promised_to_a_longer_list() {
     assert!(!run.stdout.contains("--max-counterexamples"), "{}", run.stdout);
 }
 
-#[test]
-fn a_caller_that_is_too_large_does_not_keep_an_alarm_that_is_refuted_in_another() {
-    // The coarse walks give up on the callers of `small`, so its failure could seem to pass through any function.
+/// The report on a wrapper with a correct caller `small`, one that is too large to follow, and `others`.
+fn beside_a_huge_caller(others: &str) -> Value {
     let sandbox = sample::with(&format!(
         "struct node {{ int lock; struct node *parent; }};
 static void take(struct node *dev) {{ lock(&dev->lock); }}
 static struct node *owner(struct node *dev) {{ {LOOPS} work(); return dev->parent; }}
 void small(struct node *dev) {{ take(dev->parent); unlock(&owner(dev)->lock); }}
-void plain(struct node *dev) {{ take(dev); unlock(&dev->lock); }}
-{}
+{others}
 void huge(struct node *dev) {{
     int held = 0;
     {LOOPS} {LOOPS} if (i + j == k + l) {{ if (!held) take(dev); held = 1; if (n > o) {{ unlock(&dev->lock); held = 0; }} }}
     if (held) unlock(&dev->lock);
-}}",
-        (0..6).map(|n| format!("void above{n}(struct node *dev) {{ small(dev); }}\n")).collect::<String>()
+}}"
     ));
-    let report = check(&sandbox, "--only leak --format json --exact-steps 0 --budget 10000").exits(2).json();
-    assert_eq!(report["findings"], json!([]));
+    check(&sandbox, "--only leak --format json --exact-steps 0 --budget 10000").exits(2).json()
+}
+
+#[test]
+fn one_caller_that_is_too_large_raises_no_alarm_in_another() {
+    let report = beside_a_huge_caller("");
+    assert_eq!((&report["findings"], &report["summary"]["files_with_errors"]), (&json!([]), &json!(0)));
+    assert_has(text(&report["inconclusive"][0], "reason"), "in the caller `huge`");
+}
+
+#[test]
+fn a_caller_that_is_too_large_does_not_keep_an_alarm_that_is_refuted_in_another() {
+    // The coarse walks give up on the callers of `small`, so its failure could seem to pass through any function.
+    let above: String = (0..6).map(|n| format!("void above{n}(struct node *dev) {{ small(dev); }}\n")).collect();
+    let plain = "void plain(struct node *dev) { take(dev); unlock(&dev->lock); }";
+    assert_eq!(beside_a_huge_caller(&format!("{plain}\n{above}"))["findings"], json!([]));
 }
 
 #[test]
@@ -151,24 +162,6 @@ fn summaries_for_one_root_alone_count_against_its_budget() {
         list(&report, "inconclusive").iter().any(|root| root["line"] == 4)
     };
     assert_eq!([is_inconclusive(1), is_inconclusive(20)], [false, true]);
-}
-
-#[test]
-fn one_caller_that_is_too_large_raises_no_alarm_in_another() {
-    let sandbox = sample::with(&format!(
-        "struct node {{ int lock; struct node *parent; }};
-static void take(struct node *dev) {{ lock(&dev->lock); }}
-static struct node *owner(struct node *dev) {{ {LOOPS} work(); return dev->parent; }}
-void small(struct node *dev) {{ take(dev->parent); unlock(&owner(dev)->lock); }}
-void huge(struct node *dev) {{
-    int held = 0;
-    {LOOPS} {LOOPS} if (i + j == k + l) {{ if (!held) take(dev); held = 1; if (n > o) {{ unlock(&dev->lock); held = 0; }} }}
-    if (held) unlock(&dev->lock);
-}}"
-    ));
-    let report = check(&sandbox, "--only leak --format json --exact-steps 0 --budget 10000").exits(2).json();
-    assert_eq!((&report["findings"], &report["summary"]["files_with_errors"]), (&json!([]), &json!(0)));
-    assert_has(text(&report["inconclusive"][0], "reason"), "in the caller `huge`");
 }
 
 #[test]

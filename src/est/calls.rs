@@ -6,7 +6,7 @@ use super::dispatch::Resolved;
 use super::state::State;
 use super::walk::{Frame, Step, Walker};
 use crate::bdd::Set;
-use crate::ir::{Call, Callee, Destination, Scalar, SymbolId};
+use crate::ir::{Call, Callee, Destination, Scalar};
 use crate::plan::{HORIZON, Precision, Reason};
 use crate::program::{FunctionId, Input, Site, Use, input_exprs, input_locals};
 use crate::values::{Id, Kind, Object, Range, Term, Value};
@@ -195,20 +195,13 @@ impl<'a> Walker<'a> {
         let Some(state) = self.node(frame, call, symbol, result.as_ref(), state)? else { return Ok(()) };
         returned.extend(match body {
             Some(callee) => self.enter(frame, call, callee, state)?,
-            None if self.program.declared_to_throw(call.call) && !self.is_named(call, symbol) => {
+            None if self.program.declared_to_throw(call.call) && !self.plan.is_named(call.site, symbol) => {
                 let in_try = self.in_try(frame, call.call);
                 self.maybe_throw(frame, call, &in_try, state)
             }
             None => Some(state),
         });
         Ok(())
-    }
-
-    /// Whether the rule names what a call runs, or the macro that it is part of.
-    pub fn is_named(&self, call: &Invocation<'a>, target: Option<SymbolId>) -> bool {
-        target.is_some_and(|symbol| self.plan.is_primitive(symbol))
-            || self.plan.names_pointer(call.site)
-            || self.plan.is_hidden(call.call)
     }
 
     fn enter(

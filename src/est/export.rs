@@ -77,7 +77,7 @@ impl<'a> Walker<'a> {
             arguments: params.filter(|(param, _)| frame.flow.is_out_parameter(**param)).map(|(_, at)| at).collect(),
             are_followed: self.follows_out_parameters(),
             may_name_object: self.plan.looks_back() && self.plan.has_half(frame.id),
-            objects: std::mem::take(&mut self.inquiry.met),
+            objects: std::mem::take(&mut self.met),
             replaces_handles: self.plan.forbids_reuse(),
             signal: self
                 .program

@@ -30,7 +30,7 @@ impl Walker<'_> {
         self.is_unsure |= self.is_nearby && plausible && value.trusted() != *value && self.is_modest();
         let (value, bound) = (value.identity(), bound.identity());
         if self.start.is_none() && plausible && self.plan.looks_back() {
-            self.inquiry.met.insert(value.anchor().clone());
+            self.met.insert(value.anchor().clone());
         }
         let difference = value.minus(&bound);
         if let Some(difference) = difference.as_int() {

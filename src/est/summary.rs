@@ -38,8 +38,6 @@ pub(super) struct Summaries(RwLock<FxHashMap<Question, Step<Arc<Summary>>>>);
 pub(super) struct Inquiry {
     /// Whether the object may be one that the callee itself makes, and hands to the caller.
     pub may_make_object: bool,
-    /// The pointers to the objects of the rule's calls that it has met.
-    pub met: IndexSet<Term>,
     affirmed: Vec<Term>,
     asked: IndexSet<Term>,
     /// The summaries for its own answers that the walk has paid for.

@@ -177,8 +177,8 @@ impl<'a> Walker<'a> {
             .into()
     }
 
-    /// The result of a function that gives the same for the same arguments: to a lenient walk, an accessor of the rule's object; or a `const`
-    /// function without parameters that gives a number, such as the running thread's.
+    /// The result of a function that gives the same for the same arguments: to a lenient walk, an accessor of the
+    /// rule's object; or a `const` function without parameters that gives a number, such as the running thread's.
     fn repeatable_result(&mut self, frame: &Frame<'a>, call: &Invocation<'a>) -> Option<Value> {
         let (Callee::Direct(symbol) | Callee::Virtual { method: symbol, .. }) = call.call.callee else { return None };
         let scalar = super::eval::scalar_of(frame, call.call.result_local()?);

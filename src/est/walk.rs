@@ -49,6 +49,8 @@ pub(super) struct Walker<'a> {
     pub ignores_zeros: bool,
     /// For a summary, what the caller has been asked and has answered.
     pub inquiry: Inquiry,
+    /// For a summary of a backward rule, the pointers to the objects of the rule's calls that it has met.
+    pub met: IndexSet<Term>,
     /// The pointers that the root's object is named by, though code that was passed over may have replaced them. What
     /// the walk assumes of them asks nothing of a caller.
     pub replaced: Vec<Term>,
@@ -124,6 +126,7 @@ impl<'a> Walker<'a> {
             is_trusting: false,
             ignores_zeros: false,
             inquiry: Inquiry::default(),
+            met: IndexSet::new(),
             replaced: Vec::new(),
             only_values: false,
             finished: Vec::new(),

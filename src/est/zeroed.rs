@@ -6,7 +6,7 @@ use super::calls::Invocation;
 use super::state::State;
 use super::walk::{Frame, Walker};
 use crate::bdd::Set;
-use crate::ir::{Expr, Scalar, SymbolId};
+use crate::ir::{Scalar, SymbolId};
 use crate::program::{Class, Input};
 use crate::values::{Cell, Guarded, Kind, Memory, Object, Term, Value};
 
@@ -47,11 +47,11 @@ impl<'a> Walker<'a> {
         for (index, arg) in call.call.args.iter().enumerate() {
             let Some(address) = call.input(Input::Argument(index)) else { continue };
             let is_lent = || match callee {
-                Some(callee) => self.program.hands_on(callee, index),
-                None => !(self.is_named(call, target) && matches!(arg.value, Expr::Field { .. })),
+                Some(callee) => self.program.may_fill(call.call, arg) && self.plan.may_lend(callee, index),
+                None => self.plan.may_fill(call.site, target, arg),
             };
             let is_block = address.terms.items().any(|term| is_zeroed(&term.identity()));
-            if is_block && !call.call.is_marker() && self.program.may_fill(call.call, arg) && is_lent() {
+            if is_block && is_lent() {
                 self.mark_blocks(&mut state.memory, address, |_| true);
             }
         }

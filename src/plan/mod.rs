@@ -68,6 +68,8 @@ pub struct Plan<'p> {
     reach: FxHashMap<FunctionId, reach::Reaches>,
     reach_beyond_pairs: FxHashMap<FunctionId, reach::Reaches>,
     object_families: ClassSet,
+    /// What [`Plan::may_lend`] has said.
+    lenders: RwLock<FxHashMap<(FunctionId, usize), bool>>,
     slices: RwLock<FxHashMap<(FunctionId, Demand), Arc<Slice>>>,
 }
 
@@ -134,6 +136,7 @@ impl<'p> Plan<'p> {
             reach: FxHashMap::default(),
             reach_beyond_pairs: FxHashMap::default(),
             object_families: ClassSet::new(),
+            lenders: RwLock::default(),
             slices: RwLock::default(),
             automaton,
         };
@@ -253,10 +256,16 @@ impl<'p> Plan<'p> {
         call.within_macros.iter().any(|&symbol| self.is_primitive(symbol))
     }
 
+    /// Whether the rule names what a call runs, or the macro that it is part of.
+    pub fn is_named(&self, site: Site, target: Option<SymbolId>) -> bool {
+        target.is_some_and(|symbol| self.is_primitive(symbol))
+            || self.names_pointer(site)
+            || self.is_hidden(self.program.call(site))
+    }
+
     /// The body that a walk may enter when the call at `site` runs `target`.
     pub fn body(&self, site: Site, target: SymbolId) -> Option<FunctionId> {
-        let closed = self.is_primitive(target) || self.names_pointer(site) || self.is_hidden(self.program.call(site));
-        self.program.definition(target, site.function).filter(|_| !closed)
+        self.program.definition(target, site.function).filter(|_| !self.is_named(site, Some(target)))
     }
 
     /// The bodies that a walk may enter at a call.

@@ -3,13 +3,10 @@
 use super::pointers::function_of;
 use super::{Class, ClassSet, FunctionId, Program, Site};
 use crate::ir::{Argument, Call, Callee, Expr, Instr, Passing, Role, Scalar, Symbol};
-use indexmap::IndexSet;
 use std::collections::BTreeSet;
 
 /// How many letters may stand before the word, as in `kvzalloc`.
 const LONGEST_PREFIX: usize = 2;
-/// The most parameters that a block is traced through.
-const PARAMETER_LIMIT: usize = 16;
 /// The functions that free a block without looking into it. Others that end in `free` may close what it holds.
 const DEALLOCATORS: [&str; 6] = ["free", "kfree", "kvfree", "vfree", "k_free", "vPortFree"];
 
@@ -39,28 +36,6 @@ impl Program {
             }
             _ => arg.value.is_pointer(),
         }
-    }
-
-    /// Whether `callee`, or what it calls, hands the pointer in a parameter on to a function with no body that may write
-    /// through it.
-    pub fn hands_on(&self, callee: FunctionId, index: usize) -> bool {
-        let (mut params, mut next) = (IndexSet::from([(callee, index)]), 0);
-        while let Some(&(function, index)) = params.get_index(next).filter(|_| next < PARAMETER_LIMIT) {
-            let param = self.function(function).params.get(index).copied();
-            for (site, call) in self.calls(function).filter(|(_, call)| !call.is_marker() && param.is_some()) {
-                let is_param = |arg: &Argument| {
-                    self.flow(function).resolve(self.function(function), &arg.value).loaded_local() == param
-                };
-                for (index, arg) in call.args.iter().enumerate().filter(|(_, arg)| is_param(arg)) {
-                    if self.bodies(site).next().is_none() && arg.passing != Passing::Value {
-                        return true;
-                    }
-                    params.extend(self.bodies(site).take(1).map(|inner| (inner, index)));
-                }
-            }
-            next += 1;
-        }
-        false
     }
 
     /// Whether a call ends the life of the block that it is handed, and nothing out of sight tidies up in it first.

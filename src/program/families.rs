@@ -50,7 +50,7 @@ impl<'p> Copies<'p> {
         let mut copies = Self { program, sources: FxHashMap::default() };
         for global in program.globals.values() {
             for cell in &global.cells {
-                let class = cell.field.map_or(program.global_class(global.symbol), |field| program.field_class(field));
+                let class = program.initial_class(global, cell);
                 copies.add(Origin::Memory(class), named_class(program, &cell.value).map(Origin::AddressOf));
             }
         }

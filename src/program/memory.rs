@@ -2,7 +2,7 @@
 
 use super::tables::Member;
 use super::{FunctionId, Program};
-use crate::ir::{Expr, Field, FieldId, Instr, SymbolId};
+use crate::ir::{Expr, Field, FieldId, Global, InitialCell, Instr, SymbolId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// All the memory that one field or one global names.
@@ -46,6 +46,11 @@ impl Program {
     /// The class of a global that is a scalar, or an array of them.
     pub fn global_class(&self, symbol: SymbolId) -> Class {
         Class(symbol.0 + self.fields.len() as u32 + 1)
+    }
+
+    /// The class of a cell in the initial value of a global.
+    pub(super) fn initial_class(&self, global: &Global, cell: &InitialCell) -> Class {
+        cell.field.map_or(self.global_class(global.symbol), |field| self.field_class(field))
     }
 
     /// The class of the cells that hold an object's dynamic class.

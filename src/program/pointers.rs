@@ -70,8 +70,7 @@ impl<'p> Resolver<'p> {
             for cell in global.cells.iter().filter(|_| !is_idle) {
                 resolver.note_addresses(&cell.value);
                 if let Expr::Function(function) = cell.value {
-                    let class =
-                        cell.field.map_or(program.global_class(global.symbol), |field| program.field_class(field));
+                    let class = program.initial_class(global, cell);
                     resolver.copy(Some(Slot::Memory(class)), Some(Slot::Function(function)));
                 }
             }

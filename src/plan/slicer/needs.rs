@@ -90,7 +90,7 @@ impl Slicer<'_> {
     /// Likewise, if the callee has a body and hands the argument on.
     fn lends_zeros_through(&self, site: Site, call: &Call, index: usize) -> bool {
         self.may_lend_zeros(call, &call.args[index])
-            && self.plan.bodies(site).take(1).any(|callee| self.plan.program.hands_on(callee, index))
+            && self.plan.bodies(site).any(|callee| self.plan.may_lend(callee, index))
     }
 
     /// Whether a call is handed the address of a variable that matters.

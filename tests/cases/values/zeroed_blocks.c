@@ -141,3 +141,46 @@ void ok_helper_only_lets_it_be_read(void) {
     lock(&m);
     if (!job->kind) unlock(&m);
 }
+
+#define RELAY(name, next) static void name(struct job *job) { next(job); }
+#define RELAYS(name, next) RELAY(name##3, next) RELAY(name##2, name##3) RELAY(name##1, name##2) RELAY(name, name##1)
+RELAYS(e, load_job) RELAYS(d, e) RELAYS(c, d) RELAYS(b, c) RELAYS(a, b)
+
+void bad_filled_in_twenty_calls_down(void) {
+    struct job *job = new_job();
+    if (!job) return;
+    a(job);
+    lock(&m); // expect: leak
+    if (!job->kind) unlock(&m);
+}
+
+static void ignore_job(struct job *job) { (void)job; }
+static void (*const loaders[])(struct job *) = { ignore_job, load_inner };
+static void load_by(int way, struct job *job) { loaders[way](job); }
+
+void bad_filled_in_by_the_second_target(int way) {
+    struct job *job = new_job();
+    if (!job) return;
+    load_by(way, job);
+    lock(&m); // expect: leak
+    if (!job->kind) unlock(&m);
+}
+
+static void receive_header(struct message *message) { receive(&message->header); }
+static void set_up(struct message *message) { lock_init(&message->lock); lock(&message->lock); unlock(&message->lock); }
+
+void bad_a_helper_has_a_member_filled_in(void) {
+    struct message *message = calloc(1, sizeof *message);
+    if (!message) return;
+    receive_header(message);
+    lock(&m); // expect: leak
+    if (!message->header.length) unlock(&m);
+}
+
+void ok_a_helper_sets_a_lock_up(void) {
+    struct message *message = calloc(1, sizeof *message);
+    if (!message) return;
+    set_up(message);
+    lock(&m);
+    if (!message->is_sent) unlock(&m);
+}

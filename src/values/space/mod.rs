@@ -91,10 +91,11 @@ impl Space {
         self.origins.iter().map(|(&var, test)| (var, test))
     }
 
-    /// Whether a term, or what it is converted from, has been compared with a number.
+    /// Whether a term, or what it is converted or counted from, has been compared with a number.
     pub fn has_tested(&self, term: &Term) -> bool {
-        match term.kind() {
-            Kind::Wrap(inner, _) => self.has_tested(inner),
+        match (term.kind(), factorised(term)) {
+            (Kind::Wrap(inner, _), _) => self.has_tested(inner),
+            (_, Some((unit, ..))) => self.has_tested(&unit),
             _ => self.terms.get(term).is_some_and(|known| !(known.cuts.is_empty() && known.points.is_empty())),
         }
     }

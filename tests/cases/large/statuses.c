@@ -95,3 +95,22 @@ void bad_zero_is_a_failure_too(lock_t *m) {
     if (check_all(m) < 0) return;
     unlock(m); // expect: not-held
 }
+
+static long check_with_headroom(lock_t *m) {
+    long size;
+    BULK(m)
+    if ((size = measure() - 16) <= 0) goto out;
+    if ((size = measure() - 16) < 0) goto out;
+    if ((size = measure() - 16) < 0) goto out;
+    if ((size = measure() - 16) < 0) goto out;
+    return 1;
+out:
+    unlock(m);
+    return size;
+}
+
+void ok_statuses_are_sums(lock_t *m) {
+    lock(m);
+    if (check_with_headroom(m) <= 0) return;
+    unlock(m);
+}

@@ -58,7 +58,7 @@ impl<'a> Walker<'a> {
                 None if self.engine.precision != Precision::Exact => outer.recursion + LEVEL * self.engine.unroll,
                 None => outer.recursion + LEVEL,
             },
-            strays: outer.strays + u8::from(program.callees(call.site).all(|listed| listed != symbol)),
+            strays: outer.strays + u8::from(program.bodies(call.site).all(|listed| listed != callee)),
             in_try: if program.effects(callee).under_try { in_try } else { Some(false) },
             result: call.call.result_local().is_some_and(|local| frame.slice.computes(local)),
             examined: self.is_examined(frame, call.call),

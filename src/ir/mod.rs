@@ -38,6 +38,8 @@ pub struct Unit {
     pub constants: Constants,
     /// The object-like macros that stand for a function or a function-like macro, by which a rule may name it too.
     pub aliases: Vec<(SymbolId, Box<str>)>,
+    /// The functions that an `alias` attribute defines, each with the one that it stands for.
+    pub synonyms: Vec<(SymbolId, SymbolId)>,
 }
 
 macro_rules! ids {

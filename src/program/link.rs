@@ -20,6 +20,7 @@ pub struct Linker {
     files: IndexMap<PathBuf, File, FxBuildHasher>,
     fields: IndexMap<Box<str>, Field, FxBuildHasher>,
     twins: FxHashSet<[FieldId; 2]>,
+    synonyms: Vec<(SymbolId, SymbolId)>,
     external: FxHashMap<Box<str>, SymbolId>,
     /// Internal functions by a hash of all that they are: equal copies from one header are one function.
     internal: FxHashMap<u128, SymbolId>,
@@ -80,6 +81,10 @@ impl Linker {
             let id = import.symbol(symbol);
             import.linker.program.aliases.insert((id, alias));
         }
+        for (synonym, target) in unit.synonyms {
+            let pair = (import.symbol(synonym), import.symbol(target));
+            import.linker.synonyms.push(pair);
+        }
         import.linker.twins.extend(unit.twins.iter().map(|pair| pair.map(|field| import.fields[field.index()])));
         unit.globals.into_iter().for_each(|global| import.global(global));
         unit.classes.into_iter().for_each(|class| import.class(class));
@@ -88,6 +93,7 @@ impl Linker {
 
     /// Resolves the calls, and works out all that does not depend on a rule.
     pub fn finish(mut self) -> Program {
+        self.resolve_synonyms();
         self.program.files = self.files.into_values().collect();
         let mut twins = UnionFind::new(self.fields.len());
         for [a, b] in self.twins {
@@ -99,6 +105,17 @@ impl Linker {
             labels.map(|(own, label)| *first.entry(label).or_insert(FieldId::new(own))).collect();
         self.program.fields = self.fields.into_values().collect();
         self.program.analyse()
+    }
+
+    /// Gives a synonym the body and the name of its target, unless it is weak and has a body of its own elsewhere.
+    fn resolve_synonyms(&mut self) {
+        let program = &mut self.program;
+        for &(synonym, target) in &self.synonyms {
+            if program.definitions[synonym.index()].is_empty() {
+                program.definitions[synonym.index()] = program.definitions[target.index()].clone();
+                program.aliases.insert((synonym, program.name(target).into()));
+            }
+        }
     }
 
     fn declare(&mut self, symbol: &Symbol) -> SymbolId {

@@ -48,7 +48,7 @@ pub struct Program {
     pub functions: Vec<Function>,
     /// The values of the constants that rules name.
     pub constants: FxHashMap<String, i128>,
-    /// The object-like macros that stand for a symbol.
+    /// The further names of a symbol: the object-like macros that stand for it, and what it is an `alias` of.
     aliases: BTreeSet<(SymbolId, Box<str>)>,
     /// The indirect calls with no known target.
     pub unresolved_calls: usize,
@@ -153,7 +153,7 @@ impl Program {
     }
 
     /// The names by which a rule can speak of a function or macro: its own, those of the methods that it overrides,
-    /// and those of the macros that stand for it.
+    /// those of the macros that stand for it, and that of which it is an `alias`.
     pub fn names_of(&self, symbol: SymbolId) -> impl Iterator<Item = &str> {
         let aliases = self.aliases.range((symbol, Box::default())..).take_while(move |(own, _)| *own == symbol);
         self.overridden(symbol).into_iter().map(|id| self.name(id)).chain(aliases.map(|(_, alias)| &**alias))

@@ -1,6 +1,7 @@
 //! The names and keys of declarations, as [`crate::ir::Symbol`] defines them.
 
-use clang::{Entity, EntityKind, Linkage};
+use super::lexer::{self, Lexer};
+use clang::{Entity, EntityKind, Linkage, PrintingPolicyFlag};
 
 /// The scopes around a declaration, innermost first.
 fn scopes(entity: Entity<'_>) -> impl Iterator<Item = Entity<'_>> {
@@ -26,6 +27,15 @@ pub fn qualified(entity: Entity<'_>) -> String {
     let mut parts: Vec<_> = [entity].into_iter().chain(named).filter_map(plain).collect();
     parts.reverse();
     parts.join("::")
+}
+
+/// The name that an attribute such as `cleanup` has as its argument. Only the printed declaration shows it.
+pub fn in_attribute(entity: Entity<'_>, attribute: &str) -> Option<String> {
+    let printed = entity.get_pretty_printer().set_flag(PrintingPolicyFlag::SuppressInitializers, true).print();
+    let after = |lead: &str| printed.split_once(&format!("{lead}{attribute}("));
+    let argument = after("((").or_else(|| after("::"))?.1.trim_start_matches('"');
+    let name = Lexer::new(argument.as_bytes(), 0).next().filter(|token| lexer::is_identifier(token.text))?;
+    Some(String::from_utf8_lossy(name.text).into_owned())
 }
 
 /// What tells the entity from all others. Lambdas of one function may share it.

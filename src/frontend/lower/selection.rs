@@ -70,6 +70,9 @@ impl<'a, 'tu> Selection<'a, 'tu> {
                     }
                 }
                 _ if tree::is_function(entity) && entity.is_definition() => self.add_function(cx, entity),
+                FunctionDecl if entity.has_attributes() && cx.sources.is_in_main_file(entity) => {
+                    add_synonym(cx, entity)
+                }
                 _ => {}
             }
             EntityVisitResult::Continue
@@ -118,6 +121,14 @@ fn add_class<'tu>(cx: &mut Context<'tu>, class: Ty<'tu>) {
         for method in cx.instantiated(&record) {
             cx.function(method);
         }
+    }
+}
+
+fn add_synonym<'tu>(cx: &mut Context<'tu>, function: Entity<'tu>) {
+    let name = cx.sources.has_attribute(function, &["alias"]).then(|| names::in_attribute(function, "alias"));
+    if let Some(target) = name.flatten().and_then(|name| cx.function_named(&name)) {
+        let pair = (cx.function(function), cx.function(target));
+        cx.unit.synonyms.push(pair);
     }
 }
 

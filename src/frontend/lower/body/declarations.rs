@@ -2,14 +2,13 @@
 
 use super::super::fold;
 use super::super::globals;
-use super::super::lexer::{self, Lexer};
 use super::super::names;
 use super::super::tree::{Node, Operator};
 use super::super::types::{Sort, Ty};
 use super::cleanups::{Action, Exits};
 use super::{Body, Object};
 use crate::ir::{Condition, Expr, Global, Scalar, SymbolKind};
-use clang::{Entity, EntityKind, Linkage, PrintingPolicyFlag, StorageClass};
+use clang::{Entity, EntityKind, Linkage, StorageClass};
 
 /// Whether a variable has static storage.
 pub(super) fn is_static(variable: Entity<'_>) -> bool {
@@ -77,7 +76,7 @@ impl<'tu> Body<'_, 'tu> {
         }
         if variable.has_attributes() && self.cx.sources.has_attribute(variable, &["cleanup"]) {
             self.place(node);
-            match cleanup_name(variable).and_then(|name| self.cx.function_named(&name)) {
+            match names::in_attribute(variable, "cleanup").and_then(|name| self.cx.function_named(&name)) {
                 Some(function) => self.push_cleanup(Action::Call(function, object), Exits::All),
                 None => self.note_unknown(node),
             }
@@ -129,12 +128,4 @@ impl<'tu> Body<'_, 'tu> {
         };
         self.either(fold::load(Expr::Global(flag), Scalar::Bool), condition, |_| {}, first_time);
     }
-}
-
-/// The function in a variable's `cleanup` attribute. Only the printed declaration has it with all macros expanded.
-fn cleanup_name(variable: Entity<'_>) -> Option<String> {
-    let printed = variable.get_pretty_printer().set_flag(PrintingPolicyFlag::SuppressInitializers, true).print();
-    let (_, rest) = printed.split_once("((cleanup(").or_else(|| printed.split_once("::cleanup("))?;
-    let name = Lexer::new(rest.as_bytes(), 0).next().filter(|token| lexer::is_identifier(token.text))?;
-    Some(String::from_utf8_lossy(name.text).into_owned())
 }

@@ -20,6 +20,8 @@ pub(super) const THRESHOLD: usize = 48;
 const SMALL_GUARD: usize = 4;
 /// The most combinations that are told apart. Values that would make more become unknown.
 const COMBINATION_LIMIT: usize = 24;
+/// Likewise for the values that may be a watched object. Those cannot become unknown, so the state then stays as it is.
+const OBJECT_COMBINATION_LIMIT: usize = 256;
 
 /// The most values that a coarse walk tries to keep apart.
 const VALUE_LIMIT: usize = 8;
@@ -67,7 +69,11 @@ impl<'a> Walker<'a> {
             let range = value.terms.items().map(Term::range_when_merged).reduce(Range::hull).unwrap_or(Range::ALL);
             let unknown = Term::new(Kind::Lost(self.here.then(("blurred", index)), range));
             self.room.space.note_merged(&unknown, value.terms.items());
-            combinations = refined(combinations, value, most, &unknown);
+            let Some(finer) = refined(combinations, value, most, &unknown) else {
+                self.compaction_threshold = 2 * size;
+                return state;
+            };
+            combinations = finer;
         }
 
         let mut ids = FxHashSet::default();
@@ -160,11 +166,11 @@ impl<'a> Walker<'a> {
 }
 
 /// Splits each combination by the alternatives of one more value, unless that makes more than `most`: then it is
-/// `unknown`.
-fn refined(mut combinations: Vec<Combination>, value: &Value, most: usize, unknown: &Term) -> Vec<Combination> {
+/// `unknown`. There are none if it may be a watched object, and makes too many.
+fn refined(mut combinations: Vec<Combination>, value: &Value, most: usize, unknown: &Term) -> Option<Vec<Combination>> {
     let mut watched = combinations.iter().filter_map(|own| own.watch.binding()).flatten();
     let is_needed = watched.any(|object| value.terms.items().any(|term| term.carries(object)));
-    let most = if is_needed { usize::MAX - 1 } else { most };
+    let most = if is_needed { most.max(OBJECT_COMBINATION_LIMIT) } else { most };
     let split = |own: &Combination, (guard, term): (Set, &Term)| {
         let path = own.path.and(&guard)?;
         Some(Combination { path, watch: own.watch.clone(), terms: own.terms.iter().chain([term]).cloned().collect() })
@@ -172,14 +178,16 @@ fn refined(mut combinations: Vec<Combination>, value: &Value, most: usize, unkno
     let finer = combinations.iter().flat_map(|own| value.terms.iter().filter_map(move |part| split(own, part)));
     let finer: Vec<Combination> = finer.take(most + 1).collect();
     if finer.len() <= most {
-        return finer;
+        return Some(finer);
+    } else if is_needed {
+        return None;
     }
     for own in &mut combinations {
         // A flag that goes with the rule's state has one value in each, and keeping that costs no combination.
         let settled = value.is_flag().then(|| value.terms.on(&own.path)).and_then(|terms| terms.single().cloned());
         own.terms.push(settled.unwrap_or_else(|| unknown.clone()));
     }
-    combinations
+    Some(combinations)
 }
 
 fn largest_guard(state: &State) -> usize {

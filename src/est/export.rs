@@ -6,7 +6,7 @@
 use super::outcome::{Clobbered, Write, any_of};
 use super::state::{Slot, State};
 use super::walk::{Frame, Step, Walker};
-use super::{Effect, Ending, Leaf, Outcome, Watch};
+use super::{Effect, Ending, Exhausted, Leaf, Outcome, Watch};
 use crate::bdd::{Diagram, Path, Set, Var, balanced};
 use crate::ir::{BlockId, Scalar};
 use crate::plan::{Plan, Precision};
@@ -27,6 +27,8 @@ const TEST_LIMIT: [usize; 3] = [4, 6, 16];
 const SWITCH_TESTS: usize = 32;
 /// The most effects that one is split into by writes that vary on their own.
 const SPLIT_LIMIT: usize = 6;
+/// Likewise by writes that cannot be forgotten, such as those of a watched object. Beyond that, the walk gives up.
+const NEEDED_SPLIT_LIMIT: usize = 1024;
 /// A walk that explains keeps up to this many paths apart, so that each is held against the callers by itself.
 const SEPARATE_PATHS: usize = 32;
 
@@ -95,7 +97,7 @@ impl<'a> Walker<'a> {
         for &detail in &details[self.by_precision([2, 1, 0])..] {
             all.clear();
             for (block, state) in &ends {
-                let found = self.effects(&outputs, state, block.is_none(), Some(detail).filter(|_| effects));
+                let found = self.effects(&outputs, state, block.is_none(), Some(detail).filter(|_| effects))?;
                 self.spend(found.len() as u64)?;
                 all.extend(found.into_iter().map(|(path, effect)| (path, effect, *block)));
             }
@@ -160,7 +162,7 @@ impl<'a> Walker<'a> {
         state: &State,
         thrown: bool,
         detail: Option<Detail>,
-    ) -> Vec<(Path, Effect)> {
+    ) -> Step<Vec<(Path, Effect)>> {
         let value =
             if thrown { state.exception.as_ref() } else { state.register(State::RESULT).filter(|_| detail.is_some()) };
         let (mut all, is_summary, most) = (Vec::new(), self.start.is_none(), self.by_precision(WRITE_LIMIT));
@@ -168,17 +170,18 @@ impl<'a> Walker<'a> {
             let Some(path) = state.path.and(&guard) else { continue };
             let binding = watch.binding().unwrap_or_default();
             let is_bound = |term: &Term| binding.iter().any(|handle| term.carries(handle));
-            let mut add = |path: Path, term: Option<Term>| {
+            let mut add = |path: Path, term: Option<Term>| -> Step {
                 let unknown = || Term::unknown(Id::default(), Scalar::Pointer);
                 let ending = if thrown { Ending::Threw(term.unwrap_or_else(unknown)) } else { Ending::Returned(term) };
                 let effect = Effect::new(ending, watch.clone());
                 match detail {
-                    Some(detail) => all.extend(with_writes(state, (path, effect), (detail, most), &is_bound, outputs)),
+                    Some(detail) => all.extend(with_writes(state, (path, effect), (detail, most), &is_bound, outputs)?),
                     None => all.push((path, effect)),
                 }
+                Ok(())
             };
             let Some(value) = value else {
-                add(path, None);
+                add(path, None)?;
                 continue;
             };
             let coarse = |term: &Term| {
@@ -195,10 +198,10 @@ impl<'a> Walker<'a> {
                 }
             };
             for (guard, term) in value.terms.flat_map(coarse).iter() {
-                path.and(&guard).into_iter().for_each(|path| add(path, Some(term.clone())));
+                path.and(&guard).into_iter().try_for_each(|path| add(path, Some(term.clone())))?;
             }
         }
-        all
+        Ok(all)
     }
 
     /// A result by its sign, but for the constants up to `signal`. A status that is only passed on is none of those.
@@ -252,7 +255,7 @@ fn with_writes(
     (detail, most): (Detail, usize),
     is_bound: &impl Fn(&Term) -> bool,
     outputs: &Outputs<'_>,
-) -> Vec<(Path, Effect)> {
+) -> Step<Vec<(Path, Effect)>> {
     let visible = |address: &Term| !matches!(address.object(), Some(Object::Local(..)));
     let mut cells: Vec<(Term, &Cell)> =
         state.memory.cells().filter(|(address, cell)| cell.written && visible(address)).collect();
@@ -310,6 +313,9 @@ fn with_writes(
                 all.push((path, effect));
             }
         }
+        if all.len() > NEEDED_SPLIT_LIMIT {
+            return Err(Exhausted::Diagram);
+        }
     }
     let clobbered = if forgotten.is_empty() {
         state.memory.clobbered.clone()
@@ -317,7 +323,7 @@ fn with_writes(
         Arc::new(forgotten | &*state.memory.clobbered)
     };
     all.iter_mut().for_each(|(_, effect)| effect.clobbered = Clobbered(clobbered.clone()));
-    all
+    Ok(all)
 }
 
 /// Numbers the values that arose in the function by where they stand, so that like effects become equal.

@@ -187,8 +187,10 @@ impl<'a> Walker<'a> {
                     }
                     _ => kind.own_id().map_or_else(|| term.clone(), |id| term.with_id(with.call.id.then(id))),
                 };
-                let terms = Guarded::product(children.iter().map(|child| &child.terms))
-                    .map(|all| own.with_children(all.clone()));
+                let terms = match Guarded::modest_product(children.iter().map(|child| &child.terms)) {
+                    Some(combinations) => combinations.map(|all| own.with_children(all.clone())),
+                    None => Guarded::One(Term::new(Kind::Lost(with.call.id.then(term), term.range_when_merged()))),
+                };
                 Value {
                     terms: self.room.space.bounded(terms),
                     computed: matches!(kind, Kind::Sum(..) | Kind::Op(..) | Kind::Wrap(..)),

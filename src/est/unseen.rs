@@ -186,11 +186,10 @@ impl<'a> Walker<'a> {
         let is_constant = self.program.signature(symbol)?.is_constant
             && call.inputs.is_empty()
             && matches!(scalar, Scalar::Int { .. } | Scalar::Bool);
-        (is_constant || self.engine.is_lenient && self.plan.is_accessor(frame.id, call.call)).then(|| {
-            let arguments = Guarded::product(call.inputs.iter().map(|(_, value)| &value.terms));
-            let results = arguments.map(|all| Term::function_of(self.program.name(symbol), all, scalar));
-            self.room.space.bounded(results).into()
-        })
+        (is_constant || self.engine.is_lenient && self.plan.is_accessor(frame.id, call.call)).then_some(())?;
+        let arguments = Guarded::modest_product(call.inputs.iter().map(|(_, value)| &value.terms))?;
+        let results = arguments.map(|all| Term::function_of(self.program.name(symbol), all, scalar));
+        Some(self.room.space.bounded(results).into())
     }
 
     /// Forgets all that the block at `pointer` holds, if that is the same block in all NESTs where it is not null.

@@ -4,6 +4,9 @@ use crate::bdd::{Path, Set};
 use smallvec::{SmallVec, smallvec};
 use std::rc::Rc;
 
+/// The most combinations that are combined with one more part.
+const PRODUCT_LIMIT: usize = 64;
+
 /// The guards are disjoint, and together cover the path on which the thing is used. Elsewhere they mean nothing.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Guarded<T> {
@@ -74,9 +77,16 @@ impl<T: Clone + PartialEq> Guarded<T> {
     where
         T: 'a,
     {
-        parts.into_iter().fold(Guarded::One(Vec::new()), |all, part| {
-            all.flat_map(|start| part.map(|last| start.iter().chain([last]).cloned().collect()))
-        })
+        parts.into_iter().fold(Guarded::One(Vec::new()), |all, part| all.followed_by(part))
+    }
+
+    /// Likewise for any number of parts, unless there are too many combinations.
+    pub fn modest_product<'a>(parts: impl IntoIterator<Item = &'a Guarded<T>>) -> Option<Guarded<Vec<T>>>
+    where
+        T: 'a,
+    {
+        let start = Guarded::One(Vec::new());
+        parts.into_iter().try_fold(start, |all, part| (all.len() <= PRODUCT_LIMIT).then(|| all.followed_by(part)))
     }
 
     /// The NESTs in which `test` holds of the alternative that applies.
@@ -101,6 +111,12 @@ impl<T: Clone + PartialEq> Guarded<T> {
             Guarded::Many(many) if many.iter().any(|(guard, _)| path.last_step_bears_on(guard)) => self.on(path),
             _ => self.clone(),
         }
+    }
+}
+
+impl<T: Clone + PartialEq> Guarded<Vec<T>> {
+    fn followed_by(&self, part: &Guarded<T>) -> Self {
+        self.flat_map(|start| part.map(|last| start.iter().chain([last]).cloned().collect()))
     }
 }
 

@@ -4,6 +4,7 @@ use super::decide::{Decider, Exit, Level, Node};
 use super::gaps::Gaps;
 use crate::ctl::{Fork, Truth, Truths};
 use crate::ir::BlockId;
+use crate::plan::Root;
 use crate::program::Site;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -45,6 +46,7 @@ pub(super) enum WayOut {
 
 struct Search<'d> {
     decider: &'d Decider<'d>,
+    root: Root,
     moves: Vec<Site>,
     ways_out: Vec<WayOut>,
     /// The forks on the way here, innermost first.
@@ -65,10 +67,10 @@ struct Chains<'d> {
     visits: FxHashMap<usize, usize>,
 }
 
-/// The failures of the root whose walk is `level`.
-pub(super) fn of_root<'d>(decider: &'d Decider<'d>, level: &'d Level) -> Vec<Blame> {
+/// The failures of a root, whose walk is `level`.
+pub(super) fn of_root<'d>(decider: &'d Decider<'d>, root: Root, level: &'d Level) -> Vec<Blame> {
     let (moves, ways_out, forks, moved_from, distances, blames) = Default::default();
-    let mut search = Search { decider, moves, ways_out, forks, moved_from, distances, blames };
+    let mut search = Search { decider, root, moves, ways_out, forks, moved_from, distances, blames };
     if decider.is_violated(level) {
         search.level(level);
     }
@@ -150,13 +152,17 @@ impl<'d> Search<'d> {
         }
         let (more_chains, mut chains) = (chains.found.len() > CHAIN_LIMIT, chains.found);
         chains.truncate(CHAIN_LIMIT);
+        // Where a loop gives the object back in each pass, only the next pass meets the rule. That is no contradiction.
+        let stands = self.moves.last().map_or(self.root, |&site| Root::Call(site));
+        let is_pause = node.fork.is_some() && matches!(stands, Root::Call(site) if decider.engine.plan.is_pause(site));
+        let is_consistent = always_open || is_pause;
         self.blames.push(Blame {
             moves: self.moves.clone(),
             ways_out: self.ways_out.clone(),
-            unseen_caller: always_open
+            unseen_caller: is_consistent
                 && !holds_in_a_caller
                 && chains.iter().all(|(_, last)| last.at_end.is_some() && !last.is_lost),
-            is_inconsistent: !always_open && !holds_in_a_caller && node.fork.is_some(),
+            is_inconsistent: !is_consistent && !holds_in_a_caller && node.fork.is_some(),
             is_cut: chains.iter().all(|(_, last)| last.is_cut),
             more_chains,
             chains: chains.into_iter().map(|(sites, _)| sites).collect(),

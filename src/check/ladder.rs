@@ -227,7 +227,7 @@ impl<'e> Failure<'e> {
 
 fn opinion<'e>(engine: &'e Engine<'e>, coarse: &'e [Arc<Engine<'e>>], root: Root) -> Opinion<'e> {
     let mut decider = Decider::new(engine, coarse);
-    let opinion = match decider.decide(root).map(|level| (blame::of_root(&decider, &level), level)) {
+    let opinion = match decider.decide(root).map(|level| (blame::of_root(&decider, root, &level), level)) {
         Ok((blames, level)) if blames.is_empty() => {
             let trouble = decider.trouble.filter(|_| !decider.has_witness(decider.futures(&level)));
             match trouble {

@@ -25,6 +25,12 @@ const SURPLUS_LIMIT: i8 = 4;
 /// The least and the most of a count.
 type Surplus = (i8, i8);
 
+/// The least and the most by which the helpful events of a function outnumber the others.
+struct Surpluses {
+    at_returns: Vec<Surplus>,
+    anywhere: Surplus,
+}
+
 /// What a function does with the objects of a rule.
 pub(super) struct Balance {
     /// The objects of its own watched calls, and of its callees' halves.
@@ -34,6 +40,8 @@ pub(super) struct Balance {
     /// Those that it keeps or gives back at some return however its tests fall, as an iterator does in turn.
     uneven: Vec<Key>,
     halves: Vec<Half>,
+    /// The calls by which it gives back for a while what it must hold on entry, and takes it again.
+    pauses: Vec<Site>,
     /// Whether it has a half and hands out a pointer by a parameter, or lends a pointer variable to a callee with a half.
     passes_objects_out: bool,
 }
@@ -74,6 +82,11 @@ impl Plan<'_> {
     /// Whether a function, or one that it calls, may hand out through a parameter an object that it has taken.
     pub fn passes_objects_out(&self, function: FunctionId) -> bool {
         self.balances.get(&function).is_some_and(|balance| balance.passes_objects_out)
+    }
+
+    /// Whether a call is one of a pair by which its function gives back for a while what its caller holds.
+    pub fn is_pause(&self, site: Site) -> bool {
+        self.balances.get(&site.function).is_some_and(|balance| balance.pauses.contains(&site))
     }
 
     /// Whether a call gives an object back: it is what a forward rule waits for, or the root of a backward one.
@@ -219,11 +232,16 @@ fn balance(plan: &Plan<'_>, function: FunctionId, events: &[Event]) -> Balance {
     if keys.len() > KEY_LIMIT {
         keys = vec![Key::Any];
     }
-    let mut uneven = Vec::new();
+    let (mut uneven, mut pauses) = (Vec::new(), Vec::new());
     let half = |&key: &Key| {
         let own = || near().filter(|event| event.half.key == key || keys == [Key::Any]);
-        let (low, high) = surpluses(plan, function, own()).into_iter().reduce(hull)?;
-        let of_like = surpluses(plan, function, events.iter().filter(|event| event.half.key.may_equal(key)));
+        let (low, high) = surpluses(plan, function, own()).at_returns.into_iter().reduce(hull)?;
+        let Surpluses { at_returns: of_like, anywhere } =
+            surpluses(plan, function, events.iter().filter(|event| event.half.key.may_equal(key)));
+        let never_holds_more = if plan.looks_back() { anywhere.1 == 0 } else { anywhere.0 == 0 };
+        if never_holds_more && of_like.iter().all(|&surplus| surplus == (0, 0)) {
+            pauses.extend(own().map(|event| event.site));
+        }
         // An attempt counts both ways at every return, which hides one that keeps what it has got.
         let may_keep = own().any(|event| event.is_optional) && of_like.iter().any(|(least, most)| least + most != 0);
         uneven.extend((may_keep || of_like.iter().any(|(least, most)| least * most > 0)).then_some(key));
@@ -246,16 +264,15 @@ fn balance(plan: &Plan<'_>, function: FunctionId, events: &[Event]) -> Balance {
     let mut outputs = plan.program.flow(function).out_parameters().iter();
     let has_output = !halves.is_empty() && outputs.any(|&(_, scalar)| scalar == Scalar::Pointer);
     let passes_objects_out = has_output || events.iter().any(lends_pointer);
-    Balance { helped: helped.into_iter().collect(), halves, uneven, keys, passes_objects_out }
+    Balance { helped: helped.into_iter().collect(), halves, pauses, uneven, keys, passes_objects_out }
 }
 
-/// The least and the most by which the helpful events outnumber the others, at each return.
-fn surpluses<'e>(plan: &Plan<'_>, function: FunctionId, events: impl Iterator<Item = &'e Event>) -> Vec<Surplus> {
+fn surpluses<'e>(plan: &Plan<'_>, function: FunctionId, events: impl Iterator<Item = &'e Event>) -> Surpluses {
     let (body, flow) = (plan.program.function(function), plan.program.flow(function));
     let mut by_position = FxHashMap::<usize, Vec<&Event>>::default();
     events.for_each(|event| by_position.entry(flow.position(event.site.block)).or_default().push(event));
     let mut surplus: Vec<Option<Surplus>> = vec![None; flow.order.len()];
-    let (mut open, mut at_returns) = (BTreeSet::new(), FxHashMap::default());
+    let (mut open, mut at_returns, mut anywhere) = (BTreeSet::new(), FxHashMap::default(), (0, 0));
     let widen = |range: &mut Option<Surplus>, more: Surplus| {
         let wider = range.map_or(more, |own| hull(own, more));
         range.replace(wider) != Some(wider)
@@ -268,6 +285,7 @@ fn surpluses<'e>(plan: &Plan<'_>, function: FunctionId, events: impl Iterator<It
                 |count: i8| (count + if event.half.is_helpful { 1 } else { -1 }).clamp(-SURPLUS_LIMIT, SURPLUS_LIMIT);
             let (low, high) = (moved(range.0), moved(range.1));
             range = if event.is_optional { hull((low, high), range) } else { (low, high) };
+            anywhere = hull(anywhere, range);
         }
         let end = &body.blocks[flow.order[position].index()].end;
         if matches!(end, Terminator::Return { .. }) {
@@ -276,5 +294,5 @@ fn surpluses<'e>(plan: &Plan<'_>, function: FunctionId, events: impl Iterator<It
         let targets = end.targets().into_iter().map(|target| flow.position(target));
         open.extend(targets.filter(|&target| widen(&mut surplus[target], range)));
     }
-    at_returns.into_values().collect()
+    Surpluses { at_returns: at_returns.into_values().collect(), anywhere }
 }

@@ -216,6 +216,22 @@ fn a_finding_that_depends_on_an_unseen_caller_says_so_and_comes_last() {
 }
 
 #[test]
+fn a_loop_that_drops_its_callers_lock_depends_on_that_caller() {
+    let depends = |body: &str| {
+        let sandbox = sample::with(&format!("void f(void) {{ {body} }}"));
+        sandbox.write(
+            "locks.ctl",
+            "import \"std/templates\"; use lock(acquire($m) = call lock($m), release($m) = call unlock($m)) as m;",
+        );
+        let report = check(&sandbox, "--format json").json();
+        list(&report, "findings").iter().map(|finding| finding["unseen_caller"] == true).collect::<Vec<_>>()
+    };
+    assert_eq!(depends("while (choice()) { unlock(&m); work(); lock(&m); }"), [true, true]);
+    assert_eq!(depends("while (choice()) { lock(&m); if (choice()) return; unlock(&m); }"), [false]);
+    assert_eq!(depends("lock(&m); while (choice()) { unlock(&m); work(); lock(&m); }"), [false, false]);
+}
+
+#[test]
 fn control_characters_never_reach_the_terminal() {
     let sandbox = sample::with("");
     let source = "#include \"api.h\"\nint is(char *);\nvoid f(int *m) {\n\tlock(m); /* \x1b[2J \u{9b}2J \u{202e} */\n\

@@ -6,6 +6,7 @@ mod allocators;
 mod classes;
 mod dereferences;
 mod effects;
+mod errno;
 mod families;
 mod flow;
 mod graph;
@@ -204,6 +205,7 @@ impl Program {
             }
         }
         self.unknown_constructs = self.functions.iter().map(|function| function.unknown_constructs.len()).sum();
+        self.assume_errors_are_set();
         self.flows = self.functions.iter().map(Flow::new).collect();
         self.memory = memory::Layout::new(&self);
         self.graph = graph::CallGraph::new(&self);

@@ -272,7 +272,11 @@ impl<'tu> Body<'_, 'tu> {
             _ => {
                 let memory = self.memory_effect(function, &operands);
                 let target = self.returned_target(function, &operands);
+                let exits = self.is_fatal_error(function, &operands);
                 let outcome = self.call_function(function, receiver, operands, into, &site);
+                if exits {
+                    self.graph.end(Terminator::Halt);
+                }
                 memory.into_iter().for_each(|effect| self.apply(effect));
                 target.map_or(outcome, Outcome::Value)
             }

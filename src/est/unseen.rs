@@ -9,7 +9,7 @@ use crate::bdd::Set;
 use crate::check::Taken;
 use crate::ir::{Callee, Destination, Expr, Passing, Scalar};
 use crate::plan::{Precision, Reason};
-use crate::program::{Class, ClassSet, FunctionId, Input, Site, input_locals};
+use crate::program::{Class, ClassSet, FunctionId, Input, Repeats, Site, input_locals};
 use crate::values::{Cell, Doubt, Guarded, Id, Kind, Range, Term, Value};
 use std::sync::Arc;
 
@@ -177,18 +177,21 @@ impl<'a> Walker<'a> {
             .into()
     }
 
-    /// The result of a function that gives the same for the same arguments: to a lenient walk, an accessor of the
-    /// rule's object; or a `const` function without parameters that gives a number, such as the running thread's.
+    /// The result of a call that [repeats](crate::program::Program::repeats), or to a lenient walk of an accessor.
     fn repeatable_result(&mut self, frame: &Frame<'a>, call: &Invocation<'a>) -> Option<Value> {
         let (Callee::Direct(symbol) | Callee::Virtual { method: symbol, .. }) = call.call.callee else { return None };
-        let scalar = super::eval::scalar_of(frame, call.call.result_local()?);
-        // What a pointer leads to can change, as `errno` does.
-        let is_constant = self.program.signature(symbol)?.is_constant
-            && call.inputs.is_empty()
-            && matches!(scalar, Scalar::Int { .. } | Scalar::Bool);
-        (is_constant || self.engine.is_lenient && self.plan.is_accessor(frame.id, call.call)).then_some(())?;
+        let (name, scalar) = (self.program.name(symbol), super::eval::scalar_of(frame, call.call.result_local()?));
+        let repeats = self.program.repeats(call.site);
+        if repeats.is_none() && !(self.engine.is_lenient && self.plan.is_accessor(frame.id, call.call)) {
+            return None;
+        }
         let arguments = Guarded::modest_product(call.inputs.iter().map(|(_, value)| &value.terms))?;
-        let results = arguments.map(|all| Term::function_of(self.program.name(symbol), all, scalar));
+        let results = arguments.map(|all| match repeats {
+            // A number that has become stale is another argument, though a pointer would name the same object.
+            Some(Repeats::Always) if !all.is_empty() => Term::unknown(Id::default().then((name, all)), scalar),
+            Some(Repeats::InOneRun) => Term::unknown(frame.run.then((name, all)), scalar),
+            _ => Term::function_of(name, all, scalar),
+        });
         Some(self.room.space.bounded(results).into())
     }
 

@@ -16,6 +16,7 @@ mod link;
 mod memory;
 mod names;
 mod pointers;
+mod repeatable;
 mod results;
 mod tables;
 
@@ -27,6 +28,7 @@ pub use inputs::{Input, input_exprs, input_locals};
 pub use link::Linker;
 pub use memory::{Class, ClassSet};
 pub use names::Namer;
+pub use repeatable::Repeats;
 pub use results::{FIRST_ERROR_CODE, hull};
 pub use tables::Table;
 

@@ -135,6 +135,12 @@ impl Slicer<'_> {
             && self.demand.start != Some(site)
     }
 
+    /// Whether a walk works out the result of a call from its arguments, though it sees no body.
+    fn has_repeatable_result(&self, site: Site, call: &Call) -> bool {
+        self.plan.is_accessor(self.function, call)
+            || self.plan.bodies(site).next().is_none() && self.plan.program.repeats(site).is_some()
+    }
+
     /// The arguments of a call that neither a pattern nor the callee reads.
     fn idle_arguments<'c>(
         &self,
@@ -143,7 +149,7 @@ impl Slicer<'_> {
         entered: Option<&Entered>,
         reason: Reason,
     ) -> Vec<&'c Expr> {
-        if !self.has_plain_callee(site, call) || self.plan.is_accessor(self.function, call) {
+        if !self.has_plain_callee(site, call) || self.has_repeatable_result(site, call) {
             return Vec::new();
         }
         let (plan, program) = (self.plan, self.plan.program);
@@ -181,7 +187,7 @@ impl Slicer<'_> {
             matches!(call.callee, Callee::Direct(_)) && call.receiver.is_none() && call.result_local().is_some();
         // A callee that is passed over may still keep a handle.
         let may_keep = || plan.bodies(site).any(|callee| plan.may_store_handles(callee));
-        if bodies.is_empty() && !events && is_plain && !may_keep() && !plan.is_accessor(self.function, call) {
+        if bodies.is_empty() && !events && is_plain && !may_keep() && !self.has_repeatable_result(site, call) {
             let written = call.args.iter().filter(|arg| arg.passing != Passing::Value);
             return written.for_each(|arg| self.need(&arg.value));
         }

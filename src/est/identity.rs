@@ -135,7 +135,8 @@ fn has_masked_index(address: &Term) -> bool {
     address.linear().0.iter().any(|(part, _)| {
         let part = part.identity();
         let is_unknown = |operand: &Term| matches!(operand.identity().kind(), Kind::Unknown(..));
-        matches!(part.kind(), Kind::Op(BinaryOp::And, a, b, _) if b.as_int().is_none() && (is_unknown(a) || is_unknown(b)))
+        let Kind::Op(BinaryOp::And, a, b, _) = part.kind() else { return false };
+        b.as_int().is_none() && (is_unknown(a) || is_unknown(b))
     })
 }
 

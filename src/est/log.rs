@@ -37,7 +37,8 @@ pub enum Happening {
     Choice(Vec<(Set, Taken)>),
     /// A choice that the code does not spell out. It joins a branch set only where no other will do.
     HiddenChoice(Vec<(Set, Taken)>),
-    /// A test of what may have been set out of sight decides whether the object is given back, and then the code goes on.
+    /// A test of what may have been set out of sight decides whether the object is given back, and then the code goes
+    /// on.
     ReleaseInDoubt,
     /// The choice before it is among many functions, by a pointer or class of which nothing is known.
     WideDispatch,

@@ -20,7 +20,8 @@ impl<'a> Walker<'a> {
         Open { depth: open.depth.max(self.is_swept(frame, site).into()), ..open }
     }
 
-    /// Counts a loop that is about to run, if it is a sweep. The one in which the rule comes in has been counted by that.
+    /// Counts a loop that is about to run, if it is a sweep. The one in which the rule comes in has been counted by
+    /// that.
     pub fn enter_sweep(&mut self, frame: &mut Frame<'a>, cycle: &Loop) -> Step {
         let slice = frame.slice.clone();
         let is_counted = |sweep: &&Sweep| {

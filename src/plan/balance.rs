@@ -42,7 +42,8 @@ pub(super) struct Balance {
     halves: Vec<Half>,
     /// The calls by which it gives back for a while what it must hold on entry, and takes it again.
     pauses: Vec<Site>,
-    /// Whether it has a half and hands out a pointer by a parameter, or lends a pointer variable to a callee with a half.
+    /// Whether it has a half and hands out a pointer by a parameter, or lends a pointer variable to a callee with a
+    /// half.
     passes_objects_out: bool,
 }
 

@@ -45,7 +45,8 @@ impl Plan<'_> {
         })
     }
 
-    /// Whether `callee`, or what it calls, hands the block in an argument to a function with no body that may fill it in.
+    /// Whether `callee`, or what it calls, hands the block in an argument to a function with no body that may fill it
+    /// in.
     pub fn may_lend(&self, callee: FunctionId, index: usize) -> bool {
         if let Some(&known) = self.lenders.read().unwrap_or_else(PoisonError::into_inner).get(&(callee, index)) {
             return known;
@@ -63,8 +64,8 @@ impl Plan<'_> {
         lends
     }
 
-    /// Whether `target`, which has no body, may fill in the block in an argument. The rule's own calls leave the rest of
-    /// a block alone when they are handed a member.
+    /// Whether `target`, which has no body, may fill in the block in an argument. The rule's own calls leave the rest
+    /// of a block alone when they are handed a member.
     pub fn may_fill(&self, site: Site, target: Option<SymbolId>, arg: &Argument) -> bool {
         let call = self.program.call(site);
         !call.is_marker()

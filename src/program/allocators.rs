@@ -20,8 +20,8 @@ impl Program {
             && self.bodies(site).all(|callee| !self.stores_to_memory(callee))
     }
 
-    /// Whether a field of a block of zeros stays so until a walk sees it written. One that no checked code assigns is there
-    /// for others to fill in, and one that a callback writes may be another thread's answer.
+    /// Whether a field of a block of zeros stays so until a walk sees it written. One that no checked code assigns is
+    /// there for others to fill in, and one that a callback writes may be another thread's answer.
     pub fn stays_zero(&self, field: Class) -> bool {
         self.is_assigned(field) && !self.callback_writes.get_or_init(|| self.written_by_callbacks()).contains(field.0)
     }

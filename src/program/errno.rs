@@ -3,7 +3,7 @@
 //! No library function sets it to zero. So code that can expect a zero has cleared it first, or asks whether it is one.
 
 use super::Program;
-use crate::ir::{BinaryOp, Callee, Expr, Function, Instr, LocalId, Scalar, SymbolId, Terminator};
+use crate::ir::{BinaryOp, Block, Callee, Expr, Instr, LocalId, Scalar, SymbolId, Terminator};
 
 /// What the C libraries call the function that gives its address.
 const ACCESSORS: [&str; 5] = ["__errno_location", "__errno", "__error", "_errno", "___errno"];
@@ -18,7 +18,7 @@ impl Program {
             let calls = function.blocks.iter().flat_map(|block| &block.instrs).filter_map(Instr::call);
             let calls = calls.filter(|call| matches!(call.callee, Callee::Direct(own) if accessors.contains(&own)));
             let errno = Errno { addresses: calls.filter_map(|call| call.result_local()).collect() };
-            if !errno.addresses.is_empty() && !errno.may_be_zero_in(function) {
+            if !errno.addresses.is_empty() && !function.blocks.iter().any(|block| errno.may_be_zero_in(block)) {
                 for block in &mut function.blocks {
                     let in_instrs = block.instrs.iter_mut().flat_map(Instr::operands_mut);
                     in_instrs.chain(block.end.operands_mut()).for_each(|expr| errno.make_positive(expr));
@@ -43,28 +43,23 @@ impl Errno {
         matches!(expr, Expr::Load { address, .. } if self.is_address(address))
     }
 
-    fn may_be_zero_in(&self, function: &Function) -> bool {
-        let clears = |instr: &Instr| matches!(instr, Instr::Store { address, value: Expr::Int(0), .. } if self.is_address(address));
-        let mut compares = false;
-        for expr in function.blocks.iter().flat_map(|block| block.exprs()) {
-            expr.walk(&mut |part| {
-                if let Expr::Binary { op, operands, .. } = part {
-                    let pairs = [(&operands.0, &operands.1), (&operands.1, &operands.0)];
-                    compares |= op.is_comparison() && pairs.iter().any(|(a, b)| self.is_read(a) && **b == Expr::Int(0));
-                }
-            });
-        }
-        compares
-            || function.blocks.iter().any(|block| {
-                block.instrs.iter().any(clears)
-                    || match &block.end {
-                        Terminator::Branch { value, .. } => self.is_read(value),
-                        Terminator::Switch { value, cases, .. } => {
-                            self.is_read(value) && cases.iter().any(|case| case.low == 0)
-                        }
-                        _ => false,
-                    }
-            })
+    fn may_be_zero_in(&self, block: &Block) -> bool {
+        let clears = |instr: &Instr| match instr {
+            Instr::Store { address, value, .. } => *value == Expr::Int(0) && self.is_address(address),
+            _ => false,
+        };
+        let mut is_asked = match &block.end {
+            Terminator::Branch { value, .. } => self.is_read(value),
+            Terminator::Switch { value, cases, .. } => self.is_read(value) && cases.iter().any(|case| case.low == 0),
+            _ => false,
+        };
+        block.exprs().for_each(|expr| expr.walk(&mut |part| is_asked |= self.is_compared_with_zero(part)));
+        is_asked || block.instrs.iter().any(clears)
+    }
+
+    fn is_compared_with_zero(&self, expr: &Expr) -> bool {
+        let Expr::Binary { op, operands, .. } = expr else { return false };
+        op.is_comparison() && matches!(&**operands, (own, Expr::Int(0)) | (Expr::Int(0), own) if self.is_read(own))
     }
 
     fn make_positive(&self, expr: &mut Expr) {

@@ -17,8 +17,8 @@ const GREATEST_SIGNAL: i128 = 3;
 pub struct Results {
     /// The numbers between which it lies, if it is always a constant or an address, its own or its callees'.
     pub bounds: Option<Bounds>,
-    /// The greatest constant that it returns or passes on, if that is positive and another is negative. Beside error codes, such
-    /// numbers say that something special has happened.
+    /// The greatest constant that it returns or passes on, if that is positive and another is negative. Beside error
+    /// codes, such numbers say that something special has happened.
     pub signal: Option<i128>,
 }
 

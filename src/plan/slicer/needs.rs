@@ -312,7 +312,8 @@ impl Slicer<'_> {
         address.base().loaded_local().is_some_and(|local| self.flow.is_unassigned(local))
     }
 
-    /// Whether a store of `value` is likely to overwrite a handle that would otherwise escape: it is null, or a new one.
+    /// Whether a store of `value` is likely to overwrite a handle that would otherwise escape: it is null, or a new
+    /// one.
     fn may_lose_handle(&self, value: &Expr) -> bool {
         let body = self.plan.program.function(self.function);
         let value = self.flow.resolve(body, value);

@@ -75,6 +75,13 @@ void bad_string_is_edited(char *name) {
     if (strlen(name) > 3) unlock(&m);
 }
 
+void bad_string_is_cut_where_it_was_searched(char *name) {
+    char *dot = strchr(name, '.');
+    if (strlen(name) > 3) lock(&m); // expect: leak
+    if (dot) *dot = 0;
+    if (strlen(name) > 3) unlock(&m);
+}
+
 static int is_long(const char *name) { return strlen(name) > 3; }
 
 void bad_edited_between_two_runs(char *name) {

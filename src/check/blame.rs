@@ -77,6 +77,11 @@ pub(super) fn of_root<'d>(decider: &'d Decider<'d>, root: Root, level: &'d Level
     search.blames
 }
 
+/// Where a finding stands once it has moved out to these calls.
+pub(super) fn standing(root: Root, moves: &[Site]) -> Root {
+    moves.last().map_or(root, |&site| Root::Call(site))
+}
+
 impl Blame {
     /// Whether another search has given up on a way that the failure may take.
     pub fn is_in(&self, gaps: &Gaps) -> bool {
@@ -153,7 +158,7 @@ impl<'d> Search<'d> {
         let (more_chains, mut chains) = (chains.found.len() > CHAIN_LIMIT, chains.found);
         chains.truncate(CHAIN_LIMIT);
         // Where a loop gives the object back in each pass, only the next pass meets the rule. That is no contradiction.
-        let stands = self.moves.last().map_or(self.root, |&site| Root::Call(site));
+        let stands = standing(self.root, &self.moves);
         let is_pause = node.fork.is_some() && matches!(stands, Root::Call(site) if decider.engine.plan.is_pause(site));
         let is_consistent = always_open || is_pause;
         self.blames.push(Blame {

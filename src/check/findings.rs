@@ -1,6 +1,6 @@
 //! Makes [`Finding`]s of blamed failures: one for each rule, place and object.
 
-use super::blame::Blame;
+use super::blame::{Blame, standing};
 use super::decide::{Decider, Trouble};
 use super::trace::erased;
 use super::{Branch, Counterexample, Finding, Location, MoreWays, explain, location, place_of};
@@ -162,7 +162,7 @@ fn finding(engine: &Engine<'_>, root: Root, blame: &Blame, counterexamples: Vec<
     let unconfirmed =
         counterexamples.iter().all(|way| way.is_guessed || way.is_far && engine.precision != Precision::Exact);
     let (program, rule) = (plan.program, plan.rule);
-    let stands = blame.moves.last().map_or(root, |&site| Root::Call(site));
+    let stands = standing(root, &blame.moves);
     let bindings = if let Root::Call(site) = root { bindings(plan, site, &blame.moves) } else { IndexMap::new() };
     let part = |part: &MessagePart| match part {
         MessagePart::Text(text) => text.clone(),

@@ -46,12 +46,11 @@ impl<'a> Walker<'a> {
         let callee = target.and_then(|symbol| self.plan.body(call.site, symbol));
         for (index, arg) in call.call.args.iter().enumerate() {
             let Some(address) = call.input(Input::Argument(index)) else { continue };
-            let is_lent = || match callee {
-                Some(callee) => self.program.may_fill(call.call, arg) && self.plan.may_lend(callee, index),
-                None => self.plan.may_fill(call.site, target, arg),
-            };
             let is_block = address.terms.items().any(|term| is_zeroed(&term.identity()));
-            if is_block && is_lent() {
+            if is_block
+                && self.plan.may_fill(call.site, target, arg)
+                && callee.is_none_or(|callee| self.plan.may_lend(callee, index))
+            {
                 self.mark_blocks(&mut state.memory, address, |_| true);
             }
         }

@@ -77,6 +77,18 @@ impl Invocation {
     }
 }
 
+impl Dialect {
+    /// Whether code can throw C++ exceptions.
+    pub fn has_exceptions(&self) -> bool {
+        let last_switch = self.options.iter().rev().find_map(|option| match option.as_str() {
+            "-fexceptions" | "-fcxx-exceptions" => Some(true),
+            "-fno-exceptions" | "-fno-cxx-exceptions" => Some(false),
+            _ => None,
+        });
+        self.language == Language::Cpp && last_switch.unwrap_or(true)
+    }
+}
+
 impl Language {
     /// Its name after `-x`.
     pub fn name(self) -> &'static str {

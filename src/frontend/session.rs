@@ -112,7 +112,7 @@ impl Session<'_> {
                 let checker = state.checkers.entry(header.to_owned()).or_default();
                 checker.check(&syntax.unit, invocation, &syntax.setup, directives, &errors)?;
             }
-            let (mut unit, unfinished_headers) = lower::lower(&syntax.unit, &invocation.only_headers);
+            let (mut unit, unfinished_headers) = lower::lower(&syntax.unit, invocation);
             if !errors.is_empty() {
                 damage::drop_damaged_functions(&syntax.unit, &errors, &mut unit);
             }

@@ -153,6 +153,16 @@ pub struct Argument {
     pub value: Expr,
     /// What that value is.
     pub passing: Passing,
+    /// Whether it is a pointer or reference to data that is not `const`, of any type, `void` included. The parameter's
+    /// type decides, or the argument's where no parameter is declared.
+    pub is_writable: bool,
+}
+
+impl Argument {
+    /// An argument through which nothing can be written.
+    pub fn plain(value: Expr) -> Self {
+        Self { value, passing: Passing::Value, is_writable: false }
+    }
 }
 
 /// What an [`Argument`] hands over.
@@ -274,6 +284,17 @@ pub struct Condition {
     pub place: Place,
     /// The condition as the user wrote it, on one line and cut to a readable length.
     pub text: Box<str>,
+    /// In a `switch`, the labels that are names, such as enumerators and macros, as the user wrote them.
+    pub labels: Vec<(i128, Box<str>)>,
+    /// Whether it is a `switch` with no `default` and a `case` for each enumerator of its type.
+    pub lists_all: bool,
+}
+
+impl Condition {
+    /// A condition without labels.
+    pub fn new(place: Place, text: impl Into<Box<str>>) -> Self {
+        Self { place, text: text.into(), labels: Vec::new(), lists_all: false }
+    }
 }
 
 /// A scalar value, computed without any effect.

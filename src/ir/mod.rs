@@ -137,8 +137,10 @@ pub struct Signature {
     pub no_return: bool,
     /// Whether it is declared to give the same result for the same arguments, by the attribute `const`.
     pub is_constant: bool,
-    /// Whether it is a C++ function that is neither `noexcept` nor `extern "C"`.
+    /// Whether it is a C++ function that is neither `noexcept` nor `extern "C"`, in code that is built with exceptions.
     pub may_throw: bool,
+    /// Whether it is a method whose object is `const`.
+    pub is_const_method: bool,
     /// Whether it is pure virtual.
     pub pure_virtual: bool,
     /// The virtual methods that it directly overrides.
@@ -208,6 +210,15 @@ pub struct Global {
     pub cells: Vec<InitialCell>,
     /// Whether all scalars that `cells` leaves out start as zero. Otherwise they are unknown.
     pub rest_is_zero: bool,
+    /// Whether an attribute puts it into a section, which the start-up code need not initialise.
+    pub has_section: bool,
+}
+
+impl Global {
+    /// A variable that starts as zero.
+    pub fn zeroed(symbol: SymbolId) -> Self {
+        Self { symbol, constant: false, cells: Vec::new(), rest_is_zero: true, has_section: false }
+    }
 }
 
 /// One scalar of a [`Global`]'s initial value.

@@ -149,13 +149,16 @@ impl Code<'_> {
             Terminator::Switch { value, cases, default, condition } => {
                 let case = |case: &Case| {
                     let high = if case.low == case.high { String::new() } else { format!("..={}", case.high) };
-                    format!("{}{high}: b{}", case.low, case.target.0)
+                    let label = condition.labels.iter().find(|(value, _)| *value == case.low);
+                    let label = label.map(|(_, name)| format!(" ({name})")).unwrap_or_default();
+                    format!("{}{label}{high}: b{}", case.low, case.target.0)
                 };
                 format!(
-                    "switch {} {{{}, else b{}}}  {}",
+                    "switch {} {{{}, else b{}}}{}  {}",
                     self.expr(value),
                     join(cases.iter().map(case)),
                     default.0,
+                    if condition.lists_all { " of all enumerators" } else { "" },
                     note(condition)
                 )
             }

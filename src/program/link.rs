@@ -166,13 +166,14 @@ impl Import<'_> {
         id
     }
 
-    /// One declaration that says `noreturn` is enough.
+    /// One declaration that says `noreturn` is enough, and so is one unit that is built with exceptions.
     fn merge(&mut self, local: SymbolId, id: SymbolId) -> SymbolId {
         if let (SymbolKind::Function(new), SymbolKind::Function(known)) =
             (&self.symbols[local.index()].kind, &mut self.linker.program.symbols[id.index()].kind)
         {
             known.no_return |= new.no_return;
             known.is_constant |= new.is_constant;
+            known.may_throw |= new.may_throw;
         }
         self.ids[local.index()] = Progress::Done(id);
         id

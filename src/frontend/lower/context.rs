@@ -20,6 +20,7 @@ use std::rc::Rc;
 pub struct Context<'tu> {
     pub clang: &'tu TranslationUnit<'tu>,
     pub is_cpp: bool,
+    pub has_exceptions: bool,
     pub machine: Machine,
     pub sources: Sources<'tu>,
     pub macros: Macros<'tu>,
@@ -60,11 +61,12 @@ pub enum Work<'tu> {
 const SYSTEM_DEPTH: usize = 6;
 
 impl<'tu> Context<'tu> {
-    pub fn new(clang: &'tu TranslationUnit<'tu>) -> Self {
+    pub fn new(clang: &'tu TranslationUnit<'tu>, has_exceptions: bool) -> Self {
         Self {
             clang,
             // libclang does not tell a unit's language, but only in C++ does it print types without `struct`.
             is_cpp: clang.get_entity().get_pretty_printer().get_flag(PrintingPolicyFlag::SuppressTagKeyword),
+            has_exceptions,
             machine: Machine { pointer_bits: clang.get_target().pointer_width.clamp(8, 128) as u8 },
             sources: Sources::new(clang),
             macros: Macros::default(),
@@ -122,7 +124,8 @@ impl<'tu> Context<'tu> {
             role: if entity.get_kind() == EntityKind::Constructor { Role::Constructor } else { Role::Plain },
             no_return: ty.is_no_return() || self.sources.has_attribute(entity, &["noreturn", "Noreturn"]),
             is_constant: self.sources.has_attribute(entity, &["const"]),
-            may_throw: self.is_cpp && !is_c && !ty.is_noexcept() && !makes_library_exception(entity),
+            may_throw: self.may_throw(ty) && !is_c && !makes_library_exception(entity),
+            is_const_method: entity.is_const_method(),
             pure_virtual: entity.is_pure_virtual_method(),
             overrides: self.overrides(entity),
         };
@@ -174,8 +177,10 @@ impl<'tu> Context<'tu> {
         if let Some(&known) = self.symbols.get(&(record.declaration, Role::Constructor)) {
             return known;
         }
-        let symbol = self
-            .implicit_member(&record, Signature { role: Role::Constructor, may_throw: true, ..Signature::default() });
+        let symbol = self.implicit_member(
+            &record,
+            Signature { role: Role::Constructor, may_throw: self.has_exceptions, ..Signature::default() },
+        );
         self.enqueue(Work::DefaultConstructor(symbol, class), record.declaration);
         symbol
     }
@@ -261,6 +266,11 @@ impl<'tu> Context<'tu> {
             self.unit.fields.push(field.clone());
             FieldId::new(self.unit.fields.len() - 1)
         })
+    }
+
+    /// Whether an exception can leave a function of some type.
+    pub fn may_throw(&self, function: Ty<'tu>) -> bool {
+        self.has_exceptions && !function.is_noexcept()
     }
 
     pub fn signature(&self, function: SymbolId) -> Option<&Signature> {

@@ -24,7 +24,8 @@ const LARGEST_TABLE: u64 = 1024;
 pub fn define<'tu>(cx: &mut Context<'tu>, symbol: SymbolId, definition: Entity<'tu>) -> Option<Dynamic<'tu>> {
     let ty = Ty::declared(definition);
     let constant = ty.sort == Sort::Reference || (ty.is_const() && !ty.is_volatile() && !has_mutable_part(cx, ty));
-    let mut global = Global { symbol, constant, cells: Vec::new(), rest_is_zero: true };
+    let has_section = cx.sources.has_attribute(definition, &["section", "allocate"]);
+    let mut global = Global { constant, has_section, ..Global::zeroed(symbol) };
     let is_large_table =
         ty.size().is_some_and(|size| size > LARGEST_TABLE) && ty.sort == Sort::Array && !holds_addresses(cx, ty);
     let mut is_dynamic = false;
@@ -38,7 +39,7 @@ pub fn define<'tu>(cx: &mut Context<'tu>, symbol: SymbolId, definition: Entity<'
             if !read_cells(&code, &mut global) {
                 is_dynamic = cx.is_cpp;
                 let cells = if is_dynamic { body::class_tags(cx, ty) } else { plain_cells(&code, symbol) };
-                global = Global { symbol, constant: constant && !is_dynamic, cells, rest_is_zero: false };
+                global = Global { constant: constant && !is_dynamic, cells, rest_is_zero: false, ..global };
             }
         }
     }

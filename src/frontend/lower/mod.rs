@@ -29,6 +29,7 @@ mod types;
 
 pub use names::is_templated;
 
+use super::Invocation;
 use crate::ir::Unit;
 use clang::TranslationUnit;
 use context::{Context, Work};
@@ -37,9 +38,9 @@ use std::path::PathBuf;
 
 /// Lowers a unit that was parsed with a detailed preprocessing record, or only the functions of some of its headers.
 /// Also gives the headers that have functions which were left out.
-pub fn lower(unit: &TranslationUnit<'_>, only_headers: &[PathBuf]) -> (Unit, Vec<PathBuf>) {
-    let mut cx = Context::new(unit);
-    let selection = Selection::new(&mut cx, only_headers);
+pub fn lower(unit: &TranslationUnit<'_>, invocation: &Invocation) -> (Unit, Vec<PathBuf>) {
+    let mut cx = Context::new(unit, invocation.dialect.has_exceptions());
+    let selection = Selection::new(&mut cx, &invocation.only_headers);
     let mut dynamic = Vec::new();
     while let Some(work) = cx.next_work() {
         match work {

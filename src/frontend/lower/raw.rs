@@ -108,6 +108,20 @@ impl Location {
         (!file.is_null()).then_some(Position { file: FileHandle(file), offset })
     }
 
+    /// The tokens from where this one is spelled, even if that is in no file: in a `-D` flag, or the result of `##`.
+    pub fn spelled_tokens(mut self, unit: &TranslationUnit<'_>) -> impl Iterator<Item = String> {
+        let unit = handle(unit);
+        std::iter::from_fn(move || unsafe {
+            let (mut tokens, mut count) = (null_mut(), 0);
+            clang_tokenize(unit, clang_getRange(self.0, self.0), &mut tokens, &mut count);
+            let token = (count > 0).then(|| *tokens)?;
+            let text = String::from_utf8_lossy(&bytes_from(clang_getTokenSpelling(unit, token))).into_owned();
+            self.0 = clang_getRangeEnd(clang_getTokenExtent(unit, token));
+            clang_disposeTokens(unit, tokens, count);
+            Some(text)
+        })
+    }
+
     /// The file, line and column of [`Self::expansion`].
     pub fn line_and_column(self) -> Option<(FileHandle, u32, u32)> {
         let (mut file, mut line, mut column) = (null_mut(), 0, 0);
@@ -226,9 +240,12 @@ fn handle(unit: &TranslationUnit<'_>) -> CXTranslationUnit {
 }
 
 fn path_from(string: CXString) -> PathBuf {
+    <std::ffi::OsString as std::os::unix::ffi::OsStringExt>::from_vec(bytes_from(string)).into()
+}
+
+fn bytes_from(string: CXString) -> Vec<u8> {
     let start = unsafe { clang_getCString(string) };
-    let bytes = if start.is_null() { &[] } else { unsafe { CStr::from_ptr(start) }.to_bytes() };
-    let path = PathBuf::from(<std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(bytes));
+    let bytes = if start.is_null() { Vec::new() } else { unsafe { CStr::from_ptr(start) }.to_bytes().to_vec() };
     unsafe { clang_disposeString(string) };
-    path
+    bytes
 }

@@ -86,18 +86,17 @@ impl<'tu> Sources<'tu> {
     }
 
     /// Whether a declaration has an attribute that libclang does not expose, such as `weak`.
-    pub fn has_attribute(&mut self, declaration: Entity<'tu>, names: &[&str]) -> bool {
+    pub fn has_attribute(&self, declaration: Entity<'tu>, names: &[&str]) -> bool {
         // Attributes come before all other children.
         let mut found = false;
         declaration.visit_children(|child, _| {
             if !child.is_attribute() {
                 return EntityVisitResult::Break;
             }
-            let mut tokens = self.spelled_tokens(child.location()).map(|token| token.text);
+            let mut tokens = child.location().spelled_tokens(self.unit);
             let (first, second) = (tokens.next(), tokens.next());
-            let name = if second == Some(b"::") { tokens.next() } else { first };
-            let name = String::from_utf8_lossy(name.unwrap_or_default());
-            found |= names.contains(&name.trim_matches('_'));
+            let name = if second.as_deref() == Some("::") { tokens.next() } else { first };
+            found |= name.is_some_and(|name| names.contains(&name.trim_matches('_')));
             EntityVisitResult::Continue
         });
         found

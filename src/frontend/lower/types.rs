@@ -120,6 +120,15 @@ impl<'tu> Ty<'tu> {
         self.clang.is_some_and(|ty| ty.is_const_qualified())
     }
 
+    /// Whether it is a pointer or reference to an object that is not `const`.
+    pub fn leads_to_writable_data(self) -> bool {
+        let is_address = self.is_pointer() && !self.is_member_pointer() || self.sort == Sort::Reference;
+        let pointee = self.pointee();
+        // The qualifiers of an array parameter's elements stand on the array.
+        let is_const = pointee.is_const() || self.is_const() && self.clang.map(sort_of) == Some(Sort::Array);
+        is_address && !is_const && !matches!(pointee.sort, Sort::Function | Sort::Unknown)
+    }
+
     /// Whether each read is new.
     pub fn is_volatile(self) -> bool {
         self.clang.is_some_and(|ty| ty.is_volatile_qualified() || atomic_value(ty).is_some())

@@ -4,14 +4,14 @@ use super::super::tree::Node;
 use super::super::types::{Sort, Ty};
 use super::arguments::Operand;
 use super::{Body, Object, Outcome, Site};
-use crate::ir::{Argument, Callee, Destination, Expr, Passing, Scalar, Symbol, SymbolKind};
+use crate::ir::{Argument, Callee, Destination, Expr, Scalar, Symbol, SymbolKind};
 
 impl<'tu> Body<'_, 'tu> {
     /// Ends the life of the object that a pointer points to.
     pub(super) fn delete(&mut self, object: &Object<'tu>, site: &Site) {
         self.destroy_pointee(object, site);
         let marker = self.cx.symbol(Symbol::DELETE_KEY.into(), "delete".into(), false, SymbolKind::Macro);
-        let address = Argument { value: object.address.clone(), passing: Passing::Value };
+        let address = Argument::plain(object.address.clone());
         self.emit_call(Callee::Macro(marker), None, vec![address], Destination::None, site);
     }
 

@@ -118,17 +118,19 @@ impl<'tu> Body<'_, 'tu> {
     /// Hands an operand to a parameter, converting it if Clang has not.
     pub(super) fn pass(&mut self, parameter: Option<Ty<'tu>>, operand: Operand<'tu>, site: &Site) -> Argument {
         let parameter = parameter.filter(|parameter| parameter.referent().sort != Sort::Unknown).unwrap_or(operand.ty);
+        let is_writable = parameter.leads_to_writable_data();
         match parameter.sort {
             Sort::Reference => {
                 let object = self.referred(parameter.pointee(), operand, site);
                 let passing = if parameter.pointee().is_const() { Passing::Value } else { self.writable(object.ty) };
-                Argument { value: object.address, passing }
+                Argument { value: object.address, passing, is_writable }
             }
             Sort::Record if self.cx.is_cpp || operand.ty.sort == Sort::Record => {
                 let copy = if operand.is_copy { operand.outcome } else { self.converted(parameter, operand, site) };
                 Argument {
                     value: self.address_of(copy, parameter),
                     passing: Passing::Copy(self.cx.first_scalar(parameter)),
+                    is_writable,
                 }
             }
             _ => {
@@ -137,7 +139,7 @@ impl<'tu> Body<'_, 'tu> {
                     && !parameter.pointee().is_const()
                     && !matches!(value, Expr::Text(_) | Expr::Int(0));
                 let passing = if may_write { self.writable(operand.pointee) } else { Passing::Value };
-                Argument { value: self.convert(value, operand.ty, parameter), passing }
+                Argument { value: self.convert(value, operand.ty, parameter), passing, is_writable }
             }
         }
     }

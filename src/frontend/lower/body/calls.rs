@@ -182,7 +182,7 @@ impl<'tu> Body<'_, 'tu> {
     pub(super) fn pointed_callee(&self, pointer: Expr, ty: Ty<'tu>) -> Callee {
         match pointer {
             Expr::Function(function) => Callee::Direct(function),
-            pointer => Callee::Indirect { pointer, shape: ty.shape(), may_throw: self.cx.is_cpp && !ty.is_noexcept() },
+            pointer => Callee::Indirect { pointer, shape: ty.shape(), may_throw: self.cx.may_throw(ty) },
         }
     }
 

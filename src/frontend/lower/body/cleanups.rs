@@ -206,7 +206,7 @@ impl<'tu> Body<'_, 'tu> {
             Action::Destroy(object) => {
                 let site = self.destructor_site(object);
                 let made = entry.made.map_or(Expr::Int(1), |flag| fold::load_local(flag, Scalar::Bool));
-                let condition = Condition { place: entry.place, text: "the temporary was made".into() };
+                let condition = Condition::new(entry.place, "the temporary was made");
                 self.when(made, condition, |body| body.destroy(object, &site));
             }
             Action::Call(function, variable) => {

@@ -61,7 +61,7 @@ impl<'tu> Body<'_, 'tu> {
             }
             node = inner;
         }
-        Condition { place: self.place(node), text: self.text(node) }
+        Condition::new(self.place(node), self.text(node))
     }
 
     /// The value of `a && b` or `a || b`.
@@ -167,7 +167,7 @@ impl<'tu> Body<'_, 'tu> {
         let value = self.value(node);
         let condition = (!matches!(value, Expr::Int(_))).then(|| self.condition(node));
         let here = self.here;
-        self.graph.branch(value, then, otherwise, || condition.unwrap_or(Condition { place: here, text: "".into() }));
+        self.graph.branch(value, then, otherwise, || condition.unwrap_or(Condition::new(here, "")));
     }
 
     fn split(&mut self, logical: &Node<'tu>, then: BlockId, otherwise: BlockId) {

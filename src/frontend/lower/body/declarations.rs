@@ -120,8 +120,8 @@ impl<'tu> Body<'_, 'tu> {
         }
         let name = format!("{} is initialised", names::plain(node.entity).unwrap_or_default());
         let flag = self.cx.symbol(name.clone(), name.clone(), true, SymbolKind::Variable);
-        self.cx.unit.globals.push(Global { symbol: flag, constant: false, cells: Vec::new(), rest_is_zero: true });
-        let condition = Condition { place: self.place(node), text: name.into() };
+        self.cx.unit.globals.push(Global::zeroed(flag));
+        let condition = Condition::new(self.place(node), name);
         let first_time = |body: &mut Self| {
             body.initialize_static(symbol, node.entity);
             body.store(Expr::Global(flag), Expr::Int(1), Scalar::Bool);

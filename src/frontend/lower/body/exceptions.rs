@@ -63,8 +63,7 @@ impl<'tu> Body<'_, 'tu> {
     fn catch(&mut self, handler: &Node<'tu>, variable: &Node<'tu>, otherwise: crate::ir::BlockId) {
         let ty = variable.ty.referent();
         let (caught, block) = (self.cx.type_symbol(ty), self.graph.block());
-        let condition =
-            Condition { place: self.place(handler), text: format!("catch ({})", variable.ty.spelling()).into() };
+        let condition = Condition::new(self.place(handler), format!("catch ({})", variable.ty.spelling()));
         self.graph.end(Terminator::Catch { caught, handler: block, otherwise, condition });
         self.graph.enter(block);
         let (local, exception) =

@@ -99,7 +99,7 @@ pub fn initializer<'tu>(cx: &mut Context<'tu>, symbol: SymbolId, definition: Ent
 /// The cells in which a variable of some type holds its dynamic class.
 pub fn class_tags<'tu>(cx: &mut Context<'tu>, ty: Ty<'tu>) -> Vec<InitialCell> {
     let Some(class) = ty.record() else { return Vec::new() };
-    let mut global = Global { symbol: SymbolId::default(), constant: false, cells: Vec::new(), rest_is_zero: false };
+    let mut global = Global { rest_is_zero: false, ..Global::zeroed(SymbolId::default()) };
     let mut body = Body::new(cx, global.symbol, class);
     body.store_class_tags(&Object { address: Expr::Global(global.symbol), ty });
     body.leave_function(None, false);

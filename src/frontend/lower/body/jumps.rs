@@ -1,5 +1,6 @@
 //! `switch`, labels, and the statements that jump.
 
+use super::super::lexer::{self, Lexer};
 use super::super::raw::{Cursor, Position};
 use super::super::tree::Node;
 use super::Body;
@@ -36,6 +37,7 @@ pub struct Target {
 struct Switch {
     cases: Vec<Case>,
     default: Option<BlockId>,
+    labels: Vec<(i128, Box<str>)>,
 }
 
 struct Pending {
@@ -90,18 +92,12 @@ impl<'tu> Body<'_, 'tu> {
         self.scoped_statement(statement);
         self.graph.goto(after.block);
         self.jumps.breaks.pop();
-        let Switch { cases, default } = self.jumps.switches.pop().unwrap_or_default();
+        let Switch { cases, default, labels } = self.jumps.switches.pop().unwrap_or_default();
         let values = subject.unwrapped().ty.enumerators();
         let has_case = |value: &i128| cases.iter().any(|case| (case.low..=case.high).contains(value));
-        let default = match default {
-            None if !values.is_empty() && values.iter().all(has_case) && !matches!(value, Expr::Int(_)) => {
-                let impossible = self.graph.block();
-                self.graph.move_to(Some(impossible));
-                self.graph.end(Terminator::Halt);
-                impossible
-            }
-            default => default.unwrap_or(after.block),
-        };
+        let lists_all = default.is_none() && !values.is_empty() && values.iter().all(has_case);
+        let condition = Condition { labels, lists_all, ..condition };
+        let default = default.unwrap_or(after.block);
         self.graph.move_to(head);
         self.graph.end(match value {
             Expr::Int(known) => {
@@ -142,11 +138,25 @@ impl<'tu> Body<'_, 'tu> {
         self.graph.flow_into_label(target);
         let bounds = node.children.split_last().map(|(_, bounds)| bounds).unwrap_or_default();
         let value = |bound: Option<&std::rc::Rc<Node<'tu>>>| bound?.evaluate();
+        let labels: Vec<_> = bounds.iter().filter_map(|bound| bound.evaluate().zip(self.label_name(bound))).collect();
         match (self.jumps.switches.last_mut(), value(bounds.first()).zip(value(bounds.last()))) {
             (Some(switch), _) if node.kind == EntityKind::DefaultStmt => switch.default = Some(target),
-            (Some(switch), Some((low, high))) => switch.cases.push(Case { low, high, target }),
+            (Some(switch), Some((low, high))) => {
+                switch.cases.push(Case { low, high, target });
+                switch.labels.extend(labels);
+            }
             _ => self.note_unknown(node),
         }
+    }
+
+    /// A constant in the user's words, if these are a name.
+    fn label_name(&mut self, constant: &Node<'tu>) -> Option<Box<str>> {
+        std::iter::successors(Some(constant), |node| node.wrapped()).find_map(|node| {
+            let text = self.text(node);
+            let is_name = node.kind == EntityKind::DeclRefExpr
+                || Lexer::new(text.as_bytes(), 0).all(|token| lexer::is_identifier(token.text));
+            (is_name && !text.is_empty()).then_some(text)
+        })
     }
 
     /// `break`, `continue` and `goto`.
@@ -209,7 +219,7 @@ impl<'tu> Body<'_, 'tu> {
                             Expr::Int((*label).into()),
                             Scalar::Pointer,
                         );
-                        let condition = Condition { place, text: format!("{text} == &&{name}").into() };
+                        let condition = Condition::new(place, format!("{text} == &&{name}"));
                         self.when(hit, condition, |body| body.goto_label(*label));
                     }
                     self.graph.end(Terminator::Halt);
@@ -220,7 +230,7 @@ impl<'tu> Body<'_, 'tu> {
                         !named.contains(label) || words.iter().any(|word| word == name.as_bytes())
                     };
                     for (label, name) in labels.iter().filter(is_listed) {
-                        let condition = Condition { place, text: format!("asm goto jumps to {name}").into() };
+                        let condition = Condition::new(place, format!("asm goto jumps to {name}"));
                         self.when(Expr::Unknown(Scalar::Bool), condition, |body| body.goto_label(*label));
                     }
                     self.graph.goto(after);

@@ -43,7 +43,7 @@ impl<'tu> Body<'_, 'tu> {
         literal.is_static = true;
         literal.initialize(&Object { address: Expr::Global(symbol), ty: node.ty }, list);
         literal.graph.end(Terminator::Return { value: None, place: literal.here });
-        let mut global = Global { symbol, constant: node.ty.is_const(), cells: Vec::new(), rest_is_zero: true };
+        let mut global = Global { constant: node.ty.is_const(), ..Global::zeroed(symbol) };
         let is_constant = globals::read_cells(&literal.graph.finish(), &mut global);
         self.cx.unit.globals.push(Global { rest_is_zero: global.rest_is_zero && is_constant, ..global });
         Outcome::At(Expr::Global(symbol))

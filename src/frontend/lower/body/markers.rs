@@ -5,7 +5,7 @@ use super::super::macros::{MacroArgument, Marker};
 use super::super::tree::Node;
 use super::super::types::Sort;
 use super::{Body, Goal, Outcome, Site};
-use crate::ir::{Argument, Callee, Destination, Expr, LocalId, Passing, Scalar, SymbolId, SymbolKind};
+use crate::ir::{Argument, Callee, Destination, Expr, LocalId, Scalar, SymbolId, SymbolKind};
 use std::rc::Rc;
 
 impl<'tu> Body<'_, 'tu> {
@@ -95,7 +95,7 @@ impl<'tu> Body<'_, 'tu> {
                     node.upgrade().and_then(|node| self.macro_arguments.get(&Rc::as_ptr(&node)).cloned())
                 }
             };
-            args.push(Argument { value: value.unwrap_or(Expr::Unknown(Scalar::Opaque)), passing: Passing::Value });
+            args.push(Argument::plain(value.unwrap_or(Expr::Unknown(Scalar::Opaque))));
         }
         let within_macros = marker.within.iter().map(|name| self.macro_symbol(name)).collect();
         let site = Site { place: self.place(node), text: marker.text.clone(), within_macros };

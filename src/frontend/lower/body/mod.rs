@@ -115,7 +115,7 @@ impl Site {
 
     /// How a choice is shown that is made on behalf of this call.
     fn condition(&self, text: &str) -> Condition {
-        Condition { place: self.place, text: text.into() }
+        Condition::new(self.place, text)
     }
 }
 

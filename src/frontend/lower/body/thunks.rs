@@ -42,7 +42,7 @@ impl<'tu> Body<'_, 'tu> {
         site: &Site,
         forward: impl FnOnce(&mut Body<'_, 'tu>, Object<'tu>, Vec<Operand<'tu>>, Option<&Expr>) -> Option<Outcome>,
     ) -> SymbolId {
-        let signature = Signature { shape: ty.shape(), may_throw: !ty.is_noexcept(), ..Signature::default() };
+        let signature = Signature { shape: ty.shape(), may_throw: self.cx.may_throw(ty), ..Signature::default() };
         let symbol = self.cx.symbol(name.clone(), name, true, SymbolKind::Function(signature));
         let mut body = Body::new(self.cx, symbol, self.declaration);
         (body.function.synthetic, body.function.place, body.here) = (true, site.place, site.place);

@@ -156,6 +156,8 @@ impl State {
             let unsaved: Vec<_> = texts.chain(prelude.map(|text| Unsaved::new(PRELUDE, text))).collect();
             let mut parser = index.parser(&invocation.file);
             parser.arguments(&flags).unsaved(&unsaved).detailed_preprocessing_record(true).keep_going(true);
+            // Pragmas such as `weak` show only as implicit attributes.
+            parser.visit_implicit_attributes(true);
             let parsed = parser.incomplete(prelude.is_some()).parse();
             let unit = parsed.map_err(|error| Failure::Refused(error.to_string()))?;
             let syntax = Syntax { unit, setup: setup.clone() };

@@ -29,7 +29,7 @@ pub fn define<'tu>(cx: &mut Context<'tu>, symbol: SymbolId, definition: Entity<'
     let is_large_table =
         ty.size().is_some_and(|size| size > LARGEST_TABLE) && ty.sort == Sort::Array && !holds_addresses(cx, ty);
     let mut is_dynamic = false;
-    if cx.sources.has_attribute(definition, &["weak", "alias"]) {
+    if cx.sources.is_weak(definition) || cx.sources.has_attribute(definition, &["alias"]) {
         global.rest_is_zero = false;
     } else if definition.initializer().is_some() {
         if is_large_table {

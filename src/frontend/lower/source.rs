@@ -85,8 +85,23 @@ impl<'tu> Sources<'tu> {
         line.finish()
     }
 
-    /// Whether a declaration has an attribute that libclang does not expose, such as `weak`.
+    /// Whether a declaration has an attribute that libclang does not expose, such as `cleanup`.
     pub fn has_attribute(&self, declaration: Entity<'tu>, names: &[&str]) -> bool {
+        self.any_attribute(declaration, |name, _| names.contains(&name.trim_matches('_')))
+    }
+
+    /// Whether a definition gives way to any other, by an attribute or by `#pragma weak`.
+    pub fn is_weak(&self, definition: Entity<'tu>) -> bool {
+        // A pragma that precedes all declarations leaves an attribute at the name in it. What Clang knows of a library
+        // function stands at that name too, but in a declaration.
+        self.any_attribute(definition, |name, next| {
+            name.trim_matches('_') == "weak"
+                || !matches!(next, "(" | ")" | "," | "]") && definition.get_name().as_deref() == Some(name)
+        })
+    }
+
+    /// Tests the name of each attribute, with the token after it.
+    fn any_attribute(&self, declaration: Entity<'tu>, test: impl Fn(&str, &str) -> bool) -> bool {
         // Attributes come before all other children.
         let mut found = false;
         declaration.visit_children(|child, _| {
@@ -94,9 +109,10 @@ impl<'tu> Sources<'tu> {
                 return EntityVisitResult::Break;
             }
             let mut tokens = child.location().spelled_tokens(self.unit);
-            let (first, second) = (tokens.next(), tokens.next());
-            let name = if second.as_deref() == Some("::") { tokens.next() } else { first };
-            found |= name.is_some_and(|name| names.contains(&name.trim_matches('_')));
+            let mut pair = || [(); 2].map(|()| tokens.next().unwrap_or_default());
+            let first = pair();
+            let [name, next] = if first[1] == "::" { pair() } else { first };
+            found |= test(&name, &next);
             EntityVisitResult::Continue
         });
         found

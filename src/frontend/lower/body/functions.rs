@@ -17,7 +17,7 @@ pub fn function<'tu>(cx: &mut Context<'tu>, symbol: SymbolId, definition: Entity
     let children = definition.get_children();
     let Some(statement) = statement_among(&children) else { return };
     let mut body = Body::new(cx, symbol, definition);
-    body.function.weak = body.cx.sources.has_attribute(definition, &["weak"]);
+    body.function.weak = body.cx.sources.is_weak(definition);
     let class = Ty::class_of(definition);
     if class.sort == Sort::Record && !definition.is_static_method() {
         body.receive_this(class);

@@ -330,6 +330,7 @@ pub enum Expr {
         /// The field.
         field: FieldId,
         /// Its offset in bytes. A bit-field adds `(1 + its first bit) << 32`, to have an address of its own.
+        /// An empty struct among other members adds a multiple of `1 << 36` for the same reason.
         offset: i64,
     },
     /// `&base[index]`, and all other pointer arithmetic.

@@ -70,12 +70,7 @@ impl<'tu> Record<'tu> {
     /// that have virtual bases lie at the start of the object, and each keeps its parts in a plane of its own, as does
     /// each virtual base. Every way to a base then adds up to the same offset.
     fn own_plane(&self) -> i64 {
-        if self.virtual_bases.is_empty() { 0 } else { self.plane() }
-    }
-
-    /// An offset above those of bit-fields, which is the same in every unit.
-    fn plane(&self) -> i64 {
-        (1 + (xxhash_rust::xxh3::xxh3_64(self.key.as_bytes()) >> 44) as i64) << 36
+        if self.virtual_bases.is_empty() { 0 } else { plane(&self.key) }
     }
 
     fn is_empty(&self) -> bool {
@@ -139,6 +134,9 @@ impl<'tu> Context<'tu> {
             Some(name) => format!("{}.{name}", record.key),
             None => format!("{}.{}", record.key, position()),
         };
+        // A member that takes no room has the address of its neighbour, but is another object.
+        let has_neighbours = !record.is_union && record.fields.len() + record.bases.len() > 1;
+        let offset = if has_neighbours && self.takes_no_room(field) { offset + plane(&key) } else { offset };
         let name = name.map(|_| names::qualified(field)).unwrap_or_default();
         let member = Member { ty: Ty::declared(field), field: self.field(&key, &name), offset };
         self.members.insert(field, member);
@@ -205,6 +203,15 @@ impl<'tu> Context<'tu> {
         }
     }
 
+    fn takes_no_room(&mut self, field: Entity<'tu>) -> bool {
+        let ty = Ty::declared(field).innermost();
+        ty.sort == Sort::Record
+            && (ty.size() == Some(0)
+                || ty.size() == Some(1)
+                    && self.record(ty).is_empty()
+                    && self.sources.has_attribute(field, &["no_unique_address"]))
+    }
+
     /// Finds the bases. libclang does not tell their offsets, so the rules of the Itanium ABI are followed roughly.
     fn lay_out_bases(&mut self, record: &mut Record<'tu>, ty: Ty<'tu>) {
         let mut bases = Vec::new();
@@ -247,13 +254,18 @@ impl<'tu> Context<'tu> {
             let is_virtual = *is_virtual && !record.is_library;
             let offset = match is_virtual {
                 _ if !base_record.virtual_bases.is_empty() => 0,
-                true => base_record.plane(),
+                true => plane(&base_record.key),
                 false => record.own_plane() + offset as i64,
             };
             self.base_fields.insert(field);
             record.bases.push(Base { ty: *base, field, offset, is_virtual });
         }
     }
+}
+
+/// An offset for the part with this key alone. It is above those of bit-fields, and the same in every unit.
+pub fn plane(key: &str) -> i64 {
+    (1 + (xxhash_rust::xxh3::xxh3_64(key.as_bytes()) >> 44) as i64) << 36
 }
 
 /// The declarations within a class, and whether they had to be taken from its template.

@@ -143,9 +143,13 @@ impl<'tu> Ty<'tu> {
         self.clang.and_then(|ty| ty.get_alignof().ok()).map_or(1, |alignment| alignment.max(1) as u64)
     }
 
-    /// The distance between two objects of this type in an array. As in GNU C, it is 1 for `void`.
+    /// The distance between two objects of this type in an array. As in GNU C, it is 1 for `void`. An empty struct
+    /// counts as one byte, so that the elements differ.
     pub fn stride(self) -> i64 {
-        self.size().map_or(1, |size| size.max(1) as i64)
+        match (self.size(), self.length()) {
+            (Some(0), Some(length @ 1..)) => self.pointee().stride().saturating_mul(length as i64),
+            (size, _) => size.map_or(1, |size| size.max(1) as i64),
+        }
     }
 
     /// What a pointer or reference points to, or the element of an array.

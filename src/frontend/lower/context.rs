@@ -139,6 +139,16 @@ impl<'tu> Context<'tu> {
         symbol
     }
 
+    /// Queues the function of a `cleanup` attribute. It is no mere wrapper even in the C library, which runs the
+    /// handler of `pthread_cleanup_push` from one.
+    pub fn cleanup_function(&mut self, entity: Entity<'tu>) {
+        let is_new = !self.has_symbol(entity);
+        let symbol = self.function(entity);
+        if let Some(definition) = entity.get_definition().filter(|&own| is_new && !self.is_worth_lowering(own)) {
+            self.enqueue(Work::Function(symbol, definition), definition);
+        }
+    }
+
     /// The symbol of a class's destructor, which libclang does not show if it is implicit.
     pub fn destructor(&mut self, class: Ty<'tu>) -> SymbolId {
         let record = self.record(class);

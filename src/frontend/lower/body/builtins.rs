@@ -41,6 +41,8 @@ impl<'tu> Body<'_, 'tu> {
             (Some("va_start" | "va_end" | "va_copy" | "prefetch"), _) => {
                 arguments.iter().for_each(|argument| self.discard(argument))
             }
+            // It returns again when the thread is cancelled. That happens further on, so the handler must not run here.
+            _ if name.contains("setjmp") && is_in_cleanup_push(node) => return Some(Outcome::Value(Expr::Int(0))),
             _ if name.starts_with("__sync_") && !arguments.is_empty() => {
                 return Some(self.atomic_operation(node, &name, &arguments));
             }
@@ -162,6 +164,10 @@ impl<'tu> Body<'_, 'tu> {
             MemoryEffect::Copy { object, source } => self.transfer(&object, &source, Transfer::BITS, None),
         }
     }
+}
+
+fn is_in_cleanup_push(node: &Node<'_>) -> bool {
+    node.origin.get().is_some_and(|origin| origin.within().iter().any(|name| name.starts_with("pthread_cleanup_push")))
 }
 
 /// The name of a function, without what marks the compiler's own or the fortified version of it.

@@ -77,7 +77,10 @@ impl<'tu> Body<'_, 'tu> {
         if variable.has_attributes() && self.cx.sources.has_attribute(variable, &["cleanup"]) {
             self.place(node);
             match names::in_attribute(variable, "cleanup").and_then(|name| self.cx.function_named(&name)) {
-                Some(function) => self.push_cleanup(Action::Call(function, object), Exits::All),
+                Some(function) => {
+                    self.cx.cleanup_function(function);
+                    self.push_cleanup(Action::Call(function, object), Exits::All);
+                }
                 None => self.note_unknown(node),
             }
         }

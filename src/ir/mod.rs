@@ -219,6 +219,11 @@ impl Global {
     pub fn zeroed(symbol: SymbolId) -> Self {
         Self { symbol, constant: false, cells: Vec::new(), rest_is_zero: true, has_section: false }
     }
+
+    /// A variable that never changes, and whose value is not known.
+    pub fn unknown_constant(symbol: SymbolId) -> Self {
+        Self { constant: true, rest_is_zero: false, ..Self::zeroed(symbol) }
+    }
 }
 
 /// One scalar of a [`Global`]'s initial value.

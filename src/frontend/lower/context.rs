@@ -2,6 +2,7 @@
 
 use super::body::Capture;
 use super::fold::Machine;
+use super::lookup::Lookup;
 use super::macros::Macros;
 use super::members::Instantiations;
 use super::names;
@@ -9,7 +10,7 @@ use super::raw::Cursor;
 use super::records::{Member, Record};
 use super::source::Sources;
 use super::types::Ty;
-use crate::ir::{self, Class, FieldId, Override, Role, Signature, Symbol, SymbolId, SymbolKind, Unit};
+use crate::ir::{self, Class, Expr, FieldId, Global, Override, Role, Signature, Symbol, SymbolId, SymbolKind, Unit};
 use clang::{Entity, EntityKind, PrintingPolicyFlag, StorageClass, TranslationUnit};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::cell::OnceCell;
@@ -35,8 +36,7 @@ pub struct Context<'tu> {
     pub virtual_thunks: FxHashMap<Entity<'tu>, SymbolId>,
     /// The made-up fields that lead from a class to a base.
     pub base_fields: FxHashSet<FieldId>,
-    /// The functions at file scope, by name.
-    functions: OnceCell<FxHashMap<String, Entity<'tu>>>,
+    pub lookup: Lookup<'tu>,
     /// An implicit member goes by its class and its role.
     symbols: FxHashMap<(Entity<'tu>, Role), SymbolId>,
     keys: FxHashMap<Box<str>, SymbolId>,
@@ -77,7 +77,7 @@ impl<'tu> Context<'tu> {
             captures: FxHashMap::default(),
             virtual_thunks: FxHashMap::default(),
             base_fields: FxHashSet::default(),
-            functions: OnceCell::new(),
+            lookup: Lookup::new(clang),
             symbols: FxHashMap::default(),
             keys: FxHashMap::default(),
             field_keys: FxHashMap::default(),
@@ -206,6 +206,16 @@ impl<'tu> Context<'tu> {
         symbol
     }
 
+    /// The address of a constant of which only the name is known. Equal names are one constant, in every unit.
+    pub fn made_up_constant(&mut self, name: String) -> Expr {
+        let known = self.unit.symbols.len();
+        let symbol = self.symbol(format!("made up {name}"), name, false, SymbolKind::Variable);
+        if symbol.index() == known {
+            self.unit.globals.push(Global::unknown_constant(symbol));
+        }
+        Expr::Global(symbol)
+    }
+
     /// The symbol of a declaration, and whether this is the first time that it is asked for. Nothing is queued.
     pub fn declared_symbol(&mut self, entity: Entity<'tu>, kind: SymbolKind) -> (SymbolId, bool) {
         let identity = (entity.get_canonical_entity(), Role::Plain);
@@ -288,28 +298,6 @@ impl<'tu> Context<'tu> {
             SymbolKind::Function(signature) => Some(signature),
             _ => None,
         }
-    }
-
-    /// The function that an attribute names.
-    pub fn function_named(&self, name: &str) -> Option<Entity<'tu>> {
-        fn collect<'tu>(scope: Entity<'tu>, found: &mut FxHashMap<String, Entity<'tu>>) {
-            scope.visit_children(|entity, _| {
-                match entity.get_kind() {
-                    EntityKind::FunctionDecl => found.extend(entity.get_name().map(|name| (name, entity))),
-                    EntityKind::LinkageSpec | EntityKind::Namespace if !names::is_library(entity) => {
-                        collect(entity, found)
-                    }
-                    _ => {}
-                }
-                clang::EntityVisitResult::Continue
-            });
-        }
-        let functions = self.functions.get_or_init(|| {
-            let mut found = FxHashMap::default();
-            collect(self.clang.get_entity(), &mut found);
-            found
-        });
-        functions.get(name).copied()
     }
 
     fn implicit_member(&mut self, record: &Record<'tu>, signature: Signature) -> SymbolId {

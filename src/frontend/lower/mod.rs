@@ -6,7 +6,7 @@
 //! | Module | Job |
 //! |---|---|
 //! | [`raw`], [`tree`], [`types`], [`source`], [`lexer`] | a usable view of libclang's cursors, types and text |
-//! | [`context`], [`names`], [`records`], [`members`], [`globals`] | the unit's tables |
+//! | [`context`], [`names`], [`lookup`], [`records`], [`members`], [`globals`] | the unit's tables |
 //! | [`macros`], [`constants`] | what the preprocessor did |
 //! | [`body`], [`graph`], [`fold`] | one function's control-flow graph |
 
@@ -17,6 +17,7 @@ mod fold;
 mod globals;
 mod graph;
 mod lexer;
+mod lookup;
 mod macros;
 mod members;
 mod names;

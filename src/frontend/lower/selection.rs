@@ -126,7 +126,7 @@ fn add_class<'tu>(cx: &mut Context<'tu>, class: Ty<'tu>) {
 
 fn add_synonym<'tu>(cx: &mut Context<'tu>, function: Entity<'tu>) {
     let name = cx.sources.has_attribute(function, &["alias"]).then(|| names::in_attribute(function, "alias"));
-    if let Some(target) = name.flatten().and_then(|name| cx.function_named(&name)) {
+    if let Some(target) = name.flatten().and_then(|name| cx.lookup.function(&name)) {
         let pair = (cx.function(function), cx.function(target));
         cx.unit.synonyms.push(pair);
     }

@@ -106,7 +106,9 @@ impl<'tu> Body<'_, 'tu> {
     /// Lowers code that may push actions, and runs these after it.
     pub(super) fn full_expression<T>(&mut self, lower: impl FnOnce(&mut Self) -> T) -> T {
         let (outer, branching_from) = (self.scopes.current, self.scopes.branching_from.take());
+        let visible = self.visible.len();
         let result = lower(self);
+        self.visible.truncate(visible);
         self.leave_scope(outer);
         self.scopes.branching_from = branching_from;
         result

@@ -29,11 +29,14 @@ impl<'tu> Body<'_, 'tu> {
         // A local is unknown here if its declaration has errors.
         let storage =
             if is_static(variable) { Expr::Global(self.cx.variable(variable)) } else { self.storage(variable, ty) };
-        self.bind(variable, Object { address: storage, ty })
+        let address = self.through_reference(Object { address: storage, ty }).address;
+        self.variables.insert(variable, address.clone());
+        address
     }
 
     pub(super) fn declare(&mut self, node: &Node<'tu>) {
         if is_static(node.entity) {
+            self.visible.push(node.entity);
             return self.declare_static(node);
         }
         if node.entity.is_invalid_declaration() {
@@ -76,7 +79,7 @@ impl<'tu> Body<'_, 'tu> {
         }
         if variable.has_attributes() && self.cx.sources.has_attribute(variable, &["cleanup"]) {
             self.place(node);
-            match names::in_attribute(variable, "cleanup").and_then(|name| self.cx.function_named(&name)) {
+            match names::in_attribute(variable, "cleanup").and_then(|name| self.cx.lookup.function(&name)) {
                 Some(function) => {
                     self.cx.cleanup_function(function);
                     self.push_cleanup(Action::Call(function, object), Exits::All);
@@ -99,6 +102,7 @@ impl<'tu> Body<'_, 'tu> {
     pub(super) fn bind(&mut self, variable: Entity<'tu>, storage: Object<'tu>) -> Expr {
         let address = self.through_reference(storage).address;
         self.variables.insert(variable, address.clone());
+        self.visible.push(variable);
         address
     }
 

@@ -70,6 +70,7 @@ impl<'tu> Body<'_, 'tu> {
             (self.local(variable.entity.get_name(), Some(Scalar::Pointer), true), self.exception());
         self.store(Expr::Local(local), fold::load(exception, Scalar::Pointer), Scalar::Pointer);
         self.variables.insert(variable.entity, fold::load_local(local, Scalar::Pointer));
+        self.visible.push(variable.entity);
     }
 
     /// The made-up variable that points to the exception in flight.

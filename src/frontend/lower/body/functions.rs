@@ -139,6 +139,7 @@ impl<'tu> Body<'_, 'tu> {
         for parameter in definition.get_arguments().unwrap_or_default() {
             let address = self.receive_parameter(names::plain(parameter), Ty::declared(parameter));
             self.variables.insert(parameter, address);
+            self.visible.push(parameter);
         }
     }
 

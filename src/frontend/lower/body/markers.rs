@@ -5,7 +5,7 @@ use super::super::macros::{MacroArgument, Marker};
 use super::super::tree::Node;
 use super::super::types::Sort;
 use super::{Body, Goal, Outcome, Site};
-use crate::ir::{Argument, Callee, Destination, Expr, LocalId, Scalar, SymbolId, SymbolKind};
+use crate::ir::{Argument, Callee, Destination, Expr, LocalId, Passing, Scalar, SymbolId, SymbolKind};
 use std::rc::Rc;
 
 impl<'tu> Body<'_, 'tu> {
@@ -16,7 +16,9 @@ impl<'tu> Body<'_, 'tu> {
         goal: Goal<'_>,
         lower: impl FnOnce(&mut Self, Goal<'_>) -> Outcome,
     ) -> Outcome {
-        let Some(origin) = node.origin.get().filter(|origin| origin.is_observed() && !self.graph.is_dead()) else {
+        // A marker would make a constant initialiser one that has to run.
+        let is_wanted = !self.graph.is_dead() && (!self.is_static || node.has_effects);
+        let Some(origin) = node.origin.get().filter(|origin| is_wanted && origin.is_observed()) else {
             return lower(self, goal);
         };
         let markers = origin.markers();
@@ -74,8 +76,11 @@ impl<'tu> Body<'_, 'tu> {
     }
 
     fn value_before(&mut self, argument: &MacroArgument<'tu>, expansion: &Node<'tu>) -> Option<Expr> {
-        let MacroArgument::Before(node) = argument else { return None };
-        let value = self.value(&*node.upgrade()?);
+        let value = match argument {
+            MacroArgument::Before(node) => self.value(&*node.upgrade()?),
+            MacroArgument::Unparsed(words) => self.unparsed_value(words),
+            _ => return None,
+        };
         Some(self.keep_if(expansion.has_effects, value))
     }
 
@@ -87,15 +92,17 @@ impl<'tu> Body<'_, 'tu> {
         result: Option<LocalId>,
     ) {
         let mut args = Vec::new();
-        for (argument, before) in marker.arguments.iter().zip(before) {
+        for ((argument, copy), before) in marker.arguments.iter().zip(&marker.copies).zip(before) {
             let value = match argument {
-                MacroArgument::Unknown | MacroArgument::Before(_) => before,
+                MacroArgument::Unknown | MacroArgument::Unparsed(_) | MacroArgument::Before(_) => before,
                 MacroArgument::After(node) => node.upgrade().map(|node| self.value(&node)),
                 MacroArgument::Captured(node) => {
                     node.upgrade().and_then(|node| self.macro_arguments.get(&Rc::as_ptr(&node)).cloned())
                 }
             };
-            args.push(Argument::plain(value.unwrap_or(Expr::Unknown(Scalar::Opaque))));
+            let passing =
+                copy.filter(|_| value.is_some()).map_or(Passing::Value, |ty| Passing::Copy(self.cx.first_scalar(ty)));
+            args.push(Argument { passing, ..Argument::plain(value.unwrap_or(Expr::Unknown(Scalar::Opaque))) });
         }
         let within_macros = marker.within.iter().map(|name| self.macro_symbol(name)).collect();
         let site = Site { place: self.place(node), text: marker.text.clone(), within_macros };

@@ -24,6 +24,7 @@ mod objects;
 mod operators;
 mod statements;
 mod thunks;
+mod unparsed;
 mod virtual_bases;
 
 pub use functions::{class_tags, default_constructor, destructor, function, initializer, static_initializers};
@@ -49,8 +50,10 @@ struct Body<'c, 'tu> {
     function: Function,
     /// What is being lowered.
     declaration: Entity<'tu>,
-    /// The address of each variable in scope.
+    /// The address of each variable that has been met.
     variables: FxHashMap<Entity<'tu>, Expr>,
+    /// The variables that can be named here, innermost last.
+    visible: Vec<Entity<'tu>>,
     /// What `this` points to.
     this: Option<Object<'tu>>,
     /// The type that the function returns.
@@ -129,6 +132,7 @@ impl<'c, 'tu> Body<'c, 'tu> {
             function: Function { symbol, place, ..Function::default() },
             declaration,
             variables: FxHashMap::default(),
+            visible: Vec::new(),
             this: None,
             result: Ty::VOID,
             returned_variable: None,
@@ -144,7 +148,7 @@ impl<'c, 'tu> Body<'c, 'tu> {
     /// The tree under `entity`, with what is known of its macros.
     fn tree(&mut self, entity: Entity<'tu>) -> std::rc::Rc<Node<'tu>> {
         let root = Node::build(entity);
-        self.cx.macros.annotate(&mut self.cx.sources, &root);
+        self.cx.macros.annotate(&mut self.cx.sources, &root, self.cx.is_cpp);
         root
     }
 

@@ -90,8 +90,9 @@ impl<'tu> Body<'_, 'tu> {
     }
 
     fn block(&mut self, node: &Node<'tu>) {
-        let outer = self.scopes.current;
+        let (outer, visible) = (self.scopes.current, self.visible.len());
         node.children.iter().for_each(|statement| self.statement(statement));
+        self.visible.truncate(visible);
         if self.scopes.current != outer {
             self.end_place(node);
             self.leave_scope(outer);

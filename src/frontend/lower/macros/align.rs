@@ -7,21 +7,24 @@ use super::super::lexer;
 use super::super::raw::{Cursor, Position};
 use super::super::source::Sources;
 use super::super::tree::{Node, Operator};
+use super::super::types::Sort;
 use super::expand::{Expansion, Mark, Span};
 use super::{MacroArgument, Macros, Marker, Origin};
 use clang::EntityKind;
 use rustc_hash::{FxHashMap, FxHashSet};
-use std::cell::{Cell, RefCell};
 use std::ops::Range;
 use std::rc::Rc;
 
-pub fn annotate<'tu>(macros: &mut Macros<'tu>, sources: &mut Sources<'tu>, root: &Rc<Node<'tu>>) {
+pub fn annotate<'tu>(macros: &mut Macros<'tu>, sources: &mut Sources<'tu>, root: &Rc<Node<'tu>>, is_cpp: bool) {
     let mut aligner = Aligner {
+        is_cpp,
         macros,
         sources,
         uses: Vec::new(),
         by_position: FxHashMap::default(),
         assigned: FxHashSet::default(),
+        copied: FxHashSet::default(),
+        discarded: FxHashSet::default(),
     };
     let extent = aligner.visit(root);
     aligner.match_spans(None, std::slice::from_ref(root), &[extent], &Extent::Outside);
@@ -30,10 +33,15 @@ pub fn annotate<'tu>(macros: &mut Macros<'tu>, sources: &mut Sources<'tu>, root:
 struct Aligner<'a, 'tu> {
     macros: &'a mut Macros<'tu>,
     sources: &'a mut Sources<'tu>,
+    is_cpp: bool,
     uses: Vec<Use<'tu>>,
     by_position: FxHashMap<Position, Option<usize>>,
     /// The expressions that are assigned to.
     assigned: FxHashSet<*const Node<'tu>>,
+    /// The structs that are read as a whole.
+    copied: FxHashSet<*const Node<'tu>>,
+    /// The expressions that are cast to `void`.
+    discarded: FxHashSet<*const Node<'tu>>,
 }
 
 /// The outermost use of a macro, while its nodes are being visited.
@@ -84,9 +92,7 @@ impl<'tu> Aligner<'_, 'tu> {
         let is_located_first = node.kind != EntityKind::MemberRefExpr
             && !(node.kind == EntityKind::UnexposedExpr && node.children.len() == 1);
         let mut extent = if is_located_first { self.locate(node) } else { Extent::Nowhere };
-        if let (Operator::Assign(None), Some(target)) = (node.operator, node.children.first()) {
-            self.assigned.insert(target.unwrapped());
-        }
+        self.note_operand(node);
         if let (EntityKind::CStyleCastExpr, Extent::Within(index, words)) = (node.kind, &extent) {
             // The type may repeat tokens of the operand.
             let current = &mut self.uses[*index];
@@ -100,8 +106,48 @@ impl<'tu> Aligner<'_, 'tu> {
         if let Extent::Within(index, words) = extent {
             extent = self.complete(node, index, words, children.first());
         }
+        if node.kind == EntityKind::NullStmt {
+            self.mark_empty_invocations(node, &extent);
+        }
         self.match_spans(Some(node), &node.children, &children, &extent);
         extent
+    }
+
+    /// Notes what a node does with its first operand.
+    fn note_operand(&mut self, node: &Node<'tu>) {
+        let Some(operand) = node.children.first() else { return };
+        // In C++, an implicit conversion only binds a reference.
+        let reads =
+            if self.is_cpp { node.operator == Operator::Construct } else { node.kind == EntityKind::UnexposedExpr };
+        let is_copy = || reads && node.children.len() == 1 && node.ty.is_same_record(operand.ty);
+        let set = match node.operator {
+            Operator::Assign(None) => &mut self.assigned,
+            _ if node.is_cast() && node.ty.sort == Sort::Void => &mut self.discarded,
+            _ if is_copy() => &mut self.copied,
+            _ => return,
+        };
+        set.insert(operand.unwrapped());
+    }
+
+    /// Gives an empty statement the markers of the macros before its semicolon, which have expanded to nothing.
+    fn mark_empty_invocations(&mut self, statement: &Rc<Node<'tu>>, extent: &Extent) {
+        let (index, word) = match extent {
+            Extent::Within(index, words) => (*index, words.start),
+            _ => {
+                let semicolon = statement.entity.location().expansion();
+                let start = semicolon.and_then(|semicolon| self.macros.use_before(self.sources, semicolon));
+                let Some(index) = start.and_then(|start| self.use_at(start)) else { return };
+                (index, self.uses[index].expansion.words.len())
+            }
+        };
+        let expansion = self.uses[index].expansion.clone();
+        for span in expansion.spans_from(word).iter().rev() {
+            let is_invocation = span.of.argument.is_none() && expansion.invocations[span.of.invocation].arity.is_some();
+            if is_invocation && span.tokens.is_empty() && span.is_closed {
+                statement.origin.get_or_init(|| Box::new(Origin::new(expansion.clone(), word..word, None)));
+                self.add_marker(index, span, statement);
+            }
+        }
     }
 
     /// The word at a node's location.
@@ -172,14 +218,7 @@ impl<'tu> Aligner<'_, 'tu> {
         if owner.is_some() && node.acts() {
             expansion.owners(owner).for_each(|invocation| current.acts[invocation] = true);
         }
-        let origin = Origin {
-            expansion,
-            tokens: words.clone(),
-            owner,
-            markers: RefCell::default(),
-            is_captured: Cell::new(false),
-        };
-        node.origin.get_or_init(|| Box::new(origin));
+        node.origin.get_or_init(|| Box::new(Origin::new(expansion, words.clone(), owner)));
         Extent::Within(index, words)
     }
 
@@ -210,7 +249,9 @@ impl<'tu> Aligner<'_, 'tu> {
                         self.uses[index].arguments.entry(span.of).or_default().push((words.start, unconverted(child)));
                     }
                 } else if expansion.invocations[invocation].arity.is_some()
-                    && (is_statement || self.uses[index].acts[invocation] && (is_exact || ends_statement))
+                    && (is_statement
+                        || (is_exact || ends_statement)
+                            && (self.uses[index].acts[invocation] || self.is_stub(index, span, child)))
                 {
                     let further = extents[position + 1..]
                         .iter()
@@ -222,13 +263,38 @@ impl<'tu> Aligner<'_, 'tu> {
         }
     }
 
+    /// Whether an invocation that does nothing may stand in for one that does, as on a port without locks: it has no
+    /// value, or a constant that owes nothing to its arguments. Macros that compute are too many to mark.
+    fn is_stub(&self, index: usize, span: &Span, node: &Node<'tu>) -> bool {
+        let current = &self.uses[index];
+        let arity = current.expansion.invocations[span.of.invocation].arity.unwrap_or(0);
+        let mut uses = (0..arity).flat_map(|argument| current.occurrences(span, argument));
+        node.ty.sort == Sort::Void
+            || uses.all(|(_, used)| self.discarded.contains(&std::ptr::from_ref(used.unwrapped())))
+                && !node.has_effects
+                && node.uncast().evaluate().is_some()
+    }
+
     fn add_marker(&mut self, index: usize, span: &Span, last: &Rc<Node<'tu>>) {
         let (current, Some(origin)) = (&self.uses[index], last.origin.get()) else { return };
         let invocation = &current.expansion.invocations[span.of.invocation];
+        let copy = |argument| {
+            let is_copy = |node: &Node<'tu>| {
+                node.makes_object()
+                    || node.uncast().kind == EntityKind::CompoundLiteralExpr
+                    || self.copied.contains(&std::ptr::from_ref(node.unwrapped()))
+            };
+            let mut uses = current.occurrences(span, argument).map(|(_, node)| node).peekable();
+            let ty = uses.peek()?.ty;
+            (ty.sort == Sort::Record && uses.all(|node| is_copy(node))).then_some(ty)
+        };
+        let copies = (0..invocation.arity.unwrap_or(0)).map(copy).collect();
         let argument = |argument| {
-            let occurrences = current.arguments.get(&Mark { argument: Some(argument), ..span.of });
-            let within = occurrences.into_iter().flatten().filter(|(start, _)| span.tokens.contains(start));
-            let Some((_, node)) = within.min_by_key(|(start, _)| start) else { return MacroArgument::Unknown };
+            let Some((_, node)) = current.occurrences(span, argument).min_by_key(|(start, _)| start) else {
+                let of = Mark { argument: Some(argument), ..span.of };
+                let words = current.expansion.argument(self.macros, self.sources, of);
+                return words.map_or(MacroArgument::Unknown, MacroArgument::Unparsed);
+            };
             let (mut chooses, weak) = (false, Rc::downgrade(node));
             node.walk(&mut |inner| {
                 chooses |= matches!(inner.operator, Operator::And | Operator::Or)
@@ -257,6 +323,7 @@ impl<'tu> Aligner<'_, 'tu> {
             text: invocation.text.clone(),
             within,
             arguments,
+            copies,
         });
     }
 }
@@ -276,6 +343,12 @@ impl<'tu> Use<'tu> {
             acts,
             arguments: FxHashMap::default(),
         }
+    }
+
+    /// The expressions that are an argument of the invocation at `span`, with their first word.
+    fn occurrences(&self, span: &Span, argument: usize) -> impl Iterator<Item = &(usize, Rc<Node<'tu>>)> {
+        let all = self.arguments.get(&Mark { argument: Some(argument), ..span.of });
+        all.into_iter().flatten().filter(|(start, _)| span.tokens.contains(start))
     }
 
     /// Extends words until their brackets are closed, or beyond the last word if they never are.

@@ -24,6 +24,8 @@ pub struct Expansion<'s> {
     pub invocations: Vec<Invocation<'s>>,
     /// By their start; of those that start together, the outermost is first.
     spans: Vec<Span>,
+    /// The number of definitions that precede the use.
+    visible: usize,
 }
 
 /// A token during and after expansion.
@@ -45,6 +47,8 @@ pub struct Invocation<'s> {
     /// The number of arguments, if the macro is function-like.
     pub arity: Option<usize>,
     pub text: Box<str>,
+    /// The arguments as they were given. One of over [`LONGEST_ARGUMENT`] words is left empty.
+    arguments: Vec<Vec<Word<'s>>>,
     /// The invocation whose body names the macro.
     pub owner: Option<usize>,
 }
@@ -54,6 +58,8 @@ pub struct Invocation<'s> {
 pub struct Span {
     pub of: Mark,
     pub tokens: Range<usize>,
+    /// Whether its end was found. The commas of another invocation can cut it apart, and then it stays empty.
+    pub is_closed: bool,
 }
 
 /// An invocation, or one of its arguments.
@@ -83,6 +89,9 @@ struct Expander<'a, 's> {
 
 /// The number of tokens, counting all rescans, after which an expansion is given up.
 const MOST_ITEMS: usize = 1 << 20;
+
+/// The number of words up to which an argument is kept apart from the expansion.
+const LONGEST_ARGUMENT: usize = 64;
 
 impl<'s> Definition<'s> {
     /// Reads a definition, unless it is built in or comes from the command line.
@@ -120,26 +129,34 @@ impl<'s> Expansion<'s> {
             depth += i32::from(token.text == b"(") - i32::from(token.text == b")");
             input.push(Item::Word(Word::new(token, start)));
         }
-        let mut expander =
-            Expander { macros, sources, visible, invocations: Vec::new(), active: Vec::new(), items_left: MOST_ITEMS };
+        let mut expander = Expander::new(macros, sources, visible);
         let (mut words, mut spans, mut open) = (Vec::new(), Vec::new(), Vec::new());
         for item in expander.expand(input)? {
             match item {
                 Item::Word(word) => words.push(word),
                 Item::Open(of) => {
                     open.push(spans.len());
-                    spans.push(Span { of, tokens: words.len()..words.len() });
+                    spans.push(Span { of, tokens: words.len()..words.len(), is_closed: false });
                 }
-                // A span that the commas of another invocation cut apart is never closed, and stays empty.
                 Item::Close(of) => {
                     if let Some(depth) = open.iter().rposition(|&index| spans[index].of == of) {
-                        spans[open.remove(depth)].tokens.end = words.len();
+                        let span = &mut spans[open.remove(depth)];
+                        (span.tokens.end, span.is_closed) = (words.len(), true);
                     }
                 }
                 Item::Done => {}
             }
         }
-        Some(Self { words, invocations: expander.invocations, spans })
+        Some(Self { words, invocations: expander.invocations, spans, visible })
+    }
+
+    /// What an argument expands to by itself, whether or not the macro uses it.
+    pub fn argument(&self, macros: &mut Macros<'s>, sources: &mut Sources<'s>, of: Mark) -> Option<Vec<String>> {
+        let given = self.invocations[of.invocation].arguments.get(of.argument?)?;
+        let items =
+            Expander::new(macros, sources, self.visible).expand(given.iter().cloned().map(Item::Word).collect())?;
+        let words = short_words(&items);
+        (!words.is_empty()).then(|| words.iter().map(|word| String::from_utf8_lossy(&word.text).into_owned()).collect())
     }
 
     /// The spans that start with a word, outermost first.
@@ -208,7 +225,11 @@ impl<'s> Item<'s> {
     }
 }
 
-impl<'s> Expander<'_, 's> {
+impl<'a, 's> Expander<'a, 's> {
+    fn new(macros: &'a mut Macros<'s>, sources: &'a mut Sources<'s>, visible: usize) -> Self {
+        Self { macros, sources, visible, invocations: Vec::new(), active: Vec::new(), items_left: MOST_ITEMS }
+    }
+
     fn expand(&mut self, mut pending: Vec<Item<'s>>) -> Option<Vec<Item<'s>>> {
         let mut output = Vec::with_capacity(pending.len());
         pending.reverse();
@@ -256,7 +277,8 @@ impl<'s> Expander<'_, 's> {
         let invocation = self.invocations.len();
         let arity = definition.parameters.as_ref().map(|_| arguments.len());
         let text = self.written(definition.name, arity.map(|_| &arguments[..]));
-        self.invocations.push(Invocation { name: definition.name, arity, text, owner: name.owner });
+        let given = arguments.iter().map(|argument| short_words(argument)).collect();
+        self.invocations.push(Invocation { name: definition.name, arity, text, arguments: given, owner: name.owner });
 
         let mut replacement = self.substitute(definition, invocation, &arguments)?;
         replacement.iter_mut().find_map(Item::word_mut).into_iter().for_each(|first| first.spaced = name.spaced);
@@ -378,6 +400,12 @@ impl<'s> Expander<'_, 's> {
         line.push(b")", false);
         line.finish()
     }
+}
+
+/// The words among `items`, or none if they are too many for an argument.
+fn short_words<'s>(items: &[Item<'s>]) -> Vec<Word<'s>> {
+    let words = items.iter().filter_map(Item::word);
+    if words.clone().nth(LONGEST_ARGUMENT).is_some() { Vec::new() } else { words.cloned().collect() }
 }
 
 /// A body with each `__VA_OPT__(...)` replaced by its content, or by nothing.

@@ -10,6 +10,7 @@ mod expand;
 use super::raw::{Cursor, Position};
 use super::source::Sources;
 use super::tree::Node;
+use super::types::Ty;
 use clang::Entity;
 use expand::{Definition, Expansion};
 use rustc_hash::FxHashMap;
@@ -47,12 +48,16 @@ pub struct Marker<'tu> {
     /// The macros whose bodies spell the invocation, outermost first.
     pub within: Vec<String>,
     pub arguments: Vec<MacroArgument<'tu>>,
+    /// The types of the arguments that are structs of which the expansion only wants a copy.
+    pub copies: Vec<Option<Ty<'tu>>>,
 }
 
 /// How the value of a macro's argument is found.
 pub enum MacroArgument<'tu> {
-    /// It is no expression, or the expansion does not use it.
+    /// It is not.
     Unknown,
+    /// The expansion does not evaluate it, so there are only its words.
+    Unparsed(Vec<String>),
     /// It has no effect, and can be evaluated once more before the expansion.
     Before(Weak<Node<'tu>>),
     /// It has no effect, and the expansion begins by assigning to it.
@@ -75,13 +80,23 @@ impl<'tu> Macros<'tu> {
     }
 
     /// Gives an origin to the nodes under `root` that come from macros.
-    pub fn annotate(&mut self, sources: &mut Sources<'tu>, root: &Rc<Node<'tu>>) {
-        align::annotate(self, sources, root);
+    pub fn annotate(&mut self, sources: &mut Sources<'tu>, root: &Rc<Node<'tu>>, is_cpp: bool) {
+        align::annotate(self, sources, root, is_cpp);
     }
 
     /// The offset at which the use of a macro ends, if one starts at `start`.
     pub fn end_of_use(&self, start: Position) -> Option<u32> {
         Some(self.use_at(start)?.0.extent().1.expansion()?.offset)
+    }
+
+    /// Where the use of a function-like macro starts, if it is the last thing before `next`.
+    fn use_before(&self, sources: &mut Sources<'tu>, next: Position) -> Option<Position> {
+        /// How many bytes are searched.
+        const REACH: u32 = 1024;
+        let before = sources.contents(next.file).get(..next.offset as usize)?.trim_ascii_end();
+        let end = before.ends_with(b")").then_some(before.len() as u32)?;
+        let mut starts = (end.saturating_sub(REACH)..end).map(|offset| Position { offset, ..next });
+        starts.rfind(|&start| self.end_of_use(start) == Some(end))
     }
 
     fn use_at(&self, start: Position) -> Option<(Entity<'tu>, usize)> {
@@ -113,6 +128,10 @@ impl<'tu> Macros<'tu> {
 }
 
 impl<'tu> Origin<'tu> {
+    fn new(expansion: Rc<Expansion<'tu>>, tokens: Range<usize>, owner: Option<usize>) -> Self {
+        Self { expansion, tokens, owner, markers: RefCell::default(), is_captured: Cell::new(false) }
+    }
+
     /// The node's tokens, with the macros that lie wholly within it as they were written.
     pub fn text(&self) -> Box<str> {
         self.expansion.text(self.tokens.clone())

@@ -75,6 +75,16 @@ impl Invocation {
         }
         flags
     }
+
+    /// All of the flags, each with its value, as a user would write them.
+    pub fn written_flags(&self) -> Vec<String> {
+        let mut flags = [&self.macros[..], &self.dialect.options].concat();
+        flags.push(format!("-x {}", self.dialect.language.name()));
+        flags.extend(self.dialect.target.iter().map(|triple| format!("--target={triple}")));
+        flags.extend(self.folders.iter().map(|(search, folder)| format!("{} {}", search.flag(), folder.display())));
+        flags.extend(self.forced.iter().map(|(forced, header)| format!("{} {header}", forced.flag())));
+        flags
+    }
 }
 
 impl Dialect {

@@ -20,8 +20,10 @@ use serde::{Deserialize, Serialize};
 /// One translation unit.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Unit {
-    /// The files that places refer to.
+    /// The files that places refer to. The first is the one that was parsed.
     pub files: Vec<File>,
+    /// The flags that it was parsed with, which tell it from other builds of that file.
+    pub flags: Vec<String>,
     /// The functions, variables and classes that the unit defines or refers to.
     pub symbols: Vec<Symbol>,
     /// The fields that the unit refers to.

@@ -161,6 +161,26 @@ impl Block {
         all
     }
 
+    /// Every place in it that names a block.
+    pub fn successors_mut(&mut self) -> SmallVec<[&mut BlockId; 2]> {
+        let mut all: SmallVec<_> = match &mut self.end {
+            Terminator::Goto(target) => smallvec::smallvec![target],
+            Terminator::Branch { then: first, otherwise, .. } | Terminator::Catch { handler: first, otherwise, .. } => {
+                smallvec::smallvec![first, otherwise]
+            }
+            Terminator::Switch { cases, default, .. } => {
+                cases.iter_mut().map(|case| &mut case.target).chain([default]).collect()
+            }
+            Terminator::Throw { unwind, .. } => unwind.iter_mut().collect(),
+            Terminator::Return { .. } | Terminator::Resume | Terminator::Halt => SmallVec::new(),
+        };
+        all.extend(self.instrs.iter_mut().filter_map(|instr| match instr {
+            Instr::Call(call) => call.unwind.as_mut(),
+            _ => None,
+        }));
+        all
+    }
+
     /// The expressions that it evaluates.
     pub fn exprs(&self) -> impl Iterator<Item = &Expr> {
         self.instrs.iter().flat_map(Instr::operands).chain(self.end.operands())

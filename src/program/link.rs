@@ -1,11 +1,14 @@
 //! The [`Linker`] merges units: it renumbers their ids and keeps one copy of each function that headers share.
 
+mod builds;
+
 use super::{FunctionId, Program};
 use crate::ir::{
     Block, Callee, Class, Expr, Field, FieldId, File, FileId, Function, Global, Instr, Place, Symbol, SymbolId,
     SymbolKind, Terminator, Unit,
 };
 use crate::project::Kind;
+use builds::{Build, Builds};
 use indexmap::IndexMap;
 use petgraph::unionfind::UnionFind;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
@@ -22,10 +25,14 @@ pub struct Linker {
     twins: FxHashSet<[FieldId; 2]>,
     synonyms: Vec<(SymbolId, SymbolId)>,
     external: FxHashMap<Box<str>, SymbolId>,
-    /// Internal functions by a hash of all that they are: equal copies from one header are one function.
+    /// Internal functions and variables by a hash of all that they are: equal copies from one header are one function,
+    /// and those from several builds of one file are one variable.
     internal: FxHashMap<u128, SymbolId>,
     defined: FxHashSet<(SymbolId, u128)>,
     units: u32,
+    builds: Builds,
+    /// That of the unit being added.
+    build: Build,
 }
 
 /// One unit on its way in.
@@ -36,6 +43,7 @@ struct Import<'a> {
     symbols: &'a [Symbol],
     ids: Vec<Progress>,
     bodies: FxHashMap<SymbolId, Function>,
+    variables: FxHashMap<SymbolId, Global>,
 }
 
 #[derive(Clone, Copy)]
@@ -62,9 +70,13 @@ impl Linker {
         let files = unit.files.into_iter().map(|file| FileId::new(intern(&mut self.files, file.path.clone(), file)));
         let fields =
             unit.fields.into_iter().map(|field| FieldId::new(intern(&mut self.fields, field.key.clone(), field)));
+        let (files, fields): (Vec<_>, _) = (files.collect(), fields.collect());
+        self.build = self.builds.add(files.first().copied().unwrap_or_default(), unit.flags);
+        let is_internal = |global: &&Global| unit.symbols[global.symbol.index()].internal;
         let mut import = Import {
-            files: files.collect(),
-            fields: fields.collect(),
+            files,
+            variables: unit.globals.iter().filter(is_internal).map(|global| (global.symbol, global.clone())).collect(),
+            fields,
             symbols: &unit.symbols,
             ids: vec![Progress::Unseen; unit.symbols.len()],
             bodies: unit.functions.into_iter().map(|function| (function.symbol, function)).collect(),
@@ -93,6 +105,7 @@ impl Linker {
 
     /// Resolves the calls, and works out all that does not depend on a rule.
     pub fn finish(mut self) -> Program {
+        self.join_builds();
         self.resolve_synonyms();
         self.program.files = self.files.into_values().collect();
         let mut twins = UnionFind::new(self.fields.len());
@@ -105,6 +118,19 @@ impl Linker {
             labels.map(|(own, label)| *first.entry(label).or_insert(FieldId::new(own))).collect();
         self.program.fields = self.fields.into_values().collect();
         self.program.analyse()
+    }
+
+    fn join_builds(&mut self) {
+        let (mut functions, mut constants) = (std::mem::take(&mut self.program.functions), FxHashMap::default());
+        std::mem::take(&mut self.builds).finish(&mut functions, |name| {
+            *constants.entry(Box::<str>::from(name)).or_insert_with_key(|name| {
+                let kind = SymbolKind::Variable;
+                let symbol = self.declare(&Symbol { key: name.clone(), name: name.clone(), internal: true, kind });
+                self.program.globals.insert(symbol, Global::unknown_constant(symbol));
+                symbol
+            })
+        });
+        self.program.functions = functions;
     }
 
     /// Gives a synonym the body and the name of its target, unless it is weak and has a body of its own elsewhere.
@@ -124,14 +150,19 @@ impl Linker {
         SymbolId::new(self.program.symbols.len() - 1)
     }
 
-    /// An inline function is one function however many units lower it. A source file that is built in several
-    /// configurations gives a function for each body that differs.
+    /// An inline function is one function however many units lower it. So is one of a source file that is built
+    /// in several ways, unless its parameters differ.
     fn define(&mut self, symbol: SymbolId, mut function: Function) {
         function.symbol = symbol;
         let in_source = matches!(Kind::of(&self.files[function.place.file.index()].path), Some(Kind::Source(_)));
+        let own =
+            if in_source { self.builds.absorb(self.build, function, &self.program.functions) } else { Some(function) };
+        let Some(function) = own else { return };
         let identity = if in_source { fingerprint(&function) } else { fingerprint(&function.place) };
         if self.defined.insert((symbol, identity)) {
-            self.program.definitions[symbol.index()].push(FunctionId(self.program.functions.len() as u32));
+            let id = FunctionId(self.program.functions.len() as u32);
+            self.builds.note(self.build, symbol, id);
+            self.program.definitions[symbol.index()].push(id);
             self.program.functions.push(function);
             self.program.units.push(self.units);
         }
@@ -143,7 +174,7 @@ impl Import<'_> {
         let symbol = &self.symbols[local.index()];
         let id = match self.ids[local.index()] {
             Progress::Done(id) => return id,
-            // A recursive function cannot be hashed before itself, so it stays private to the unit.
+            // What refers to itself cannot be hashed before itself, so it stays private to the unit.
             Progress::Hashing => self.linker.declare(symbol),
             Progress::Unseen if !symbol.internal => match self.linker.external.get(&symbol.key) {
                 Some(&id) => return self.merge(local, id),
@@ -153,9 +184,10 @@ impl Import<'_> {
                     id
                 }
             },
-            Progress::Unseen => match self.bodies.remove(&local) {
-                Some(function) => crate::stack::deeper(|| self.internal_function(local, function)),
-                None => self.linker.declare(symbol),
+            Progress::Unseen => match (self.bodies.remove(&local), self.variables.remove(&local)) {
+                (Some(function), _) => crate::stack::deeper(|| self.internal_function(local, function)),
+                (_, Some(global)) => crate::stack::deeper(|| self.internal_variable(local, global)),
+                (None, None) => self.linker.declare(symbol),
             },
         };
         self.ids[local.index()] = Progress::Done(id);
@@ -180,17 +212,30 @@ impl Import<'_> {
     }
 
     fn internal_function(&mut self, local: SymbolId, mut function: Function) -> SymbolId {
-        let symbol = &self.symbols[local.index()];
         self.ids[local.index()] = Progress::Hashing;
         self.function(&mut function);
         function.symbol = SymbolId::default();
-        let hash = fingerprint(&(&symbol.key, &function));
+        let id = self.internal(local, &function);
+        self.linker.define(id, function);
+        id
+    }
+
+    fn internal_variable(&mut self, local: SymbolId, mut global: Global) -> SymbolId {
+        self.ids[local.index()] = Progress::Hashing;
+        self.cells(&mut global);
+        global.symbol = SymbolId::default();
+        self.internal(local, &(self.linker.build.file, global))
+    }
+
+    /// The symbol of the internal definitions that have this key and content.
+    fn internal(&mut self, local: SymbolId, content: &impl Hash) -> SymbolId {
+        let symbol = &self.symbols[local.index()];
+        let hash = fingerprint(&(&symbol.key, content));
         let id = match (self.ids[local.index()], self.linker.internal.get(&hash)) {
             (Progress::Done(id), _) | (_, Some(&id)) => id,
             _ => self.linker.declare(symbol),
         };
         self.linker.internal.insert(hash, id);
-        self.linker.define(id, function);
         id
     }
 
@@ -240,13 +285,17 @@ impl Import<'_> {
         expr.operands_mut().into_iter().for_each(|inner| crate::stack::deeper(|| self.expr(inner)));
     }
 
-    fn global(&mut self, mut global: Global) {
-        self.renumber([&mut global.symbol]);
+    fn cells(&mut self, global: &mut Global) {
         for cell in &mut global.cells {
             cell.field = cell.field.map(|field| self.fields[field.index()]);
             self.expr(&mut cell.value);
         }
         global.cells.sort_by_key(|cell| cell.offset);
+    }
+
+    fn global(&mut self, mut global: Global) {
+        self.renumber([&mut global.symbol]);
+        self.cells(&mut global);
         let known = self.linker.program.globals.entry(global.symbol).or_insert_with(|| global.clone());
         if *known != global {
             // Of definitions that disagree no value is known, but their functions stay possible targets.

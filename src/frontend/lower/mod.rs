@@ -58,5 +58,5 @@ pub fn lower(unit: &TranslationUnit<'_>, invocation: &Invocation) -> (Unit, Vec<
     let unfinished = selection.unfinished_headers(&cx);
     let unit = cx.finish();
     let aliases = constants::aliases(&selection.constants, &unit.symbols);
-    (Unit { constants: selection.constants, aliases, ..unit }, unfinished)
+    (Unit { constants: selection.constants, aliases, flags: invocation.written_flags(), ..unit }, unfinished)
 }

@@ -2,6 +2,7 @@
 
 use super::{check, leak_after, leak_if, leaks, leaks_of, listing, project, write_database};
 use crate::sample::assert_has;
+use crate::support::Sandbox;
 
 #[test]
 fn a_database_is_found_or_named() {
@@ -116,4 +117,43 @@ fn a_bad_command_costs_only_its_file() {
     for complaint in ["quote is left open", "name itself", "cannot read the response file"] {
         assert_has(&run.stderr, complaint);
     }
+}
+
+/// A project in which `bus.c` wraps a lock that is there only with `-DTHREADS`, and is built with and without it.
+fn built_twice(app: &str, app_flags: &[&str]) -> Sandbox {
+    let bus = "void lock(int *), unlock(int *), trace(int);\nstatic int m;\n#ifdef THREADS\n\
+               void take(int n) { trace(n); lock(&m); }\nvoid give(void) { unlock(&m); }\n\
+               #else\nvoid take(int n) {}\nvoid give(void) {}\n#endif\n\
+               void take_always(void) { lock(&m); }\nvoid give_always(void) { unlock(&m); }\n";
+    let app = format!("void take(int), give(void), take_always(void), give_always(void);\n{app}\n");
+    let sandbox = project(&[("bus.c", bus), ("app.c", &app)]);
+    let commands: Vec<_> = app_flags.iter().map(|flags| format!("cc {flags} -c app.c")).collect();
+    let mut entries = vec![("bus.c", "cc -c bus.c"), ("bus.c", "cc -DTHREADS -c bus.c")];
+    entries.extend(commands.iter().map(|command| ("app.c", command.as_str())));
+    write_database(&sandbox, ".", &entries);
+    sandbox
+}
+
+#[test]
+fn every_build_of_a_function_has_its_callers() {
+    for app_flags in [&[""][..], &["", "-DTHREADS"], &["-DTHREADS", "-DOTHER", ""]] {
+        let ok = "void ok(void) { take(1); give(); take_always(); give_always(); }";
+        assert!(leaks(&built_twice(ok, app_flags), ".").is_empty(), "{app_flags:?}");
+        let bad = "void bad(int n) { take(1); if (n) give(); take_always(); if (!n) return; give_always(); }";
+        assert!(!leaks(&built_twice(bad, app_flags), ".").is_empty(), "{app_flags:?}");
+    }
+}
+
+#[test]
+fn a_path_stays_within_one_build_across_files() {
+    let app = |test: &str| {
+        format!(
+            "void f(void) {{ take_always();\n#{test} THREADS\ngive();\n#else\ngive_always();\n#endif\n\
+             take(1); give(); }}"
+        )
+    };
+    assert!(leaks(&built_twice(&app("ifdef"), &["-DTHREADS", ""]), ".").is_empty());
+    let run = check(&built_twice(&app("ifndef"), &["-DTHREADS", ""]), ".");
+    assert_eq!(leaks_of(&run).len(), 1);
+    assert_has(&run.stdout, "built with no further flags");
 }

@@ -75,6 +75,28 @@ impl Invocation {
         }
         flags
     }
+
+    /// All of the flags, each with its value, as a user would write them.
+    pub fn written_flags(&self) -> Vec<String> {
+        let mut flags = [&self.macros[..], &self.dialect.options].concat();
+        flags.push(format!("-x {}", self.dialect.language.name()));
+        flags.extend(self.dialect.target.iter().map(|triple| format!("--target={triple}")));
+        flags.extend(self.folders.iter().map(|(search, folder)| format!("{} {}", search.flag(), folder.display())));
+        flags.extend(self.forced.iter().map(|(forced, header)| format!("{} {header}", forced.flag())));
+        flags
+    }
+}
+
+impl Dialect {
+    /// Whether code can throw C++ exceptions.
+    pub fn has_exceptions(&self) -> bool {
+        let last_switch = self.options.iter().rev().find_map(|option| match option.as_str() {
+            "-fexceptions" | "-fcxx-exceptions" => Some(true),
+            "-fno-exceptions" | "-fno-cxx-exceptions" => Some(false),
+            _ => None,
+        });
+        self.language == Language::Cpp && last_switch.unwrap_or(true)
+    }
 }
 
 impl Language {

@@ -20,8 +20,10 @@ use serde::{Deserialize, Serialize};
 /// One translation unit.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Unit {
-    /// The files that places refer to.
+    /// The files that places refer to. The first is the one that was parsed.
     pub files: Vec<File>,
+    /// The flags that it was parsed with, which tell it from other builds of that file.
+    pub flags: Vec<String>,
     /// The functions, variables and classes that the unit defines or refers to.
     pub symbols: Vec<Symbol>,
     /// The fields that the unit refers to.
@@ -137,8 +139,10 @@ pub struct Signature {
     pub no_return: bool,
     /// Whether it is declared to give the same result for the same arguments, by the attribute `const`.
     pub is_constant: bool,
-    /// Whether it is a C++ function that is neither `noexcept` nor `extern "C"`.
+    /// Whether it is a C++ function that is neither `noexcept` nor `extern "C"`, in code that is built with exceptions.
     pub may_throw: bool,
+    /// Whether it is a method whose object is `const`.
+    pub is_const_method: bool,
     /// Whether it is pure virtual.
     pub pure_virtual: bool,
     /// The virtual methods that it directly overrides.
@@ -208,6 +212,20 @@ pub struct Global {
     pub cells: Vec<InitialCell>,
     /// Whether all scalars that `cells` leaves out start as zero. Otherwise they are unknown.
     pub rest_is_zero: bool,
+    /// Whether an attribute puts it into a section, which the start-up code need not initialise.
+    pub has_section: bool,
+}
+
+impl Global {
+    /// A variable that starts as zero.
+    pub fn zeroed(symbol: SymbolId) -> Self {
+        Self { symbol, constant: false, cells: Vec::new(), rest_is_zero: true, has_section: false }
+    }
+
+    /// A variable that never changes, and whose value is not known.
+    pub fn unknown_constant(symbol: SymbolId) -> Self {
+        Self { constant: true, rest_is_zero: false, ..Self::zeroed(symbol) }
+    }
 }
 
 /// One scalar of a [`Global`]'s initial value.

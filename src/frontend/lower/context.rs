@@ -2,6 +2,7 @@
 
 use super::body::Capture;
 use super::fold::Machine;
+use super::lookup::Lookup;
 use super::macros::Macros;
 use super::members::Instantiations;
 use super::names;
@@ -9,7 +10,7 @@ use super::raw::Cursor;
 use super::records::{Member, Record};
 use super::source::Sources;
 use super::types::Ty;
-use crate::ir::{self, Class, FieldId, Override, Role, Signature, Symbol, SymbolId, SymbolKind, Unit};
+use crate::ir::{self, Class, Expr, FieldId, Global, Override, Role, Signature, Symbol, SymbolId, SymbolKind, Unit};
 use clang::{Entity, EntityKind, PrintingPolicyFlag, StorageClass, TranslationUnit};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::cell::OnceCell;
@@ -20,6 +21,7 @@ use std::rc::Rc;
 pub struct Context<'tu> {
     pub clang: &'tu TranslationUnit<'tu>,
     pub is_cpp: bool,
+    pub has_exceptions: bool,
     pub machine: Machine,
     pub sources: Sources<'tu>,
     pub macros: Macros<'tu>,
@@ -34,8 +36,7 @@ pub struct Context<'tu> {
     pub virtual_thunks: FxHashMap<Entity<'tu>, SymbolId>,
     /// The made-up fields that lead from a class to a base.
     pub base_fields: FxHashSet<FieldId>,
-    /// The functions at file scope, by name.
-    functions: OnceCell<FxHashMap<String, Entity<'tu>>>,
+    pub lookup: Lookup<'tu>,
     /// An implicit member goes by its class and its role.
     symbols: FxHashMap<(Entity<'tu>, Role), SymbolId>,
     keys: FxHashMap<Box<str>, SymbolId>,
@@ -60,11 +61,12 @@ pub enum Work<'tu> {
 const SYSTEM_DEPTH: usize = 6;
 
 impl<'tu> Context<'tu> {
-    pub fn new(clang: &'tu TranslationUnit<'tu>) -> Self {
+    pub fn new(clang: &'tu TranslationUnit<'tu>, has_exceptions: bool) -> Self {
         Self {
             clang,
             // libclang does not tell a unit's language, but only in C++ does it print types without `struct`.
             is_cpp: clang.get_entity().get_pretty_printer().get_flag(PrintingPolicyFlag::SuppressTagKeyword),
+            has_exceptions,
             machine: Machine { pointer_bits: clang.get_target().pointer_width.clamp(8, 128) as u8 },
             sources: Sources::new(clang),
             macros: Macros::default(),
@@ -75,7 +77,7 @@ impl<'tu> Context<'tu> {
             captures: FxHashMap::default(),
             virtual_thunks: FxHashMap::default(),
             base_fields: FxHashSet::default(),
-            functions: OnceCell::new(),
+            lookup: Lookup::new(clang),
             symbols: FxHashMap::default(),
             keys: FxHashMap::default(),
             field_keys: FxHashMap::default(),
@@ -122,7 +124,8 @@ impl<'tu> Context<'tu> {
             role: if entity.get_kind() == EntityKind::Constructor { Role::Constructor } else { Role::Plain },
             no_return: ty.is_no_return() || self.sources.has_attribute(entity, &["noreturn", "Noreturn"]),
             is_constant: self.sources.has_attribute(entity, &["const"]),
-            may_throw: self.is_cpp && !is_c && !ty.is_noexcept() && !makes_library_exception(entity),
+            may_throw: self.may_throw(ty) && !is_c && !makes_library_exception(entity),
+            is_const_method: entity.is_const_method(),
             pure_virtual: entity.is_pure_virtual_method(),
             overrides: self.overrides(entity),
         };
@@ -134,6 +137,16 @@ impl<'tu> Context<'tu> {
             self.enqueue(Work::Function(symbol, definition), definition);
         }
         symbol
+    }
+
+    /// Queues the function of a `cleanup` attribute. It is no mere wrapper even in the C library, which runs the
+    /// handler of `pthread_cleanup_push` from one.
+    pub fn cleanup_function(&mut self, entity: Entity<'tu>) {
+        let is_new = !self.has_symbol(entity);
+        let symbol = self.function(entity);
+        if let Some(definition) = entity.get_definition().filter(|&own| is_new && !self.is_worth_lowering(own)) {
+            self.enqueue(Work::Function(symbol, definition), definition);
+        }
     }
 
     /// The symbol of a class's destructor, which libclang does not show if it is implicit.
@@ -174,8 +187,10 @@ impl<'tu> Context<'tu> {
         if let Some(&known) = self.symbols.get(&(record.declaration, Role::Constructor)) {
             return known;
         }
-        let symbol = self
-            .implicit_member(&record, Signature { role: Role::Constructor, may_throw: true, ..Signature::default() });
+        let symbol = self.implicit_member(
+            &record,
+            Signature { role: Role::Constructor, may_throw: self.has_exceptions, ..Signature::default() },
+        );
         self.enqueue(Work::DefaultConstructor(symbol, class), record.declaration);
         symbol
     }
@@ -189,6 +204,16 @@ impl<'tu> Context<'tu> {
             self.enqueue(Work::Global(symbol, definition), definition);
         }
         symbol
+    }
+
+    /// The address of a constant of which only the name is known. Equal names are one constant, in every unit.
+    pub fn made_up_constant(&mut self, name: String) -> Expr {
+        let known = self.unit.symbols.len();
+        let symbol = self.symbol(format!("made up {name}"), name, false, SymbolKind::Variable);
+        if symbol.index() == known {
+            self.unit.globals.push(Global::unknown_constant(symbol));
+        }
+        Expr::Global(symbol)
     }
 
     /// The symbol of a declaration, and whether this is the first time that it is asked for. Nothing is queued.
@@ -263,33 +288,16 @@ impl<'tu> Context<'tu> {
         })
     }
 
+    /// Whether an exception can leave a function of some type.
+    pub fn may_throw(&self, function: Ty<'tu>) -> bool {
+        self.has_exceptions && !function.is_noexcept()
+    }
+
     pub fn signature(&self, function: SymbolId) -> Option<&Signature> {
         match &self.unit.symbols[function.index()].kind {
             SymbolKind::Function(signature) => Some(signature),
             _ => None,
         }
-    }
-
-    /// The function that an attribute names.
-    pub fn function_named(&self, name: &str) -> Option<Entity<'tu>> {
-        fn collect<'tu>(scope: Entity<'tu>, found: &mut FxHashMap<String, Entity<'tu>>) {
-            scope.visit_children(|entity, _| {
-                match entity.get_kind() {
-                    EntityKind::FunctionDecl => found.extend(entity.get_name().map(|name| (name, entity))),
-                    EntityKind::LinkageSpec | EntityKind::Namespace if !names::is_library(entity) => {
-                        collect(entity, found)
-                    }
-                    _ => {}
-                }
-                clang::EntityVisitResult::Continue
-            });
-        }
-        let functions = self.functions.get_or_init(|| {
-            let mut found = FxHashMap::default();
-            collect(self.clang.get_entity(), &mut found);
-            found
-        });
-        functions.get(name).copied()
     }
 
     fn implicit_member(&mut self, record: &Record<'tu>, signature: Signature) -> SymbolId {

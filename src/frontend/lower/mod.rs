@@ -6,7 +6,7 @@
 //! | Module | Job |
 //! |---|---|
 //! | [`raw`], [`tree`], [`types`], [`source`], [`lexer`] | a usable view of libclang's cursors, types and text |
-//! | [`context`], [`names`], [`records`], [`members`], [`globals`] | the unit's tables |
+//! | [`context`], [`names`], [`lookup`], [`records`], [`members`], [`globals`] | the unit's tables |
 //! | [`macros`], [`constants`] | what the preprocessor did |
 //! | [`body`], [`graph`], [`fold`] | one function's control-flow graph |
 
@@ -17,6 +17,7 @@ mod fold;
 mod globals;
 mod graph;
 mod lexer;
+mod lookup;
 mod macros;
 mod members;
 mod names;
@@ -29,6 +30,7 @@ mod types;
 
 pub use names::is_templated;
 
+use super::Invocation;
 use crate::ir::Unit;
 use clang::TranslationUnit;
 use context::{Context, Work};
@@ -37,9 +39,9 @@ use std::path::PathBuf;
 
 /// Lowers a unit that was parsed with a detailed preprocessing record, or only the functions of some of its headers.
 /// Also gives the headers that have functions which were left out.
-pub fn lower(unit: &TranslationUnit<'_>, only_headers: &[PathBuf]) -> (Unit, Vec<PathBuf>) {
-    let mut cx = Context::new(unit);
-    let selection = Selection::new(&mut cx, only_headers);
+pub fn lower(unit: &TranslationUnit<'_>, invocation: &Invocation) -> (Unit, Vec<PathBuf>) {
+    let mut cx = Context::new(unit, invocation.dialect.has_exceptions());
+    let selection = Selection::new(&mut cx, &invocation.only_headers);
     let mut dynamic = Vec::new();
     while let Some(work) = cx.next_work() {
         match work {
@@ -56,5 +58,5 @@ pub fn lower(unit: &TranslationUnit<'_>, only_headers: &[PathBuf]) -> (Unit, Vec
     let unfinished = selection.unfinished_headers(&cx);
     let unit = cx.finish();
     let aliases = constants::aliases(&selection.constants, &unit.symbols);
-    (Unit { constants: selection.constants, aliases, ..unit }, unfinished)
+    (Unit { constants: selection.constants, aliases, flags: invocation.written_flags(), ..unit }, unfinished)
 }

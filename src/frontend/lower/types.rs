@@ -120,6 +120,15 @@ impl<'tu> Ty<'tu> {
         self.clang.is_some_and(|ty| ty.is_const_qualified())
     }
 
+    /// Whether it is a pointer or reference to an object that is not `const`.
+    pub fn leads_to_writable_data(self) -> bool {
+        let is_address = self.is_pointer() && !self.is_member_pointer() || self.sort == Sort::Reference;
+        let pointee = self.pointee();
+        // The qualifiers of an array parameter's elements stand on the array.
+        let is_const = pointee.is_const() || self.is_const() && self.clang.map(sort_of) == Some(Sort::Array);
+        is_address && !is_const && !matches!(pointee.sort, Sort::Function | Sort::Unknown)
+    }
+
     /// Whether each read is new.
     pub fn is_volatile(self) -> bool {
         self.clang.is_some_and(|ty| ty.is_volatile_qualified() || atomic_value(ty).is_some())
@@ -134,9 +143,13 @@ impl<'tu> Ty<'tu> {
         self.clang.and_then(|ty| ty.get_alignof().ok()).map_or(1, |alignment| alignment.max(1) as u64)
     }
 
-    /// The distance between two objects of this type in an array. As in GNU C, it is 1 for `void`.
+    /// The distance between two objects of this type in an array. As in GNU C, it is 1 for `void`. An empty struct
+    /// counts as one byte, so that the elements differ.
     pub fn stride(self) -> i64 {
-        self.size().map_or(1, |size| size.max(1) as i64)
+        match (self.size(), self.length()) {
+            (Some(0), Some(length @ 1..)) => self.pointee().stride().saturating_mul(length as i64),
+            (size, _) => size.map_or(1, |size| size.max(1) as i64),
+        }
     }
 
     /// What a pointer or reference points to, or the element of an array.

@@ -106,7 +106,9 @@ impl<'tu> Body<'_, 'tu> {
     /// Lowers code that may push actions, and runs these after it.
     pub(super) fn full_expression<T>(&mut self, lower: impl FnOnce(&mut Self) -> T) -> T {
         let (outer, branching_from) = (self.scopes.current, self.scopes.branching_from.take());
+        let visible = self.visible.len();
         let result = lower(self);
+        self.visible.truncate(visible);
         self.leave_scope(outer);
         self.scopes.branching_from = branching_from;
         result
@@ -206,7 +208,7 @@ impl<'tu> Body<'_, 'tu> {
             Action::Destroy(object) => {
                 let site = self.destructor_site(object);
                 let made = entry.made.map_or(Expr::Int(1), |flag| fold::load_local(flag, Scalar::Bool));
-                let condition = Condition { place: entry.place, text: "the temporary was made".into() };
+                let condition = Condition::new(entry.place, "the temporary was made");
                 self.when(made, condition, |body| body.destroy(object, &site));
             }
             Action::Call(function, variable) => {

@@ -29,11 +29,14 @@ impl<'tu> Body<'_, 'tu> {
         // A local is unknown here if its declaration has errors.
         let storage =
             if is_static(variable) { Expr::Global(self.cx.variable(variable)) } else { self.storage(variable, ty) };
-        self.bind(variable, Object { address: storage, ty })
+        let address = self.through_reference(Object { address: storage, ty }).address;
+        self.variables.insert(variable, address.clone());
+        address
     }
 
     pub(super) fn declare(&mut self, node: &Node<'tu>) {
         if is_static(node.entity) {
+            self.visible.push(node.entity);
             return self.declare_static(node);
         }
         if node.entity.is_invalid_declaration() {
@@ -76,8 +79,11 @@ impl<'tu> Body<'_, 'tu> {
         }
         if variable.has_attributes() && self.cx.sources.has_attribute(variable, &["cleanup"]) {
             self.place(node);
-            match names::in_attribute(variable, "cleanup").and_then(|name| self.cx.function_named(&name)) {
-                Some(function) => self.push_cleanup(Action::Call(function, object), Exits::All),
+            match names::in_attribute(variable, "cleanup").and_then(|name| self.cx.lookup.function(&name)) {
+                Some(function) => {
+                    self.cx.cleanup_function(function);
+                    self.push_cleanup(Action::Call(function, object), Exits::All);
+                }
                 None => self.note_unknown(node),
             }
         }
@@ -96,6 +102,7 @@ impl<'tu> Body<'_, 'tu> {
     pub(super) fn bind(&mut self, variable: Entity<'tu>, storage: Object<'tu>) -> Expr {
         let address = self.through_reference(storage).address;
         self.variables.insert(variable, address.clone());
+        self.visible.push(variable);
         address
     }
 
@@ -120,8 +127,8 @@ impl<'tu> Body<'_, 'tu> {
         }
         let name = format!("{} is initialised", names::plain(node.entity).unwrap_or_default());
         let flag = self.cx.symbol(name.clone(), name.clone(), true, SymbolKind::Variable);
-        self.cx.unit.globals.push(Global { symbol: flag, constant: false, cells: Vec::new(), rest_is_zero: true });
-        let condition = Condition { place: self.place(node), text: name.into() };
+        self.cx.unit.globals.push(Global::zeroed(flag));
+        let condition = Condition::new(self.place(node), name);
         let first_time = |body: &mut Self| {
             body.initialize_static(symbol, node.entity);
             body.store(Expr::Global(flag), Expr::Int(1), Scalar::Bool);

@@ -63,14 +63,14 @@ impl<'tu> Body<'_, 'tu> {
     fn catch(&mut self, handler: &Node<'tu>, variable: &Node<'tu>, otherwise: crate::ir::BlockId) {
         let ty = variable.ty.referent();
         let (caught, block) = (self.cx.type_symbol(ty), self.graph.block());
-        let condition =
-            Condition { place: self.place(handler), text: format!("catch ({})", variable.ty.spelling()).into() };
+        let condition = Condition::new(self.place(handler), format!("catch ({})", variable.ty.spelling()));
         self.graph.end(Terminator::Catch { caught, handler: block, otherwise, condition });
         self.graph.enter(block);
         let (local, exception) =
             (self.local(variable.entity.get_name(), Some(Scalar::Pointer), true), self.exception());
         self.store(Expr::Local(local), fold::load(exception, Scalar::Pointer), Scalar::Pointer);
         self.variables.insert(variable.entity, fold::load_local(local, Scalar::Pointer));
+        self.visible.push(variable.entity);
     }
 
     /// The made-up variable that points to the exception in flight.

@@ -17,7 +17,7 @@ pub fn function<'tu>(cx: &mut Context<'tu>, symbol: SymbolId, definition: Entity
     let children = definition.get_children();
     let Some(statement) = statement_among(&children) else { return };
     let mut body = Body::new(cx, symbol, definition);
-    body.function.weak = body.cx.sources.has_attribute(definition, &["weak"]);
+    body.function.weak = body.cx.sources.is_weak(definition);
     let class = Ty::class_of(definition);
     if class.sort == Sort::Record && !definition.is_static_method() {
         body.receive_this(class);
@@ -99,7 +99,7 @@ pub fn initializer<'tu>(cx: &mut Context<'tu>, symbol: SymbolId, definition: Ent
 /// The cells in which a variable of some type holds its dynamic class.
 pub fn class_tags<'tu>(cx: &mut Context<'tu>, ty: Ty<'tu>) -> Vec<InitialCell> {
     let Some(class) = ty.record() else { return Vec::new() };
-    let mut global = Global { symbol: SymbolId::default(), constant: false, cells: Vec::new(), rest_is_zero: false };
+    let mut global = Global { rest_is_zero: false, ..Global::zeroed(SymbolId::default()) };
     let mut body = Body::new(cx, global.symbol, class);
     body.store_class_tags(&Object { address: Expr::Global(global.symbol), ty });
     body.leave_function(None, false);
@@ -139,6 +139,7 @@ impl<'tu> Body<'_, 'tu> {
         for parameter in definition.get_arguments().unwrap_or_default() {
             let address = self.receive_parameter(names::plain(parameter), Ty::declared(parameter));
             self.variables.insert(parameter, address);
+            self.visible.push(parameter);
         }
     }
 

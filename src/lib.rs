@@ -3,6 +3,7 @@
 //! This crate is the `ctlcheck` command, and has no other interface but `bench`, which serves its own benchmarks.
 //! `docs/architecture.md` maps its modules.
 
+mod assume;
 mod bdd;
 #[doc(hidden)]
 pub mod bench;

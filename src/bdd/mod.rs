@@ -283,6 +283,13 @@ impl<T> Diagram<T> {
     /// The diagram of every assignment.
     pub const ALL: Self = Self { nodes: Vec::new(), root: 1 };
 
+    /// The complement.
+    pub fn not(mut self) -> Self {
+        let children = self.nodes.iter_mut().flat_map(|(_, low, high)| [low, high]);
+        children.chain([&mut self.root]).filter(|node| **node < 2).for_each(|node| *node ^= 1);
+        self
+    }
+
     /// The same decisions under other labels.
     pub fn map<U>(&self, mut label: impl FnMut(&T) -> U) -> Diagram<U> {
         let nodes = self.nodes.iter().map(|(old, low, high)| (label(old), *low, *high)).collect();

@@ -2,10 +2,12 @@
 
 use super::decide::{Decider, Exit, Level, Node};
 use super::gaps::Gaps;
+use crate::assume::{Assumption, Use};
 use crate::ctl::{Fork, Truth, Truths};
 use crate::ir::BlockId;
 use crate::plan::Root;
-use crate::program::Site;
+use crate::program::{FunctionId, Site};
+use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// How many chains of callers are offered to explain one failure.
@@ -13,6 +15,9 @@ const CHAIN_LIMIT: usize = 4;
 
 /// How many wrappers may stand between a function and the caller that shows its design.
 const WRAPPER_DEPTH: u32 = 3;
+
+/// The most calls that are kept as places at which a finding may be known.
+const OTHER_PLACES: usize = 256;
 
 /// One failure, and the place that it stands at.
 #[derive(Default)]
@@ -33,6 +38,11 @@ pub(super) struct Blame {
     pub is_inconsistent: bool,
     /// Whether each chain ends before the callers do.
     pub is_cut: bool,
+    /// The assumptions that would have ruled it out in the callers, had that not killed an arm.
+    pub opened: Vec<Use>,
+    /// The calls further out in which it fails, if it holds in another caller only by chance. A baseline or a comment
+    /// may know the finding there.
+    pub other_places: Vec<Site>,
 }
 
 /// How a path leaves a function.
@@ -54,6 +64,8 @@ struct Search<'d> {
     moved_from: FxHashSet<usize>,
     distances: FxHashMap<usize, u32>,
     blames: Vec<Blame>,
+    /// The functions that leave the rule open for callers which are not in the run.
+    wrappers: Vec<FunctionId>,
 }
 
 /// The chains of callers in which one failure comes about.
@@ -68,13 +80,19 @@ struct Chains<'d> {
 }
 
 /// The failures of a root, whose walk is `level`.
-pub(super) fn of_root<'d>(decider: &'d Decider<'d>, root: Root, level: &'d Level) -> Vec<Blame> {
-    let (moves, ways_out, forks, moved_from, distances, blames) = Default::default();
-    let mut search = Search { decider, root, moves, ways_out, forks, moved_from, distances, blames };
-    if decider.is_violated(level) {
-        search.level(level);
+pub(super) fn of_root(decider: &mut Decider<'_>, level: &Level) -> Vec<Blame> {
+    if !decider.is_violated(level) {
+        return Vec::new();
+    } else if !decider.engine.plan.looks_back() && !decider.is_hasty() {
+        decider.find_outcomes_told_apart();
     }
-    search.blames
+    let (moves, ways_out, forks, moved_from, distances, blames, wrappers) = Default::default();
+    let mut search =
+        Search { decider, root: decider.root, moves, ways_out, forks, moved_from, distances, blames, wrappers };
+    search.level(level);
+    let Search { blames, wrappers, .. } = search;
+    wrappers.into_iter().for_each(|wrapper| decider.rely_on(Assumption::Wrapper, wrapper));
+    blames
 }
 
 /// Where a finding stands once it has moved out to these calls.
@@ -122,7 +140,11 @@ impl<'d> Search<'d> {
         let always_open = !level.exits.iter().any(settled_well);
         let mut seen = FxHashSet::default();
         let holds_in_a_caller = level.exits.iter().any(|other| self.holds_above(other.node, &mut seen));
-        let one_always_holds = self.one_always_holds(node, WRAPPER_DEPTH);
+        let (plan, stands) = (&decider.engine.plan, standing(self.root, &self.moves));
+        // Where a loop gives the object back in each pass, only the next pass meets the rule. That is no contradiction.
+        let is_pause = node.fork.is_some() && matches!(stands, Root::Call(site) if plan.is_pause(site));
+        let is_uneven = !(always_open || is_pause || plan.looks_back() || plan.has_certain_half(level.function));
+        let one_always_holds = self.one_always_holds(node, WRAPPER_DEPTH, is_uneven);
         let by_design = node.fork.is_some() && (one_always_holds || always_open && holds_in_a_caller);
         let (passes_on, at_fault) = (decider.passes_blame_on(level.function), self.at_fault(node));
         if (by_design || passes_on) && !at_fault.is_empty() {
@@ -146,6 +168,7 @@ impl<'d> Search<'d> {
         let only_in_unused_guards =
             !node.callers.is_empty() && node.callers.iter().all(|(site, _)| is_unused_guard(site));
         if passes_on && is_system || (passes_on || only_in_unused_guards) && node.fork.is_some() && always_open {
+            self.wrappers.push(level.function);
             return;
         }
         let mut chains = Chains::default();
@@ -157,16 +180,30 @@ impl<'d> Search<'d> {
         }
         let (more_chains, mut chains) = (chains.found.len() > CHAIN_LIMIT, chains.found);
         chains.truncate(CHAIN_LIMIT);
-        // Where a loop gives the object back in each pass, only the next pass meets the rule. That is no contradiction.
-        let stands = standing(self.root, &self.moves);
-        let is_pause = node.fork.is_some() && matches!(stands, Root::Call(site) if decider.engine.plan.is_pause(site));
         let is_consistent = always_open || is_pause;
+        let last_function = |sites: &[Site]| sites.last().map_or(level.function, |site| site.function);
+        let unseen_caller = is_consistent
+            && !holds_in_a_caller
+            && chains
+                .iter()
+                .all(|(sites, last)| last.at_end.is_some() && !last.is_lost && !program.is_main(last_function(sites)));
+        let is_wrapper =
+            |(sites, last): &(Vec<Site>, &Node)| !last.is_cut && plan.has_counterpart(last_function(sites));
+        let may_be_wrapper = matches!(self.root, Root::Call(_)) && decider.policy.allowed.contains(Assumption::Wrapper);
+        if unseen_caller && always_open && may_be_wrapper && !more_chains && chains.iter().all(is_wrapper) {
+            self.wrappers.extend(chains.iter().map(|(sites, _)| last_function(sites)));
+            return;
+        }
+        let by_chance = is_uneven && self.one_always_holds(node, WRAPPER_DEPTH, false);
+        let other_places = if by_chance { self.failing_calls(node) } else { Vec::new() };
+        let opened =
+            self.opened(node).into_iter().chain(chains.first().and_then(|(_, last)| self.opened(last))).collect();
         self.blames.push(Blame {
             moves: self.moves.clone(),
             ways_out: self.ways_out.clone(),
-            unseen_caller: is_consistent
-                && !holds_in_a_caller
-                && chains.iter().all(|(_, last)| last.at_end.is_some() && !last.is_lost),
+            unseen_caller,
+            opened,
+            other_places,
             is_inconsistent: !is_consistent && !holds_in_a_caller && node.fork.is_some(),
             is_cut: chains.iter().all(|(_, last)| last.is_cut),
             more_chains,
@@ -175,19 +212,21 @@ impl<'d> Search<'d> {
         });
     }
 
-    /// Whether the rule always holds along one caller, or along one caller of up to `depth` that only pass it on.
-    fn one_always_holds(&mut self, node: &'d Node, depth: u32) -> bool {
+    /// Whether the rule always holds along one caller, or along one caller of up to `depth` that only pass it on. If
+    /// the function `is_uneven`, keeping the object on some paths only, that caller must tell them apart.
+    fn one_always_holds(&mut self, node: &'d Node, depth: u32, is_uneven: bool) -> bool {
         node.callers.iter().any(|(_, caller)| {
             let verdicts = self.along(node, caller);
             if !verdicts.contains(&Truth::Fails) {
-                return verdicts.contains(&Truth::Holds);
+                let none_fails = || node.futures.iter().all(|truths| !truths.contains(&Truth::Fails));
+                return verdicts.contains(&Truth::Holds) && (!is_uneven || node.is_told_apart || none_fails());
             }
             let mut onward = caller.exits.iter().map(|exit| &self.decider.nodes[exit.node]);
             let is_wrapper = self.decider.engine.plan.program.effects(caller.function).is_small();
             self.forks.extend(&node.fork);
             let holds = is_wrapper
                 && depth > 0
-                && onward.all(|next| next.fork.is_some() && self.one_always_holds(next, depth - 1));
+                && onward.all(|next| next.fork.is_some() && self.one_always_holds(next, depth - 1, is_uneven));
             self.forks.truncate(self.forks.len() - usize::from(node.fork.is_some()));
             holds
         })
@@ -261,6 +300,28 @@ impl<'d> Search<'d> {
         let distance = least.map_or(0, |(distance, _)| distance.saturating_add(1));
         self.distances.insert(index, distance);
         distance
+    }
+
+    /// The calls above a node through which the rule comes to fail.
+    fn failing_calls(&self, node: &'d Node) -> Vec<Site> {
+        let (mut sites, mut open) = (IndexSet::new(), vec![node]);
+        while let Some(node) = open.pop().filter(|_| sites.len() < OTHER_PLACES) {
+            for (site, level) in &node.callers {
+                if self.failing_exits(level).next().is_some() && sites.insert(*site) {
+                    open.extend(self.failing_exits(level).map(|index| &self.decider.nodes[index]));
+                }
+            }
+        }
+        sites.into_iter().collect()
+    }
+
+    /// The assumption that a node is there in spite of, or else the first one above it that makes it possible.
+    fn opened(&self, node: &'d Node) -> Option<Use> {
+        let above = |node: &&'d Node| {
+            let (_, level) = node.callers.first().filter(|_| node.fork.is_none())?;
+            self.failing_exits(level).next().map(|index| &self.decider.nodes[index])
+        };
+        std::iter::successors(Some(node), above).take(self.decider.nodes.len()).find_map(|node| node.opened)
     }
 
     fn causes(&self, mut node: &'d Node) -> Vec<Site> {

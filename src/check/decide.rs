@@ -5,16 +5,17 @@
 //! the work grows with the functions above the root and not with the routes through them.
 
 use super::budget::Budget;
+use crate::assume::{Assumption, Use};
 use crate::ctl::{Fork, Truth, Truths};
-use crate::est::{Effect, Ending, Engine, Exhausted, Outcome, Start, Walked, Watch};
+use crate::est::{Effect, Ending, Engine, Exhausted, Grounds, LargeCallees, Outcome, Policy, Start, Walked, Watch};
 use crate::ir::{BlockId, Role};
-use crate::plan::{HORIZON, Key, Precision, Root};
+use crate::plan::{HORIZON, Key, Precision, Region, Root};
 use crate::program::{FunctionId, Program, Site};
 use crate::spec::Mode;
 
 use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
-use std::sync::Arc;
+use std::rc::Rc;
 
 /// With more outcomes of one function than this, further ones are coarsened.
 const VARIANT_LIMIT: u32 = 16;
@@ -35,14 +36,18 @@ pub(super) type Futures = BTreeSet<Truths>;
 /// The search from one root.
 pub(super) struct Decider<'e> {
     pub engine: &'e Engine<'e>,
+    pub policy: Policy,
+    pub root: Root,
+    /// The region that is walked as a whole, and its entry point.
+    pub region: Option<(Rc<Region>, FunctionId)>,
     pub budget: Budget<'e>,
+    /// What the walks rest on, and the search itself.
+    pub grounds: Grounds,
     pub nodes: Vec<Node>,
     /// The first walk in a caller that gave up. Without a failure elsewhere, the root is inconclusive.
     pub trouble: Option<Trouble>,
     /// The steps that are left for explaining what happens beyond where a finding stands.
     pub spare_steps: u64,
-    /// Whether the path ends where the root's function does.
-    confined: bool,
     known: FxHashMap<(FunctionId, Key, Outcome), usize>,
     variants: FxHashMap<FunctionId, u32>,
     /// The functions that are being left, innermost first.
@@ -79,6 +84,8 @@ pub(super) struct Exit {
 /// What follows one outcome of one function.
 #[derive(Default)]
 pub(super) struct Node {
+    /// The function, the key of its object, and the outcome that its callers go on from.
+    pub of: Option<(FunctionId, Key, Outcome)>,
     pub futures: Futures,
     /// How the goal is shared among the callers; none if it is settled.
     pub fork: Option<Fork>,
@@ -94,6 +101,10 @@ pub(super) struct Node {
     pub is_lost: bool,
     /// Whether it comes about only because of what a caller passes.
     pub needs_caller: bool,
+    /// The assumption that would have ruled it out, had that not killed an arm.
+    pub opened: Option<Use>,
+    /// Whether a caller in which the rule holds tells it from the function's other outcomes.
+    pub is_told_apart: bool,
 }
 
 impl Trouble {
@@ -110,16 +121,19 @@ impl From<Exhausted> for Trouble {
 }
 
 impl<'e> Decider<'e> {
-    pub fn new(engine: &'e Engine<'e>, coarse: &'e [Arc<Engine<'e>>]) -> Self {
+    pub fn new(engine: &'e Engine<'e>, policy: Policy, root: Root, region: Option<(Rc<Region>, FunctionId)>) -> Self {
         let (known, variants) = Default::default();
         let (nodes, route) = (Vec::new(), Vec::new());
         Self {
             engine,
-            budget: Budget::new(engine, coarse),
+            policy,
+            root,
+            region,
+            budget: Budget::new(engine, policy),
+            grounds: Grounds::default(),
             nodes,
             trouble: None,
             spare_steps: engine.budget / 2,
-            confined: false,
             known,
             variants,
             route,
@@ -129,22 +143,42 @@ impl<'e> Decider<'e> {
         }
     }
 
-    /// Explores all that follows a root.
-    pub fn decide(&mut self, root: Root) -> Result<Level, Exhausted> {
-        self.confined = matches!(root, Root::Function(_));
-        self.level(Start::Root(root), self.key(root), 0)
+    /// Explores all that follows the root.
+    pub fn decide(&mut self) -> Result<Level, Exhausted> {
+        let region = self.region.clone();
+        self.level(first_start(self.root, &region), self.key(), 0)
     }
 
-    /// Whether the code next to a root meets the rule, whichever way its branches go.
-    pub fn holds_nearby(&mut self, root: Root) -> bool {
-        self.budget
-            .nearby(Start::Root(root), self.key(root))
-            .is_ok_and(|walk| walk.is_met(&self.engine.plan, root.function()))
+    /// Whether the code next to the root meets the rule, whichever way its branches go.
+    pub fn holds_nearby(&mut self) -> Result<bool, Exhausted> {
+        let walk = self.budget.nearby(Start::Root(self.root), self.key())?;
+        self.grounds.add(&walk.grounds);
+        Ok(walk.is_met(&self.engine.plan, self.root.function()))
     }
 
-    /// The key of the object that a root binds.
-    pub fn key(&self, root: Root) -> Key {
-        if let Root::Call(site) = root { self.engine.plan.root_key(site) } else { Key::Any }
+    /// The key of the object that the root binds. In a region, addresses tell the objects apart.
+    pub fn key(&self) -> Key {
+        if let (Root::Call(site), None) = (self.root, &self.region) {
+            self.engine.plan.root_key(site)
+        } else {
+            Key::Any
+        }
+    }
+
+    /// Whether an assumption may be made. If so, the search now rests on it.
+    pub fn assume(&mut self, assumption: Use) -> bool {
+        let is_allowed = self.policy.allowed.contains(assumption.what);
+        if is_allowed {
+            self.grounds.uses.add(assumption);
+        }
+        is_allowed
+    }
+
+    /// Assumes something about `function` that the search cannot do without.
+    pub fn rely_on(&mut self, what: Assumption, function: FunctionId) {
+        if !self.assume(Use { what, place: self.engine.plan.program.function(function).place }) {
+            self.trouble.get_or_insert(Exhausted::Needs(what).into());
+        }
     }
 
     /// Whether the rule fails at the root whose walk is `level`.
@@ -174,7 +208,7 @@ impl<'e> Decider<'e> {
     pub fn passes_blame_on(&self, function: FunctionId) -> bool {
         let program = self.engine.plan.program;
         let body = program.function(function);
-        !self.confined
+        !self.is_confined()
             && (program.file(body.place).system
                 || program.signature(body.symbol).is_some_and(|signature| signature.role != Role::Plain))
     }
@@ -196,8 +230,13 @@ impl<'e> Decider<'e> {
     }
 
     /// Whether the search is only there to show that the rule holds, so that any doubt ends it.
-    fn is_hasty(&self) -> bool {
-        self.engine.precision == Precision::Objects
+    pub fn is_hasty(&self) -> bool {
+        self.policy.precision == Precision::Objects || self.budget.limit.is_some()
+    }
+
+    /// Whether the path ends where the root's function does.
+    fn is_confined(&self) -> bool {
+        matches!(self.root, Root::Function(_))
     }
 
     fn mode(&self) -> Mode {
@@ -209,13 +248,18 @@ impl<'e> Decider<'e> {
         if self.mode() == Mode::Require { Truth::Fails } else { Truth::Holds }
     }
 
-    fn level(&mut self, start: Start<'_>, key: Key, probe_depth: u32) -> Result<Level, Exhausted> {
+    /// Walks from `start`, and explores what follows each of its outcomes.
+    pub fn level(&mut self, start: Start<'_>, key: Key, probe_depth: u32) -> Result<Level, Exhausted> {
         self.walks += 1;
         let is_distant = self.route.iter().filter(|&&own| !self.engine.plan.has_half(own)).count() > 1;
         let (function, walked) = (start.function(), self.budget.cheapest(start, key, is_distant)?);
-        let Walked { leaves, arrived, .. } = &*walked;
+        let Walked { leaves, arrived, grounds, .. } = &*walked;
+        self.grounds.add(grounds);
         let goes_on = self.engine.plan.callers(function).next().is_some();
-        if self.is_hasty() && goes_on && !is_uniform(leaves.iter().map(|(outcome, _)| &outcome.effect.ending)) {
+        if self.policy.precision == Precision::Objects
+            && goes_on
+            && !is_uniform(leaves.iter().map(|(outcome, _)| &outcome.effect.ending))
+        {
             return Err(Exhausted::Unconfirmed);
         }
         let mut leaves: Vec<_> = leaves.iter().collect();
@@ -224,6 +268,9 @@ impl<'e> Decider<'e> {
         }
         let mut exits = Vec::new();
         for (outcome, returns) in leaves {
+            if let Some(trouble) = self.trouble.filter(|_| self.is_hasty()) {
+                return Err(trouble.exhausted);
+            }
             let node = self.node(function, key, outcome, probe_depth);
             exits.push(Exit { node, returns: returns.clone() });
             if (self.route.is_empty() || self.walks > PATIENCE) && self.has_witness(&self.nodes[node].futures) {
@@ -238,7 +285,7 @@ impl<'e> Decider<'e> {
         if outcome.effect.watch.open().is_some() && !self.known.contains_key(&identity) {
             let variants = self.variants.entry(function).or_default();
             *variants += 1;
-            let is_far = self.engine.precision != Precision::Exact && self.route.len() > NEAR_LEVELS;
+            let is_far = self.policy.precision != Precision::Exact && self.route.len() > NEAR_LEVELS;
             if (is_far || *variants > VARIANT_LIMIT) && outcome.needs_no_caller() {
                 identity.2 = outcome.coarsened();
             }
@@ -253,15 +300,42 @@ impl<'e> Decider<'e> {
         self.nodes.push(Node { futures, ..Node::default() });
         let is_recursive =
             self.engine.plan.program.cycles().group(function).len() > 1 || self.route.last() == Some(&function);
-        if !is_recursive || self.route.iter().filter(|&&own| own == function).count() <= self.engine.unroll as usize {
-            self.route.push(function);
-            self.nodes[index] = crate::stack::deeper(|| match &outcome.effect.ending {
-                Ending::Settled(truths) => self.probe(function, key, &outcome, truths, probe_depth),
-                _ => self.go_on(function, key, &outcome),
-            });
-            self.route.pop();
+        if is_recursive && self.route.iter().filter(|&&own| own == function).count() > self.engine.unroll as usize {
+            self.rely_on(Assumption::CallDepth, function);
+            return index;
         }
+        self.route.push(function);
+        let mut node = self.explore(function, key, &outcome, probe_depth);
+        if node.futures.is_empty()
+            && self.mode() == Mode::Require
+            && outcome.needs_no_caller()
+            && outcome.depends_on_caller()
+        {
+            node = crate::stack::deeper(|| self.reconsider(function, key, &outcome, probe_depth)).unwrap_or(node);
+        }
+        self.nodes[index] = node;
+        self.route.pop();
         index
+    }
+
+    /// What follows an outcome in the callers of `function`.
+    pub fn explore(&mut self, function: FunctionId, key: Key, outcome: &Outcome, probe_depth: u32) -> Node {
+        let node = crate::stack::deeper(|| match &outcome.effect.ending {
+            Ending::Settled(truths) => self.probe(function, key, outcome, truths, probe_depth),
+            _ => self.go_on(function, key, outcome),
+        });
+        Node { of: Some((function, key, outcome.clone())), ..node }
+    }
+
+    /// What follows an outcome if the path ends with its function.
+    pub fn without_callers(&self, outcome: &Outcome) -> Node {
+        let plan = &self.engine.plan;
+        let Some(fork) = outcome.effect.watch.open().map(|open| plan.automaton.fork(&open.goal)) else {
+            return Node { futures: outcome.effect.at_path_end(plan).into_iter().collect(), ..Node::default() };
+        };
+        let at_end = outcome.asking(fork.asked.clone()).effect.at_path_end(plan);
+        let futures = at_end.iter().map(|answer| fork.conclude(answer)).collect();
+        Node { futures, fork: Some(fork), at_end, ..Node::default() }
     }
 
     /// Asks the callers whether the inputs that a settled outcome needs can occur.
@@ -287,6 +361,10 @@ impl<'e> Decider<'e> {
             }
         }
         let by_itself = outcome.needs_no_caller();
+        let is_bad = truths.iter().any(|&truth| self.is_bad(truth));
+        if is_bad && !by_itself && callers.is_empty() && (unasked || !every_caller && !in_doubt) {
+            self.rely_on(Assumption::ObjectsDiffer, function);
+        }
         let possible = !callers.is_empty()
             || by_itself && (unasked || !every_caller && !in_doubt || !arrived || self.is_entry_cycle(function));
         Node {
@@ -317,26 +395,35 @@ impl<'e> Decider<'e> {
         let (mut fails, mut holds, mut is_witnessed) = (false, false, false);
         let is_wrapper = self.route.iter().all(|&own| plan.is_wrapper(own) || self.passes_blame_on(own));
         let (mut callers, depth) = (self.callers(function), self.depth);
-        let may_be_cut = self.engine.precision != Precision::Exact && outcome.needs_no_caller();
+        let may_be_cut = self.policy.precision != Precision::Exact && outcome.needs_no_caller();
         let is_buried = may_be_cut && outcome.effect.buries_objects(true) && plan.needs_objects(&open.goal);
-        let nothing_helps =
-            || is_buried || may_be_cut && !is_wrapper && plan.counts_pairs && !plan.may_help_above(function, key);
-        let is_hopeless = self.route.len() > 1 && !is_wrapper && nothing_helps();
+        let is_hopeless = self.route.len() > 1
+            && !is_wrapper
+            && (is_buried && (self.policy.allowed.contains(Assumption::NewHandles) || !plan.only_forbids)
+                || may_be_cut && plan.counts_pairs && !plan.may_help_above(function, key));
         let step = |site: &Site| plan.step(*site, function);
         node.is_cut = callers.iter().any(|site| is_hopeless || depth + step(site) > HORIZON);
+        if node.is_cut
+            && (!outcome.needs_no_caller()
+                || asking.effect.at_path_end(plan).is_some_and(|own| !own.contains(&Truth::Fails)))
+        {
+            self.rely_on(if is_hopeless { Assumption::NewHandles } else { Assumption::CallDepth }, function);
+        }
         callers.retain(|site| !is_hopeless && depth + step(site) <= HORIZON);
         for site in callers {
             self.depth = depth + step(&site);
             // Each way out of the root's function may be a fault of its own.
             if is_wrapper
-                || self.route.len() == 1 && node.callers.is_empty() && self.engine.precision == Precision::Local
+                || self.route.len() == 1 && node.callers.is_empty() && self.policy.precision == Precision::Local
             {
-                self.budget.steps = self.budget.steps.max(self.engine.budget / CALLER_SHARE);
-            } else if fails && !holds && self.engine.precision != Precision::Exact {
+                self.budget.steps = self.budget.steps.max(self.policy.steps / CALLER_SHARE);
+            } else if fails && !holds && self.policy.precision != Precision::Exact {
                 // The verdict is known. All that other callers can still change is where the finding stands.
-                self.budget.steps = self.budget.steps.min(self.engine.budget / CALLER_SHARE);
+                self.budget.steps = self.budget.steps.min(self.policy.steps / CALLER_SHARE);
             }
-            if self.is_hasty() && fails || (self.is_hasty() || self.engine.is_thorough) && self.trouble.is_some() {
+            if self.is_hasty() && fails
+                || (self.is_hasty() || self.policy.large_callees == LargeCallees::GiveUp) && self.trouble.is_some()
+            {
                 break;
             }
             // Far from the root and with no caller that does its duty, the finding stands below whatever comes next.
@@ -354,6 +441,10 @@ impl<'e> Decider<'e> {
                 Ok(level) => {
                     arrived |= level.arrived;
                     let own: Futures = self.futures(&level).cloned().collect();
+                    if own.iter().any(|truths| truths.contains(&Truth::Fails)) && self.is_mere_guess(site, function) {
+                        add(Futures::from([fork.asked.excused()]));
+                        continue;
+                    }
                     fails |= own.iter().any(|truths| truths.iter().all(|&truth| truth == Truth::Fails));
                     holds |= own.iter().any(|truths| truths.contains(&Truth::Holds));
                     is_witnessed |= fork.is_existential() && self.has_witness(&own);
@@ -362,7 +453,6 @@ impl<'e> Decider<'e> {
                         node.callers.push((site, level));
                     }
                 }
-                Err(Exhausted::Steps) if nothing_helps() => node.is_cut = true,
                 Err(exhausted) => {
                     (arrived, self.trouble) =
                         (true, self.trouble.or(Some(Trouble { exhausted, caller: Some(site.function) })));
@@ -387,8 +477,18 @@ impl<'e> Decider<'e> {
         Node { futures: answers.iter().map(|answer| fork.conclude(answer)).collect(), fork: Some(fork), ..node }
     }
 
-    fn callers(&self, function: FunctionId) -> Vec<Site> {
-        self.engine.plan.callers(function).filter(|_| !self.confined).collect()
+    /// Whether the return from `function` to `site` is left out, because only its type suggests that call and others
+    /// are known.
+    fn is_mere_guess(&mut self, site: Site, function: FunctionId) -> bool {
+        let program = self.engine.plan.program;
+        program.is_guess(site)
+            && !self.callers(function).into_iter().all(|own| program.is_guess(own))
+            && self.assume(Use { what: Assumption::TypeGuess, place: program.call(site).place })
+    }
+
+    /// The calls that the path can return to from `function`.
+    pub fn callers(&self, function: FunctionId) -> Vec<Site> {
+        self.engine.plan.callers(function).filter(|_| !self.is_confined()).collect()
     }
 
     /// Whether a function has callers and can have no others. If none of them gets to it, it never runs.
@@ -411,6 +511,11 @@ impl<'e> Decider<'e> {
         let group = cycles.group(function);
         group.iter().all(from_inside) && (!is_internal(function) || group.iter().all(|&member| is_internal(member)))
     }
+}
+
+/// Where the first walk of a search brings the rule in.
+pub(super) fn first_start(root: Root, region: &Option<(Rc<Region>, FunctionId)>) -> Start<'_> {
+    region.as_ref().map_or(Start::Root(root), |(region, entry)| Start::Entry(region, *entry))
 }
 
 /// Whether all paths meet the rule, or all leave it to the callers. If they differ, some value probably tells which.

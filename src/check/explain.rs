@@ -1,12 +1,12 @@
 //! Explains a failure: walks its part of the tree again with every choice kept, and reads the branch sets off the BDDs.
 
 use super::blame::{Blame, WayOut};
-use super::decide::Decider;
+use super::decide::{Decider, first_start};
 use super::{Counterexample, minimise, trace};
 use crate::bdd::{Assignment, Path, Scope, Set};
 use crate::ctl::{Truth, Truths};
-use crate::est::{Ending, Engine, Exhausted, Leaf, Log, Outcome, Purpose, Room, Start};
-use crate::plan::{Key, Precision, Root};
+use crate::est::{Ending, Exhausted, Leaf, Log, Outcome, Purpose, Room, Start};
+use crate::plan::{Key, Precision};
 use crate::program::{FunctionId, Site};
 use crate::spec::Mode;
 use crate::values::{Id, Space, Test};
@@ -84,7 +84,6 @@ struct Explainer<'a, 'e> {
 /// The ways in which a blamed root fails; a few more than `wanted` if there are more.
 pub(super) fn explain(
     decider: &mut Decider<'_>,
-    root: Root,
     blame: &Blame,
     wanted: usize,
 ) -> Result<Vec<Counterexample>, Exhausted> {
@@ -96,12 +95,12 @@ pub(super) fn explain(
     let attempts = if is_universal { [&chains[..], &tree] } else { [&tree, &chains[..]] };
     let (budget, mut trouble) = (decider.engine.budget, None);
     // In large code, what the callers do adds little to a function that contradicts itself.
-    let is_plain = blame.is_inconsistent && decider.engine.precision != Precision::Exact;
+    let is_plain = blame.is_inconsistent && decider.policy.precision != Precision::Exact;
     let distant = budget / DISTANT_SHARE / if is_plain { DISTANT_SHARE } else { 1 };
     let mut ways_in = |extent, fuel, steps: u64| {
         let is_spare = steps < budget;
         let steps = if is_spare { steps.min(decider.spare_steps) } else { steps };
-        let ways = attempt(decider, root, blame, extent, (fuel, steps), |explainer, tree| explainer.ways(tree, wanted));
+        let ways = attempt(decider, blame, extent, (fuel, steps), |explainer, tree| explainer.ways(tree, wanted));
         decider.spare_steps -= if is_spare && ways.is_err() { steps } else { 0 };
         ways
     };
@@ -133,7 +132,7 @@ pub(super) fn explain(
 
 /// Whether the whole tree of a root, with every choice kept, has no failure. The one that the search saw then came of
 /// merging states.
-pub(super) fn refutes(decider: &mut Decider<'_>, root: Root) -> bool {
+pub(super) fn refutes(decider: &mut Decider<'_>) -> bool {
     let room = (FUEL, decider.engine.budget / 2);
     let is_clean = |explainer: &Explainer<'_, '_>, tree: &Branching| {
         // A backward rule starts only for the objects that it watches, so a walk that never starts proves nothing.
@@ -142,25 +141,25 @@ pub(super) fn refutes(decider: &mut Decider<'_>, root: Root) -> bool {
             && explainer.decider.trouble.is_none()
             && tree.with(|truth| explainer.decider.is_bad(truth)).is_none()
     };
-    decider.trouble.is_none() && attempt(decider, root, &Blame::default(), Extent::Tree, room, is_clean) == Ok(true)
+    decider.trouble.is_none() && attempt(decider, &Blame::default(), Extent::Tree, room, is_clean) == Ok(true)
 }
 
 /// Unfolds the whole tree of a root, and lets `read` look at it while its BDDs exist.
-pub fn with_tree<T>(engine: &Engine<'_>, root: Root, read: impl FnOnce(&Branching) -> T) -> Result<T, Exhausted> {
-    let mut decider = Decider::new(engine, &[]);
-    decider.decide(root)?;
-    attempt(&mut decider, root, &Blame::default(), Extent::Tree, (FUEL, engine.budget), |_, tree| read(tree))
+pub(super) fn with_tree<T>(mut decider: Decider<'_>, read: impl FnOnce(&Branching) -> T) -> Result<T, Exhausted> {
+    decider.decide()?;
+    let steps = decider.engine.budget;
+    attempt(&mut decider, &Blame::default(), Extent::Tree, (FUEL, steps), |_, tree| read(tree))
 }
 
 fn attempt<T>(
     decider: &mut Decider<'_>,
-    root: Root,
     blame: &Blame,
     extent: Extent<'_>,
     (fuel, steps): (u64, u64),
     read: impl FnOnce(&Explainer<'_, '_>, &Branching) -> T,
 ) -> Result<T, Exhausted> {
-    let (scope, key) = (Scope::enter(), decider.key(root));
+    let (scope, key, root, region) = (Scope::enter(), decider.key(), decider.root, decider.region.clone());
+    decider.budget.renew();
     let (spaces, known, passes, questions, route) = Default::default();
     let mut explainer = Explainer {
         decider,
@@ -176,7 +175,7 @@ fn attempt<T>(
         fuel,
         has_lost_start: false,
     };
-    let tree = explainer.unfold(Start::Root(root), key, Id::default())?;
+    let tree = explainer.unfold(first_start(root, &region), key, Id::default())?;
     let result = read(&explainer, &tree);
     if scope.usage().overflowed { Err(Exhausted::Diagram) } else { Ok(result) }
 }
@@ -251,7 +250,8 @@ impl Explainer<'_, '_> {
         let (function, before) = (start.function(), self.steps);
         let space = self.spaces.entry(branch).or_default();
         let room = Room { scope: self.scope, space, steps: &mut self.steps };
-        let walk = self.decider.budget.engine_at(start).walk(room, start, key, Purpose::Explain(self.fuel))?;
+        let policy = self.decider.budget.policy_at(start);
+        let walk = self.decider.engine.walk(policy, room, start, key, Purpose::Explain(self.fuel))?;
         self.fuel = self.fuel.saturating_sub(before - self.steps);
         let questions = space.tests().filter(|(_, test)| Test::by_default(test).is_some());
         self.questions.extend(questions.map(|(var, _)| Set::of(var)));
@@ -300,6 +300,8 @@ impl Explainer<'_, '_> {
         let best = node.futures.iter().cloned().reduce(|a, b| a.iter().zip(&b).map(|(&a, &b)| a.max(b)).collect());
         let unseen = (best.map(|truths| (Set::ALL, truths)).into_iter().collect(), Set::NONE);
         let Some(fork) = node.fork.clone() else { return Ok(unseen) };
+        // Where an arm is open, the callers go on from an outcome in which a cell has changed.
+        let changed = node.of.as_ref().filter(|_| node.opened.is_some()).map(|(.., outcome)| outcome.clone());
         let (sites, at_end): (Vec<Site>, _) = match self.extent {
             Extent::Chain(chain) => match chain.get(self.route.len()) {
                 Some(&site) => (vec![site], None),
@@ -323,7 +325,7 @@ impl Explainer<'_, '_> {
         };
         let mut answers: Option<Vec<(Set, Truths)>> = at_end.map(|truths| vec![(Set::ALL, truths)]);
         let mut traced = Set::constant(answers.is_some());
-        let asking = outcome.asking(fork.asked.clone());
+        let asking = changed.as_ref().unwrap_or(outcome).asking(fork.asked.clone());
         for site in sites {
             let caller = self.caller(site, function, &asking, key, branch.then(site))?;
             if caller.values.is_empty() {

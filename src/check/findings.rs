@@ -2,15 +2,18 @@
 
 use super::blame::{Blame, standing};
 use super::decide::{Decider, Trouble};
+use super::opinion::Failure;
 use super::trace::erased;
-use super::{Branch, Counterexample, Finding, Location, MoreWays, explain, location, place_of};
-use crate::est::{Engine, Exhausted};
+use super::{Branch, Counterexample, Finding, Location, MoreWays, Standing, explain, location, place_of};
+use crate::assume::Uses;
+use crate::est::Exhausted;
 use crate::ir::Passing;
 use crate::plan::{Plan, Precision, Root, operand};
 use crate::program::{Namer, Site};
 use crate::spec::{MessagePart, Rule, Severity, Variable};
 use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::{BTreeMap, BTreeSet};
 
 /// How many failures of one root are explained for one place.
 const BLAMES_PER_PLACE: usize = 6;
@@ -29,6 +32,8 @@ pub(super) struct Verdict {
     pub violations: Vec<Violation>,
     /// Why there may be violations at other places.
     pub trouble: Option<Trouble>,
+    /// What it rests on, if it holds.
+    pub uses: Uses,
     /// The number of choices that it covers.
     pub choices: usize,
 }
@@ -58,7 +63,7 @@ impl Violation {
 }
 
 /// Explains the failures of a root.
-pub(super) fn of_root(decider: &mut Decider<'_>, root: Root, blames: Vec<Blame>, wanted: usize) -> Verdict {
+pub(super) fn of_root(Failure { mut decider, blames, .. }: Failure<'_>, root: Root, wanted: usize) -> Verdict {
     let (mut violations, mut unexplained) = (Vec::new(), Vec::new());
     // Each caller of a wrapper is a place of its own, so one that was not walked must not hide behind another's
     // finding.
@@ -67,19 +72,21 @@ pub(super) fn of_root(decider: &mut Decider<'_>, root: Root, blames: Vec<Blame>,
     for blame in blames {
         let count = explained.entry(blame.moves.last().copied()).or_default();
         if *count < BLAMES_PER_PLACE {
-            match explain::explain(decider, root, &blame, wanted) {
-                Ok(ways) => violations.push(Violation {
-                    finding: finding(decider.engine, root, &blame, ways),
-                    root,
-                    moves: blame.moves,
-                }),
+            match explain::explain(&mut decider, &blame, wanted) {
+                Ok(ways) => {
+                    violations.extend(by_place(&decider, &blame, ways).into_iter().map(|(moves, ways)| Violation {
+                        finding: finding(&decider, &blame, &moves, ways),
+                        root,
+                        moves,
+                    }))
+                }
                 Err(exhausted) => unexplained.push((blame.moves.last().copied(), exhausted)),
             }
             *count += 1;
         }
     }
-    if violations.is_empty() && explain::refutes(decider, root) {
-        return Verdict { choices: decider.budget.choices, ..Verdict::default() };
+    if violations.is_empty() && explain::refutes(&mut decider) {
+        return Verdict { uses: decider.grounds.uses, choices: decider.budget.choices, ..Verdict::default() };
     }
     let is_lost = |&(place, exhausted): &(Option<Site>, Exhausted)| {
         violations.is_empty()
@@ -88,7 +95,32 @@ pub(super) fn of_root(decider: &mut Decider<'_>, root: Root, blames: Vec<Blame>,
     let lost = unexplained.into_iter().find(is_lost);
     let trouble =
         lost.map(|(place, exhausted)| Trouble { exhausted, caller: place.map(|site| site.function) }).or(unwalked);
-    Verdict { violations, trouble, choices: decider.budget.choices }
+    Verdict { violations, trouble, uses: Uses::default(), choices: decider.budget.choices }
+}
+
+/// Sorts the ways to fail by the calls that the finding moves out to. A walk of a region has no callers to compare, so
+/// its findings move out of the functions that are plainly there to take or to release.
+fn by_place(
+    decider: &Decider<'_>,
+    blame: &Blame,
+    ways: Vec<Counterexample>,
+) -> IndexMap<Vec<Site>, Vec<Counterexample>> {
+    let plan = &decider.engine.plan;
+    let mut all = IndexMap::<_, Vec<_>>::new();
+    for way in ways {
+        let (mut moves, mut inner) = (blame.moves.clone(), decider.root.function());
+        for &site in way.descent.iter().rev() {
+            let is_wrapper =
+                plan.has_certain_half(inner) && !plan.only_forbids || plan.is_wrapper(inner) && way.branches.is_empty();
+            if !(is_wrapper || decider.passes_blame_on(inner)) {
+                break;
+            }
+            moves.push(site);
+            inner = site.function;
+        }
+        all.entry(moves).or_default().push(way);
+    }
+    all
 }
 
 /// Merges the findings that share a rule, place and object, and leaves out those that yield to another rule's.
@@ -107,7 +139,7 @@ pub(super) fn merge(violations: Vec<Violation>, rules: &[Rule], wanted: usize) -
         })
     };
     let kept: Vec<bool> = violations.iter().map(|violation| !yields(violation)).collect();
-    let mut merged = std::collections::BTreeMap::<_, Finding>::new();
+    let mut merged = BTreeMap::<_, Finding>::new();
     for (Violation { finding, .. }, _) in violations.into_iter().zip(kept).filter(|(_, kept)| *kept) {
         match merged.get_mut(&identity(&finding)) {
             Some(known) => {
@@ -116,6 +148,7 @@ pub(super) fn merge(violations: Vec<Violation>, rules: &[Rule], wanted: usize) -
                 known.severity = known.severity.max(finding.severity);
                 known.more_ways = known.more_ways.max(finding.more_ways);
                 known.counterexamples.extend(finding.counterexamples);
+                known.other_places.extend(finding.other_places);
             }
             None => drop(merged.insert(identity(&finding), finding)),
         }
@@ -154,36 +187,49 @@ fn with_distinct_ways(mut finding: Finding, wanted: usize) -> Finding {
         finding.more_ways = Some(MoreWays::BeyondLimit);
     }
     finding.counterexamples.truncate(wanted.max(1));
+    // A way that needs no open arm makes the reasons for the others beside the point.
+    if finding.counterexamples.iter().all(|way| !way.despite.is_empty()) {
+        let reasons: BTreeSet<_> = finding.counterexamples.iter().flat_map(|way| &way.despite).cloned().collect();
+        finding.despite = reasons.into_iter().collect();
+    }
     finding
 }
 
-fn finding(engine: &Engine<'_>, root: Root, blame: &Blame, counterexamples: Vec<Counterexample>) -> Finding {
-    let plan = &*engine.plan;
+fn finding(decider: &Decider<'_>, blame: &Blame, moves: &[Site], counterexamples: Vec<Counterexample>) -> Finding {
+    let (plan, root) = (&decider.engine.plan, decider.root);
     let unconfirmed =
-        counterexamples.iter().all(|way| way.is_guessed || way.is_far && engine.precision != Precision::Exact);
-    let (program, rule) = (plan.program, plan.rule);
-    let stands = standing(root, &blame.moves);
-    let bindings = if let Root::Call(site) = root { bindings(plan, site, &blame.moves) } else { IndexMap::new() };
+        counterexamples.iter().all(|way| way.is_guessed || way.is_far && decider.policy.precision != Precision::Exact);
+    let rule = plan.rule;
+    let stands = standing(root, moves);
+    let bindings = if let Root::Call(site) = root { bindings(plan, site, moves) } else { IndexMap::new() };
     let part = |part: &MessagePart| match part {
         MessagePart::Text(text) => text.clone(),
         MessagePart::Variable(variable) => bindings[variable.0].clone(),
     };
-    let in_a_caller = |branch: &Branch| branch.callers.len() > blame.moves.len();
-    let function = program.function_name(stands.function()).to_owned();
+    let in_a_caller = |branch: &Branch| branch.callers.len() > moves.len();
+    let Standing { location, function, text } = describe(plan, stands);
     Finding {
         rule: rule.name.clone(),
         severity: if unconfirmed { Severity::Note } else { rule.severity },
         unconfirmed,
         message: rule.message.iter().map(part).collect(),
-        location: location(program, place_of(program, stands)),
-        text: if let Root::Call(site) = stands { program.call(site).text.to_string() } else { function.clone() },
+        location,
+        text,
         function,
         bindings,
         more_ways: (blame.more_chains && counterexamples.iter().flat_map(|way| &way.branches).any(in_a_caller))
             .then_some(MoreWays::OutOfSight),
         counterexamples,
         unseen_caller: blame.unseen_caller && matches!(root, Root::Call(_)),
+        despite: Vec::new(),
+        other_places: blame.other_places.iter().map(|&site| describe(plan, Root::Call(site))).collect(),
     }
+}
+
+fn describe(plan: &Plan<'_>, place: Root) -> Standing {
+    let (program, function) = (plan.program, plan.program.function_name(place.function()).to_owned());
+    let text = if let Root::Call(site) = place { program.call(site).text.to_string() } else { function.clone() };
+    Standing { location: location(program, place_of(program, place)), function, text }
 }
 
 /// Names the objects as the function in which the finding stands knows them.

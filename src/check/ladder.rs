@@ -1,86 +1,119 @@
-//! A [`Ladder`] checks a root at the lowest cost that gives a verdict.
+//! The [`Ladder`] checks a root at the lowest cost that gives a verdict, by trying a list of policies in turn.
 //!
 //! Following every value is too costly in large code, and seldom needed: a rule that holds when branches fall any way
-//! also holds when they are related. So coarse walks go first, and only what fails there is looked at more closely.
+//! also holds when they are related. So coarse walks can prove a root, but only an exact one can confirm a failure.
 
-use super::blame::{self, Blame};
-use super::decide::{Decider, Trouble};
+use super::decide::Decider;
 use super::findings::{self, Verdict};
-use super::gaps::Gaps;
+use super::opinion::{Decision, Failure, Held, Opinion, Opinions};
 use super::peers::Peers;
 use super::{Settings, UnknownConstant};
-use crate::est::Engine;
-use crate::plan::{Plan, Precision, Root};
+use crate::assume::{Assumption, Assumptions, Use, Uses};
+use crate::est::{Engine, Exhausted, LargeCallees, Policy, Summaries};
+use crate::plan::{Plan, Precision, Region, Root};
 use crate::program::{FunctionId, Program};
-use crate::spec::{Mode, Rule};
-use std::sync::Arc;
+use crate::spec::Rule;
+use std::rc::Rc;
 
-/// An attempt that has another to fall back on gets this fraction of the budget.
-const SHARE: u64 = 10;
+/// The walks, in the order in which they are tried.
+const RUNGS: [Rung; 8] = [
+    Rung::new("nearby", Extent::Nearby, Precision::Objects, LargeCallees::Skip, Steps::Share(10)),
+    Rung::new("exact", Extent::Callers, Precision::Exact, LargeCallees::GiveUp, Steps::Few),
+    Rung::new("objects", Extent::Callers, Precision::Objects, LargeCallees::Skip, Steps::Share(10)),
+    Rung::new("flags", Extent::Callers, Precision::Flags, LargeCallees::Skip, Steps::Share(10)),
+    Rung::new("local", Extent::Callers, Precision::Local, LargeCallees::Skip, Steps::Share(4)),
+    Rung::new("whole", Extent::Region, Precision::Exact, LargeCallees::GiveUp, Steps::Share(25)),
+    Rung::new("deep", Extent::Callers, Precision::Exact, LargeCallees::Skip, Steps::Share(10)),
+    Rung {
+        is_last_resort: true,
+        ..Rung::new("lenient", Extent::Callers, Precision::Local, LargeCallees::Skip, Steps::Share(1))
+    },
+];
 
-/// The engines for one rule.
+/// A walk that can only improve on a verdict that holds may take this many times the steps of that verdict.
+const RETRY_FACTOR: u64 = 3;
+/// It may take these steps besides.
+const RETRY_STEPS: u64 = 10_000;
+/// A walk of up to this many steps is repeated for each of its assumptions, to see whether that is needed.
+const FEW_STEPS: u64 = 2000;
+
+/// One kind of walk.
+#[derive(Clone, Copy)]
+pub struct Rung {
+    /// What the manual and `--dump` call it.
+    pub name: &'static str,
+    pub(super) extent: Extent,
+    pub(super) precision: Precision,
+    large_callees: LargeCallees,
+    steps: Steps,
+    /// Whether it may take a pointer that it has lost for the watched object.
+    pub(super) is_last_resort: bool,
+}
+
+/// Where a walk begins, and how far it goes.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Extent {
+    /// Next to the root, and to the end of its function.
+    Nearby,
+    /// At the entry of the root's function, and on in its callers.
+    Callers,
+    /// At each entry point of the root's [`Region`].
+    Region,
+}
+
+#[derive(Clone, Copy)]
+enum Steps {
+    /// Those of `--exact-steps`.
+    Few,
+    /// This fraction of the budget.
+    Share(u64),
+}
+
+/// The walks for one rule.
 pub struct Ladder<'p> {
-    /// Exact, but on few steps.
-    glance: Engine<'p>,
-    /// Those that can only show the rule to hold, coarsest first. There are none where more NESTs could make it hold.
-    coarse: Vec<Arc<Engine<'p>>>,
-    /// Likewise, to settle callers for the lenient one, or to stand in for it.
-    lenient_coarse: Vec<Arc<Engine<'p>>>,
-    local: Engine<'p>,
-    lenient: Engine<'p>,
-    second_opinion: Engine<'p>,
-    exact: Engine<'p>,
+    /// What they share.
+    pub engine: Engine<'p>,
+    exact_steps: u64,
     roots: Vec<Root>,
     peers: Peers,
 }
 
-/// What the walks of one engine say of a root.
-enum Opinion<'e> {
-    Holds {
-        choices: usize,
-    },
-    Fails(Box<Failure<'e>>),
-    /// It holds along all callers but those in which the search gave up.
-    Partial(Trouble, Gaps),
-    None(Trouble),
-}
+impl Rung {
+    const fn new(
+        name: &'static str,
+        extent: Extent,
+        precision: Precision,
+        large_callees: LargeCallees,
+        steps: Steps,
+    ) -> Rung {
+        Rung { name, extent, precision, large_callees, steps, is_last_resort: false }
+    }
 
-/// A search in which a root fails.
-struct Failure<'e> {
-    decider: Decider<'e>,
-    blames: Vec<Blame>,
+    /// Whether it leaves out nothing that matters, so that a failure which it finds is there.
+    pub(super) fn confirms(self) -> bool {
+        self.large_callees == LargeCallees::GiveUp
+    }
 }
 
 impl<'p> Ladder<'p> {
     /// Fits `rule` to `program`.
     pub fn new(program: &'p Program, rule: &'p Rule, settings: &Settings) -> Result<Self, UnknownConstant> {
-        let plan = Arc::new(Plan::new(program, rule, settings.exceptions_everywhere));
+        let plan = Plan::new(program, rule);
         if let Some(name) = plan.missing_constant() {
             return Err(UnknownConstant { rule: rule.name.clone(), name: name.to_owned() });
         }
-        let engine = |precision, budget| Engine::new(plan.clone(), precision, settings.unroll, budget);
-        let is_monotone = rule.mode == Mode::Require && plan.automaton.is_universal();
-        let scout = Arc::new(engine(Precision::Objects, settings.budget / SHARE));
-        let flags = || engine(Precision::Flags, settings.budget / SHARE);
-        let coarse = |flags| if is_monotone { vec![scout.clone(), Arc::new(flags)] } else { Vec::new() };
         let roots = plan.roots();
         Ok(Self {
-            glance: engine(Precision::Exact, settings.budget.min(settings.exact_steps)).thorough(),
-            coarse: coarse(flags().with_scout(scout.clone())),
-            lenient_coarse: coarse(flags().lenient()),
-            local: engine(Precision::Local, settings.budget / if is_monotone { 4 } else { 1 })
-                .with_scout(scout.clone()),
-            lenient: engine(Precision::Local, settings.budget).lenient(),
-            second_opinion: engine(Precision::Exact, settings.budget / SHARE).with_scout(scout),
-            exact: engine(Precision::Exact, settings.budget),
-            peers: Peers::new(&plan, if is_monotone { &roots } else { &[] }),
+            peers: Peers::new(&plan, if plan.is_monotone() { &roots } else { &[] }),
+            engine: Engine::new(plan, settings.unroll, settings.budget, settings.allowed),
+            exact_steps: settings.exact_steps.min(settings.budget),
             roots,
         })
     }
 
     /// The rule and the program.
     pub fn plan(&self) -> &Plan<'p> {
-        &self.exact.plan
+        &self.engine.plan
     }
 
     /// The rule's roots.
@@ -88,80 +121,167 @@ impl<'p> Ladder<'p> {
         &self.roots
     }
 
-    /// The engines that can show a root's tree, the most exact first.
-    pub fn engines(&self) -> impl Iterator<Item = &Engine<'p>> {
-        [&self.second_opinion, &self.local].into_iter()
-    }
-
     /// Checks a root, unless it violates `premise`. Up to `wanted` ways to fail are looked for.
     pub(super) fn check(&self, root: Root, premise: Option<&Ladder<'_>>, wanted: usize) -> Verdict {
-        let (failure, fallback) = match self.decide(root) {
-            (Opinion::Holds { choices }, _) => return Verdict { choices, ..Verdict::default() },
-            (Opinion::Partial(trouble, _) | Opinion::None(trouble), _) => {
-                return Verdict { trouble: Some(trouble), ..Verdict::default() };
-            }
-            (Opinion::Fails(failure), fallback) => (failure, fallback),
+        let failures = match self.decide(root) {
+            Decision::Holds(Held { uses, choices, .. }) => return Verdict { uses, choices, ..Verdict::default() },
+            Decision::Unknown(trouble, _) => return Verdict { trouble: Some(trouble), ..Verdict::default() },
+            Decision::Fails(failures) => failures,
         };
-        // A premise with no verdict exempts nothing.
-        if premise.is_some_and(|premise| matches!(premise.decide(root).0, Opinion::Fails(_))) {
-            return Verdict { choices: failure.decider.budget.choices, ..Verdict::default() };
+        if let Some(uses) = premise.and_then(|premise| premise.grounds_to_exempt(root)) {
+            return Verdict { uses, choices: failures[0].decider.budget.choices, ..Verdict::default() };
         }
-        let explain =
-            |Failure { mut decider, blames }: Failure<'_>| findings::of_root(&mut decider, root, blames, wanted);
-        match (explain(*failure), fallback) {
-            (verdict, Some(coarser)) if verdict.violations.is_empty() && verdict.trouble.is_some() => explain(*coarser),
-            (verdict, Some(coarser)) if verdict.is_opaque() => verdict.clarified_by(&explain(*coarser)),
-            (verdict, _) => verdict,
+        let mut explained = failures.into_iter().map(|failure| findings::of_root(failure, root, wanted));
+        let best = explained.next().unwrap_or_default();
+        match () {
+            _ if best.violations.is_empty() && best.trouble.is_some() => explained.next().unwrap_or(best),
+            _ if best.is_opaque() => explained.take(1).fold(best, |best, coarser| best.clarified_by(&coarser)),
+            _ => best,
         }
     }
 
-    /// The last word on a root, and a coarser failure to explain if that one cannot be.
-    fn decide(&self, root: Root) -> (Opinion<'_>, Option<Box<Failure<'_>>>) {
-        let coarse = &self.coarse[..];
-        if let Some(choices) = self.peers.hold(&self.glance, root) {
-            return (Opinion::Holds { choices }, None);
+    /// The last word on a root.
+    pub(super) fn decide(&self, root: Root) -> Decision<'_> {
+        let [_, exact, ..] = RUNGS;
+        let policy = self.policy(exact, root);
+        if let Some(choices) = self.peers.hold(&self.engine, policy, root) {
+            return Decision::Holds(Held { rung: exact, policy, uses: Uses::default(), choices, steps: 0 });
         }
-        let is_short = self.plan().program.effects(root.function()).is_small();
-        if let Some(holds) = (!is_short).then(|| self.nearby(root)).flatten() {
-            return (holds, None);
+        let mut opinions = Opinions::default();
+        for rung in RUNGS {
+            let needs_monotony =
+                rung.precision < Precision::Local || rung.extent != Extent::Callers || rung.is_last_resort;
+            if !opinions.calls_for(rung) || needs_monotony && !self.plan().is_monotone() {
+                continue;
+            }
+            // Once the root holds, a coarse walk can only add a proof, and an exact one must do without the shortcuts.
+            let (policy, known) = (self.policy(rung, root), opinions.held());
+            let limit = known.filter(|_| !rung.confirms()).map(retry_steps);
+            let denied = known.map(|_| if rung.confirms() { Assumptions::SHORTCUTS } else { Assumptions::ALL });
+            let policy = policy.without(denied.unwrap_or_default());
+            match self.opinion(rung, policy, root, limit) {
+                Some(Opinion::Holds(mut held)) => {
+                    if !opinions.is_proof_too_costly || rung.extent == Extent::Region {
+                        match self.without(&held, Assumptions::ALL, root) {
+                            Some(Opinion::Holds(proof)) => held = Held { choices: held.choices, ..proof },
+                            other => opinions.is_proof_too_costly = is_out_of_steps(other),
+                        }
+                    }
+                    opinions.add_held(held, self.is_closed(rung, root), self.use_at(Assumption::CheckedCallers, root));
+                }
+                Some(other) if limit.is_none() => opinions.add(rung, policy, other),
+                other => opinions.is_proof_too_costly |= limit.is_some() && is_out_of_steps(other),
+            }
         }
-        match opinion(&self.glance, &[], root) {
-            holds @ Opinion::Holds { .. } => return (holds, None),
-            Opinion::Fails(failure) if failure.is_complete() => return (opinion(&self.exact, &[], root), None),
-            _ => {}
+        let is_cheap = |held: &Held| held.steps <= FEW_STEPS && self.is_closed(held.rung, root);
+        let is_proof_too_costly = opinions.is_proof_too_costly;
+        match opinions.last_word() {
+            Decision::Holds(held) if is_cheap(&held) && !is_proof_too_costly => {
+                Decision::Holds(self.with_fewest_assumptions(held, root))
+            }
+            other => other,
         }
-        // A function by itself, with no loop, gains nothing from coarser walks that it does not lose by their number.
-        if self.is_plain(root.function())
-            && let verdict @ (Opinion::Holds { .. } | Opinion::Fails(_)) = opinion(&self.exact, &[], root)
-        {
-            return (verdict, None);
+    }
+
+    /// What it takes to say that a root violates this rule, which is the premise of another. A premise with no verdict
+    /// exempts nothing.
+    fn grounds_to_exempt(&self, root: Root) -> Option<Uses> {
+        let Decision::Fails(failures) = self.decide(root) else { return None };
+        let Failure { rung, decider, .. } = failures.into_iter().next()?;
+        let strictly = || self.opinion(rung, decider.policy.without(Assumptions::ALL), root, None);
+        let is_proved = decider.grounds.uses.is_empty() || matches!(strictly(), Some(Opinion::Fails(_)));
+        Some(if is_proved { Uses::default() } else { decider.grounds.uses })
+    }
+
+    /// Tries to do without each assumption in turn, so that those which are listed are needed.
+    fn with_fewest_assumptions(&self, held: Held, root: Root) -> Held {
+        held.uses.kinds().iter().fold(held, |held, what| {
+            let kinds = held.uses.kinds();
+            let is_spare = kinds.contains(what) && kinds != what.into();
+            let unused = Assumptions::ALL - kinds;
+            match is_spare.then(|| self.without(&held, unused | what.into(), root)).flatten() {
+                Some(Opinion::Holds(fewer)) => Held { choices: held.choices, ..fewer },
+                _ => held,
+            }
+        })
+    }
+
+    /// The same walk again, without some of the assumptions that it has made, unless no walk can do without them.
+    fn without(&self, held: &Held, denied: Assumptions, root: Root) -> Option<Opinion<'_>> {
+        let needed = Assumptions::of(&[Assumption::Wrapper, Assumption::WitnessIsFeasible]);
+        let dropped = held.uses.kinds() & denied;
+        if dropped.is_empty() || !(dropped & needed).is_empty() {
+            return None;
         }
-        let coarsely =
-            || coarse.iter().map(|own| opinion(own, coarse, root)).find(|own| matches!(own, Opinion::Holds { .. }));
-        if let Some(holds) = is_short.then(|| self.nearby(root)).flatten().or_else(coarsely) {
-            return (holds, None);
-        }
-        let local = match self.locally(root) {
-            holds @ Opinion::Holds { .. } if !coarse.is_empty() => return (holds, None),
-            local => local,
+        self.opinion(held.rung, held.policy.without(denied), root, Some(retry_steps(held)))
+    }
+
+    fn policy(&self, rung: Rung, root: Root) -> Policy {
+        let (Rung { precision, large_callees, .. }, budget) = (rung, self.engine.budget);
+        let steps = match rung.steps {
+            // A function by itself, with no loop, gains nothing from coarser walks that it does not lose by their
+            // number.
+            Steps::Few if self.is_plain(root.function()) => budget,
+            Steps::Few => self.exact_steps,
+            Steps::Share(_) if precision == Precision::Local && !self.plan().is_monotone() => budget,
+            Steps::Share(share) => budget / share,
         };
-        match (opinion(&self.second_opinion, coarse, root), local) {
-            (Opinion::Partial(trouble, gaps), Opinion::Fails(local)) if !coarse.is_empty() => {
-                (local.within(&gaps, trouble), None)
+        let policy =
+            Policy { precision, large_callees, allowed: self.engine.allowed, steps, summaries: Summaries::Shared };
+        if rung.is_last_resort { policy } else { policy.without(Assumption::LostPointer.into()) }
+    }
+
+    /// What one walk says of a root, unless it does not apply. With a `limit` on its steps, any doubt ends it.
+    fn opinion(&self, rung: Rung, policy: Policy, root: Root, limit: Option<u64>) -> Option<Opinion<'_>> {
+        let policy = match limit {
+            Some(_) if rung.extent != Extent::Region => {
+                Policy { steps: RETRY_STEPS, summaries: Summaries::Paid, ..policy }
             }
-            (Opinion::Partial(..) | Opinion::None(_), local) => (local, None),
-            // Where it could not see all callers, it may blame the wrong one.
-            (Opinion::Fails(exact), local @ Opinion::Fails(_)) if !exact.is_complete() => (local, None),
-            // Likewise where it takes every caller to fail, and the lenient one has seen some do their duty.
-            (Opinion::Fails(exact), Opinion::Fails(local)) if exact.stands_at_root() && local.has_moved() => {
-                (Opinion::Fails(local), None)
+            _ => policy,
+        };
+        let decider = |region| {
+            let mut decider = Decider::new(&self.engine, policy, root, region);
+            limit.into_iter().for_each(|limit| decider.budget.set_limit(limit));
+            decider
+        };
+        let started = std::time::Instant::now();
+        let opinion = match rung.extent {
+            Extent::Nearby => Opinion::of_nearby_code(decider(None), rung)?,
+            Extent::Callers => Opinion::of(decider(None), rung),
+            Extent::Region => {
+                let region = Rc::new(self.region(root, policy)?);
+                Opinion::of_all(region.entries.iter().map(|&entry| decider(Some((region.clone(), entry)))), rung)?
             }
-            (Opinion::Fails(exact), Opinion::Fails(local)) => match exact.shared_with(&local) {
-                Some(shared) => (Opinion::Fails(shared), Some(local)),
-                None => (Opinion::Fails(local), None),
-            },
-            (exact, _) => (exact, None),
+        };
+        let (again, time) = (if limit.is_some() { ", to assume less" } else { "" }, started.elapsed().as_micros());
+        log::debug!("the {} walk{again}, in {time} µs: {}", rung.name, opinion.in_words(self.plan().program));
+        match opinion {
+            // With more NESTs than there are, a rule that asks for some path may hold by one that is not there.
+            Opinion::Holds(mut held) if !rung.confirms() && !self.plan().is_monotone() => {
+                held.uses.add(
+                    self.use_at(Assumption::WitnessIsFeasible, root).filter(|own| policy.allowed.contains(own.what))?,
+                );
+                Some(Opinion::Holds(held))
+            }
+            other => Some(other),
         }
+    }
+
+    /// The region of a root. A walk of it cannot tell the return from the root's function from any other.
+    pub(super) fn region(&self, root: Root, policy: Policy) -> Option<Region> {
+        let plan = self.plan();
+        let has_callers = matches!(root, Root::Call(_)) && plan.callers(root.function()).next().is_some();
+        (!(has_callers && plan.sees_returns())).then(|| plan.region(root, policy.allowed))?
+    }
+
+    /// Whether a walk has considered every way in which the root's function can be called.
+    fn is_closed(&self, rung: Rung, root: Root) -> bool {
+        rung.extent != Extent::Region || self.region(root, self.policy(rung, root)).is_some_and(|own| own.is_closed)
+    }
+
+    /// A use of an assumption at a root, if the user allows it.
+    fn use_at(&self, what: Assumption, root: Root) -> Option<Use> {
+        self.engine.allowed.contains(what).then(|| Use { what, place: super::place_of(self.plan().program, root) })
     }
 
     fn is_plain(&self, function: FunctionId) -> bool {
@@ -170,79 +290,12 @@ impl<'p> Ladder<'p> {
             && plan.callers(function).next().is_none()
             && program.calls(function).all(|(site, _)| plan.bodies(site).next().is_none())
     }
-
-    /// That the rule holds, if the code next to the root shows it.
-    fn nearby(&self, root: Root) -> Option<Opinion<'_>> {
-        let mut decider = Decider::new(self.coarse.first().filter(|_| matches!(root, Root::Call(_)))?, &[]);
-        decider.holds_nearby(root).then_some(Opinion::Holds { choices: decider.budget.choices })
-    }
-
-    /// What the local walk finds, less what the lenient one does not.
-    fn locally(&self, root: Root) -> Opinion<'_> {
-        let coarse = &self.coarse[..];
-        let strict = opinion(&self.local, coarse, root);
-        if coarse.is_empty() || matches!(strict, Opinion::Holds { .. }) {
-            return strict;
-        }
-        match (opinion(&self.lenient, &self.lenient_coarse, root), strict) {
-            (Opinion::Partial(trouble, gaps), Opinion::Fails(strict)) => strict.within(&gaps, trouble),
-            (Opinion::Partial(..) | Opinion::None(_), strict) => strict,
-            (Opinion::Fails(lenient), Opinion::Fails(strict)) => {
-                let (choices, is_complete) = (lenient.decider.budget.choices, lenient.is_complete());
-                let otherwise = |strict| if is_complete { Opinion::Holds { choices } } else { Opinion::Fails(strict) };
-                lenient.shared_with(&strict).map_or_else(|| otherwise(strict), Opinion::Fails)
-            }
-            (Opinion::Fails(lenient), Opinion::Partial(trouble, gaps)) => lenient.within(&gaps, trouble),
-            (lenient, _) => lenient,
-        }
-    }
 }
 
-impl<'e> Failure<'e> {
-    /// What is left of it if a better search has found no failure, but has left `gaps`.
-    fn within(mut self: Box<Self>, gaps: &Gaps, trouble: Trouble) -> Opinion<'e> {
-        self.blames.retain(|blame| blame.is_in(gaps));
-        if self.blames.is_empty() { Opinion::None(trouble) } else { Opinion::Fails(self) }
-    }
-
-    /// Whether every caller was walked.
-    fn is_complete(&self) -> bool {
-        self.decider.trouble.is_none()
-    }
-
-    fn stands_at_root(&self) -> bool {
-        self.blames.iter().all(|blame| blame.moves.is_empty())
-    }
-
-    fn has_moved(&self) -> bool {
-        self.blames.iter().all(|blame| !blame.moves.is_empty())
-    }
-
-    /// The part of it that another search has found too, or may have overlooked.
-    fn shared_with(mut self: Box<Self>, other: &Failure<'_>) -> Option<Box<Self>> {
-        self.blames.retain(|own| !other.is_complete() || other.blames.iter().any(|theirs| own.is_in_line_with(theirs)));
-        (!self.blames.is_empty()).then_some(self)
-    }
+fn retry_steps(held: &Held) -> u64 {
+    held.steps * RETRY_FACTOR + RETRY_STEPS
 }
 
-fn opinion<'e>(engine: &'e Engine<'e>, coarse: &'e [Arc<Engine<'e>>], root: Root) -> Opinion<'e> {
-    let mut decider = Decider::new(engine, coarse);
-    let opinion = match decider.decide(root).map(|level| (blame::of_root(&decider, root, &level), level)) {
-        Ok((blames, level)) if blames.is_empty() => {
-            let trouble = decider.trouble.filter(|_| !decider.has_witness(decider.futures(&level)));
-            match trouble {
-                Some(trouble) => Opinion::Partial(trouble, Gaps::new(decider.nodes, level)),
-                None => Opinion::Holds { choices: decider.budget.choices },
-            }
-        }
-        Ok((blames, _)) => Opinion::Fails(Box::new(Failure { decider, blames })),
-        Err(exhausted) => Opinion::None(exhausted.into()),
-    };
-    let verdict = match &opinion {
-        Opinion::Holds { .. } => "holds".into(),
-        Opinion::Fails(..) => "fails".into(),
-        Opinion::Partial(trouble, _) | Opinion::None(trouble) => trouble.in_words(engine.plan.program),
-    };
-    log::debug!("{:?} within {} steps: {verdict}", engine.precision, engine.budget);
-    opinion
+fn is_out_of_steps(opinion: Option<Opinion<'_>>) -> bool {
+    matches!(opinion, Some(Opinion::Unknown(trouble, _)) if trouble.exhausted == Exhausted::Steps)
 }

@@ -7,26 +7,32 @@
 mod blame;
 mod budget;
 mod decide;
+mod design;
 mod explain;
 mod findings;
 mod gaps;
+mod inputs;
 mod ladder;
 mod minimise;
+mod opinion;
 mod peers;
 mod results;
 mod trace;
+mod tree;
 
-pub use explain::{Branching, with_tree};
+pub use explain::Branching;
 pub use ladder::Ladder;
 pub use results::*;
 pub use trace::in_words;
 
+use crate::assume::{Assumptions, Use};
 use crate::ir::Place;
 use crate::plan::Root;
 use crate::program::Program;
 use crate::spec::Rule;
 
 use rayon::prelude::*;
+use std::collections::BTreeSet;
 use std::time::{Duration, Instant};
 
 /// How far a check goes.
@@ -34,8 +40,8 @@ use std::time::{Duration, Instant};
 pub struct Settings {
     /// The exact passes of a loop and levels of a recursion beyond the root's own; at least 2.
     pub unroll: u32,
-    /// Whether a C++ call with no body may throw outside a `try` too.
-    pub exceptions_everywhere: bool,
+    /// What a verdict may rest on.
+    pub allowed: Assumptions,
     /// The steps that one root may take.
     pub budget: u64,
     /// The steps of the first, exact attempt at a root. It settles small code without any approximation.
@@ -50,7 +56,7 @@ impl Default for Settings {
     fn default() -> Self {
         Self {
             unroll: 2,
-            exceptions_everywhere: false,
+            allowed: Assumptions::ALL,
             budget: 1_000_000,
             exact_steps: 50_000,
             max_counterexamples: 5,
@@ -85,7 +91,7 @@ pub fn run(program: &Program, rules: &[Rule], settings: &Settings) -> Result<Res
         let started = Instant::now();
         let ladder = Ladder::new(program, rule, settings)?;
         let roots = ladder.roots();
-        let premise = rule
+        let exemption = rule
             .premise
             .as_ref()
             .filter(|_| !roots.is_empty())
@@ -94,7 +100,7 @@ pub fn run(program: &Program, rules: &[Rule], settings: &Settings) -> Result<Res
         let mut stats = RuleStats { rule: rule.name.clone(), time: started.elapsed(), ..RuleStats::default() };
         let check = |&root: &Root| {
             let started = Instant::now();
-            let verdict = crate::stack::deeper(|| ladder.check(root, premise.as_ref(), settings.max_counterexamples));
+            let verdict = crate::stack::deeper(|| ladder.check(root, exemption.as_ref(), settings.max_counterexamples));
             let (time, place) = (started.elapsed(), place_of(program, root));
             log::info!(
                 "{} µs for {} at {}:{}",
@@ -114,7 +120,19 @@ pub fn run(program: &Program, rules: &[Rule], settings: &Settings) -> Result<Res
         for (root, Checked { verdict, time }) in roots.iter().copied().zip(checked) {
             stats.time += time;
             match verdict.trouble {
-                None if verdict.violations.is_empty() => stats.held += 1,
+                None if verdict.violations.is_empty() => {
+                    stats.held += 1;
+                    if !verdict.uses.is_empty() {
+                        stats.assumed += 1;
+                        let premises: BTreeSet<_> = verdict.uses.iter().map(|own| premise(program, own)).collect();
+                        let location = location(program, place_of(program, root));
+                        results.assumed.push(Assumed {
+                            rule: rule.name.clone(),
+                            location,
+                            premises: premises.into_iter().collect(),
+                        });
+                    }
+                }
                 None => stats.violated += 1,
                 Some(trouble) => {
                     stats.inconclusive += 1;
@@ -131,6 +149,7 @@ pub fn run(program: &Program, rules: &[Rule], settings: &Settings) -> Result<Res
         results.rules.push(stats);
     }
     results.inconclusive.sort_by(|a, b| (&a.location, &a.rule).cmp(&(&b.location, &b.rule)));
+    results.assumed.sort_by(|a, b| (&a.location, &a.rule).cmp(&(&b.location, &b.rule)));
     results.findings = findings::merge(violations, rules, settings.max_counterexamples);
     Ok(results)
 }
@@ -146,6 +165,10 @@ pub fn place_of(program: &Program, root: Root) -> Place {
 /// A place with its file's path.
 pub fn location(program: &Program, place: Place) -> Location {
     Location { file: program.file(place).path.clone(), line: place.line, column: place.column }
+}
+
+fn premise(program: &Program, Use { what, place }: Use) -> Premise {
+    Premise { what, location: location(program, place) }
 }
 
 /// The base-2 logarithm of the sum of two to the power of each exponent.

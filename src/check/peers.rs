@@ -3,7 +3,8 @@
 //! Otherwise each would walk the function from its entry, which is quadratic. A group that does not hold is halved, so
 //! that a few faulty roots do not spoil that for the others.
 
-use crate::est::{Engine, Purpose, Start};
+use crate::assume::Assumptions;
+use crate::est::{Engine, Policy, Purpose, Start};
 use crate::plan::{Key, Plan, Root};
 use crate::program::{FunctionId, Site};
 use rustc_hash::FxHashMap;
@@ -52,13 +53,13 @@ impl Peers {
         Self(all.into_iter().filter_map(|(owner, sites)| Some((owner, Group::new(&sites)?))).collect())
     }
 
-    /// The choices with which `root` and some of its peers hold within their function, if they do.
-    pub fn hold(&self, engine: &Engine<'_>, root: Root) -> Option<usize> {
+    /// The choices with which `root` and some of its peers are proved within their function, if they are.
+    pub fn hold(&self, engine: &Engine<'_>, policy: Policy, root: Root) -> Option<usize> {
         let (Root::Call(site), false) = (root, self.0.is_empty()) else { return None };
         let (key, program) = (engine.plan.lone_root_key(site)?, engine.plan.program);
         let mut group = self.0.get(&(site.function, key))?;
         loop {
-            group = match group.joint.get_or_init(|| group.walk(engine, key)) {
+            group = match group.joint.get_or_init(|| group.walk(engine, policy, key)) {
                 Joint::Hold(choices) => return Some(*choices),
                 Joint::TooLarge => return None,
                 Joint::Differ => group.halves.iter().find(|half| program.lies_between(site, half.first, half.last))?,
@@ -75,9 +76,10 @@ impl Group {
         Some(Group { first, last, size: sites.len(), joint: OnceLock::new(), halves })
     }
 
-    fn walk(&self, engine: &Engine<'_>, key: Key) -> Joint {
-        let steps = engine.budget.saturating_mul((self.size / MANY).min(MOST_SHARES) as u64);
-        match engine.walked(Start::Root(Root::Call(self.last)), key, Purpose::Together(self.first), steps).0 {
+    fn walk(&self, engine: &Engine<'_>, policy: Policy, key: Key) -> Joint {
+        let policy = policy.without(Assumptions::ALL);
+        let steps = policy.steps.saturating_mul((self.size / MANY).min(MOST_SHARES) as u64);
+        match engine.walked(policy, Start::Root(Root::Call(self.last)), key, Purpose::Together(self.first), steps).0 {
             Ok(walk) if walk.is_met(&engine.plan, self.last.function) => {
                 Joint::Hold(walk.choices.saturating_sub(self.size))
             }

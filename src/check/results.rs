@@ -1,5 +1,8 @@
 //! What a check finds: the [`Results`] that reports are made from.
 
+use crate::assume::Assumption;
+pub use crate::est::Taken;
+use crate::program::Site;
 use crate::spec::Severity;
 use indexmap::IndexMap;
 use std::path::PathBuf;
@@ -12,6 +15,8 @@ pub struct Results {
     pub findings: Vec<Finding>,
     /// The roots with no verdict.
     pub inconclusive: Vec<Inconclusive>,
+    /// The roots that hold only under assumptions.
+    pub assumed: Vec<Assumed>,
     /// One entry for each rule, in the rules' order.
     pub rules: Vec<RuleStats>,
 }
@@ -52,6 +57,41 @@ pub struct Finding {
     pub unseen_caller: bool,
     /// Whether it is only a note, because each way to fail runs far through code too large to follow exactly.
     pub unconfirmed: bool,
+    /// The assumptions that would hide it, but only by ruling out an arm altogether.
+    pub despite: Vec<Premise>,
+    /// Other calls that the same fault passes through, at which a baseline or a comment may know it.
+    pub other_places: Vec<Standing>,
+}
+
+/// A call at which a finding could stand.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Standing {
+    /// Where it is.
+    pub location: Location,
+    /// The qualified name of the function around it.
+    pub function: String,
+    /// Its source text.
+    pub text: String,
+}
+
+/// An assumption, and the code that it is about.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Premise {
+    /// What is assumed.
+    pub what: Assumption,
+    /// The call, test or function.
+    pub location: Location,
+}
+
+/// A root that holds only under assumptions.
+#[derive(Clone, Debug)]
+pub struct Assumed {
+    /// The rule's name.
+    pub rule: String,
+    /// The root.
+    pub location: Location,
+    /// What it rests on. There is at least one.
+    pub premises: Vec<Premise>,
 }
 
 /// Why some ways to fail are not listed. Where both apply, the later is told.
@@ -76,6 +116,10 @@ pub struct Counterexample {
     pub is_guessed: bool,
     /// Whether the rule is broken inside a callee that was too large to show.
     pub is_opaque: bool,
+    /// The assumptions that would rule out an arm which it takes.
+    pub despite: Vec<Premise>,
+    /// The calls that lead down to the root, outermost first, if the walk began above its function.
+    pub descent: Vec<Site>,
 }
 
 /// One choice of a branch set.
@@ -96,23 +140,6 @@ pub struct Branch {
     pub passes: Vec<u32>,
     /// Whether it stands for the same choice in every pass of a loop that never ends.
     pub every_pass: bool,
-}
-
-/// The arm of a choice.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Taken {
-    /// A condition's value.
-    Bool(bool),
-    /// Whether a call throws.
-    Throws(bool),
-    /// A `case` label, by its first value.
-    Case(i128),
-    /// The `default` label, or no label.
-    Default,
-    /// The function dispatched to.
-    Target(String),
-    /// The way through a callee that is not shown, in words.
-    Hidden(String),
 }
 
 /// One step of a trace.
@@ -167,6 +194,8 @@ pub struct RuleStats {
     pub rule: String,
     /// The roots that hold.
     pub held: usize,
+    /// Those of them that hold only under assumptions.
+    pub assumed: usize,
     /// The roots that are violated.
     pub violated: usize,
     /// The roots with no verdict.

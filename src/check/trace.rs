@@ -2,7 +2,7 @@
 
 use super::blame::Blame;
 use super::explain::{Branching, Twig};
-use super::{Branch, Counterexample, Step, StepKind, Taken, location};
+use super::{Branch, Counterexample, Step, StepKind, Taken, location, premise};
 use crate::bdd::{Assignment, Route, Set};
 use crate::est::{Entry, Happening};
 use crate::ir::Place;
@@ -120,7 +120,15 @@ impl<'t> Witness<'t> {
         let mut after_choices =
             chosen.iter().filter_map(|choice| self.parts[choice.part].entries.get(choice.entry + 1));
         let is_guessed = after_choices.any(|entry| matches!(entry.happening, Happening::WideDispatch));
-        Counterexample { is_far: self.is_far(program, &chosen, blame), is_guessed, is_opaque, branches, trace }
+        let opened = self.parts.iter().flat_map(|part| &part.entries).filter_map(|entry| match entry.happening {
+            Happening::Opened(reason) => Some(reason),
+            _ => None,
+        });
+        let despite = opened.chain(blame.opened.iter().copied()).map(|reason| premise(program, reason)).collect();
+        let start = self.parts.first().and_then(|part| part.entries.get(part.start));
+        let (descent, is_far) =
+            (start.map(|entry| entry.calls.clone()).unwrap_or_default(), self.is_far(program, &chosen, blame));
+        Counterexample { is_far, is_guessed, is_opaque, despite, descent, branches, trace }
     }
 
     fn is_far(&self, program: &Program, chosen: &[&Choice<'_>], blame: &Blame) -> bool {
@@ -266,7 +274,8 @@ pub fn in_words(condition: &str, taken: &Taken) -> String {
         Taken::Bool(value) => format!("`{condition}` is {value}"),
         Taken::Throws(true) => format!("`{condition}` throws"),
         Taken::Throws(false) => format!("`{condition}` does not throw"),
-        Taken::Case(value) => format!("`{condition}` is {value}"),
+        Taken::Case(_, Some(name)) => format!("`{condition}` is {name}"),
+        Taken::Case(value, None) => format!("`{condition}` is {value}"),
         Taken::Default => format!("`{condition}` matches no case"),
         Taken::Target(name) | Taken::Hidden(name) => format!("`{condition}` runs {name}"),
     }

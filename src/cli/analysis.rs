@@ -58,6 +58,7 @@ impl Analysis {
         for stats in &results.rules {
             summary.roots += stats.roots();
             summary.held += stats.held;
+            summary.assumed += stats.assumed;
             summary.violated += stats.violated;
             summary.inconclusive += stats.inconclusive;
         }
@@ -74,7 +75,12 @@ impl Analysis {
     /// Removes the items whose finding a comment allows, and warns of the comments that allow nothing.
     pub fn suppress<T>(&self, items: &mut Vec<T>, finding: fn(&T) -> &Finding, loaded: &[Rule], console: &Console) {
         let mut suppressions = Suppressions::scan(self.user_files());
-        items.retain(|item| !suppressions.allows(&finding(item).rule, &finding(item).location));
+        items.retain(|item| {
+            let Finding { rule, location, other_places, .. } = finding(item);
+            let places = other_places.iter().map(|other| &other.location).chain([location]);
+            // Each comment on the fault is in use, so all are asked.
+            places.filter(|place| suppressions.allows(rule, place)).count() == 0
+        });
         // A comment on a root with no verdict may well be needed.
         for root in &self.results.inconclusive {
             suppressions.allows(&root.rule, &root.location);

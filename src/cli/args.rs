@@ -1,5 +1,6 @@
 //! The command line, as [`Args`]. The help, the man page and the shell completions are all made from it.
 
+use crate::assume::{Assumption, Assumptions};
 use crate::report::Format;
 use crate::spec::{Severity, SpecArg};
 use crate::{check, dump, extract, project};
@@ -17,7 +18,7 @@ Examples:
   ctlcheck --list-rules                     list the bundled packs and their rules
 
 Exit status:
-  0  every root holds
+  0  every root holds, proved or assumed
   1  there are findings
   2  an error, a file that did not parse, or an inconclusive root";
 
@@ -67,16 +68,13 @@ impl Args {
 
     /// How far the check goes.
     pub fn settings(&self) -> check::Settings {
-        let AnalysisOptions { unroll, exceptions, budget, exact_steps, max_counterexamples } = self.analysis;
-        let exceptions_everywhere = exceptions == Exceptions::All;
-        check::Settings {
-            unroll,
-            exceptions_everywhere,
-            budget,
-            exact_steps,
-            max_counterexamples,
-            jobs: self.extract.jobs(),
-        }
+        let AnalysisOptions { strict, unroll, exceptions, budget, exact_steps, max_counterexamples } = self.analysis;
+        let allowed = match exceptions {
+            _ if strict => Assumptions::NONE,
+            Exceptions::All => Assumptions::ALL - Assumption::NoThrow.into(),
+            Exceptions::Try => Assumptions::ALL,
+        };
+        check::Settings { unroll, allowed, budget, exact_steps, max_counterexamples, jobs: self.extract.jobs() }
     }
 }
 
@@ -99,8 +97,8 @@ pub struct RuleOptions {
     #[arg(long)]
     pub list_rules: bool,
 
-    /// Say what a rule of SPEC, or else of a bundled pack, finds and how to mend it
-    #[arg(long, value_name = "RULE")]
+    /// Say what a rule of SPEC, or else of a bundled pack, finds and how to mend it; or what an assumption means
+    #[arg(long, value_name = "NAME")]
     pub explain: Option<String>,
 
     /// Test the rules: compare the findings with the `expect:` comments in the sources
@@ -126,6 +124,10 @@ pub struct ReportOptions {
     /// Accept all current findings, by writing them to this baseline
     #[arg(long, value_name = "FILE", conflicts_with_all = ["baseline", "extract_only"])]
     pub write_baseline: Option<PathBuf>,
+
+    /// List the roots that hold only under assumptions, each with what it rests on
+    #[arg(long)]
+    pub show_assumed: bool,
 
     /// When to use colours; auto means on a terminal, unless NO_COLOR is set
     #[arg(long, value_name = "WHEN", default_value_t = ColorChoice::Auto)]
@@ -164,6 +166,10 @@ impl FailOn {
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "Analysis")]
 struct AnalysisOptions {
+    /// Allow no assumptions, so that status 0 means that every root is proved
+    #[arg(long)]
+    strict: bool,
+
     /// The passes of a loop, and levels of a recursion, that are followed exactly beyond the root's own
     #[arg(long, value_name = "N", default_value_t = check::Settings::default().unroll)]
     #[arg(value_parser = value_parser!(u32).range(2..=1000))]

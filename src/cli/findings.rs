@@ -41,7 +41,8 @@ pub fn report(
 
     let fails = findings.iter().any(|listed| options.fail_on.includes(listed.finding.severity));
     let (stats, inconclusive, file_errors) = (&results.rules, &results.inconclusive, &extraction.files_with_errors);
-    let report = Report { rules, stats, findings, inconclusive, file_errors, summary, sources };
+    let (assumed, shows_assumed) = (&results.assumed, options.show_assumed);
+    let report = Report { rules, stats, findings, inconclusive, assumed, shows_assumed, file_errors, summary, sources };
     console.print(|out| report.write(options.format, console.color, out))?;
     Ok(Status::new(fails, summary.is_complete()))
 }

@@ -10,6 +10,7 @@ mod warnings;
 
 pub use args::Args;
 
+use crate::assume::Assumption;
 use crate::spec::{self, Rule, SpecError};
 use crate::triage::{Baseline, BaselineError};
 use crate::{extract, project};
@@ -112,7 +113,11 @@ fn manual(args: &Args) -> Result<Option<Vec<u8>>, Error> {
     } else if args.man {
         clap_mangen::Man::new(Args::command()).render(&mut text).map_err(Error::Output)?;
     } else if let Some(pattern) = &args.rules.explain {
-        text = spec::explain(&rules()?, pattern)?.into();
+        // A rule of the user's may have the name of an assumption, and then comes first.
+        text = match (spec::explain(&rules()?, pattern), Assumption::named(pattern)) {
+            (Err(_), Some(assumption)) => crate::report::words::explain(assumption).into(),
+            (of_rule, _) => of_rule?.into(),
+        };
     } else if args.rules.list_rules {
         let packs = if given.is_empty() { format!("Packs:\n{}\nRules:\n", spec::list_packs()) } else { String::new() };
         text = (packs + &spec::list(&rules()?)).into();

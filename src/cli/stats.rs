@@ -9,15 +9,19 @@ const WIDEST_NAME: usize = 60;
 pub fn table(analysis: &Analysis) -> Vec<String> {
     let rules = &analysis.results.rules;
     let width = rules.iter().map(|stats| stats.rule.chars().count()).fold("rule".len(), usize::max).min(WIDEST_NAME);
-    let row = |[rule, roots, held, violated, inconclusive, nests, time]: [String; 7]| {
-        format!("{rule:width$}  {roots:>7}  {held:>7}  {violated:>8}  {inconclusive:>12}  {nests:>10}  {time:>9}")
+    let row = |[rule, roots, held, assumed, violated, inconclusive, nests, time]: [String; 8]| {
+        format!(
+            "{rule:width$}  {roots:>7}  {held:>7}  {assumed:>7}  {violated:>8}  {inconclusive:>12}  {nests:>10}  {time:>9}"
+        )
     };
-    let mut lines = vec![row(["rule", "roots", "held", "violated", "inconclusive", "NESTs", "time"].map(String::from))];
+    let mut lines =
+        vec![row(["rule", "roots", "held", "assumed", "violated", "inconclusive", "NESTs", "time"].map(String::from))];
     lines.extend(rules.iter().map(|stats| {
         row([
             stats.rule.clone(),
             stats.roots().to_string(),
             stats.held.to_string(),
+            stats.assumed.to_string(),
             stats.violated.to_string(),
             stats.inconclusive.to_string(),
             if stats.held + stats.violated == 0 { "0".to_owned() } else { power_of_two(stats.nests_log2) },

@@ -27,8 +27,8 @@ pub(super) fn lines(
         else {
             continue;
         };
-        let title = format!("rule {}, root at {}", rule.name, subject.place(place(root)));
-        let print = |unfolded: &Branching| {
+        let print = |walk: &str, unfolded: &Branching| {
+            let title = format!("rule {}, root at {}, {walk}", rule.name, subject.place(place(root)));
             let (choices, fails) = (Choices::new(subject, unfolded), unfolded.with(|truth| truth == Truth::Fails));
             let reached = one_pass(unfolded, &fails);
             match stage {
@@ -37,16 +37,7 @@ pub(super) fn lines(
                     .lines(&title, unfolded, dot),
             }
         };
-        let mut trouble = None;
-        for engine in ladder.engines() {
-            match check::with_tree(engine, root, print) {
-                Ok(lines) => return Ok(lines),
-                Err(exhausted) => trouble = Some(exhausted),
-            }
-        }
-        if let Some(exhausted) = trouble {
-            return Err(exhausted.into());
-        }
+        return Ok(ladder.with_tree(root, print)?);
     }
     Err(focus.map_or(Error::NoRoot, |focus| Error::NoRootAt(focus.text.clone())))
 }

@@ -87,6 +87,7 @@ impl<'a> Printer<'a> {
             | Happening::HiddenChoice(_)
             | Happening::ReleaseInDoubt
             | Happening::WideDispatch
+            | Happening::Opened(_)
             | Happening::Return => {
                 return None;
             }

@@ -1,16 +1,20 @@
 //! Runs the end of a block: splits a state by a branch, a `switch` or a handler, and sends each part on.
 
+use super::log::Taken;
 use super::log::{Happening, both_arms};
 use super::state::State;
 use super::walk::{Frame, Walker};
+use crate::assume::Assumption;
 use crate::bdd::Set;
-use crate::check::Taken;
 use crate::ir::{BlockId, Case, Condition, Expr, Scalar, SymbolId, Terminator};
 use crate::program::Site;
 use crate::values::{Kind, Range, Term, Value};
 
 impl<'a> Walker<'a> {
     pub fn end(&mut self, frame: &mut Frame<'a>, position: usize, end: &Terminator, mut state: State) {
+        if let Terminator::Branch { condition, .. } | Terminator::Switch { condition, .. } = end {
+            self.room.space.gate.place = condition.place;
+        }
         let (set, targets, condition) = match end {
             Terminator::Branch { value, then, otherwise, condition } => {
                 // `if (flag) lock(); ... if (flag) unlock();` is meant to pair up, whatever a large callee may write.
@@ -23,8 +27,14 @@ impl<'a> Walker<'a> {
                 (self.is_caught(&state, *caught), [*handler, *otherwise], condition)
             }
             Terminator::Switch { value, cases, default, condition } => {
-                if self.log.is_none() && !frame.slice.follows(position, value) {
-                    return self.fan_out(frame, position, &end.targets(), state);
+                if self.log.is_none() && !frame.slice.follows(position, value, frame.flow) {
+                    let mut targets = end.targets();
+                    self.skip_past_all(frame, &targets, &mut state);
+                    let is_apart = cases.iter().all(|case| frame.landing(case.target) != frame.landing(*default));
+                    if is_apart && condition.lists_all && self.assume(Assumption::EnumInRange) {
+                        targets.pop();
+                    }
+                    return self.fan_out(frame, position, &targets, state);
                 }
                 let value = self.tested(frame, position, &mut state, value);
                 let cases = if self.log.is_none() { &merged(frame, cases) } else { cases };
@@ -56,6 +66,7 @@ impl<'a> Walker<'a> {
             Terminator::Resume => return frame.throws.push(state),
             Terminator::Halt => return self.halt(&state),
         };
+        let is_counted = !frame.loops.is_empty() && self.compares_numbers(frame, end, &mut state);
         let path = state.path.clone();
         let arms = self.choose(frame, state, &set, condition);
         if self.log.is_some()
@@ -70,12 +81,22 @@ impl<'a> Walker<'a> {
             pass.note_test(
                 position,
                 targets.map(|target| frame.flow.position(target)),
-                arms.each_ref().map(Option::is_some),
+                arms.each_ref().map(|arm| arm.is_some() && !is_counted),
             );
         }
         for (arm, target) in arms.into_iter().zip(targets) {
             arm.into_iter().for_each(|state| self.go(frame, position, target, state));
         }
+    }
+
+    /// Whether a test in a region compares numbers that are known in each NEST, so that it bounds a loop.
+    fn compares_numbers(&mut self, frame: &Frame<'a>, end: &Terminator, state: &mut State) -> bool {
+        let Some(Expr::Binary { operands, .. }) = end.operands().filter(|_| self.region().is_some()) else {
+            return false;
+        };
+        [&operands.0, &operands.1]
+            .into_iter()
+            .all(|own| self.eval(frame, state, own).terms.items().all(|term| term.as_int().is_some()))
     }
 
     /// Whether a condition reads more than the function's inputs. To a backward rule, those have a past too.
@@ -112,7 +133,7 @@ impl<'a> Walker<'a> {
 
     /// The value that a branch tests, as far as the walk follows it.
     fn tested(&mut self, frame: &Frame<'a>, position: usize, state: &mut State, value: &Expr) -> Value {
-        if !frame.slice.follows(position, value) {
+        if !frame.slice.follows(position, value, frame.flow) {
             return self.unknown(Scalar::Opaque);
         }
         let tested = self.eval(frame, state, value);
@@ -136,7 +157,18 @@ impl<'a> Walker<'a> {
             |case: &Case| value.terms.test(|term| self.room.space.within(term, Range::new(case.low, case.high)));
         let mut sets: Vec<Set> = cases.iter().map(within).collect();
         sets.push(Set::any(&sets).not());
-        let labels = cases.iter().map(|case| (Taken::Case(case.low), case.target)).chain([(Taken::Default, default)]);
+        // A number that the code itself has put there is no guess.
+        let is_unknown = value.terms.test(|term| Set::constant(term.as_int().is_none()));
+        if let Some(others) =
+            sets.last_mut().filter(|others| condition.lists_all && state.path.meets(&others.and(&is_unknown)))
+            && self.assume(Assumption::EnumInRange)
+        {
+            *others = others.minus(&is_unknown);
+        }
+        let name =
+            |case: &Case| condition.labels.iter().find(|(own, _)| *own == case.low).map(|(_, name)| name.clone());
+        let labels = cases.iter().map(|case| (Taken::Case(case.low, name(case)), case.target));
+        let labels = labels.chain([(Taken::Default, default)]);
         let mut arms = Vec::new();
         for (set, (taken, target)) in sets.into_iter().zip(labels) {
             if let Some(arm) = state.within(&set) {
@@ -166,7 +198,8 @@ fn merged(frame: &Frame<'_>, cases: &[Case]) -> Vec<Case> {
     let mut cases = cases.to_vec();
     cases.sort_by_key(|case| case.low);
     cases.dedup_by(|next, case| {
-        let joins = case.high + 1 == next.low && frame.landing(case.target) == frame.landing(next.target);
+        let way = |case: &Case| (frame.landing(case.target), frame.slice.skipped(frame.flow.position(case.target)));
+        let joins = case.high + 1 == next.low && way(case) == way(next);
         case.high = if joins { next.high } else { case.high };
         joins
     });

@@ -1,13 +1,14 @@
 //! Runs a call: in place if the callee is small, by a summary if it is large, or not at all if it does not matter.
 
-use super::Watch;
-use super::context::{Context, LEVEL, SHORT_CYCLE, STRAY_LIMIT};
+use super::context::{Context, SHORT_CYCLE, STRAY_LIMIT};
 use super::dispatch::Resolved;
 use super::state::State;
 use super::walk::{Frame, Step, Walker};
+use super::{LargeCallees, Watch};
+use crate::assume::Assumption;
 use crate::bdd::Set;
 use crate::ir::{Call, Callee, Destination, Scalar};
-use crate::plan::{HORIZON, Precision, Reason};
+use crate::plan::{HORIZON, Precision, Reason, Touch};
 use crate::program::{FunctionId, Input, Site, Use, input_exprs, input_locals};
 use crate::values::{Id, Kind, Object, Range, Term, Value};
 
@@ -45,8 +46,9 @@ impl<'a> Walker<'a> {
         reason: Reason,
         mut state: State,
     ) -> Step<Option<State>> {
-        if reason == Reason::Events && state.watch.single() == Some(&Watch::Idle) && !self.is_start(site) {
+        if reason == Reason::Events && state.watch.single() == Some(&Watch::Idle) && !self.leads_to_start(site) {
             self.pass_over(site, &[], &mut state);
+            self.pass_call(frame, site, &mut state);
             return Ok(Some(state));
         }
         let id = self.here;
@@ -69,19 +71,28 @@ impl<'a> Walker<'a> {
     }
 
     /// Whether running `callee` can change the state of the rule.
-    pub fn has_events(&self, frame: &Frame<'_>, site: Site, callee: FunctionId, state: &State) -> bool {
-        state.watch.items().any(|watch| watch.sees_plain_calls(self.plan))
-            || state.watch.single() != Some(&Watch::Idle)
-                && !self.is_swept(frame, site)
-                && self.plan.touches(site, callee, self.key, self.engine.precision, frame.context.depth)
+    pub fn has_events(&mut self, frame: &Frame<'_>, site: Site, callee: FunctionId, state: &State) -> bool {
+        let is_followed = state.watch.single() != Some(&Watch::Idle);
+        if state.watch.items().any(|watch| watch.sees_plain_calls(self.plan)) {
+            return true;
+        } else if let Some(region) = self.region() {
+            return region.leads_to_root(callee) || is_followed && self.plan.reaches_events(callee);
+        }
+        match is_followed.then(|| self.plan.touches(site, callee, self.key, self.policy.precision, frame.context.depth))
+        {
+            None | Some(Touch::No) => false,
+            Some(Touch::Unless(needed)) => !self.room.space.gate.assume_at(needed, self.program.call(site).place),
+            Some(Touch::Yes) => true,
+        }
     }
 
     /// Whether a large callee is summarised when only its values matter. Unless all that it calls is of modest size,
     /// such summaries do not nest, or one would pull in the whole program.
     pub fn is_worth_values(&self, callee: FunctionId) -> bool {
         let effects = self.program.effects(callee);
-        self.plan.follows_values(callee, self.engine.precision)
-            && (effects.is_modest() || effects.weight <= VALUE_WEIGHT && (!self.only_values || effects.is_small()))
+        self.plan.follows_values(callee, self.policy.precision)
+            && (effects.is_modest()
+                || effects.weight <= VALUE_WEIGHT && (!self.inquiry.only_values || effects.is_small()))
     }
 
     /// Puts a scalar result where the call wants it.
@@ -101,7 +112,8 @@ impl<'a> Walker<'a> {
     /// Where a call runs inside a `try`.
     pub fn in_try(&mut self, frame: &Frame<'a>, call: &Call) -> Set {
         match frame.context.in_try {
-            _ if call.in_try || self.plan.exceptions_everywhere => Set::ALL,
+            _ if call.in_try || frame.context.in_try == Some(true) => Set::ALL,
+            _ if !self.room.space.gate.assume_at(Assumption::NoThrow.into(), call.place) => Set::ALL,
             Some(known) => Set::constant(known),
             None => self.room.space.is_true(&Term::new(Kind::Input(Input::InTry, Range::BOOL))),
         }
@@ -155,7 +167,7 @@ impl<'a> Walker<'a> {
     pub fn doubt_dropped_stores(&mut self, frame: &Frame<'a>, call: &Invocation<'a>, state: &mut State) {
         // Only the coarsest slice drops what writes the function's own locals.
         let is_exact = |term: &Term| {
-            self.engine.precision != Precision::Objects
+            self.policy.precision != Precision::Objects
                 && matches!(term.object(), Some(Object::Local(run, _)) if run == frame.run)
         };
         let mut handed = call.handed();
@@ -172,7 +184,16 @@ impl<'a> Walker<'a> {
         returned: &mut Vec<State>,
     ) -> Step {
         let symbol = target.map(|(symbol, _)| symbol);
-        let body = symbol.and_then(|symbol| self.plan.body(call.site, symbol));
+        let mut body = symbol.and_then(|symbol| self.plan.body(call.site, symbol));
+        if let Some(callee) = body.filter(|&callee| self.program.may_be_replaced(callee, frame.id))
+            && !self.assume(Assumption::KnownTargets)
+        {
+            // Code with no body makes none of the rule's calls, so where this one does, both must be tried.
+            if self.has_events(frame, call.site, callee, &state) || self.is_start(call.site) {
+                self.give_up_without(Assumption::KnownTargets);
+            }
+            body = None;
+        }
         if let (Destination::Object { size, .. }, Some(address)) = (&call.call.result, call.input(Input::ResultAddress))
         {
             self.fill(&mut state.memory, address, *size, false);
@@ -182,7 +203,7 @@ impl<'a> Walker<'a> {
             state = rest;
         }
         if target.is_none() {
-            self.pass_over(call.site, &call.handed(), &mut state);
+            self.pass_over_targets(call, &mut state);
             for callee in self.plan.bodies(call.site).filter(|_| self.program.is_narrow(call.site)) {
                 self.hand_over(call, callee, &mut state);
             }
@@ -192,7 +213,10 @@ impl<'a> Walker<'a> {
             None => self.run_unknown(frame, call, &mut state),
             Some(_) => None,
         };
-        let Some(state) = self.node(frame, call, symbol, result.as_ref(), state)? else { return Ok(()) };
+        let Some(mut state) = self.node(frame, call, symbol, result.as_ref(), state)? else { return Ok(()) };
+        if body.is_none() {
+            self.pass_unseen(frame, call.site, &mut state);
+        }
         returned.extend(match body {
             Some(callee) => self.enter(frame, call, callee, state)?,
             None if self.program.declared_to_throw(call.call) && !self.plan.is_named(call.site, symbol) => {
@@ -215,34 +239,43 @@ impl<'a> Walker<'a> {
         let mut events = self.has_events(frame, call.site, callee, &state);
         if !events && call.reason != Reason::Values {
             self.pass_over(call.site, &[], &mut state);
+            self.pass_call(frame, call.site, &mut state);
+            if effects.passes_exceptions && state.watch.single() != Some(&Watch::Idle) {
+                self.assume(Assumption::NoThrow);
+            }
             return Ok(Some(state));
         }
         if events {
             self.doubt_dropped_stores(frame, call, &mut state);
         }
         let direct = matches!(call.call.callee, Callee::Direct(_));
-        let recursion = (direct && program.recursions().together(frame.id, callee))
-            .then(|| program.recursions().group(callee).len());
-        let context = self.context(frame, call, callee, recursion);
-        let bound = LEVEL * (self.engine.unroll + 1);
+        let context = self.context(frame, call, callee);
+        let bound = self.engine.unroll + 1;
         let is_in_bounds = context.recursion <= bound && context.strays <= STRAY_LIMIT && context.depth <= HORIZON;
-        if events && is_in_bounds && !(direct && effects.is_small()) {
+        let may_ask_scout =
+            self.policy.large_callees == LargeCallees::Skip && self.policy.precision != Precision::Objects;
+        if events && is_in_bounds && may_ask_scout && !(direct && effects.is_small()) {
             events = !self.is_uneventful(frame, call, (callee, context), &mut state);
         }
-        if !events && (call.reason != Reason::Values || !self.plan.follows_values(callee, self.engine.precision)) {
+        if !events && (call.reason != Reason::Values || !self.plan.follows_values(callee, self.policy.precision)) {
             return self.skip(frame, call, callee, state);
         }
+        let recursions = program.recursions();
+        let cycle = (direct && recursions.together(frame.id, callee)).then(|| recursions.group(callee).len());
         if !is_in_bounds {
             // A short recursion has shown its way out by now. In a long cycle, a cut could hide the code behind the
             // call.
-            if context.recursion > bound && recursion.is_some_and(|length| length <= SHORT_CYCLE) {
+            let is_short = context.recursion > bound && cycle.is_some_and(|length| length <= SHORT_CYCLE);
+            if is_short && self.assume(Assumption::CallDepth) {
                 self.halt(&state);
                 return Ok(None);
+            } else if events {
+                self.rely_on(Assumption::CallDepth);
             }
             return self.skip(frame, call, callee, state);
         }
         let mut call = std::borrow::Cow::Borrowed(call);
-        if recursion.is_some() && context.recursion + LEVEL > bound {
+        if cycle.is_some() && context.recursion == bound {
             // The last level stands for all deeper ones, so it must not know how far there is to count.
             let body = program.function(callee);
             for (input, value) in call.to_mut().inputs.iter_mut().filter(|(_, value)| value.computed) {
@@ -254,8 +287,8 @@ impl<'a> Walker<'a> {
                 }
             }
         }
-        let cyclic = context.recursion > frame.context.recursion;
-        if effects.is_small() && !cyclic && (direct || self.calls.len() < 4) {
+        let cyclic = cycle.is_some() || context.recursion > frame.context.recursion;
+        if self.region().is_some() || effects.is_small() && !cyclic && (direct || self.calls.len() < 4) {
             return self.inline(frame, &call, (callee, context), state);
         }
         self.summarised(frame, &call, (callee, context), events, state)

@@ -43,19 +43,20 @@ struct Combination {
 impl<'a> Walker<'a> {
     /// The same state with smaller guards, if they have grown large.
     pub(super) fn compacted(&mut self, frame: &Frame<'a>, mut state: State) -> State {
-        if self.engine.precision != Precision::Exact && state.memory.objects() > OBJECT_LIMIT {
+        if self.policy.precision != Precision::Exact && state.memory.objects() > OBJECT_LIMIT {
             state.memory.drop_unwritten();
         }
         let size = largest_guard(&state);
         // An explanation needs every choice since the root.
         if self.log.is_some() && (self.plan.looks_back() || state.watch.single() != Some(&Watch::Idle))
             || size <= self.compaction_threshold
+            || self.region().is_some()
         {
             return state;
         }
         let (mut large, small): (Vec<_>, Vec<_>) =
             state.slots().into_iter().partition(|(_, value)| guard_size(&value.terms) > SMALL_GUARD);
-        if self.engine.precision != Precision::Exact {
+        if self.policy.precision != Precision::Exact {
             // Flags tell most about the rule's state.
             large.sort_by_key(|(slot, value)| (value.computed || !value.is_flag(), matches!(slot, Slot::Memory(_))));
         }
@@ -64,7 +65,7 @@ impl<'a> Walker<'a> {
         };
         let mut combinations: Vec<Combination> = state.watch.iter().filter_map(with_watch).collect();
         for (index, (_, value)) in large.iter().enumerate() {
-            let is_too_many = self.engine.precision != Precision::Exact && index >= VALUE_LIMIT;
+            let is_too_many = self.policy.precision != Precision::Exact && index >= VALUE_LIMIT;
             let most = if is_too_many { 0 } else { COMBINATION_LIMIT.max(combinations.len()) };
             let range = value.terms.items().map(Term::range_when_merged).reduce(Range::hull).unwrap_or(Range::ALL);
             let unknown = Term::new(Kind::Lost(self.here.then(("blurred", index)), range));
@@ -92,7 +93,7 @@ impl<'a> Walker<'a> {
                 && !space.origin(var).is_some_and(|test| can_recur(test.term()))
         };
         let mut conditions: Vec<Set> = combinations.iter().map(|own| own.path.exists(is_dead)).collect();
-        if self.engine.precision != Precision::Exact && conditions.iter().any(|set| set.size() > THRESHOLD / 2) {
+        if self.policy.precision != Precision::Exact && conditions.iter().any(|set| set.size() > THRESHOLD / 2) {
             let kept = self.worth_keeping(&state, &conditions);
             conditions.iter_mut().for_each(|set| *set = set.exists(|var| !kept.contains(&var)));
         }

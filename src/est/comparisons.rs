@@ -15,7 +15,7 @@ impl Walker<'_> {
         state: &State,
         (op, scalar): (BinaryOp, Scalar),
         operands: &(Expr, Expr),
-        (mut left, mut right): (Value, Value),
+        (mut left, right): (Value, Value),
     ) -> Value {
         if scalar == Scalar::Pointer && matches!(op, BinaryOp::Eq | BinaryOp::Ne) {
             if right.terms.single().and_then(Term::as_int) == Some(0) {
@@ -24,15 +24,9 @@ impl Walker<'_> {
                 let equal = left.terms.test(|a| right.terms.test(|b| self.pointers_equal(state, a, b)));
                 return Value::truth(&if op == BinaryOp::Eq { equal } else { equal.not() });
             }
-        } else if matches!(scalar, Scalar::Int { signed: false, .. }) {
-            let wrapped = |value: &Value| value.map(|term| term.wrap(scalar));
-            if checks_overflow(frame, op, &operands.0, &operands.1) {
-                left = wrapped(&left);
-            } else if checks_overflow(frame, op, &operands.1, &operands.0) {
-                right = wrapped(&right);
-            }
         }
-        self.room.space.binary(op, &left, &right, scalar)
+        let value = self.room.space.binary(op, &left, &right, scalar);
+        if self.region().is_some() { self.room.space.listed(value) } else { value }
     }
 
     /// What stands for the `value` of `pointer` in a test for null.
@@ -73,19 +67,4 @@ fn holds_object(state: &State, pointer: &Term) -> Set {
     let is_member = |object: &Term| *object != pointer && *object.anchor() == pointer;
     let has_member = |watch: &Watch| watch.open().is_some_and(|open| open.binding.iter().any(is_member));
     state.watch.test(|watch| Set::constant(has_member(watch)))
-}
-
-/// Whether a comparison of an unsigned `sum` is there to find that it has wrapped round: `a + b < a`, or `++n == 0`.
-/// Elsewhere a sum is taken not to.
-fn checks_overflow(frame: &Frame<'_>, op: BinaryOp, sum: &Expr, other: &Expr) -> bool {
-    let resolve = |expr| frame.flow.resolve(frame.function, expr);
-    let Expr::Binary { op: BinaryOp::Add, operands, .. } = resolve(sum) else { return false };
-    let is_variable = sum.loaded_local().is_some_and(|local| frame.function.locals[local.index()].name.is_some());
-    match op {
-        BinaryOp::Lt | BinaryOp::Le | BinaryOp::Gt | BinaryOp::Ge => [&operands.0, &operands.1]
-            .into_iter()
-            .any(|part| resolve(part) == resolve(other) && !matches!(part, Expr::Int(_))),
-        BinaryOp::Eq | BinaryOp::Ne => !is_variable && *other == Expr::Int(0) && operands.1 == Expr::Int(1),
-        _ => false,
-    }
 }

@@ -2,13 +2,12 @@
 
 use super::calls::Invocation;
 use super::walk::{Frame, Walker};
+use crate::assume::Assumption;
 use crate::ir::Callee;
 use crate::plan::Precision;
 use crate::program::FunctionId;
 
-/// What one level of a recursion uses of the bound. Each function of a short cycle uses a share of it.
-pub(super) const LEVEL: u32 = 12;
-/// The longest cycle of functions that counts as one level.
+/// The most functions in a cycle of calls that is cut at its bound, and not passed over.
 pub(super) const SHORT_CYCLE: usize = 4;
 /// How many calls that the call graph does not list may be open at once.
 pub(super) const STRAY_LIMIT: u8 = 3;
@@ -16,7 +15,7 @@ pub(super) const STRAY_LIMIT: u8 = 3;
 /// What a run of a function inherits from its callers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Context {
-    /// How much of the bound on recursion is used.
+    /// How many times it has gone round a cycle of calls.
     pub recursion: u32,
     /// How many steps it is into a tangle.
     pub depth: u8,
@@ -33,30 +32,32 @@ pub(super) struct Context {
 }
 
 impl<'a> Walker<'a> {
-    /// `recursion` is the length of the cycle of direct calls that the call closes.
-    pub fn context(
-        &self,
-        frame: &Frame<'a>,
-        call: &Invocation<'a>,
-        callee: FunctionId,
-        recursion: Option<usize>,
-    ) -> Context {
+    /// The context of the walked function itself.
+    pub fn first_context(&self, result: bool) -> Context {
+        let in_try = (!self.defers() || !self.program.effects(self.function).under_try).then_some(false);
+        Context { recursion: 0, depth: 0, strays: 0, in_try, result, examined: true, doomed: false }
+    }
+
+    /// The context in which `call` runs `callee`.
+    pub fn context(&self, frame: &Frame<'a>, call: &Invocation<'a>, callee: FunctionId) -> Context {
         let (program, outer) = (self.program, frame.context);
         let symbol = program.function(callee).symbol;
-        let step = self.plan.step(call.site, callee);
+        let has_horizon = self.region().is_none() && self.policy.allowed.contains(Assumption::CallDepth);
+        let step = if has_horizon { self.plan.step(call.site, callee) } else { 0 };
+        let (is_direct, recursions) = (matches!(call.call.callee, Callee::Direct(_)), program.recursions());
+        let is_short =
+            is_direct && recursions.together(frame.id, callee) && recursions.group(callee).len() <= SHORT_CYCLE;
         let in_try = if call.call.in_try { Some(true) } else { outer.in_try };
         Context {
             depth: outer.depth + step,
-            recursion: match recursion {
-                _ if step > 0 && recursion.is_none_or(|length| length > SHORT_CYCLE) => outer.recursion,
-                Some(length) if length <= SHORT_CYCLE => outer.recursion + LEVEL / length as u32,
-                Some(_) => outer.recursion + LEVEL / 2,
-                None if !program.cycles().together(frame.id, callee) => 0,
-                None if matches!(call.call.callee, Callee::Direct(_)) => outer.recursion,
+            recursion: match () {
+                _ if !program.cycles().together(frame.id, callee) => 0,
+                _ if step > 0 && !is_short => outer.recursion,
+                _ if is_direct => outer.recursion + u32::from(recursions.goes_back(frame.id, callee)),
                 // Cycles through dispatch are mostly an artefact of the call graph, and coarse walks go round them
                 // once.
-                None if self.engine.precision != Precision::Exact => outer.recursion + LEVEL * self.engine.unroll,
-                None => outer.recursion + LEVEL,
+                _ if self.policy.precision != Precision::Exact => outer.recursion + self.engine.unroll,
+                _ => outer.recursion + 1,
             },
             strays: outer.strays + u8::from(program.bodies(call.site).all(|listed| listed != callee)),
             in_try: if program.effects(callee).under_try { in_try } else { Some(false) },

@@ -2,10 +2,11 @@
 
 use super::calls::Invocation;
 use super::log::Happening;
+use super::log::Taken;
 use super::state::State;
 use super::walk::{Frame, Walker};
+use crate::assume::Assumption;
 use crate::bdd::Set;
-use crate::check::Taken;
 use crate::ir::{BinaryOp, Callee, Expr, Scalar, SymbolId};
 use crate::plan::Reason;
 use crate::program::{Class, FunctionId, Input, Table, Target};
@@ -71,15 +72,29 @@ impl Walker<'_> {
         state: &State,
     ) -> Guarded<Resolved> {
         let all = self.program.targets(call.site);
-        let matters = |target: &&Target| {
-            all.len() <= self.by_precision(FEW_TARGETS) && (call.reason == Reason::Values || self.log.is_some())
-                || self.plan.is_primitive(target.symbol)
-                || self.plan.body(call.site, target.symbol).is_some_and(|callee| {
-                    self.has_events(frame, call.site, callee, state)
-                        || self.is_start(call.site) && self.returns_from(callee)
-                })
+        // Of many targets, those are told apart for their values that write what this function reads.
+        let few = self.by_precision(FEW_TARGETS);
+        let (plan, program) = (self.plan, self.program);
+        let writes = |target: &Target| {
+            let body = plan.body(call.site, target.symbol).filter(|_| !target.is_guess);
+            body.is_some_and(|callee| !program.effects(callee).writes.is_disjoint(&frame.slice.classes))
         };
-        let mut distinct: Vec<&Target> = all.iter().filter(matters).collect();
+        let has_few_writers = call.reason == Reason::Values && all.iter().filter(|own| writes(own)).count() <= few;
+        let mut distinct: Vec<&Target> = Vec::new();
+        for target in all {
+            let body = plan.body(call.site, target.symbol);
+            let is_start = body.is_some_and(|callee| self.is_start(call.site) && self.returns_from(callee));
+            let is_root = self.leads_to_start(call.site) && body.is_none();
+            let events = plan.is_primitive(target.symbol)
+                || body.is_some_and(|own| self.has_events(frame, call.site, own, state));
+            let may_hurt =
+                target.is_guess && events && !is_start && !is_root && !plan.may_help(call.site, target.symbol);
+            let values = all.len() <= few && (call.reason == Reason::Values || self.log.is_some())
+                || has_few_writers && writes(target);
+            if (is_start || events || values) && !(may_hurt && self.assume(Assumption::TypeGuess)) {
+                distinct.push(target);
+            }
+        }
         let unknown =
             if selector.as_int().is_some() { Term::unknown(self.next_id(), Scalar::Pointer) } else { selector.clone() };
         let holder = match &call.call.callee {
@@ -87,7 +102,7 @@ impl Walker<'_> {
             _ => None,
         };
         // A table that is none of the known ones would act like one of them in this call, and like another in the next.
-        let is_exhaustive = distinct.len() == all.len();
+        let is_exhaustive = !all.is_empty() && distinct.len() == all.len() && self.assume(Assumption::KnownTargets);
         let by_tables = holder.is_some() && all.len() > 1 && all.iter().all(|target| !target.tables.is_empty());
         let last = if is_exhaustive && !by_tables { distinct.pop() } else { None };
         let resolved = |target: &Target| (target.symbol, target.adjustment);

@@ -2,7 +2,7 @@
 
 use super::state::State;
 use super::walk::{Step, Walker};
-use super::{Open, Watch};
+use super::{Exhausted, Open, Purpose, Watch};
 use crate::bdd::Set;
 use crate::ctl::{Goal, Letter};
 use crate::plan::Plan;
@@ -21,7 +21,10 @@ impl Walker<'_> {
         // To a walk that begins mid-function, a pointer to one of its own locals looks like any other.
         let is_skipped = |address: &Term| matches!(address.anchor().kind(), Kind::Unknown(..));
         let is_in_doubt = |handle: &Term| !stored(&state, handle, is_skipped).is_none();
-        self.is_unsure |= self.is_nearby && state.watch.items().filter_map(Watch::binding).flatten().any(is_in_doubt);
+        if self.purpose == Purpose::Nearby && state.watch.items().filter_map(Watch::binding).flatten().any(is_in_doubt)
+        {
+            return Err(Exhausted::Object);
+        }
         let after = state.watch.flat_map(|watch| {
             let Some(open) = watch.open().filter(|open| open.lasso.is_none()) else {
                 return Guarded::One(watch.clone());

@@ -1,11 +1,12 @@
 //! Evaluates expressions and runs the instructions that are not calls.
 
+use super::Purpose;
 use super::state::State;
-use super::walk::{Frame, Walker};
+use super::walk::{Frame, Reading, Walker};
+use crate::assume::Assumption;
 use crate::bdd::Set;
 use crate::ir::{BinaryOp, Expr, Instr, LocalId, Scalar};
 use crate::plan::Precision;
-use crate::program::Class;
 use crate::values::{Cell, Doubt, Guarded, Head, Id, Kind, Memory, Object, Range, Term, Value};
 
 impl Walker<'_> {
@@ -17,6 +18,11 @@ impl Walker<'_> {
             }
             Expr::Unknown(scalar) => self.unknown(*scalar),
             Expr::Local(local) => Term::new(Kind::Object(Object::Local(frame.run, *local))).into(),
+            Expr::Load { address, scalar: scalar @ Scalar::Int { bits: 8.., .. }, .. }
+                if self.program.reads_cause_of_failure(frame.id, address) && self.assume(Assumption::ErrnoIsSet) =>
+            {
+                Term::new(Kind::Unknown(self.next_id(), Range::new(1, Range::of(*scalar).high))).into()
+            }
             Expr::Load { address, scalar, volatile } => {
                 let value = match frame.flow.register_at(address) {
                     Some(register) if !frame.slice.computes(register) && !frame.flow.is_unassigned(register) => {
@@ -32,17 +38,18 @@ impl Walker<'_> {
 
                 if *volatile {
                     let id = self.next_id();
-                    return value.terms.map(|term| term.stale(id, *scalar, Doubt::Real)).into();
+                    return value.terms.map(|term| term.stale(id, *scalar, Doubt::Foreign)).into();
                 }
                 match () {
-                    _ if self.is_trusting => value.map(Term::trusted),
-                    _ if self.plan.only_forbids || self.is_nearby && self.is_modest() => value,
+                    _ if self.reading == Reading::Trusting => self.trusted(value),
+                    _ if self.plan.only_forbids || self.purpose == Purpose::Nearby && self.is_modest() => value,
                     _ => still_watched(value, state),
                 }
             }
             Expr::Field { base, offset, .. } => inner(self, base).map(|term| term.offset((*offset).into())),
             Expr::Index { base, index, stride } => {
                 let (base, index) = (inner(self, base), inner(self, index));
+                let index = self.as_name(index);
                 self.room.space.element(&base, &index, *stride)
             }
             Expr::Binary { op, operands, scalar } => {
@@ -89,40 +96,13 @@ impl Walker<'_> {
         self.assign(frame, state, &Expr::Local(local), value, scalar_of(frame, local));
     }
 
-    pub fn load(&mut self, memory: &mut Memory, address: &Value, scalar: Scalar, class: Class) -> Value {
-        let mut computed = false;
-        let terms = address.terms.flat_map(|address| {
-            let (base, offset) = address.split();
-            if let (Kind::Object(Object::Global(symbol)), Ok(offset)) = (base.kind(), i64::try_from(offset))
-                && let Some(fixed) = self.program.fixed_value(*symbol, offset, class).and_then(constant)
-                && !memory.is_written(address)
-            {
-                return Guarded::One(fixed);
-            }
-            if let Kind::Object(Object::Text(_, head)) = base.kind() {
-                let character = head.at(offset).filter(|_| matches!(scalar, Scalar::Int { bits: 8, .. }));
-                let unknown = || Term::new(Kind::Initial(address.clone(), scalar, class));
-                return Guarded::One(character.map_or_else(unknown, |byte| Term::int(byte.into())));
-            }
-            let value = memory.load(address, scalar, class);
-            computed |= value.computed;
-            value.terms.flat_map(|term| match *term.kind() {
-                // Objects that are locked together are taken to agree on the kind of lock.
-                Kind::Initial(_, scalar, class) if self.engine.is_lenient && self.plan.is_mode(class) => {
-                    Guarded::One(Term::fixed(class, scalar))
-                }
-                _ => self.zero_if_blank(memory, term),
-            })
-        });
-        Value { terms: self.room.space.bounded(terms), computed }
-    }
-
     pub fn store(&mut self, memory: &mut Memory, address: &Value, cell: &Cell) {
         self.note_store(memory, address);
         for (guard, address) in address.terms.iter() {
             let mut cell = cell.clone();
             if !guard.is_all() {
                 let old = memory.load(address, cell.scalar, cell.class);
+                cell.exposure = memory.cell(address).map_or(cell.exposure, |old| old.exposure.and(cell.exposure));
                 cell.value = self.room.space.select(&guard, &cell.value, &old);
             }
             memory.store(address, cell, self.next_id());
@@ -138,7 +118,7 @@ impl Walker<'_> {
     /// it.
     fn as_signed(&self, pointer: &Term, scalar: Scalar) -> Guarded<Term> {
         let number = Guarded::One(pointer.wrap(scalar));
-        if self.engine.precision == Precision::Exact || !matches!(pointer.kind(), Kind::Lost(..) | Kind::Unknown(..)) {
+        if self.policy.precision == Precision::Exact || !matches!(pointer.kind(), Kind::Lost(..) | Kind::Unknown(..)) {
             return number;
         }
         let code = Term::new(Kind::Lost(Id::default().then(pointer), Range::new(-Range::ERROR_CODES.len(), -1)));
@@ -181,7 +161,7 @@ impl Walker<'_> {
             return state.set_register(register, value);
         }
         let (at, class) = (self.eval(frame, state, address), self.program.class_at(frame.id, address));
-        self.store(&mut state.memory, &at, &Cell { value, scalar, class, written: true });
+        self.store(&mut state.memory, &at, &Cell::assigned(value, scalar, class));
     }
 }
 
@@ -190,7 +170,7 @@ pub(super) fn scalar_of(frame: &Frame<'_>, local: LocalId) -> Scalar {
 }
 
 /// The value of an expression that reads nothing.
-fn constant(expr: &Expr) -> Option<Term> {
+pub(super) fn constant(expr: &Expr) -> Option<Term> {
     Some(match expr {
         Expr::Int(value) => Term::int(*value),
         Expr::Global(symbol) => Term::new(Kind::Object(Object::Global(*symbol))),

@@ -4,7 +4,8 @@ use super::calls::Invocation;
 use super::log::{Happening, both_arms};
 use super::state::State;
 use super::walk::{Frame, Step, Walker};
-use super::{Exhausted, Start, Watch};
+use super::{Exhausted, Watch};
+use crate::assume::Assumption;
 use crate::bdd::Set;
 use crate::ctl::{AtomId, Letter};
 use crate::ir::{BinaryOp, Call, Passing, SymbolId};
@@ -35,7 +36,7 @@ impl<'a> Walker<'a> {
         mut state: State,
     ) -> Step<Option<State>> {
         let candidates = self.plan.candidates(call.site, call.call, target);
-        let is_root = self.is_start(call.site) && matches!(self.start, Some(Start::Root(_)));
+        let is_root = self.is_start(call.site) && self.start.is_some_and(|start| start.root().is_some());
         let is_plain = !call.call.is_marker() && !self.plan.is_hidden(call.call);
         if candidates.is_empty() && !(self.plan.sees_plain_calls && is_plain) {
             return Ok(Some(state));
@@ -75,6 +76,13 @@ impl<'a> Walker<'a> {
         Ok(Some(state))
     }
 
+    /// Notes that further pairs will not be counted, if so many are open.
+    pub fn note_nesting(&mut self, state: &State) {
+        if state.watch.items().any(|watch| watch.is_full(self.policy.precision)) {
+            self.rely_on(Assumption::NestingBound);
+        }
+    }
+
     /// The atoms that are true of a call, among those that `wanted` accepts.
     pub fn letter(
         &mut self,
@@ -102,16 +110,13 @@ impl<'a> Walker<'a> {
     }
 
     fn advance(&mut self, frame: &Frame<'a>, node: &Node<'_, 'a>, mut state: State) -> Step<Option<State>> {
-        if self.is_swept(frame, node.call.site) {
-            return Ok(Some(state));
-        }
         let (plan, mut changed) = (self.plan, Vec::new());
         let (mut after, mut is_still) = (Vec::new(), true);
         for (guard, watch) in state.watch.iter() {
             let letters =
                 watch.binding().map(|binding| self.letter(frame, &state, node, binding, |atom| plan.is_watched(atom)));
             let next = letters.map_or(Guarded::One(Watch::Idle), |letters| {
-                letters.map(|letter| watch.after_call(plan, letter, self.engine.precision))
+                letters.map(|letter| watch.after_call(plan, letter, self.policy.precision))
             });
             if self.log.is_some() {
                 changed.push(guard.and(&next.test(|next| Set::constant(next != watch))));
@@ -126,6 +131,7 @@ impl<'a> Walker<'a> {
             self.note(frame, &path, (node.call.call.place, &node.call.call.text), || Happening::Node);
         }
         state.watch = Guarded::from_iter(after).on(&state.path);
+        self.note_nesting(&state);
         self.release(state)
     }
 
@@ -158,7 +164,7 @@ impl<'a> Walker<'a> {
             all = all.and(&holds);
         }
         let (Some((comparison, number)), Some(result)) = (&pattern.returns, node.result) else { return all };
-        if all.is_none() || !node.examined {
+        if all.is_none() || !node.examined && self.assume(Assumption::IgnoredResult) {
             return all;
         }
         let (op, spelling) = operator(*comparison);

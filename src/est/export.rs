@@ -7,6 +7,7 @@ use super::outcome::{Clobbered, Write, any_of};
 use super::state::{Slot, State};
 use super::walk::{Frame, Step, Walker};
 use super::{Effect, Ending, Exhausted, Leaf, Outcome, Watch};
+use crate::assume::Assumption;
 use crate::bdd::{Diagram, Path, Set, Var, balanced};
 use crate::ir::{BlockId, Scalar};
 use crate::plan::{Plan, Precision};
@@ -59,8 +60,6 @@ struct Outputs<'a> {
     objects: IndexSet<Term>,
     /// Whether a cell that is always overwritten must be seen to lose its handle.
     replaces_handles: bool,
-    /// The greatest result that is taken to come about only where the function spells it out.
-    signal: Option<i128>,
 }
 
 type Groups = IndexMap<(Effect, usize), Group, FxBuildHasher>;
@@ -81,15 +80,9 @@ impl<'a> Walker<'a> {
             may_name_object: self.plan.looks_back() && self.plan.has_half(frame.id),
             objects: std::mem::take(&mut self.met),
             replaces_handles: self.plan.forbids_reuse(),
-            signal: self
-                .program
-                .effects(frame.id)
-                .result
-                .signal
-                .filter(|_| self.engine.is_lenient && self.plan.has_half(frame.id)),
         };
         for (_, state) in
-            ends.iter_mut().filter(|_| outputs.may_name_object && self.engine.precision != Precision::Exact)
+            ends.iter_mut().filter(|_| outputs.may_name_object && self.policy.precision != Precision::Exact)
         {
             self.spell_out_nulls(state);
         }
@@ -188,10 +181,7 @@ impl<'a> Walker<'a> {
                 // The caller will ask whether this is the object that it meets later.
                 let may_be_bound =
                     self.inquiry.may_make_object && matches!(term.kind(), Kind::Unknown(..) | Kind::Lost(..));
-                let is_blurred = detail == Some(Detail::Signs) || term.has_inner();
-                if let Some(signal) = outputs.signal.filter(|_| is_blurred && !thrown && !is_bound(term)) {
-                    self.apart_from_signals(term, signal)
-                } else if detail == Some(Detail::Signs) && !is_bound(term) && !may_be_bound {
+                if detail == Some(Detail::Signs) && !is_bound(term) && !may_be_bound {
                     self.room.space.by_sign(term, Id::default().then("sign"))
                 } else {
                     Guarded::One(term.clone())
@@ -204,20 +194,9 @@ impl<'a> Walker<'a> {
         Ok(all)
     }
 
-    /// A result by its sign, but for the constants up to `signal`. A status that is only passed on is none of those.
-    fn apart_from_signals(&mut self, result: &Term, signal: i128) -> Guarded<Term> {
-        if result.range().low >= 0 && result.range().high <= signal {
-            return Guarded::One(result.clone());
-        }
-        self.room.space.by_sign(result, Id::default().then("sign")).map(|term| match *term.kind() {
-            Kind::Lost(id, range) if range.low > 0 => Term::new(Kind::Lost(id, Range::new(signal + 1, range.high))),
-            _ => term.clone(),
-        })
-    }
-
     /// What the inputs, and the values named in `renaming`, must be for one of `paths` to be taken.
-    fn condition(&self, paths: &[Path], renaming: &Renaming) -> Diagram<Test> {
-        let space = &*self.room.space;
+    fn condition(&mut self, paths: &[Path], renaming: &Renaming) -> Diagram<Test> {
+        let (space, mut is_presumed) = (&*self.room.space, false);
         let exported = |var: Var| {
             let test = space.origin(var).filter(|test| !self.replaced.contains(test.term()))?;
             Some(test.of(test.term().renamed(&mut |id| renaming.get_index_of(&id).map(canonical))?))
@@ -230,6 +209,7 @@ impl<'a> Walker<'a> {
         let (askable, mut unasked): (Vec<Var>, Vec<Var>) = questions.iter().partition(|&&var| exported(var).is_some());
         unasked.extend(askable.iter().skip(self.by_precision(TEST_LIMIT)));
         for &var in &unasked {
+            is_presumed |= space.origin(var).is_some_and(|test| matches!(test.term().kind(), Kind::Same(..)));
             let answer = space.origin(var).and_then(Test::by_default) == Some(true);
             set = if answer { set.and(&Set::of(var)) } else { set.minus(&Set::of(var)) };
         }
@@ -244,7 +224,11 @@ impl<'a> Walker<'a> {
         }
         unasked.sort_unstable();
         set = set.exists(|var| unasked.binary_search(&var).is_ok());
-        set.diagram().map(|&var| exported(var).expect("all other variables are quantified away"))
+        let condition = set.diagram().map(|&var| exported(var).expect("all other variables are quantified away"));
+        if is_presumed {
+            self.rely_on(Assumption::ObjectsDiffer);
+        }
+        condition
     }
 }
 
@@ -279,7 +263,8 @@ fn with_writes(
             || outputs.plan.may_hold_object(cell.class) && !address.has_inner() && cell.value.terms.len() <= 2
             || start_watch.was_read_from(&address)
             || is_flag(&address, cell) && most > 0;
-        let write = |value: Term| Write { address: address.clone(), value, scalar: cell.scalar, class: cell.class };
+        let (scalar, class, exposure) = (cell.scalar, cell.class, cell.exposure.at(Default::default()));
+        let write = |value: Term| Write { address: address.clone(), value, scalar, class, exposure };
         if !needed && (index >= most || detail < Detail::DecidedWrites) {
             forgotten.insert(cell.class.0);
             continue;

@@ -1,33 +1,35 @@
 //! Decides whether a value is the watched object, or leaves that to a caller as a question.
 
-use super::walk::Walker;
+use super::walk::{Reading, Walker};
+use super::{Exhausted, LargeCallees, Purpose};
+use crate::assume::Assumption;
 use crate::bdd::Set;
 use crate::ir::BinaryOp;
 use crate::plan::{Origin, Precision};
 use crate::program::{FunctionId, Input};
-use crate::values::{Doubt, Kind, Object, Term};
+use crate::values::{Doubt, Kind, Names, Object, Term};
 
 /// The largest term about which a caller is asked whether it is the watched object.
 const DEFERRED_SIZE: u32 = 12;
 
 impl Walker<'_> {
-    /// Where `value` is the watched object `bound`. If `lenient`, it is enough that a forgotten pass may make it so.
-    /// If it is `plausible` that they are one, a caller may do that too.
-    pub fn same(&mut self, value: &Term, bound: &Term, lenient: bool, plausible: bool) -> Set {
-        let may_be_lost = self.engine.is_lenient
-            && ([value, bound].into_iter().any(|own| own.has_lost() || has_masked_index(own))
-                || value.size() > DEFERRED_SIZE
-                || self.inquiry.may_make_object && value.has_inner());
+    /// Where `value` is the watched object `bound`. If it `helps` the rule to be so, it is enough that a forgotten pass
+    /// may make it so. If it is `plausible` that they are one, a caller may do that too.
+    pub fn same(&mut self, value: &Term, bound: &Term, helps: bool, plausible: bool) -> Set {
+        let is_nearby = self.purpose == Purpose::Nearby;
+        let may_be_lost = value.has_lost()
+            || bound.has_lost()
+            || value.size() > DEFERRED_SIZE
+            || self.inquiry.may_make_object && value.has_inner();
         // Code that was passed over may have put another handle there.
-        if !lenient
+        if !helps
             && self.plan.forbids_reuse()
-            && !self.is_trusting
-            && matches!(value.kind(), Kind::Stale(_, _, Doubt::Remote, _))
+            && self.reading != Reading::Trusting
+            && value.doubt() == Some(Doubt::Remote)
+            && self.assume(Assumption::NewHandles)
         {
             return Set::NONE;
         }
-        // An exact walk can tell what a modest callee has done to the pointer.
-        self.is_unsure |= self.is_nearby && plausible && value.trusted() != *value && self.is_modest();
         let (value, bound) = (value.identity(), bound.identity());
         if self.start.is_none() && plausible && self.plan.looks_back() {
             self.met.insert(value.anchor().clone());
@@ -39,37 +41,66 @@ impl Walker<'_> {
         if value.object().zip(bound.object()).is_some_and(|(a, b)| a != b) || !difference.range().contains(0) {
             return Set::NONE;
         }
+        let known = self.room.space.must_be_zero(&difference);
+        if !plausible {
+            return known;
+        }
         let from_forgotten_cell =
             |term: &Term| term.has_forgotten() && matches!(term.anchor().kind(), Kind::Initial(..));
         let in_one_array =
             difference.has_forgotten() && (value.anchor() == bound.anchor() || value.range().len() < 1 << 48);
-        if lenient && plausible && (in_one_array || from_forgotten_cell(&value) || from_forgotten_cell(&bound)) {
-            return Set::ALL;
-        }
+        let is_swept = in_one_array || from_forgotten_cell(&value) || from_forgotten_cell(&bound);
         // A walk that begins next to its start has lost the locals, which a whole one knows.
-        if may_be_lost
-            && !(self.is_nearby && (is_read_from_local(&value) || is_read_from_local(&bound)))
-            && plausible
-            && (lenient || self.plan.counts_pairs)
-            && look_alike(&value, &bound)
+        let is_lost = may_be_lost && !(is_nearby && (is_read_from_local(&value) || is_read_from_local(&bound)));
+        if helps && is_swept && self.assume(Assumption::LoopsPairUp)
+            || is_lost
+                && (helps || self.plan.counts_pairs)
+                && look_alike(&value, &bound)
+                && self.assume(Assumption::LostPointer)
         {
             return Set::ALL;
         }
         // A later loop that looks for the last member of a list compares them all, which does not make two of them one.
-        if !lenient && !self.passes.is_empty() && is_linked_from(&value, &bound) {
+        if !helps && !self.passes.is_empty() && is_linked_from(&value, &bound) && self.assume(Assumption::ObjectsDiffer)
+        {
             return Set::NONE;
         }
-        let known = self.room.space.must_be_zero(&difference);
-        self.is_unsure |= self.is_nearby && plausible && !(lenient && self.plan.is_monotone_in_pairs);
-        if !(self.defers && plausible && self.caller_may_equate(&value, &bound)) {
-            self.is_unsure |= self.engine.is_thorough && plausible && lenient && value.size() > DEFERRED_SIZE;
+        let is_harmless = helps && self.plan.is_monotone_in_pairs && self.plan.is_monotone();
+        let is_too_large = self.policy.large_callees == LargeCallees::GiveUp && helps && value.size() > DEFERRED_SIZE;
+        if is_nearby && !is_harmless || is_too_large {
+            self.gave_up = Some(Exhausted::Object);
+        }
+        if self.defers() && self.caller_may_equate(&value, &bound) {
+            let question = Term::new(Kind::Same(value.clone(), bound.clone(), helps));
+            if self.start.is_some() || question.has_inner() {
+                return known.or(&self.room.space.is_true(&question));
+            } else if let Some(answer) = self.inquiry.ask(question) {
+                return known.or(&Set::constant(answer));
+            }
+        }
+        let may_differ = |walker: &mut Self| match is_harmless {
+            true => walker.policy.allowed.contains(Assumption::ObjectsDiffer),
+            false => walker.assume(Assumption::ObjectsDiffer),
+        };
+        if !self.may_coincide(&value, &bound) || may_differ(self) {
             return known;
         }
-        let question = Term::new(Kind::Same(value, bound, lenient));
-        if self.start.is_none() && !question.has_inner() {
-            return known.or(&Set::constant(self.inquiry.ask(question)));
+        self.room.space.compare(BinaryOp::Eq, &value, &bound)
+    }
+
+    /// Tells which names of this walk may be one object.
+    pub fn names(&self) -> Names {
+        Names {
+            addressed: self.program.addressed().clone(),
+            assigned: self.program.filled().clone(),
+            has_callers: self.start.is_none() || self.plan.callers(self.function).next().is_some(),
+            has_skipped: self.purpose == Purpose::Nearby,
         }
-        known.or(&self.room.space.is_true(&question))
+    }
+
+    /// Whether checked code can make two objects one. Different members of a struct never are.
+    fn may_coincide(&self, value: &Term, bound: &Term) -> bool {
+        !(self.start.is_some() && are_other_members(value, bound)) && self.names().may_coincide(value, bound)
     }
 
     /// Whether the code gives a hint that a caller of `function` makes two objects one.
@@ -90,7 +121,7 @@ impl Walker<'_> {
     fn caller_may_equate(&self, value: &Term, bound: &Term) -> bool {
         // Each question doubles the states of a walk, unless its caller is there to answer it.
         let is_affordable = || {
-            self.engine.precision == Precision::Exact
+            self.policy.precision == Precision::Exact
                 || self.start.is_none_or(|start| self.is_likely_alias(start.function(), [value, bound]))
         };
         self.can_be_asked(value, bound) && is_affordable()
@@ -110,14 +141,10 @@ impl Walker<'_> {
             // The caller may know a global only by a pointer to it.
             return value.has_input() || matches!(value.object(), Some(Object::Global(_)));
         }
-        let offsets = (value.split().1, bound.split().1);
-        let is_pointer = |term: &Term| term.anchor().range().is_of_pointer();
-        let other_members =
-            is_pointer(value) && is_pointer(bound) && offsets.0 != offsets.1 && offsets.0 != 0 && offsets.1 != 0;
         (value.has_input() || bound.has_input())
             && !value.has_inner()
             && !bound.has_inner()
-            && (self.start.is_none() || !other_members)
+            && (self.start.is_none() || !are_other_members(value, bound))
     }
 }
 
@@ -130,14 +157,11 @@ fn origin(address: &Term) -> Option<Origin> {
     }
 }
 
-/// Whether an address has an index under a mask of which nothing is known, as where `asm` clamps it.
-fn has_masked_index(address: &Term) -> bool {
-    address.linear().0.iter().any(|(part, _)| {
-        let part = part.identity();
-        let is_unknown = |operand: &Term| matches!(operand.identity().kind(), Kind::Unknown(..));
-        let Kind::Op(BinaryOp::And, a, b, _) = part.kind() else { return false };
-        b.as_int().is_none() && (is_unknown(a) || is_unknown(b))
-    })
+/// Whether two addresses lie at different places inside their objects.
+fn are_other_members(a: &Term, b: &Term) -> bool {
+    let offsets = (a.split().1, b.split().1);
+    let is_pointer = |term: &Term| term.anchor().range().is_of_pointer();
+    is_pointer(a) && is_pointer(b) && offsets.0 != offsets.1 && offsets.0 != 0 && offsets.1 != 0
 }
 
 /// Whether `address` is reached from the object of `start` by following one link, once or more often.

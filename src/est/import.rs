@@ -2,8 +2,9 @@
 
 use super::calls::Invocation;
 use super::state::State;
-use super::walk::{Frame, Walker};
+use super::walk::{Frame, Reading, Walker};
 use super::{Effect, Ending, Outcome};
+use crate::assume::Assumption;
 use crate::bdd::Set;
 use crate::ir::Scalar;
 use crate::program::Input;
@@ -72,13 +73,25 @@ impl<'a> Walker<'a> {
                     Guarded::select(&yes, &all.map(|known| known.iter().chain([question]).cloned().collect()), &all)
                 }
                 false if yes.is_all() => all.map(|known| known.iter().chain([question]).cloned().collect()),
-                false => all,
+                false if yes.is_none() => all,
+                false => {
+                    self.rely_on(Assumption::ObjectsDiffer);
+                    all
+                }
             }
         })
     }
 
-    pub fn apply_writes(&mut self, call: &Invocation<'a>, effect: &Effect, imported: &Imported, state: &mut State) {
+    pub fn apply_writes(
+        &mut self,
+        frame: &Frame<'a>,
+        call: &Invocation<'a>,
+        effect: &Effect,
+        imported: &Imported,
+        state: &mut State,
+    ) {
         self.here = call.id;
+        self.pass_call(frame, call.site, state);
         let id = self.next_id();
         for (address, filled) in imported.fills.iter().zip(&effect.fills) {
             self.fill(&mut state.memory, address, filled.size, filled.is_zero);
@@ -125,6 +138,7 @@ impl<'a> Walker<'a> {
         });
         let objects = effect.watch.binding().unwrap_or_default().iter();
         let binding: Vec<_> = objects.map(|own| self.substitute_object(with, own).terms.map(Term::identity)).collect();
+        let place = with.call.call.place;
         let mut term = |term: &Term| self.substitute(with, term);
         let value = match &effect.ending {
             Ending::Returned(Some(own)) | Ending::Threw(own) => Some(term(own)),
@@ -132,10 +146,8 @@ impl<'a> Walker<'a> {
         };
         let fills = effect.fills.iter().map(|filled| term(&filled.start)).collect();
         let writes = effect.writes.iter().map(|write| {
-            (
-                term(&write.address),
-                Cell { value: term(&write.value), scalar: write.scalar, class: write.class, written: true },
-            )
+            let (address, cell) = (term(&write.address), Cell::assigned(term(&write.value), write.scalar, write.class));
+            (address, Cell { exposure: write.exposure.at(place), ..cell })
         });
         Imported { when, binding: Guarded::product(&binding), value, fills, writes: writes.collect() }
     }
@@ -144,9 +156,7 @@ impl<'a> Walker<'a> {
     /// of zeros must keep its name.
     fn substitute_object(&mut self, with: &mut Substitution<'_, 'a>, term: &Term) -> Value {
         std::mem::swap(&mut with.known, &mut with.objects);
-        let ignored = std::mem::replace(&mut self.ignores_zeros, true);
-        let object = self.substitute(with, term);
-        self.ignores_zeros = ignored;
+        let object = self.reading_as(Reading::Naming, |walker| walker.substitute(with, term));
         std::mem::swap(&mut with.known, &mut with.objects);
         object
     }
@@ -171,8 +181,9 @@ impl<'a> Walker<'a> {
             Kind::Initial(cell, ..) if matches!(cell.object(), Some(Object::Zeroed(_))) => {
                 children[0].map(|cell| term.with_children(vec![cell.clone()]))
             }
-            Kind::Initial(_, scalar, class) if self.is_trusting => {
-                self.load(with.memory, &children[0], *scalar, *class).map(Term::trusted)
+            Kind::Initial(_, scalar, class) if self.reading == Reading::Trusting => {
+                let value = self.load(with.memory, &children[0], *scalar, *class);
+                self.trusted(value)
             }
             Kind::Initial(_, scalar, class) => self.load(with.memory, &children[0], *scalar, *class),
             Kind::Table(_, family) => children[0].map(|holder| self.table_at(with.memory, &holder.identity(), *family)),

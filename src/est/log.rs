@@ -1,8 +1,8 @@
 //! The [`Log`] of a walk: its nodes and choices in execution order, each with the NESTs that have it.
 
 use super::walk::{Frame, Walker};
+use crate::assume::Use;
 use crate::bdd::{Path, Set};
-use crate::check::Taken;
 use crate::ir::Place;
 use crate::program::{FunctionId, Site};
 
@@ -42,6 +42,8 @@ pub enum Happening {
     ReleaseInDoubt,
     /// The choice before it is among many functions, by a pointer or class of which nothing is known.
     WideDispatch,
+    /// The path takes an arm which this assumption would have killed.
+    Opened(Use),
     /// A large callee that was not opened again settles the formula.
     Summarised,
     /// An exception is thrown.
@@ -50,6 +52,30 @@ pub enum Happening {
     Return,
     /// A loop repeats for ever.
     Endless,
+}
+
+/// The arm of a choice.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Taken {
+    /// A condition's value.
+    Bool(bool),
+    /// Whether a call throws.
+    Throws(bool),
+    /// A `case` label, by its first value, with the name that the code gives that.
+    Case(i128, Option<Box<str>>),
+    /// The `default` label, or no label.
+    Default,
+    /// The function dispatched to.
+    Target(String),
+    /// The way through a callee that is not shown, in words.
+    Hidden(String),
+}
+
+impl Taken {
+    /// The name by which the code spells a `case`.
+    pub fn label(&self) -> Option<&str> {
+        if let Taken::Case(_, name) = self { name.as_deref() } else { None }
+    }
 }
 
 impl Walker<'_> {

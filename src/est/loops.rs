@@ -4,19 +4,23 @@ use super::counters::{add_flags, change, forget};
 use super::escapes::with_escapes;
 use super::limits;
 use super::log::Happening;
+use super::repetition::Heads;
 use super::state::{Slot, State};
 use super::walk::{Frame, Step, Walker};
-use super::{Open, Watch};
+use super::{Open, Purpose, Watch};
+use crate::assume::Assumption;
 use crate::bdd::Set;
 use crate::ctl::Goal;
 use crate::ir::{Expr, Instr, Place, Terminator};
 use crate::plan::Precision;
-use crate::program::{Class, ClassSet, Loop, input_exprs};
+use crate::program::{Class, ClassSet, Loop, Site, input_exprs};
 use crate::values::{Doubt, Id, Kind, Object, Term, Value};
 use rustc_hash::FxHashSet;
 
 /// A loop that is seen to count runs exactly for up to this many passes, fewer inside other loops.
 const COUNTED_PASSES: [u32; 3] = [9, 5, 3];
+/// Likewise in a region, inside other loops or not.
+const COUNTED_IN_REGION: u32 = 64;
 /// The most passes added while a variable keeps being given new constants, as in a state machine.
 const STATE_PASSES: u32 = 12;
 
@@ -66,23 +70,28 @@ impl Pass {
 
 impl<'a> Walker<'a> {
     pub fn run_loop(&mut self, frame: &mut Frame<'a>, cycle: &Loop) -> Step {
-        let start = self.start.and_then(|start| start.site()).filter(|_| self.calls.is_empty());
-        let has_start = start.is_some_and(|site| cycle.span.contains(&frame.flow.position(site.block)));
-        let is_exact = self.engine.precision == Precision::Exact;
+        let is_inside = |site: Site| cycle.span.contains(&frame.flow.position(site.block));
+        let has_start = match self.region() {
+            Some(_) => self.program.calls(frame.id).any(|(site, _)| is_inside(site) && self.leads_to_start(site)),
+            None => self.calls.is_empty() && self.start.and_then(|start| start.site()).is_some_and(is_inside),
+        };
+        let older_variables = self.room.scope.variables();
+        let is_exact = self.policy.precision == Precision::Exact;
         let Passes { exact, counted, general: forgetting_limit } = self.passes_of(frame, cycle, has_start);
         let finished = self.finished.len();
         let mut heads: Vec<State> = self.arrivals(frame, cycle.span.start).into_iter().collect();
         let mut state = heads.first().cloned();
         let (mut number, mut forgetting, mut left, mut shaken, mut exits) = (0, 0, false, false, Exits::All);
-        let mut flags_seen = FxHashSet::default();
+        let (mut flags_seen, mut has_states) = (FxHashSet::default(), false);
         let last = loop {
             number += 1;
             let before = self.finished.len();
-            let pass = self.pass(frame, cycle, number, std::mem::replace(&mut exits, Exits::All), state)?;
+            let pass = self.run_pass(frame, cycle, number, std::mem::replace(&mut exits, Exits::All), state)?;
             let Some(mut head) = self.returns_to_head(frame, cycle, pass.id) else { return Ok(()) };
             left |= pass.left;
             let mut change = change(&heads, &head);
             change.new_constant |= add_flags(&heads, &head, &mut flags_seen) && number > 1;
+            has_states |= change.new_constant;
             let was_seen = |watch| heads.iter().any(|old| old.watch.items().any(|own| own == watch));
             if has_start && number >= self.engine.unroll && !(pass.counts && change.counter && number < counted) {
                 self.limit_late_roots(&head);
@@ -92,7 +101,8 @@ impl<'a> Walker<'a> {
                 false => head.watch.items().all(was_seen),
             };
             let stuck = !change.any && !pass.left && self.finished.len() == before && !cycle.endless;
-            if stuck && !std::mem::replace(&mut shaken, true) {
+            // A survey asks which arms are dead as long as no other thread writes.
+            if stuck && !self.arms.is_survey() && !std::mem::replace(&mut shaken, true) {
                 self.shake(frame, cycle, &mut head, pass.id);
             } else if number >= exact && !(pass.counts && change.counter && number < counted) {
                 let mut general = head.clone();
@@ -102,7 +112,11 @@ impl<'a> Walker<'a> {
                 let values_rest =
                     if is_exact { !change.numbers } else { !change.new_constant && (number > 1 || !change.any) };
                 let at_rest = same_watch && values_rest && (forgetting > 0 || !forgot);
-                if at_rest || forgetting >= forgetting_limit + if change.new_constant { STATE_PASSES } else { 0 } {
+                let is_late = forgetting >= forgetting_limit + if change.new_constant { STATE_PASSES } else { 0 };
+                let is_last = forgetting >= forgetting_limit + STATE_PASSES;
+                if (at_rest || is_late)
+                    && self.may_stop(&Heads { earlier: &heads, older_variables }, &general, (frame, cycle), is_last)
+                {
                     if pass.exits == Exits::All {
                         break general;
                     }
@@ -133,27 +147,62 @@ impl<'a> Walker<'a> {
                 .iter()
                 .all(|id| frame.function.blocks[id.index()].calls().all(|call| call.is_marker()))
         };
-        let is_callee = self.start.is_none() || !self.calls.is_empty();
+        let is_on_the_way = self.region().is_some_and(|region| region.leads_to_root(frame.id));
+        let is_callee = self.start.is_none() || !self.calls.is_empty() && !is_on_the_way;
         let stops = frame.context.doomed || is_callee && !self.program.effects(frame.id).returns && is_idle();
         let has_settled = self.finished.len() > finished;
-        if stops || if cycle.endless { has_settled && self.waits_on_object(frame, cycle) } else { left || has_settled }
-        {
+        let mut waits = || has_settled && self.waits_on_object(frame, cycle) && self.assume(Assumption::WaitEnds);
+        if stops || if cycle.endless { waits() } else { left || has_settled } {
             self.halt(&last);
             return Ok(());
         }
-        self.repeat_for_ever(frame, cycle, number + 1, last)
+        let (open, other) = last.split_by_watch(|watch| watch.open().is_some());
+        other.iter().for_each(|state| self.halt(state));
+        let Some(mut open) = open else { return Ok(()) };
+        // The root may have come in the last pass, and a state machine needs several to get round to its release.
+        let mut earlier = Vec::new();
+        while has_states && (earlier.len() as u32) < 2 * STATE_PASSES {
+            number += 1;
+            let pass = self.run_pass(frame, cycle, number, Exits::None, Some(open.clone()))?;
+            let Some(head) = self.returns_to_head(frame, cycle, pass.id) else { return Ok(()) };
+            earlier.push(std::mem::replace(&mut open, head));
+            has_states = !self.goes_round(&Heads { earlier: &earlier, older_variables }, &open);
+        }
+        self.repeat_for_ever(frame, cycle, number + 1, open)
+    }
+
+    /// Whether no more passes need be run after `head`: they would repeat earlier ones, or are assumed to.
+    fn may_stop(
+        &mut self,
+        heads: &Heads<'_>,
+        head: &State,
+        (frame, cycle): (&Frame<'a>, &Loop),
+        is_last: bool,
+    ) -> bool {
+        let may_assume = self.region().is_none() && self.policy.allowed.contains(Assumption::LoopBound);
+        // Comparing states is costly, and gains nothing once the bound has been assumed, or for an explanation.
+        let is_moot = self.log.is_some() || self.room.space.gate.uses.kinds().contains(Assumption::LoopBound);
+        if may_assume && is_moot || self.repeats(heads, head) {
+            return true;
+        } else if may_assume || is_last {
+            self.room.space.gate.place = place_of(frame, cycle);
+            self.rely_on(Assumption::LoopBound);
+        }
+        may_assume || is_last
     }
 
     fn passes_of(&self, frame: &Frame<'a>, cycle: &Loop, has_start: bool) -> Passes {
         let (engine, depth, own) = (self.engine, self.passes.len(), u32::from(has_start));
         let is_outer = u32::from(has_start || depth < 2);
-        let (exact, counted, general) = match engine.precision {
+        let is_hasty = self.policy.allowed.contains(Assumption::LostPointer);
+        let (exact, counted, general) = match self.policy.precision {
             precision if precision != Precision::Exact && !has_start && !frame.slice.has_events(&cycle.span) => {
                 (1, 0, 1)
             }
             Precision::Objects | Precision::Flags => (1 + own, 0, engine.unroll + 1 + is_outer),
-            _ if engine.is_lenient && depth >= 2 => (1, 0, 1),
-            _ if engine.is_lenient => (1 + own, 0, 2),
+            _ if is_hasty && depth >= 2 => (1, 0, 1),
+            _ if is_hasty => (1 + own, 0, 2),
+            _ if self.region().is_some() => (engine.unroll + own, COUNTED_IN_REGION, 2 + is_outer),
             _ => (engine.unroll + own, COUNTED_PASSES.get(depth).copied().unwrap_or(0), 2 + is_outer),
         };
         Passes { exact, counted, general }
@@ -180,7 +229,7 @@ impl<'a> Walker<'a> {
         }
     }
 
-    fn pass(
+    fn run_pass(
         &mut self,
         frame: &mut Frame<'a>,
         cycle: &Loop,
@@ -204,7 +253,7 @@ impl<'a> Walker<'a> {
     /// opens and closes a handle would leave a state of the rule behind.
     fn without_dead_objects(&mut self, mut state: State) -> Option<State> {
         // To a walk that begins mid-function, an unknown value may be any older object.
-        let sees_all_variables = self.start.is_some() && self.calls.is_empty() && !self.is_nearby;
+        let sees_all_variables = self.start.is_some() && self.calls.is_empty() && self.purpose != Purpose::Nearby;
         for watch in state.watch.clone().items().filter(|_| sees_all_variables) {
             let Some(open) = watch.open().filter(|open| open.lasso.is_none() && !open.binding.is_empty()) else {
                 continue;
@@ -255,10 +304,7 @@ impl<'a> Walker<'a> {
     }
 
     /// Runs one more pass, which is then taken to repeat with the same choices.
-    fn repeat_for_ever(&mut self, frame: &mut Frame<'a>, cycle: &Loop, number: u32, state: State) -> Step {
-        let (open, other) = state.split_by_watch(|watch| watch.open().is_some());
-        other.iter().for_each(|state| self.halt(state));
-        let Some(mut state) = open else { return Ok(()) };
+    fn repeat_for_ever(&mut self, frame: &mut Frame<'a>, cycle: &Loop, number: u32, mut state: State) -> Step {
         let automaton = &self.plan.automaton;
         state.watch = state.watch.map(|watch| {
             let Some(open) = watch.open() else { return Watch::Idle };
@@ -271,7 +317,7 @@ impl<'a> Walker<'a> {
             all.extend(automaton.identity().0);
             Open { goal: Goal(all), lasso, ..open.clone() }.into()
         });
-        let pass = self.pass(frame, cycle, number, Exits::None, Some(state))?;
+        let pass = self.run_pass(frame, cycle, number, Exits::None, Some(state))?;
         let Some(state) = self.returns_to_head(frame, cycle, pass.id) else { return Ok(()) };
         self.note(frame, &state.path, (place_of(frame, cycle), ""), || Happening::Endless);
         for (guard, watch) in state.watch.iter() {
@@ -300,7 +346,7 @@ impl<'a> Walker<'a> {
             self.plan.bodies(site).for_each(|callee| read |= &*self.program.effects(callee).reads);
         }
         let tag = self.program.class_tag();
-        state.memory.make_stale(id, Doubt::Real, |_, _, class| {
+        state.memory.make_stale(id, Doubt::Foreign, |_, _, class| {
             read.contains(class.0) && (class != tag || tag == Class::INDIRECT)
         });
     }

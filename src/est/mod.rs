@@ -5,6 +5,7 @@
 //! is settled leave the walk at once. What is left at the function's end is a few [`Outcome`]s, from which a later
 //! walk goes on in each caller. The same form, kept in the [`Engine`], stands in for a large callee.
 
+mod arms;
 mod branches;
 mod calls;
 mod compact;
@@ -23,46 +24,45 @@ mod log;
 mod loops;
 mod nearby;
 mod outcome;
+mod passing;
+mod policy;
+mod reads;
+mod repetition;
 mod shared;
 mod start;
 mod state;
 mod summary;
-mod sweeps;
 mod unseen;
 mod walk;
 mod watch;
 mod zeroed;
 
-pub use log::{Entry, Happening, Log};
+pub use log::{Entry, Happening, Log, Taken};
 pub use outcome::{Effect, Ending, Outcome};
+pub use policy::{LargeCallees, Policy, Summaries};
 pub use shared::Walked;
 pub use watch::{Open, Watch};
 
+use crate::assume::{Assumption, Assumptions, Use, Uses};
 use crate::bdd::{Path, Scope, Set};
 use crate::ir::BlockId;
-use crate::plan::{Key, Plan, Precision, Root};
-use crate::program::{FunctionId, Site};
+use crate::plan::{Key, Plan, Region, Root};
+use crate::program::{Class, FunctionId, Site};
 use crate::values::Space;
 use std::rc::Rc;
-use std::sync::Arc;
 
 /// What the walks of one rule share, across threads.
 pub struct Engine<'p> {
     /// The rule and the program.
-    pub plan: Arc<Plan<'p>>,
-    /// How many values its walks follow.
-    pub precision: Precision,
+    pub plan: Plan<'p>,
     /// The exact passes of a loop and levels of a recursion.
     pub unroll: u32,
-    /// The steps that one root, or one summary, may take.
+    /// The steps that one root may take under the costliest policy.
     pub budget: u64,
-    /// Whether it gives the code the benefit of the doubt where a walk has lost track of a value.
-    pub is_lenient: bool,
-    /// Whether it gives up rather than pass over a callee that matters.
-    pub is_thorough: bool,
-    /// An engine whose summaries tell more cheaply whether a callee does anything for the rule.
-    scout: Option<Arc<Engine<'p>>>,
-    summaries: summary::Summaries,
+    /// What the user lets any policy assume.
+    pub allowed: Assumptions,
+    surveys: arms::Surveys,
+    summaries: summary::Cache,
     continuations: shared::Continuations,
 }
 
@@ -71,6 +71,8 @@ pub struct Engine<'p> {
 pub enum Start<'a> {
     /// At the root.
     Root(Root),
+    /// At the root of a region, wherever this one of its entry points gets to it.
+    Entry(&'a Region, FunctionId),
     /// At a call, whose callee holds the root and has ended with this outcome.
     Caller {
         /// The call.
@@ -104,6 +106,19 @@ pub struct Walk {
     pub selectors: Vec<Set>,
     /// Whether any path made the call that it goes on from, whatever the outcome asks of its inputs.
     pub arrived: bool,
+    /// What it rests on.
+    pub grounds: Grounds,
+}
+
+/// What the result of a walk rests on.
+#[derive(Clone, Default)]
+pub struct Grounds {
+    /// The assumptions that it has made.
+    pub uses: Uses,
+    /// The kinds of cell that it has taken to be unchanged, for a reason that may not kill an arm.
+    pub trusted: Vec<(Class, Use)>,
+    /// Whether it has opened an arm.
+    pub has_open_arms: bool,
 }
 
 /// One way in which a walk ends.
@@ -136,24 +151,48 @@ pub enum Exhausted {
     /// A tree that is needed as a whole is too large.
     #[error("it has too many callers to unfold them all")]
     Callers,
+    /// It cannot go on without an assumption that is not allowed.
+    #[error("it cannot be decided without assuming `{}`", .0.name())]
+    Needs(Assumption),
     /// The walk that explains a failure did not find it again.
     #[error("a failure was seen, but no path to it could be confirmed")]
     Unconfirmed,
 }
 
+impl Grounds {
+    /// Adds those of another walk.
+    pub fn add(&mut self, other: &Grounds) {
+        self.uses.add_all(&other.uses);
+        for new in &other.trusted {
+            self.trusted.extend(self.trusted.iter().all(|(class, _)| *class != new.0).then_some(*new));
+        }
+        self.has_open_arms |= other.has_open_arms;
+    }
+}
+
 impl Start<'_> {
+    /// The root, if the rule comes in there.
+    pub fn root(self) -> Option<Root> {
+        match self {
+            Start::Root(root) | Start::Entry(&Region { root, .. }, _) => Some(root),
+            Start::Caller { .. } => None,
+        }
+    }
+
     /// The function that is walked.
     pub fn function(self) -> FunctionId {
         match self {
             Start::Root(root) => root.function(),
+            Start::Entry(_, function) => function,
             Start::Caller { site, .. } => site.function,
         }
     }
 
+    /// The call of that function at which the rule comes in.
     fn site(self) -> Option<Site> {
         match self {
             Start::Root(Root::Call(site)) | Start::Caller { site, .. } => Some(site),
-            Start::Root(Root::Function(_)) => None,
+            Start::Root(Root::Function(_)) | Start::Entry(..) => None,
         }
     }
 }
@@ -170,42 +209,25 @@ pub struct Room<'a> {
 
 impl<'p> Engine<'p> {
     /// An engine with nothing summarised yet.
-    pub fn new(plan: Arc<Plan<'p>>, precision: Precision, unroll: u32, budget: u64) -> Self {
-        Self {
-            plan,
-            precision,
-            unroll,
-            budget,
-            is_lenient: false,
-            is_thorough: false,
-            scout: None,
-            summaries: Default::default(),
-            continuations: Default::default(),
-        }
-    }
-
-    /// The same engine, which asks `scout` before it summarises a callee.
-    pub fn with_scout(self, scout: Arc<Engine<'p>>) -> Self {
-        Self { scout: Some(scout), ..self }
-    }
-
-    /// The same engine, but [lenient](Self::is_lenient).
-    pub fn lenient(self) -> Self {
-        Self { is_lenient: true, ..self }
-    }
-
-    /// The same engine, but one that gives up rather than pass over a callee that matters.
-    pub fn thorough(self) -> Self {
-        Self { is_thorough: true, ..self }
+    pub fn new(plan: Plan<'p>, unroll: u32, budget: u64, allowed: Assumptions) -> Self {
+        let (surveys, summaries, continuations) = Default::default();
+        Self { plan, unroll, budget, allowed, surveys, summaries, continuations }
     }
 
     /// Walks the function of `start`, watching the object with `key`.
-    pub fn walk(&self, room: Room<'_>, start: Start<'_>, key: Key, purpose: Purpose) -> Result<Walk, Exhausted> {
+    pub fn walk(
+        &self,
+        policy: Policy,
+        room: Room<'_>,
+        start: Start<'_>,
+        key: Key,
+        purpose: Purpose,
+    ) -> Result<Walk, Exhausted> {
         let before = *room.steps;
-        let walk =
-            start::walk(self, Room { scope: room.scope, space: room.space, steps: room.steps }, start, key, purpose);
+        let own = Room { scope: room.scope, space: room.space, steps: room.steps };
+        let walk = start::walk(self, policy, own, start, key, purpose);
         let name = self.plan.program.function_name(start.function());
-        ::log::trace!("{} steps for a walk of {name}, {:?}, {purpose:?}", before - *room.steps, self.precision);
+        ::log::trace!("{} steps for a walk of {name}, {:?}, {purpose:?}", before - *room.steps, policy.precision);
         walk
     }
 }

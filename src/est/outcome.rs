@@ -5,12 +5,13 @@
 
 use super::Watch;
 use super::escapes::with_escapes;
+use crate::assume::Exposure;
 use crate::bdd::{Diagram, Scope, Set};
 use crate::ctl::{Goal, Truths};
 use crate::ir::Scalar;
 use crate::plan::Plan;
 use crate::program::{Class, ClassSet, Input};
-use crate::values::{Filled, Kind, Space, Term, Test};
+use crate::values::{Filled, Id, Kind, Space, Term, Test};
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
@@ -57,6 +58,8 @@ pub(super) struct Write {
     pub value: Term,
     pub scalar: Scalar,
     pub class: Class,
+    /// What the cell has been exposed to since.
+    pub exposure: Exposure,
 }
 
 /// The classes of which a function may write more than its [`Write`]s say.
@@ -93,6 +96,13 @@ impl Effect {
         binding.iter().all(is_buried)
     }
 
+    /// Whether it returns a bound object, or stores one where its caller can find it.
+    pub fn hands_out_object(&self) -> bool {
+        let result = if let Ending::Returned(result) = &self.ending { result.as_ref() } else { None };
+        let mut values = self.writes.iter().map(|write| &write.value).chain(result);
+        values.any(|value| self.watch.binding().unwrap_or_default().iter().any(|object| value.carries(object)))
+    }
+
     /// The verdict if the path ends here.
     pub fn at_path_end(&self, plan: &Plan<'_>) -> Option<Truths> {
         let (open, result) = match (&self.ending, self.watch.open()) {
@@ -119,6 +129,39 @@ impl Outcome {
     /// Whether it comes about only for some values of an argument.
     pub fn tests_arguments(&self) -> bool {
         self.when.nodes.iter().any(|(test, ..)| matches!(test.term().kind(), Kind::Input(Input::Argument(_), _)))
+    }
+
+    /// An outcome with the decisive verdict `truths`, which comes about just where one test has this result.
+    pub fn of_test(test: &Test, result: bool, truths: Truths) -> Outcome {
+        let when = Diagram { nodes: vec![(test.clone(), usize::from(!result), usize::from(result))], root: 2 };
+        Outcome { effect: Effect::new(Ending::Settled(truths), Watch::Idle), when }
+    }
+
+    /// The outcome if the cell that `first` was read from has changed to any value before the function tested it.
+    pub fn with_changed(&self, first: &Term) -> Outcome {
+        let Kind::Initial(address, scalar, class) = first.kind() else { return self.clone() };
+        let (value, mut effect) = (Term::unknown(Id::default().then(("changed", first)), *scalar), self.effect.clone());
+        let when = self.when.map(|test| test.of(test.term().replaced(first, &value)));
+        if effect.writes.iter().all(|write| write.address != *address) {
+            let (address, exposure) = (address.clone(), Exposure::default());
+            effect.writes.push(Write { address, value, scalar: *scalar, class: *class, exposure });
+        }
+        Outcome { effect, when }
+    }
+
+    /// An outcome with the decisive verdict `truths`, which comes about for the inputs that rule out `other`.
+    pub fn unless(other: &Outcome, truths: Truths) -> Outcome {
+        let on_inputs = any_of(std::slice::from_ref(&other.when), |test| !test.term().has_inner());
+        Outcome { effect: Effect::new(Ending::Settled(truths), Watch::Idle), when: on_inputs.not() }
+    }
+
+    /// The outcome with nothing left by which a caller could tell it from another.
+    pub fn disguised(&self) -> Outcome {
+        let mut outcome = self.coarsened();
+        if let Ending::Returned(result) = &mut outcome.effect.ending {
+            *result = None;
+        }
+        outcome
     }
 
     /// The same outcome with another goal.

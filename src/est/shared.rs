@@ -1,6 +1,6 @@
 //! Walks that only decide, kept as [`Walked`] so that all roots which return to one call in one way share the work.
 
-use super::{Ending, Engine, Exhausted, Outcome, Purpose, Room, Start};
+use super::{Ending, Engine, Exhausted, Grounds, Outcome, Policy, Purpose, Room, Start};
 use crate::bdd::Scope;
 use crate::ctl::Truth;
 use crate::ir::BlockId;
@@ -18,6 +18,8 @@ pub struct Walked {
     pub arrived: bool,
     /// The number of its choices.
     pub choices: usize,
+    /// What it rests on.
+    pub grounds: Grounds,
 }
 
 /// A walk's result, and the steps that it took.
@@ -26,7 +28,7 @@ type Attempt = (Result<Arc<Walked>, Exhausted>, u64);
 #[derive(Default)]
 pub(super) struct Continuations(RwLock<FxHashMap<Continuation, Attempt>>);
 
-type Continuation = (Site, FunctionId, Outcome, Key, Purpose);
+type Continuation = (Policy, Site, FunctionId, Outcome, Key, Purpose);
 
 impl Walked {
     /// Whether the formula fails on no path, and is left to no caller of `function`.
@@ -42,9 +44,12 @@ impl Walked {
 impl Engine<'_> {
     /// Walks with up to `steps`. The answer, and the steps that it is said to take, are the same whoever has asked
     /// before.
-    pub fn walked(&self, start: Start<'_>, key: Key, purpose: Purpose, steps: u64) -> Attempt {
-        let Start::Caller { site, callee, outcome } = start else { return self.attempt(start, key, purpose, steps) };
-        let (Continuations(all), identity) = (&self.continuations, (site, callee, outcome.clone(), key, purpose));
+    pub fn walked(&self, policy: Policy, start: Start<'_>, key: Key, purpose: Purpose, steps: u64) -> Attempt {
+        let Start::Caller { site, callee, outcome } = start else {
+            return self.attempt(policy, start, key, purpose, steps);
+        };
+        let (Continuations(all), identity) =
+            (&self.continuations, (policy, site, callee, outcome.clone(), key, purpose));
         let known = all.read().unwrap_or_else(PoisonError::into_inner).get(&identity).cloned();
         match known {
             Some((Err(Exhausted::Steps), spent)) if spent < steps => {}
@@ -52,17 +57,18 @@ impl Engine<'_> {
             Some(attempt) => return attempt,
             None => {}
         }
-        let attempt = self.attempt(start, key, purpose, steps);
+        let attempt = self.attempt(policy, start, key, purpose, steps);
         all.write().unwrap_or_else(PoisonError::into_inner).insert(identity, attempt.clone());
         attempt
     }
 
-    fn attempt(&self, start: Start<'_>, key: Key, purpose: Purpose, steps: u64) -> Attempt {
+    fn attempt(&self, policy: Policy, start: Start<'_>, key: Key, purpose: Purpose, steps: u64) -> Attempt {
         let (scope, mut space, mut left) = (Scope::enter(), Space::default(), steps);
-        let walked =
-            self.walk(Room { scope: &scope, space: &mut space, steps: &mut left }, start, key, purpose).map(|walk| {
+        let walked = self
+            .walk(policy, Room { scope: &scope, space: &mut space, steps: &mut left }, start, key, purpose)
+            .map(|walk| {
                 let leaves = walk.leaves.into_iter().map(|leaf| (leaf.outcome, leaf.returns)).collect();
-                Arc::new(Walked { leaves, arrived: walk.arrived, choices: space.variables() })
+                Arc::new(Walked { leaves, arrived: walk.arrived, choices: space.variables(), grounds: walk.grounds })
             });
         (walked, steps - left)
     }

@@ -1,21 +1,23 @@
 //! Sets a walk going, and brings the rule into it: at the root, or at the call that the path returns to.
 
+use super::arms::Opened;
 use super::calls::Invocation;
-use super::context::Context;
 use super::events::Node;
 use super::log::Happening;
 use super::state::State;
 use super::walk::{Frame, Step, Walker};
 use super::watch::Past;
-use super::{Effect, Ending, Engine, Exhausted, Open, Purpose, Room, Start, Walk, Watch};
+use super::{Effect, Ending, Engine, Exhausted, Grounds, Open, Policy, Purpose, Room, Start, Walk, Watch};
+use crate::assume::{Assumption, Exposure, Hazard};
 use crate::bdd::Set;
 use crate::ctl::{Goal, Letter, Truth};
-use crate::ir::{Scalar, Terminator};
+use crate::ir::Terminator;
 use crate::plan::{Demand, Key, Precision, Root};
 use crate::program::{Class, FunctionId, Input, Site, input_locals};
 use crate::spec::{ArgumentPattern, Atom, CallPattern, Variable};
-use crate::values::{Cell, Guarded, Id, Kind, Range, Term, Value};
+use crate::values::{Cell, Guarded, Id, Kind, Memory, Range, Term, Value};
 use indexmap::IndexSet;
+use std::rc::Rc;
 use std::sync::Arc;
 
 /// The most objects for which a backward rule walks one function.
@@ -28,14 +30,38 @@ struct Run {
     bindings: IndexSet<Vec<Term>>,
 }
 
-pub(super) fn walk(engine: &Engine<'_>, room: Room<'_>, start: Start<'_>, key: Key, purpose: Purpose) -> Step<Walk> {
+pub(super) fn walk(
+    engine: &Engine<'_>,
+    policy: Policy,
+    mut room: Room<'_>,
+    start: Start<'_>,
+    key: Key,
+    purpose: Purpose,
+) -> Step<Walk> {
+    let asked = (start, key, purpose);
+    let walk = runs(engine, policy, &mut room, asked, &Arc::default())?;
+    if walk.grounds.trusted.is_empty() || matches!(start, Start::Entry(..)) {
+        return Ok(walk);
+    }
+    let opened = engine.opened(policy, start.function(), key, start.site());
+    if opened.is_empty() { Ok(walk) } else { runs(engine, policy, &mut room, asked, &opened) }
+}
+
+/// Runs the function of a start as often as the rule needs.
+fn runs(
+    engine: &Engine<'_>,
+    policy: Policy,
+    room: &mut Room<'_>,
+    (start, key, purpose): (Start<'_>, Key, Purpose),
+    opened: &Arc<Opened>,
+) -> Step<Walk> {
     let plan = &engine.plan;
     let has_callers =
         purpose != Purpose::Nearby && start.site().is_some() && plan.callers(start.function()).next().is_some();
     let mut run = |watch: Watch, effects: bool| {
         let room = Room { scope: room.scope, space: &mut *room.space, steps: &mut *room.steps };
-        let mut walker = Walker::new(engine, room, Some(start), key, purpose);
-        walker.defers = has_callers;
+        let mut walker = Walker::new(engine, policy, room, (start.function(), Some(start)), key, purpose);
+        walker.arms.opened = opened.clone();
         walker.run_start(start, watch, effects)
     };
     let first = run(Watch::Idle, plan.asks_for_escapes() && purpose != Purpose::Nearby)?;
@@ -57,6 +83,7 @@ pub(super) fn walk(engine: &Engine<'_>, room: Room<'_>, start: Start<'_>, key: K
         is_pinned |= own.bindings.contains(&binding);
         walk.leaves.extend(own.walk.leaves);
         walk.selectors.extend(own.walk.selectors);
+        walk.grounds.add(&own.walk.grounds);
         bindings.extend(own.bindings);
         next += 1;
         if bindings.len() > BINDING_LIMIT {
@@ -68,13 +95,22 @@ pub(super) fn walk(engine: &Engine<'_>, room: Room<'_>, start: Start<'_>, key: K
 }
 
 impl<'a> Walker<'a> {
+    /// Whether the rule may come in at a call, or in what it runs.
+    pub fn leads_to_start(&self, site: Site) -> bool {
+        self.is_start(site)
+            || self.region().is_some_and(|region| self.plan.bodies(site).any(|own| region.leads_to_root(own)))
+    }
+
     pub fn is_start(&self, site: Site) -> bool {
+        if let Some(region) = self.region() {
+            return region.root == Root::Call(site);
+        }
         let Some(start) = self.start.and_then(Start::site).filter(|_| self.calls.is_empty()) else { return false };
         let is_peer = |first| {
             self.program.lies_between(site, first, start)
                 && self.plan.lone_root_key(site).map(Key::without_family) == Some(self.key)
         };
-        site == start || self.first_peer.is_some_and(is_peer)
+        site == start || matches!(self.purpose, Purpose::Together(first) if is_peer(first))
     }
 
     /// Whether the walk goes on from a run of `callee`.
@@ -84,7 +120,11 @@ impl<'a> Walker<'a> {
 
     /// A state at the entry of a function whose caller is not known.
     pub fn entry_state(&mut self, frame: &Frame<'a>, watch: Watch, known: &[(Input, Term)]) -> State {
-        let mut state = State::new(watch);
+        let mut state = State::new(watch, Memory::new(Rc::new(self.names())));
+        if self.program.is_main(frame.id) {
+            // A constructor, or an interrupt, may have run already.
+            state.memory.expose(Exposure::of(Hazard::Pause, frame.function.place), |_| false);
+        }
         for (input, local) in input_locals(frame.function) {
             let mut range = Range::of(super::eval::scalar_of(frame, local));
             if !matches!(input, Input::Argument(_)) || frame.function.locals[local.index()].reference {
@@ -102,7 +142,7 @@ impl<'a> Walker<'a> {
             let Some(address) = state.register(param).and_then(|value| value.terms.single()).cloned() else { continue };
             if address.has_input() {
                 let value = state.memory.load(&address, scalar, Class::INDIRECT);
-                state.memory.replace(&address, Cell { value, scalar, class: Class::INDIRECT, written: true });
+                state.memory.replace(&address, Cell::assigned(value, scalar, Class::INDIRECT));
             }
         }
         state
@@ -110,15 +150,17 @@ impl<'a> Walker<'a> {
 
     /// Whether a coarse slice keeps every store through an out-parameter, so that what it leaves out cannot change one.
     pub fn follows_out_parameters(&self) -> bool {
-        matches!(self.engine.precision, Precision::Flags | Precision::Local)
+        matches!(self.policy.precision, Precision::Flags | Precision::Local)
     }
 
     /// Splits off the NESTs for which this run of the start is the one that counts.
     pub fn pick_start(&mut self, call: &Invocation<'a>, state: State) -> (Option<State>, Option<State>) {
         let mut chosen = state.watch.test(|watch| Set::constant(watch.open().is_none()));
         // A walk that begins at the root knows nothing of earlier passes, so its first stands for all.
-        let is_first = self.is_nearby && !self.plan.looks_back();
-        if (self.first_peer.is_some() || !self.passes.is_empty()) && !chosen.is_none() && !is_first {
+        let is_first = self.purpose == Purpose::Nearby && !self.plan.looks_back();
+        let may_recur =
+            matches!(self.purpose, Purpose::Together(_)) || self.region().is_some() || !self.passes.is_empty();
+        if may_recur && !chosen.is_none() && !is_first {
             let now = self.room.space.choice(call.id.then("start"));
             chosen = chosen.and(&now);
             self.selectors.push(now);
@@ -136,13 +178,10 @@ impl<'a> Walker<'a> {
                 |variable| plan.pattern(atom).and_then(|pattern| bound_value(pattern, node, Variable(variable)));
             let Some(values) = (0..plan.rule.variables.len()).map(bound).collect::<Option<Vec<_>>>() else { continue };
             let values: Vec<Guarded<Term>> =
-                values.iter().map(|value| value.terms.on(&state.path).map(|term| self.as_object(term))).collect();
+                values.iter().map(|value| value.terms.on(&state.path).map(Term::identity)).collect();
             let in_filter = plan.automaton.literals(filter);
             let mut matched = Vec::new();
             for (guard, binding) in Guarded::product(&values).iter() {
-                if self.is_null_release(binding) {
-                    continue;
-                }
                 let letter = self
                     .letter(frame, state, node, binding, |id| id == atom || in_filter.iter().any(|own| own.0 == id));
                 let passes = |letter: &Letter| {
@@ -156,8 +195,7 @@ impl<'a> Walker<'a> {
                     if plan.only_forbids {
                         state.trust_copies_of(binding);
                     }
-                    let open = self.with_own_sweep(frame, node.call.site, Open::new(binding.clone(), goal.clone()));
-                    started.extend(self.begin(state, open)?);
+                    started.extend(self.begin(state, Open::new(binding.clone(), goal.clone()))?);
                 }
                 matched.push(set);
             }
@@ -191,11 +229,9 @@ impl<'a> Walker<'a> {
         if self.plan.only_forbids {
             imported.binding.items().for_each(|objects| state.trust_copies_of(objects));
         }
-        self.apply_writes(call, &outcome.effect, &imported, &mut state);
+        self.apply_writes(frame, call, &outcome.effect, &imported, &mut state);
         for (guard, binding) in imported.binding.on(&state.path).iter() {
-            // A cell that is null here may have been set out of sight, unlike an argument.
-            let is_passed = open.binding.iter().all(|own| matches!(own.anchor().kind(), Kind::Input(..)));
-            let is_real = !(binding.iter().any(Term::is_behind_null) || is_passed && self.is_null_release(binding));
+            let is_real = !binding.iter().any(Term::is_behind_null);
             let Some(mut state) = state.within(&guard).filter(|_| is_real) else { continue };
             if self.plan.anchors.iter().all(|&(atom, _)| self.plan.pattern(atom).is_none_or(|own| own.result.is_none()))
             {
@@ -203,34 +239,13 @@ impl<'a> Walker<'a> {
                 state = valid;
             }
             let open = Open { binding: binding.clone(), goal: goal.clone(), ..open.clone() };
-            if let Some(state) = self.begin(state, self.with_own_sweep(frame, call.site, open))?
+            if let Some(state) = self.begin(state, open)?
                 && let Some(state) = self.leave_handles(state)?
             {
                 returned.extend(self.leave(frame, call, &outcome.effect.ending, &imported, state));
             }
         }
         Ok(rest)
-    }
-
-    /// What a variable is bound to. To a lenient walk, the objects of all passes of a loop are one that it has lost.
-    fn as_object(&self, term: &Term) -> Term {
-        let term = term.identity();
-        let varies = !self.passes.is_empty()
-            && !term.is_closed()
-            && !matches!(term.anchor().kind(), Kind::Input(..) | Kind::Object(_));
-        if self.engine.is_lenient && varies && self.plan.counts_pairs {
-            return Term::new(Kind::Lost(Id::default().then("any pass"), Range::of(Scalar::Pointer)))
-                .offset(term.split().1);
-        }
-        term
-    }
-
-    /// Whether a lenient walk leaves out a release of null. Such a path has mostly read through that pointer before.
-    fn is_null_release(&self, binding: &[Term]) -> bool {
-        self.engine.is_lenient
-            && self.plan.looks_back()
-            && self.plan.has_only_pointers()
-            && binding.iter().any(Term::is_near_null)
     }
 
     /// A pointer that the root is handed leads to an object, so a test of it for null or an error code is settled.
@@ -262,7 +277,9 @@ impl<'a> Walker<'a> {
 
     /// Starts to follow `open`. A backward rule has all its nodes by now, so for it nothing goes on.
     fn begin(&mut self, mut state: State, open: Open) -> Step<Option<State>> {
-        if self.late_objects.as_ref().is_some_and(|objects| !objects.contains(&open.binding)) {
+        if self.late_objects.as_ref().is_some_and(|objects| !objects.contains(&open.binding))
+            && self.assume(Assumption::LoopsPairUp)
+        {
             return Ok(None);
         }
         if !self.plan.looks_back() {
@@ -291,7 +308,10 @@ impl<'a> Walker<'a> {
         let [object] = binding else { return false };
         let (unknown, offset) = object.split();
         let merged = &self.room.space.merged;
-        if self.engine.is_lenient || self.engine.precision < Precision::Local || !merged.contains_key(&unknown) {
+        if self.policy.allowed.contains(Assumption::LostPointer)
+            || self.policy.precision < Precision::Local
+            || !merged.contains_key(&unknown)
+        {
             return false;
         }
         let (mut all, mut next) = (IndexSet::from([&unknown]), 0);
@@ -312,13 +332,11 @@ impl<'a> Walker<'a> {
 
     fn run_start(mut self, start: Start<'a>, watch: Watch, effects: bool) -> Step<Run> {
         let id = start.function();
-        let in_try = (!self.defers || !self.program.effects(id).under_try).then_some(false);
-        let precision = self.engine.precision;
+        let precision = self.policy.precision;
         let result =
             effects && (precision != Precision::Objects || self.plan.binds_results() || self.returns_pointer(id));
-        let context = Context { recursion: 0, depth: 0, strays: 0, in_try, result, examined: true, doomed: false };
-        let demand = Demand { key: self.key, precision, effects, result, start: start.site() };
-        let mut frame = self.frame(id, demand, context, Id::default());
+        let demand = Demand { start: start.site(), ..self.demand(effects, result) };
+        let mut frame = self.frame(id, demand, self.first_context(result), Id::default());
         let mut state = self.entry_state(&frame, watch, &[]);
         if let Some((position, index)) = start.site().map(|site| (frame.flow.position(site.block), site.index as usize))
         {
@@ -326,17 +344,17 @@ impl<'a> Walker<'a> {
             frame.last_chance = around.map_or(position + 1, |outermost| outermost.span.end);
             // Otherwise a function with many roots would be walked from its entry for each.
             if !self.plan.looks_back()
-                && self.first_peer.is_none()
+                && !matches!(self.purpose, Purpose::Together(_))
                 && around.is_none()
                 && frame.slice.is_blank_before(position, index)
             {
                 frame.entry = (position, index);
-            } else if let Some(root) = start.site().filter(|_| self.is_nearby) {
+            } else if let Some(root) = start.site().filter(|_| self.purpose == Purpose::Nearby) {
                 self.skip_ahead(&mut frame, &mut state, root);
             }
         }
         let mut state = Some(state);
-        if let (Start::Root(Root::Function(_)), Some(entry)) = (start, state.clone()) {
+        if let (Some(Root::Function(_)), Some(entry)) = (start.root(), state.clone()) {
             self.note(&frame, &entry.path, (frame.function.place, self.program.function_name(id)), || Happening::Start);
             let goal = Goal(vec![self.plan.automaton.unfold(self.plan.formula, &[])]);
             state = self.begin(entry, Open::new(Vec::new(), goal))?;
@@ -345,7 +363,10 @@ impl<'a> Walker<'a> {
             self.run(&mut frame, state)?;
         }
         let leaves = self.leaves(frame, effects)?;
-        Ok(Run { walk: Walk { leaves, selectors: self.selectors, arrived: self.arrived }, bindings: self.bindings })
+        let uses = std::mem::take(&mut self.room.space.gate.uses);
+        let grounds = Grounds { uses, trusted: self.arms.trusted, has_open_arms: !self.arms.opened.is_empty() };
+        let walk = Walk { leaves, selectors: self.selectors, arrived: self.arrived, grounds };
+        Ok(Run { walk, bindings: self.bindings })
     }
 }
 

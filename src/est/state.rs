@@ -41,9 +41,9 @@ impl State {
     /// The register that holds a function's result when it returns.
     pub const RESULT: LocalId = LocalId(u32::MAX);
 
-    pub fn new(watch: Watch) -> State {
+    pub fn new(watch: Watch, memory: Memory) -> State {
         let watch = Guarded::One(watch);
-        State { path: Path::default(), registers: Vec::new(), memory: Memory::default(), watch, exception: None }
+        State { path: Path::default(), registers: Vec::new(), memory, watch, exception: None }
     }
 
     pub fn register(&self, local: LocalId) -> Option<&Value> {

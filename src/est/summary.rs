@@ -6,12 +6,13 @@ use super::calls::Invocation;
 use super::context::Context;
 use super::import::Imported;
 use super::log::Happening;
+use super::log::Taken;
 use super::state::State;
 use super::walk::{Frame, Step, Walker};
 use super::watch::Past;
-use super::{Ending, Engine, Outcome, Purpose, Room, Watch};
+use super::{Ending, Engine, LargeCallees, Outcome, Policy, Purpose, Room, Summaries, Watch};
+use crate::assume::Uses;
 use crate::bdd::{Scope, Set};
-use crate::check::Taken;
 use crate::ctl::Truth;
 use crate::plan::{Key, Plan, Precision};
 use crate::program::{FunctionId, Input};
@@ -26,11 +27,14 @@ const VALUE_STEPS: [u64; 3] = [500, 2000, 5000];
 /// A walk pays this fraction of the steps of a summary that is made for its answers, since others will use it too.
 const SHARED_BY: u64 = 8;
 
+/// The coarsest summary, which tells whether a callee does anything for the rule, gets this fraction of the budget.
+const SCOUT_SHARE: u64 = 10;
+
 /// The most questions that a summary puts to its caller.
 const QUESTION_LIMIT: usize = 64;
 
 #[derive(Default)]
-pub(super) struct Summaries(RwLock<FxHashMap<Question, Step<Arc<Summary>>>>);
+pub(super) struct Cache(RwLock<FxHashMap<Question, Step<Arc<Summary>>>>);
 
 /// Which objects of a callee are the watched one. Only its caller can tell, so a first summary takes none to be and
 /// lists the questions. If the caller says yes to some, another summary is made with those answers.
@@ -38,9 +42,11 @@ pub(super) struct Summaries(RwLock<FxHashMap<Question, Step<Arc<Summary>>>>);
 pub(super) struct Inquiry {
     /// Whether the object may be one that the callee itself makes, and hands to the caller.
     pub may_make_object: bool,
+    /// Whether the rule is not followed in it.
+    pub only_values: bool,
     affirmed: Vec<Term>,
     asked: IndexSet<Term>,
-    /// The summaries for its own answers that the walk has paid for.
+    /// The summaries that the walk has paid for.
     paid: FxHashSet<Id>,
 }
 
@@ -49,11 +55,13 @@ struct Summary {
     questions: Vec<Term>,
     /// The steps that it took to make.
     steps: u64,
+    uses: Uses,
 }
 
 /// All that a summary depends on.
 #[derive(Clone, PartialEq, Eq, Hash)]
 struct Question {
+    policy: Policy,
     callee: FunctionId,
     /// The inputs that are constants.
     known: Vec<(Input, Term)>,
@@ -66,6 +74,11 @@ struct Question {
 }
 
 impl Question {
+    fn most_steps(&self) -> u64 {
+        let Policy { steps, precision, .. } = self.policy;
+        if self.watch == Watch::Idle { steps.min(precision.pick(VALUE_STEPS)) } else { steps }
+    }
+
     /// Whether an explanation walks the callee in place. An object that it makes would then get another name than the
     /// one that is watched.
     fn is_worth_opening(&self, summary: &Summary) -> bool {
@@ -74,11 +87,12 @@ impl Question {
 }
 
 impl Inquiry {
-    /// The caller's answer so far.
-    pub fn ask(&mut self, question: Term) -> bool {
+    /// The caller's answer so far, unless there are too many questions to put this one.
+    pub fn ask(&mut self, question: Term) -> Option<bool> {
         let answer = self.affirmed.contains(&question);
-        self.asked.extend((self.asked.len() < QUESTION_LIMIT).then_some(question));
-        answer
+        let has_room = answer || self.asked.len() < QUESTION_LIMIT || self.asked.contains(&question);
+        self.asked.extend(has_room.then_some(question));
+        has_room.then_some(answer)
     }
 }
 
@@ -101,7 +115,7 @@ impl<'a> Walker<'a> {
                 returned.extend(self.skip(frame, call, callee, state)?);
                 continue;
             }
-            let question = self.question(call, (callee, context), watch, self.engine.precision);
+            let question = self.question(call, (callee, context), watch, self.policy);
             self.consult(frame, call, question, watch, state, &mut returned)?;
         }
         Ok(self.join(returned))
@@ -116,20 +130,30 @@ impl<'a> Walker<'a> {
         state: &mut State,
     ) -> bool {
         // The scout hands nothing out, so it cannot tell that a later root is on what the callee has taken.
-        let may_hand_out = self.plan.looks_back() && self.plan.has_half(run.0);
-        let Some(scout) = self.engine.scout.as_ref().filter(|_| !may_hand_out) else { return false };
-        state.watch.clone().items().filter(|watch| **watch != Watch::Idle).all(|watch| {
-            let question = self.question(call, (run.0, Context { result: false, ..run.1 }), watch, scout.precision);
+        if self.plan.looks_back() && self.plan.has_half(run.0) {
+            return false;
+        }
+        let (precision, steps) = (Precision::Objects, self.engine.budget / SCOUT_SHARE);
+        let scout =
+            Policy { precision, steps: steps.min(self.policy.steps), large_callees: LargeCallees::Skip, ..self.policy };
+        let mut uses = Uses::default();
+        let is_uneventful = state.watch.clone().items().filter(|watch| **watch != Watch::Idle).all(|watch| {
+            let question = self.question(call, (run.0, Context { result: false, ..run.1 }), watch, scout);
             let is_news = |outcome: &Outcome| match &outcome.effect.ending {
                 Ending::Settled(truths) => !truths.contains(&Truth::Excused),
                 _ => outcome.effect.watch != question.watch,
             };
-            scout.summary(&question).is_ok_and(|summary| {
+            self.summary(&question).and_then(|summary| summary).is_ok_and(|summary| {
                 let bound = watch.binding().unwrap_or_default();
+                uses.add_all(&summary.uses);
                 !summary.outcomes.iter().any(is_news)
                     && self.answer(frame, call, state, &summary.questions, bound).items().all(Vec::is_empty)
             })
-        })
+        });
+        if is_uneventful {
+            self.room.space.gate.uses.add_all(&uses);
+        }
+        is_uneventful
     }
 
     fn question(
@@ -137,13 +161,13 @@ impl<'a> Walker<'a> {
         call: &Invocation<'a>,
         (callee, context): (FunctionId, Context),
         watch: &Watch,
-        precision: Precision,
+        policy: Policy,
     ) -> Question {
         let constant = |(input, value): &(Input, Value)| {
             let term = value.terms.single().filter(|term| term.is_closed())?;
             let names_something = term.object().is_some() || term.as_tag().is_some();
             // A number that was counted up or down would make a new question at each call.
-            let is_wanted = match precision {
+            let is_wanted = match policy.precision {
                 Precision::Exact => names_something || !value.computed,
                 Precision::Flags | Precision::Local => {
                     !value.computed && !matches!(term.object(), Some(Object::Text(..)))
@@ -153,6 +177,7 @@ impl<'a> Walker<'a> {
             is_wanted.then(|| (*input, term.clone()))
         };
         Question {
+            policy,
             callee,
             known: call.inputs.iter().filter_map(constant).collect(),
             watch: abstracted(self.plan, watch),
@@ -161,6 +186,22 @@ impl<'a> Walker<'a> {
             affirmed: Vec::new(),
             may_make_object: self.plan.looks_back() && self.may_come_from(call, watch),
         }
+    }
+
+    /// The summary for a question, or why there is none, once the walk has paid for it.
+    fn summary(&mut self, question: &Question) -> Step<Step<Arc<Summary>>> {
+        let summary = self.engine.summary(question);
+        let steps = summary.as_ref().map_or(question.most_steps(), |summary| summary.steps);
+        let price = match self.policy.summaries {
+            Summaries::Paid => steps,
+            // Each set of answers makes another summary, so there is no end to them unless they cost.
+            Summaries::Shared if !question.affirmed.is_empty() && summary.is_ok() => steps / SHARED_BY,
+            Summaries::Shared => 0,
+        };
+        if price > 0 && self.inquiry.paid.insert(Id::default().then(question)) {
+            self.spend(price)?;
+        }
+        Ok(summary)
     }
 
     /// Answers the questions of a summary until it has no new ones, and then goes on by it.
@@ -173,7 +214,7 @@ impl<'a> Walker<'a> {
         mut state: State,
         returned: &mut Vec<State>,
     ) -> Step {
-        let summary = match self.engine.summary(&question) {
+        let summary = match self.summary(&question)? {
             Ok(summary) => summary,
             Err(exhausted) if *watch != Watch::Idle => return Err(exhausted),
             Err(_) => {
@@ -181,11 +222,6 @@ impl<'a> Walker<'a> {
                 return Ok(());
             }
         };
-        // Each set of answers makes another summary, so there is no end to them unless they cost. The price is the same
-        // whether or not another walk has made it first.
-        if !question.affirmed.is_empty() && self.inquiry.paid.insert(Id::default().then(&question)) {
-            self.spend(summary.steps / SHARED_BY)?;
-        }
         let open: Vec<Term> =
             summary.questions.iter().filter(|own| !question.affirmed.contains(own)).cloned().collect();
         self.spend(open.len() as u64)?;
@@ -199,6 +235,7 @@ impl<'a> Walker<'a> {
             } else if self.fuel > 0 && question.is_worth_opening(&summary) {
                 returned.extend(self.inline(frame, call, (question.callee, question.context), state)?);
             } else {
+                self.room.space.gate.uses.add_all(&summary.uses);
                 self.apply(frame, call, &summary.outcomes, watch, state, returned)?;
             }
         }
@@ -243,11 +280,12 @@ impl<'a> Walker<'a> {
             match (watch, &outcome.effect.watch) {
                 (_, Watch::Idle) => {}
                 (Watch::Past(own), Watch::Past(callee)) => {
-                    state.watch = Guarded::One(Watch::Past(Arc::new(own.then(callee, self.engine.precision))))
+                    state.watch = Guarded::One(Watch::Past(Arc::new(own.then(callee, self.policy.precision))))
                 }
                 (_, after) => state.watch = Guarded::One(after.with_binding(bound.to_vec())),
             }
-            self.apply_writes(call, &outcome.effect, imported, &mut state);
+            self.note_nesting(&state);
+            self.apply_writes(frame, call, &outcome.effect, imported, &mut state);
             returned.extend(self.leave(frame, call, &outcome.effect.ending, imported, state));
         }
         if arms.len() > 1 {
@@ -259,7 +297,7 @@ impl<'a> Walker<'a> {
 
 impl Engine<'_> {
     fn summary(&self, question: &Question) -> Step<Arc<Summary>> {
-        let Summaries(all) = &self.summaries;
+        let Cache(all) = &self.summaries;
         let known = all.read().unwrap_or_else(PoisonError::into_inner).get(question).cloned();
         known.unwrap_or_else(|| {
             let outcomes = self.summarise(question);
@@ -270,24 +308,25 @@ impl Engine<'_> {
 
     fn summarise(&self, question: &Question) -> Step<Arc<Summary>> {
         let (scope, mut space) = (Scope::enter(), Space::default());
-        let most = if question.watch == Watch::Idle { self.precision.pick(VALUE_STEPS) } else { u64::MAX };
-        let mut steps = self.budget.min(most);
+        let mut steps = question.most_steps();
         let room = Room { scope: &scope, space: &mut space, steps: &mut steps };
-        let mut walker = Walker::new(self, room, None, question.key, Purpose::Decide);
+        let mut walker =
+            Walker::new(self, question.policy, room, (question.callee, None), question.key, Purpose::Decide);
         walker.inquiry = Inquiry {
             may_make_object: question.may_make_object,
+            only_values: question.watch == Watch::Idle,
             affirmed: question.affirmed.clone(),
             ..Inquiry::default()
         };
-        walker.only_values = question.watch == Watch::Idle;
         let mut frame = walker.callee_frame(question.callee, question.context, Id::default());
         let state = walker.entry_state(&frame, question.watch.clone(), &question.known);
         let (before, ran) = (*walker.room.steps, walker.run(&mut frame, state));
         let (name, steps) = (self.plan.program.function_name(question.callee), before - *walker.room.steps);
-        log::trace!("{steps} steps for a summary of {name}, {:?}", self.precision);
+        log::trace!("{steps} steps for a summary of {name}, {:?}", question.policy.precision);
         ran?;
         let outcomes = walker.leaves(frame, true)?.into_iter().map(|leaf| leaf.outcome).collect();
-        Ok(Arc::new(Summary { outcomes, questions: walker.inquiry.asked.into_iter().collect(), steps }))
+        let uses = std::mem::take(&mut walker.room.space.gate.uses);
+        Ok(Arc::new(Summary { outcomes, questions: walker.inquiry.asked.into_iter().collect(), steps, uses }))
     }
 }
 

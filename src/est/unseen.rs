@@ -2,15 +2,16 @@
 
 use super::calls::Invocation;
 use super::log::Happening;
+use super::log::Taken;
 use super::state::State;
 use super::walk::{Frame, Step, Walker};
-use super::{Exhausted, Open};
+use super::{Exhausted, LargeCallees, Open, Watch};
+use crate::assume::Assumption;
 use crate::bdd::Set;
-use crate::check::Taken;
 use crate::ir::{Callee, Destination, Expr, Passing, Scalar};
 use crate::plan::{Precision, Reason};
 use crate::program::{Class, ClassSet, FunctionId, Input, Repeats, Site, input_locals};
-use crate::values::{Cell, Doubt, Guarded, Id, Kind, Range, Term, Value};
+use crate::values::{Cell, Guarded, Id, Kind, Range, Term, Value};
 use std::sync::Arc;
 
 /// The size that a block on the heap is taken to have at most.
@@ -25,12 +26,13 @@ impl<'a> Walker<'a> {
         callee: FunctionId,
         mut state: State,
     ) -> Step<Option<State>> {
-        if self.engine.is_thorough && call.reason == Reason::Values {
+        if self.policy.large_callees == LargeCallees::GiveUp && call.reason == Reason::Values {
             return Err(Exhausted::Steps);
         }
         let (effects, handed) = (self.program.effects(callee), call.handed());
         let id = self.next_id();
         self.clobber(call, &effects.writes, &handed, id, &mut state);
+        self.pass_call(frame, call.site, &mut state);
         for (index, arg) in call.call.args.iter().enumerate().filter(|_| effects.writes.contains(Class::INDIRECT.0)) {
             if let (Passing::BufferAddress(size), Some(address)) = (arg.passing, call.input(Input::Argument(index))) {
                 self.refill(&mut state, address, size);
@@ -39,7 +41,7 @@ impl<'a> Walker<'a> {
         self.hand_over(call, callee, &mut state);
         let scalar = call.call.result_local().map(|local| super::eval::scalar_of(frame, local));
         let range = |scalar| {
-            let bounds = effects.result.bounds.map(|(low, high)| Range::new(low, high));
+            let bounds = effects.result.map(|(low, high)| Range::new(low, high));
             bounds.filter(|&bounds| Range::of(scalar).covers(bounds)).unwrap_or(Range::of(scalar))
         };
         // It has the name that a summary would give it, so a backward rule can ask what the callee did to it.
@@ -69,13 +71,16 @@ impl<'a> Walker<'a> {
     }
 
     /// Lets the handles escape that a callee which is passed over may keep.
-    pub fn hand_over(&self, call: &Invocation<'a>, callee: FunctionId, state: &mut State) {
+    pub fn hand_over(&mut self, call: &Invocation<'a>, callee: FunctionId, state: &mut State) {
         if self.plan.may_store_handles(callee) {
-            state.watch = state.watch.map(|watch| {
+            let after = state.watch.map(|watch| {
                 let Some(open) = watch.open() else { return watch.clone() };
                 let kept = open.binding.iter().zip(0..64).filter(|(own, _)| self.may_keep(call, callee, own, state));
                 Open { escaped: kept.fold(open.escaped, |all, (_, bit)| all | 1 << bit), ..open.clone() }.into()
             });
+            if !after.same(&state.watch) && self.assume(Assumption::CalleeKeepsHandle) {
+                state.watch = after;
+            }
         }
     }
 
@@ -96,9 +101,18 @@ impl<'a> Walker<'a> {
     /// Leaves out a call that this function has no use for. A coarse slice does not know what its callees have use for.
     pub fn pass_over(&mut self, site: Site, handed: &[Term], state: &mut State) {
         for callee in
-            self.plan.bodies(site).filter(|_| self.engine.precision != Precision::Exact && self.program.is_narrow(site))
+            self.plan.bodies(site).filter(|_| self.policy.precision != Precision::Exact && self.program.is_narrow(site))
         {
             state.memory.clobber(&self.program.effects(callee).writes, handed, self.here.then(callee));
+        }
+    }
+
+    /// Forgets what the targets of a dispatch may write, where they are not told apart.
+    pub fn pass_over_targets(&mut self, call: &Invocation<'a>, state: &mut State) {
+        if self.program.is_narrow(call.site) || !self.program.is_guess(call.site) {
+            let mut writes = ClassSet::new();
+            self.plan.bodies(call.site).for_each(|callee| writes |= &*self.program.effects(callee).writes);
+            state.memory.clobber(&Arc::new(writes), &call.handed(), self.here.then("targets"));
         }
     }
 
@@ -115,7 +129,7 @@ impl<'a> Walker<'a> {
                 match arg.passing {
                     Passing::ScalarAddress(scalar) if address.terms.single().and_then(Term::as_int).is_none() => {
                         let class = self.program.class_at(frame.id, &arg.value);
-                        let cell = Cell { value: self.unknown(scalar), scalar, class, written: true };
+                        let cell = Cell::assigned(self.unknown(scalar), scalar, class);
                         self.store(&mut state.memory, address, &cell);
                     }
                     Passing::BufferAddress(size) => self.refill(state, address, size),
@@ -168,21 +182,21 @@ impl<'a> Walker<'a> {
         if !result.terms.single().is_some_and(is_fetched)
             || input_locals(self.program.function(callee)).next().is_some()
             || self.program.calls(callee).any(|(_, call)| !call.is_marker())
+            || !self.assume(Assumption::SameAnswer)
         {
             return result;
         }
         // Each file has its own copy of a static function.
-        Term::fixed(self.program.function_name(callee), Scalar::Pointer)
-            .stale(self.next_id(), Scalar::Pointer, Doubt::Remote)
-            .into()
+        Term::fixed(self.program.function_name(callee), Scalar::Pointer).into()
     }
 
-    /// The result of a call that [repeats](crate::program::Program::repeats), or to a lenient walk of an accessor.
+    /// The result of a call that [repeats](crate::program::Program::repeats), or of an accessor.
     fn repeatable_result(&mut self, frame: &Frame<'a>, call: &Invocation<'a>) -> Option<Value> {
         let (Callee::Direct(symbol) | Callee::Virtual { method: symbol, .. }) = call.call.callee else { return None };
         let (name, scalar) = (self.program.name(symbol), super::eval::scalar_of(frame, call.call.result_local()?));
         let repeats = self.program.repeats(call.site);
-        if repeats.is_none() && !(self.engine.is_lenient && self.plan.is_accessor(frame.id, call.call)) {
+        let may_repeat = repeats.is_some() || self.plan.is_accessor(frame.id, call.call);
+        if !(repeats == Some(Repeats::Always) || may_repeat && self.assume(Assumption::SameAnswer)) {
             return None;
         }
         let arguments = Guarded::modest_product(call.inputs.iter().map(|(_, value)| &value.terms))?;
@@ -206,7 +220,8 @@ impl<'a> Walker<'a> {
     /// Forgets an array that is handed to code which is not followed. The handles in it still name their objects,
     /// unless the rule only looks for a second use of one: then it is taken to get new ones.
     fn refill(&mut self, state: &mut State, address: &Value, size: u64) {
-        if self.plan.only_forbids {
+        if self.plan.only_forbids && (state.watch.single() == Some(&Watch::Idle) || self.assume(Assumption::NewHandles))
+        {
             return self.fill(&mut state.memory, address, size, false);
         }
         let id = self.next_id();

@@ -1,14 +1,16 @@
 //! The [`Walker`] runs the blocks of a [`Frame`] in order, and merges the states that reach each.
 
+use super::arms::Arms;
 use super::context::Context;
 use super::loops::Pass;
 use super::state::State;
 use super::summary::Inquiry;
-use super::{Effect, Ending, Engine, Exhausted, Log, Purpose, Room, Start, Watch};
+use super::{Effect, Ending, Engine, Exhausted, LargeCallees, Log, Policy, Purpose, Room, Start, Watch};
+use crate::assume::{Assumption, Gate};
 use crate::bdd::{Path, Set};
 use crate::ctl::Truths;
 use crate::ir::{BlockId, Function, Instr, Scalar};
-use crate::plan::{Demand, Key, Plan, Precision, Reason, Slice};
+use crate::plan::{Demand, Key, Plan, Precision, Reason, Region, Slice};
 use crate::program::{Flow, FunctionId, Program, Site};
 use crate::values::{Id, Limits, Term, Value};
 use indexmap::IndexSet;
@@ -18,7 +20,7 @@ use std::sync::Arc;
 /// This many BDD nodes cost as much as one step.
 const NODES_PER_STEP: u64 = 8;
 
-/// A thorough walk pays this many times more for nodes in a loop. Once they grow there, it seldom gets through.
+/// A walk that gives up at large callees pays this many times more for nodes in a loop. Once they grow there, it seldom gets through.
 const LOOP_SURCHARGE: u64 = 8;
 
 /// A function gets the budget once more for each time that it has this many blocks and instructions.
@@ -31,22 +33,19 @@ pub(super) struct Walker<'a> {
     pub engine: &'a Engine<'a>,
     pub plan: &'a Plan<'a>,
     pub program: &'a Program,
+    pub policy: Policy,
+    pub purpose: Purpose,
     pub room: Room<'a>,
-    /// Where the rule comes in; none for a summary.
+    /// The function that is walked.
+    pub function: FunctionId,
+    /// Where the rule comes in; none for a summary or a survey.
     pub start: Option<Start<'a>>,
     pub key: Key,
-    /// Whether a caller will have a say, so that questions can be deferred to it.
-    pub defers: bool,
-    /// Whether it begins next to the root.
-    pub is_nearby: bool,
-    /// The first of the roots on the same object, outside loops, that may each be its start.
-    pub first_peer: Option<Site>,
-    /// Whether it has met an object that may be the watched one, for all that it knows.
-    pub is_unsure: bool,
-    /// Whether the expression at hand is read as if code that is not followed had changed nothing.
-    pub is_trusting: bool,
-    /// Whether the term at hand is read as if no block were known to hold zeros.
-    pub ignores_zeros: bool,
+    /// How the expression at hand is read.
+    pub reading: Reading,
+    /// Why it cannot go on, once that is known.
+    pub gave_up: Option<Exhausted>,
+    pub arms: Arms,
     /// For a summary, what the caller has been asked and has answered.
     pub inquiry: Inquiry,
     /// For a summary of a backward rule, the pointers to the objects of the rule's calls that it has met.
@@ -54,8 +53,6 @@ pub(super) struct Walker<'a> {
     /// The pointers that the root's object is named by, though code that was passed over may have replaced them. What
     /// the walk assumes of them asks nothing of a caller.
     pub replaced: Vec<Term>,
-    /// Whether it makes a summary in which the rule is not followed.
-    pub only_values: bool,
     /// The paths that have left the walk before the function's end.
     pub finished: Vec<(Path, Effect)>,
     /// The bindings that the root of a backward rule was seen to make.
@@ -78,6 +75,17 @@ pub(super) struct Walker<'a> {
     nodes_charged: u64,
     /// The work that makes no whole step yet, in nodes.
     unpaid: u64,
+}
+
+/// How a walk reads an expression.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Reading {
+    /// For its value.
+    Plain,
+    /// For a value that decides a take or a release, and so as if code that is not followed had changed nothing.
+    Trusting,
+    /// For the name of an object, which a cell keeps even in a block of zeros.
+    Naming,
 }
 
 /// One run of one function.
@@ -104,13 +112,30 @@ pub(super) struct Frame<'a> {
 }
 
 impl<'a> Walker<'a> {
-    pub fn new(engine: &'a Engine<'a>, room: Room<'a>, start: Option<Start<'a>>, key: Key, purpose: Purpose) -> Self {
-        if engine.precision != Precision::Exact {
-            room.space.limits = if engine.precision == Precision::Local { Limits::NARROW } else { Limits::TIGHT };
+    /// A walk of a function, in which the rule comes in at a start if there is one.
+    pub fn new(
+        engine: &'a Engine<'a>,
+        policy: Policy,
+        room: Room<'a>,
+        (function, start): (FunctionId, Option<Start<'a>>),
+        key: Key,
+        purpose: Purpose,
+    ) -> Self {
+        room.space.gate = Gate { place: engine.plan.program.function(function).place, ..Gate::new(policy.allowed) };
+        room.space.limits = match policy.precision {
+            Precision::Objects | Precision::Flags => Limits::TIGHT,
+            Precision::Local => Limits::NARROW,
+            Precision::Exact if matches!(start, Some(Start::Entry(..))) => Limits::NONE,
+            Precision::Exact => Limits::WIDE,
+        };
+        if policy.precision != Precision::Exact {
             room.scope.allow_forgetting();
         }
         Walker {
             engine,
+            policy,
+            purpose,
+            function,
             plan: &engine.plan,
             program: engine.plan.program,
             nodes_charged: room.scope.usage().nodes,
@@ -118,17 +143,13 @@ impl<'a> Walker<'a> {
             unpaid: 0,
             room,
             start,
-            key: if engine.precision == Precision::Exact { key.without_family() } else { key },
-            defers: true,
-            is_nearby: purpose == Purpose::Nearby,
-            first_peer: if let Purpose::Together(first) = purpose { Some(first) } else { None },
-            is_unsure: false,
-            is_trusting: false,
-            ignores_zeros: false,
+            key: if policy.precision == Precision::Exact { key.without_family() } else { key },
+            reading: Reading::Plain,
+            gave_up: None,
+            arms: Arms::default(),
             inquiry: Inquiry::default(),
             met: IndexSet::new(),
             replaced: Vec::new(),
-            only_values: false,
             finished: Vec::new(),
             bindings: IndexSet::new(),
             late_objects: None,
@@ -143,18 +164,57 @@ impl<'a> Walker<'a> {
         }
     }
 
-    /// A run of a callee, after which the walk goes on.
-    pub fn callee_frame(&self, id: FunctionId, context: Context, run: Id) -> Frame<'a> {
-        let (key, precision) = (self.key, self.engine.precision);
-        self.frame(id, Demand { key, precision, effects: true, result: context.result, start: None }, context, run)
+    /// Whether `what` may be assumed here. If so, the walk now rests on it.
+    pub fn assume(&mut self, what: Assumption) -> bool {
+        self.room.space.gate.assume(what)
     }
 
-    pub fn frame(&self, id: FunctionId, demand: Demand, context: Context, run: Id) -> Frame<'a> {
+    /// Assumes something that the walk cannot do without.
+    pub fn rely_on(&mut self, what: Assumption) {
+        if !self.assume(what) {
+            self.give_up_without(what);
+        }
+    }
+
+    pub fn give_up_without(&mut self, what: Assumption) {
+        self.gave_up.get_or_insert(Exhausted::Needs(what));
+    }
+
+    /// The region that it walks as a whole.
+    pub fn region(&self) -> Option<&'a Region> {
+        if let Some(Start::Entry(region, _)) = self.start { Some(region) } else { None }
+    }
+
+    /// Whether a caller will have a say, so that questions can be deferred to it.
+    pub fn defers(&self) -> bool {
+        self.start.is_none_or(|start| {
+            self.purpose != Purpose::Nearby
+                && start.site().is_some()
+                && self.plan.callers(self.function).next().is_some()
+        })
+    }
+
+    /// What it asks of a function, given whether the function's writes and its result matter.
+    pub fn demand(&self, effects: bool, result: bool) -> Demand {
+        let Policy { precision, allowed, .. } = self.policy;
+        Demand { key: self.key, precision, allowed, effects, result, start: None }
+    }
+
+    /// A run of a callee, after which the walk goes on.
+    pub fn callee_frame(&mut self, id: FunctionId, context: Context, run: Id) -> Frame<'a> {
+        self.frame(id, self.demand(true, context.result), context, run)
+    }
+
+    pub fn frame(&mut self, id: FunctionId, demand: Demand, context: Context, run: Id) -> Frame<'a> {
+        let in_region = self.region().map(|region| region.slice(id, demand.result));
+        if matches!(in_region, Some(None)) {
+            self.gave_up = Some(Exhausted::Steps);
+        }
         Frame {
             id,
             function: self.program.function(id),
             flow: self.program.flow(id),
-            slice: self.plan.slice(id, demand),
+            slice: in_region.flatten().unwrap_or_else(|| self.plan.slice(id, demand)),
             context,
             run,
             pending: BTreeMap::new(),
@@ -169,7 +229,7 @@ impl<'a> Walker<'a> {
     }
 
     /// Runs a function from its entry, and leaves the states in which it ends in the frame.
-    pub fn run(&mut self, frame: &mut Frame<'a>, state: State) -> Step {
+    pub fn run(&mut self, frame: &mut Frame<'a>, mut state: State) -> Step {
         if frame.flow.order.is_empty() {
             frame.returns.push((BlockId::default(), state));
             return Ok(());
@@ -180,6 +240,7 @@ impl<'a> Walker<'a> {
         } else {
             (frame.entry_path, frame.older_variables) = (state.path.clone(), self.room.scope.variables());
         }
+        self.skip_to_landing(frame, frame.entry.0, &mut state);
         frame.pending.insert(frame.slice.landing(frame.entry.0), vec![state]);
         crate::stack::deeper(|| self.span(frame, 0..frame.flow.order.len()))?;
         for state in frame.returns.iter_mut().map(|(_, state)| state).chain(&mut frame.throws) {
@@ -195,7 +256,6 @@ impl<'a> Walker<'a> {
             let entered = frame.flow.loops_around(position).count() - frame.loops.len();
             match entered.checked_sub(1).and_then(|outermost| frame.flow.loops_around(position).nth(outermost)) {
                 Some(cycle) => {
-                    self.enter_sweep(frame, cycle)?;
                     crate::stack::deeper(|| self.run_loop(frame, cycle))?;
                     cursor = cycle.span.end;
                 }
@@ -237,6 +297,9 @@ impl<'a> Walker<'a> {
         for ((instr, &reason), index) in
             block.instrs[first..].iter().zip(&slice.reasons(position)[first..]).zip(first as u32..)
         {
+            if self.calls.is_empty() {
+                self.arms.at = (position, index);
+            }
             if slice.has_lazy_read(position, index)
                 && let Some(pointer) = self.plan.lazy_pointer(frame.id, instr)
             {
@@ -245,6 +308,10 @@ impl<'a> Walker<'a> {
                 self.assume_address(&mut state, &pointer);
             }
             if reason == Reason::None {
+                if let Some(passage) = slice.left_out(position, index) {
+                    self.here = point.then(index);
+                    self.pass(frame, passage, &mut state);
+                }
                 continue;
             }
             self.spend(1)?;
@@ -252,7 +319,8 @@ impl<'a> Walker<'a> {
             self.room.space.point = self.here.then("values");
             let site = Site { function: frame.id, block: id, index };
             if let Instr::Call(call) = instr {
-                let trusts = self.engine.precision != Precision::Objects && self.plan.gives_back(site)
+                self.room.space.gate.place = call.place;
+                let trusts = self.policy.precision != Precision::Objects && self.plan.gives_back(site)
                     || self.trusts_pairs() && self.plan.bodies(site).take(1).any(|callee| self.plan.is_wrapper(callee));
                 let after = self.trusting_if(trusts, |walker| walker.call(frame, site, call, reason, state))?;
                 let Some(after) = after else { return Ok(()) };
@@ -266,16 +334,22 @@ impl<'a> Walker<'a> {
         }
         self.here = point;
         self.room.space.point = point.then("values");
-        match slice.shortcut(position) {
-            Some(target) => self.jump(frame, position, target, state),
-            None => self.end(frame, position, &block.end, state),
+        if let Some(target) = slice.shortcut(position) {
+            self.skip_past_all(frame, &block.end.targets(), &mut state);
+            self.jump(frame, position, target, state);
+            return Ok(());
         }
+        if self.calls.is_empty() {
+            self.arms.at = (position, block.instrs.len() as u32);
+        }
+        self.end(frame, position, &block.end, state);
+        self.leave_branch(position);
         Ok(())
     }
 
     /// Whether what decides a take or a release is read as unchanged. To a closed handle, that would be no benefit.
     fn trusts_pairs(&self) -> bool {
-        self.engine.is_lenient && !self.plan.forbids_reuse()
+        self.policy.precision != Precision::Objects && !self.plan.forbids_reuse()
     }
 
     /// Whether the function of the start is modest.
@@ -285,14 +359,16 @@ impl<'a> Walker<'a> {
 
     /// The one of three values, from coarse to exact, that applies to this walk.
     pub fn by_precision<T: Copy>(&self, values: [T; 3]) -> T {
-        self.engine.precision.pick(values)
+        self.policy.precision.pick(values)
     }
 
     /// Counts work against the budget.
     pub fn spend(&mut self, steps: u64) -> Step {
         let (usage, price) = (self.room.scope.usage(), NODES_PER_STEP * self.discount);
         let nodes = usage.nodes - std::mem::replace(&mut self.nodes_charged, usage.nodes);
-        let surcharge = if self.engine.is_thorough && !self.passes.is_empty() { LOOP_SURCHARGE } else { 1 };
+        let is_hasty =
+            self.policy.large_callees == LargeCallees::GiveUp && self.region().is_none() && self.log.is_none();
+        let surcharge = if is_hasty && !self.passes.is_empty() { LOOP_SURCHARGE } else { 1 };
         self.unpaid += steps * NODES_PER_STEP + nodes * surcharge;
         let due = self.unpaid / price;
         self.unpaid %= price;
@@ -302,8 +378,7 @@ impl<'a> Walker<'a> {
         match () {
             _ if left.is_none() => Err(Exhausted::Steps),
             _ if usage.overflowed => Err(Exhausted::Diagram),
-            _ if self.is_unsure => Err(Exhausted::Object),
-            _ => Ok(()),
+            _ => self.gave_up.map_or(Ok(()), Err),
         }
     }
 
@@ -336,24 +411,44 @@ impl<'a> Walker<'a> {
     }
 
     /// Sends an exception on to `landing`, or out of the function.
-    pub fn unwind(&mut self, frame: &mut Frame<'a>, landing: Option<BlockId>, state: State) {
+    pub fn unwind(&mut self, frame: &mut Frame<'a>, landing: Option<BlockId>, mut state: State) {
         match landing {
-            Some(block) => frame.wait(frame.landing(block), state),
+            Some(block) => {
+                self.skip_to_landing(frame, frame.flow.position(block), &mut state);
+                frame.wait(frame.landing(block), state);
+            }
             None => frame.throws.push(state),
         }
     }
 
     /// Runs `work`, reading values as if code that is not followed had changed nothing if it `trusts`.
     pub fn trusting_if<T>(&mut self, trusts: bool, work: impl FnOnce(&mut Self) -> T) -> T {
-        let before = self.is_trusting;
-        self.is_trusting |= trusts;
+        self.reading_as(if trusts { Reading::Trusting } else { self.reading }, work)
+    }
+
+    pub fn reading_as<T>(&mut self, reading: Reading, work: impl FnOnce(&mut Self) -> T) -> T {
+        let before = std::mem::replace(&mut self.reading, reading);
         let result = work(self);
-        self.is_trusting = before;
+        self.reading = before;
         result
     }
 
     pub fn go(&mut self, frame: &mut Frame<'a>, from: usize, target: BlockId, state: State) {
-        self.jump(frame, from, frame.landing(target), state);
+        if let Some(mut state) = self.take_arm(frame, from, target, state) {
+            self.skip_to_landing(frame, frame.flow.position(target), &mut state);
+            self.jump(frame, from, frame.landing(target), state);
+        }
+    }
+
+    /// Goes past what may happen on the way from any of `targets` to the next block that matters.
+    pub fn skip_past_all(&mut self, frame: &Frame<'a>, targets: &[BlockId], state: &mut State) {
+        targets.iter().for_each(|&target| self.skip_to_landing(frame, frame.flow.position(target), state));
+    }
+
+    fn skip_to_landing(&mut self, frame: &Frame<'a>, position: usize, state: &mut State) {
+        if let Some(passage) = frame.slice.skipped(position) {
+            self.pass(frame, passage, state);
+        }
     }
 
     fn jump(&mut self, frame: &mut Frame<'a>, from: usize, to: usize, state: State) {

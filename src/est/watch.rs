@@ -8,7 +8,7 @@ use std::sync::Arc;
 /// Pairs that nest deeper than this are not counted.
 const NESTING_LIMIT: usize = 8;
 /// Likewise for a coarse walk, where paths that are not feasible would fill every level.
-const COARSE_NESTING_LIMIT: usize = 3;
+const COARSE_NESTING_LIMIT: usize = 4;
 
 /// The state of the rule on a path.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -127,6 +127,16 @@ impl Watch {
             Watch::Open(open) => open.goal.is_overgrown(),
             Watch::Past(past) => past.tracks.iter().any(Goal::is_overgrown),
         }
+    }
+
+    /// Whether it has as many open pairs as are counted.
+    pub fn is_full(&self, precision: Precision) -> bool {
+        let depth = match self {
+            Watch::Idle => 0,
+            Watch::Open(open) => open.depth,
+            Watch::Past(past) => past.debt.max(past.tracks.len() - 1),
+        };
+        depth >= nesting_limit(precision)
     }
 
     /// Whether a call that no pattern names can change it.

@@ -4,7 +4,8 @@
 
 use super::calls::Invocation;
 use super::state::State;
-use super::walk::{Frame, Walker};
+use super::walk::{Frame, Reading, Walker};
+use crate::assume::Assumption;
 use crate::bdd::Set;
 use crate::ir::{Scalar, SymbolId};
 use crate::program::{Class, Input};
@@ -25,16 +26,18 @@ impl<'a> Walker<'a> {
     }
 
     /// What a cell holds that `term` was read from.
-    pub fn zero_if_blank(&self, memory: &mut Memory, term: &Term) -> Guarded<Term> {
+    pub fn zero_if_blank(&mut self, memory: &mut Memory, term: &Term) -> Guarded<Term> {
         match term.kind() {
             Kind::Initial(address, scalar, class)
                 if is_zeroed(address)
-                    && !self.ignores_zeros
+                    && self.reading != Reading::Naming
                     && *scalar != Scalar::Opaque
                     && self.program.stays_zero(*class) =>
             {
                 let marks = memory.load(&mark_of(address), Scalar::Bool, Class::MARK).terms;
                 let is_blank = marks.test(|mark| Set::constant(matches!(mark.kind(), Kind::Initial(..))));
+                let is_blank =
+                    if is_blank.is_none() || self.assume(Assumption::ZeroedBlock) { is_blank } else { Set::NONE };
                 Guarded::select(&is_blank, &Guarded::One(Term::int(0)), &Guarded::One(term.clone()))
             }
             _ => Guarded::One(term.clone()),
@@ -67,7 +70,7 @@ impl<'a> Walker<'a> {
             if is_zeroed(&own) && is_hit(&own) {
                 let old = memory.load(&mark_of(&own), Scalar::Bool, Class::MARK);
                 let value = self.room.space.select(&guard, &Term::int(1).into(), &old);
-                memory.replace(&mark_of(&own), Cell { value, scalar: Scalar::Bool, class: Class::MARK, written: true });
+                memory.replace(&mark_of(&own), Cell::assigned(value, Scalar::Bool, Class::MARK));
             }
         }
     }

@@ -141,8 +141,8 @@ pub struct Signature {
     pub is_constant: bool,
     /// Whether it is a C++ function that is neither `noexcept` nor `extern "C"`, in code that is built with exceptions.
     pub may_throw: bool,
-    /// Whether it is a method whose object is `const`.
-    pub is_const_method: bool,
+    /// The size of its object in bytes, if it is a method that is not `const`.
+    pub written_object: Option<u64>,
     /// Whether it is pure virtual.
     pub pure_virtual: bool,
     /// The virtual methods that it directly overrides.

@@ -3,9 +3,9 @@
 //! A walk that stops at its horizon must not see one half of a pair and miss the other, so such a function is no
 //! distance. And a rule that only counts pairs need not look into a large callee that is balanced.
 
-use super::{Key, Plan};
-use crate::ctl::{AtomId, Letter};
-use crate::ir::{Callee, Passing, Scalar, Terminator};
+use super::{Key, Plan, Root};
+use crate::ctl::AtomId;
+use crate::ir::{Callee, Passing, Scalar, SymbolId, Terminator};
 use crate::program::{FunctionId, Site, Use, hull};
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
@@ -90,6 +90,40 @@ impl Plan<'_> {
         self.balances.get(&site.function).is_some_and(|balance| balance.pauses.contains(&site))
     }
 
+    /// Whether every path through a function takes an object and keeps it, or every one gives it back.
+    pub fn has_certain_half(&self, function: FunctionId) -> bool {
+        self.halves(function).iter().any(|half| half.is_certain)
+    }
+
+    /// Whether another function does nothing for the rule but the opposite of `function`, to the same object or kind of
+    /// object. If `function` has no caller, neither may that one.
+    pub fn has_counterpart(&self, function: FunctionId) -> bool {
+        let is_like = |a: Key, b: Key| match (a.portable(), b.portable()) {
+            (Key::Any, Key::Any) => true,
+            (Key::Any, _) | (_, Key::Any) => false,
+            (a, b) => a.may_equal(b),
+        };
+        let Some(own) = self.balances.get(&function).filter(|_| !self.program.is_main(function)) else { return false };
+        let is_idle = |other| self.is_uncalled(other) || !self.is_uncalled(function);
+        let above_roots = self.above_roots.get_or_init(|| self.above(self.roots().into_iter().map(Root::function)));
+        self.balances.iter().any(|(&other, theirs)| {
+            let undoes =
+                |half: &Half| half.is_helpful && half.is_certain && own.keys.iter().any(|&key| is_like(half.key, key));
+            !above_roots[other.index()] && theirs.halves.iter().any(undoes) && is_idle(other)
+        })
+    }
+
+    fn is_uncalled(&self, function: FunctionId) -> bool {
+        self.callers(function).next().is_none() && !self.program.is_main(function)
+    }
+
+    /// Whether running `target` from `site` seems to do what the rule waits for.
+    pub fn may_help(&self, site: Site, target: SymbolId) -> bool {
+        let atoms = self.candidates(site, self.program.call(site), Some(target));
+        let halves = self.body(site, target).into_iter().flat_map(|callee| self.halves(callee));
+        atoms.into_iter().map(|atom| self.is_helpful(atom)).chain(halves.map(|half| half.is_helpful)).any(|helps| helps)
+    }
+
     /// Whether a call gives an object back: it is what a forward rule waits for, or the root of a backward one.
     pub fn gives_back(&self, site: Site) -> bool {
         let halves =
@@ -103,23 +137,6 @@ impl Plan<'_> {
     /// Whether a call may take an object or give one back, by itself or in a callee.
     pub fn takes_or_releases(&self, site: Site) -> bool {
         self.events.contains_key(&site) || self.bodies(site).take(1).any(|callee| self.has_half(callee))
-    }
-
-    /// For each half of a pair that a call may be on an object with `key`, whether it is what the rule waits for.
-    pub(super) fn halves_at(&self, site: Site, key: Key) -> impl Iterator<Item = bool> {
-        let atoms = self.is_event(site, key).then(|| self.all_candidates(site, self.program.call(site)));
-        let own = atoms.into_iter().flatten().filter(|&atom| self.is_watched(atom)).map(|atom| self.is_helpful(atom));
-        let halves = self.bodies(site).flat_map(|callee| self.halves(callee));
-        own.chain(
-            halves
-                .filter(move |half| half.key.at_caller(self.program, site).may_equal(key))
-                .map(|half| half.is_helpful),
-        )
-    }
-
-    /// The atoms of a call that is the half of a pair which the rule waits for, or the other half.
-    pub fn half_of_pair(&self, is_helpful: bool) -> Letter {
-        self.paired_atoms().into_iter().filter(|&atom| self.is_helpful(atom) == is_helpful).collect()
     }
 
     /// How far a call leads into a tangle.
@@ -186,6 +203,8 @@ pub(super) fn of_all(plan: &Plan<'_>) -> FxHashMap<FunctionId, Balance> {
 
 fn events(plan: &Plan<'_>, function: FunctionId, known: &FxHashMap<FunctionId, Balance>) -> Vec<Event> {
     let (program, paired, mut events) = (plan.program, plan.paired_atoms(), Vec::new());
+    // A rule with no variables speaks of one object, such as a critical section.
+    let is_objectless = plan.rule.variables.is_empty() && plan.nesting.is_some();
     let counts = |&atom: &AtomId| plan.is_watched(atom) || plan.anchors.iter().any(|(own, _)| *own == atom);
     for (site, call) in program.calls(function) {
         let mut halves = Vec::new();
@@ -193,7 +212,7 @@ fn events(plan: &Plan<'_>, function: FunctionId, known: &FxHashMap<FunctionId, B
         for atom in plan.all_candidates(site, call).into_iter().filter(counts) {
             let pattern = plan.pattern(atom);
             let key = pattern.and_then(|pattern| plan.operand_key(site, call, pattern));
-            let key = key.or(paired.contains(&atom).then_some(Key::Any));
+            let key = key.or((paired.contains(&atom) || is_objectless).then_some(Key::Any));
             let is_certain = !is_used || pattern.is_none_or(|pattern| pattern.returns.is_none());
             halves.extend(key.map(|key| Half {
                 key,

@@ -5,24 +5,30 @@
 mod accessors;
 mod aliases;
 mod balance;
-mod fields;
 mod keeping;
 mod key;
+mod lazy;
+mod passage;
 mod reach;
+mod region;
+mod sections;
 mod slice;
 mod slicer;
 
 pub use aliases::Origin;
 pub use key::Key;
-pub use reach::HORIZON;
-pub use slice::{Demand, Precision, Reason, Slice, Sweep};
+pub use passage::Passage;
+pub use reach::{HORIZON, Touch};
+pub use region::Region;
+pub use slice::{Demand, Precision, Reason, Slice};
 
+use crate::assume::{Assumptions, Exposure};
 use crate::ctl::{AtomId, Automaton, Goal, Letter, NodeId, Truth};
 use crate::ir::{Call, Callee, Expr, Symbol, SymbolId, SymbolKind};
 use crate::program::{ClassSet, FunctionId, Namer, Program, Site};
 use crate::spec::{Anchor, ArgumentPattern, Atom, CallPattern, Mode, Number, Rule, Variable};
 use rustc_hash::FxHashMap;
-use std::sync::{Arc, RwLock};
+use std::sync::{Arc, OnceLock, RwLock};
 
 /// With more atoms than this that can be true of any call, their combinations are not tried.
 const PLAIN_ATOM_LIMIT: usize = 6;
@@ -43,8 +49,6 @@ pub struct Plan<'p> {
     pub anchors: Vec<(AtomId, NodeId)>,
     /// Whether calls that no pattern names can change the verdict.
     pub sees_plain_calls: bool,
-    /// Whether a C++ call with no body may throw outside a `try` too.
-    pub exceptions_everywhere: bool,
     /// For each atom, whether the formula or the nesting mentions it.
     watched: Vec<bool>,
     /// For each atom, whether its being true can only help the formula.
@@ -64,13 +68,21 @@ pub struct Plan<'p> {
     accessors: accessors::Accessors,
     balances: FxHashMap<FunctionId, balance::Balance>,
     events: reach::Events,
-    fields: fields::Fields,
+    lazy_fields: ClassSet,
     reach: FxHashMap<FunctionId, reach::Reaches>,
     reach_beyond_pairs: FxHashMap<FunctionId, reach::Reaches>,
     object_families: ClassSet,
     /// What [`Plan::may_lend`] has said.
     lenders: RwLock<FxHashMap<(FunctionId, usize), bool>>,
     slices: RwLock<FxHashMap<(FunctionId, Demand), Arc<Slice>>>,
+    /// The slices of each region by its entry points, unless it is too large.
+    regions: RwLock<FxHashMap<(Vec<FunctionId>, Assumptions), Option<Arc<region::Slices>>>>,
+    /// For each function, whether it can lead to a call that a pattern names.
+    eventful: Vec<bool>,
+    /// Likewise to a root.
+    above_roots: OnceLock<Vec<bool>>,
+    /// For each function, what running it exposes memory to.
+    exposures: OnceLock<Vec<Exposure>>,
 }
 
 /// Where a rule is checked.
@@ -94,7 +106,7 @@ impl Root {
 
 impl<'p> Plan<'p> {
     /// Fits `rule` to `program`.
-    pub fn new(program: &'p Program, rule: &'p Rule, exceptions_everywhere: bool) -> Self {
+    pub fn new(program: &'p Program, rule: &'p Rule) -> Self {
         let mut automaton = Automaton::default();
         let formula = automaton.add(&rule.formula);
         let nesting = rule.nesting.as_ref().map(|pair| (automaton.add(&pair.open), automaton.add(&pair.close)));
@@ -116,7 +128,6 @@ impl<'p> Plan<'p> {
             nesting,
             anchors,
             sees_plain_calls: false,
-            exceptions_everywhere,
             watched: atoms.clone().map(|atom| atom < watched_atoms).collect(),
             helpful: atoms
                 .clone()
@@ -132,12 +143,16 @@ impl<'p> Plan<'p> {
             accessors: accessors::Accessors::default(),
             balances: FxHashMap::default(),
             events: reach::Events::default(),
-            fields: fields::Fields::default(),
+            lazy_fields: ClassSet::new(),
             reach: FxHashMap::default(),
             reach_beyond_pairs: FxHashMap::default(),
             object_families: ClassSet::new(),
             lenders: RwLock::default(),
             slices: RwLock::default(),
+            regions: RwLock::default(),
+            eventful: Vec::new(),
+            above_roots: OnceLock::new(),
+            exposures: OnceLock::new(),
             automaton,
         };
         plan.sees_plain_calls = !plan.ignores_plain_calls(&plan.automaton.identity());
@@ -150,12 +165,13 @@ impl<'p> Plan<'p> {
         let at_root = Goal(vec![plan.automaton.unfold(formula, &[])]);
         plan.only_forbids = !plan.looks_back() && plan.automaton.at_end(&at_root)[0] == Truth::Holds;
         plan.events = reach::events(&plan);
+        plan.eventful = plan.above(plan.events.keys().map(|site| site.function));
         plan.has_integer_objects = plan.events.keys().any(|&site| plan.binds_integer(site));
         plan.balances = balance::of_all(&plan);
         plan.accessors = accessors::of_all(&plan);
-        plan.fields = fields::of_all(&plan);
+        plan.lazy_fields = lazy::of_all(&plan);
         plan.reach = reach::of_all(&plan, true);
-        plan.object_families = reach::families(&plan.reach);
+        plan.object_families = reach::families(&plan);
         if plan.nesting.is_some() {
             plan.reach_beyond_pairs = reach::of_all(&plan, false);
         }
@@ -214,6 +230,16 @@ impl<'p> Plan<'p> {
     /// Whether the rule asks if a handle escapes.
     pub fn asks_for_escapes(&self) -> bool {
         self.automaton.atoms.iter().any(|atom| matches!(atom, Atom::Escapes(_)))
+    }
+
+    /// Whether the rule can tell where the root's own function returns.
+    pub fn sees_returns(&self) -> bool {
+        self.automaton.atoms.iter().any(|atom| matches!(atom, Atom::Escapes(_) | Atom::Returned))
+    }
+
+    /// Whether a rule that holds for some NESTs holds for any of them, so that a walk with too many can prove it.
+    pub fn is_monotone(&self) -> bool {
+        self.rule.mode == Mode::Require && self.automaton.is_universal()
     }
 
     /// Whether a pattern binds or compares the object that a call returns.
@@ -320,7 +346,7 @@ impl<'p> Plan<'p> {
         };
         let others: Letter =
             (0..self.watched.len()).filter(|&atom| self.watched[atom] && !needs_object(&atom)).collect();
-        self.rule.mode == Mode::Require && self.automaton.is_universal() && self.ignores(goal, &others)
+        self.is_monotone() && self.ignores(goal, &others)
     }
 
     /// The alternatives of the root pattern that a call may match.

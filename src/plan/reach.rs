@@ -1,6 +1,8 @@
 //! Which functions can lead to a call that the rule watches, and on which objects.
 
+use super::sections::keeps_to_itself;
 use super::{Key, Plan, Precision};
+use crate::assume::{Assumption, Assumptions};
 use crate::ir::{Callee, Expr};
 use crate::program::{Class, ClassSet, FunctionId, Site};
 use crate::spec::{ArgumentPattern, CallPattern, Number};
@@ -15,8 +17,21 @@ const FARTHEST_POINTER: u8 = 3;
 /// How far a walk goes into a tangle, or out of it towards the callers, in [steps](Plan::step).
 pub const HORIZON: u8 = 4;
 
-/// What a function reaches within each number of steps into a tangle.
-pub(super) type Reaches = [Reach; HORIZON as usize + 1];
+/// What a function reaches within each number of steps into a tangle, and last what it reaches at all.
+pub(super) type Reaches = [Reach; UNBOUNDED + 1];
+
+const UNBOUNDED: usize = HORIZON as usize + 1;
+
+/// Whether a callee can lead to a watched call.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Touch {
+    /// It cannot.
+    No,
+    /// It can, but a walk may leave it out under these assumptions.
+    Unless(Assumptions),
+    /// It can.
+    Yes,
+}
 
 /// The objects of each call that a pattern names.
 pub(super) type Events = IndexMap<Site, Vec<EventKey>, FxBuildHasher>;
@@ -58,30 +73,27 @@ enum Sort {
 impl Plan<'_> {
     /// Whether running `callee` from `site` can lead to a watched call on an object with `key`. The walk is
     /// `depth` steps into a tangle already.
-    pub fn touches(&self, site: Site, callee: FunctionId, key: Key, precision: Precision, depth: u8) -> bool {
-        let Some(left) = HORIZON.checked_sub(depth + self.step(site, callee)) else { return false };
-        let skips_pairs = self.nesting.is_some() && precision != Precision::Exact;
-        if skips_pairs && self.may_unbalance(site, callee, key) {
-            return true;
+    pub fn touches(&self, site: Site, callee: FunctionId, key: Key, precision: Precision, depth: u8) -> Touch {
+        let sees = |all: &FxHashMap<FunctionId, Reaches>, steps: usize, farthest: u8| {
+            all.get(&callee).is_some_and(|reaches| reaches[steps].has(self, site, key, farthest))
+        };
+        if !sees(&self.reach, UNBOUNDED, FARTHEST_POINTER) {
+            return Touch::No;
         }
+        let left = HORIZON.checked_sub(depth + self.step(site, callee)).map(usize::from);
+        let skips_pairs = self.nesting.is_some() && precision != Precision::Exact;
+        if left.is_some() && skips_pairs && self.may_unbalance(site, callee, key) {
+            return Touch::Yes;
+        }
+        let Some(left) = left.filter(|&left| sees(&self.reach, left, FARTHEST_POINTER)) else {
+            return Touch::Unless(Assumption::CallDepth.into());
+        };
         let all = if skips_pairs { &self.reach_beyond_pairs } else { &self.reach };
-        let Some(reaches) = all.get(&callee) else { return false };
-        let reach = &reaches[usize::from(left)];
-        let is_near = |sort: Sort| {
-            reach.distances[sort as usize]
-                .is_some_and(|distance| precision == Precision::Exact || distance < FARTHEST_POINTER)
-        };
-        let by_address = match key.portable() {
-            Key::Address(address) => reach.classes.contains(address.class.0),
-            Key::Held(_) => is_near(Sort::LeakingAddress),
-            _ => is_near(Sort::Address),
-        };
-        let is_in_family = !matches!(key.portable(), Key::Held(Some(family)) if !reach.families.contains(family.0));
-        reach.objectless
-            || by_address
-            || is_near(Sort::Any)
-            || (is_near(Sort::Held) || is_near(Sort::HeldInFamily) && is_in_family) && key.may_equal(Key::Held(None))
-            || reach.relative.iter().any(|own| own.at_caller(self.program, site).may_equal(key))
+        match () {
+            _ if precision == Precision::Exact || sees(all, left, FARTHEST_POINTER - 1) => Touch::Yes,
+            _ if sees(all, left, FARTHEST_POINTER) => Touch::Unless(Assumption::DistantObjects.into()),
+            _ => Touch::Unless(Assumption::CalleeIsBalanced.into()),
+        }
     }
 
     /// Whether a field or global is seen to hold an object of the rule. A coarse walk keeps what is stored there.
@@ -99,9 +111,9 @@ impl Plan<'_> {
         })
     }
 
-    /// Whether a function can lead to any watched call.
-    pub(super) fn reaches_events(&self, function: FunctionId) -> bool {
-        self.reach.contains_key(&function)
+    /// Whether a function can lead to any call that a pattern names.
+    pub fn reaches_events(&self, function: FunctionId) -> bool {
+        self.eventful[function.index()]
     }
 
     /// Whether a call is watched, or may be a root, for an object with `key`.
@@ -111,6 +123,23 @@ impl Plan<'_> {
 }
 
 impl Reach {
+    /// Whether a call may be on an object with `key`, as the caller at `site` sees it. Pointers that are further down
+    /// than `farthest` do not count.
+    fn has(&self, plan: &Plan<'_>, site: Site, key: Key, farthest: u8) -> bool {
+        let is_near = |sort: Sort| self.distances[sort as usize].is_some_and(|distance| distance <= farthest);
+        let by_address = match key.portable() {
+            Key::Address(address) => self.classes.contains(address.class.0),
+            Key::Held(_) => is_near(Sort::LeakingAddress),
+            _ => is_near(Sort::Address),
+        };
+        let is_in_family = !matches!(key.portable(), Key::Held(Some(family)) if !self.families.contains(family.0));
+        self.objectless
+            || by_address
+            || is_near(Sort::Any)
+            || (is_near(Sort::Held) || is_near(Sort::HeldInFamily) && is_in_family) && key.may_equal(Key::Held(None))
+            || self.relative.iter().any(|own| own.at_caller(plan.program, site).may_equal(key))
+    }
+
     fn add(&mut self, key: Option<Key>) {
         match key {
             None => self.objectless = true,
@@ -176,14 +205,16 @@ pub(super) fn events(plan: &Plan<'_>) -> Events {
     keys.filter(|(_, keys)| !keys.is_empty()).collect()
 }
 
-/// What each function reaches. Without `pairs`, the calls that only open or close a pair do not count.
+/// What each function reaches. The calls that only open or close a pair count only with `pairs`, and even then not in a
+/// function that keeps them to itself.
 pub(super) fn of_all(plan: &Plan<'_>, pairs: bool) -> FxHashMap<FunctionId, Reaches> {
     let program = plan.program;
-    let mut all = FxHashMap::<FunctionId, Reaches>::default();
+    let (mut all, mut shown) = (FxHashMap::<FunctionId, Reaches>::default(), FxHashMap::default());
     for (site, keys) in
         plan.events.iter().filter(|(site, _)| !plan.is_primitive(program.function(site.function).symbol))
     {
-        for own in keys.iter().filter(|own| own.is_watched && (pairs || !own.is_counted)) {
+        let mut pairs_show = || *shown.entry(site.function).or_insert_with(|| !keeps_to_itself(plan, site.function));
+        for own in keys.iter().filter(|own| own.is_watched && (!own.is_counted || pairs && pairs_show())) {
             all.entry(site.function).or_default().iter_mut().for_each(|reach| reach.add(own.key));
         }
     }
@@ -194,10 +225,8 @@ pub(super) fn of_all(plan: &Plan<'_>, pairs: bool) -> FxHashMap<FunctionId, Reac
         let reaches = all[&callee].clone();
         for site in plan.callers(callee) {
             let step = usize::from(plan.step(site, callee));
-            if reaches[usize::from(HORIZON) - step] == Reach::default() {
-                continue;
-            }
-            let steps = all.entry(site.function).or_default().iter_mut().skip(step).zip(&reaches);
+            let (bounded, unbounded) = all.entry(site.function).or_default().split_at_mut(UNBOUNDED);
+            let steps = bounded.iter_mut().skip(step).zip(&reaches).chain([(&mut unbounded[0], &reaches[UNBOUNDED])]);
             if steps.fold(false, |grew, (own, theirs)| own.add_callee(plan, site, theirs) || grew) {
                 open.insert(ranked(site.function));
             }
@@ -207,14 +236,10 @@ pub(super) fn of_all(plan: &Plan<'_>, pairs: bool) -> FxHashMap<FunctionId, Reac
 }
 
 /// The families of all pointers on which a watched call is made.
-pub(super) fn families(all: &FxHashMap<FunctionId, Reaches>) -> ClassSet {
-    let mut families = ClassSet::new();
-    for reach in all.values().map(|reaches| &reaches[usize::from(HORIZON)]) {
-        families |= &reach.families;
-        families.extend(reach.relative.iter().filter_map(|key| match key {
-            Key::Member(.., family) => Some(family.0),
-            _ => None,
-        }));
-    }
-    families
+pub(super) fn families(plan: &Plan<'_>) -> ClassSet {
+    let reaches = || plan.reach.values().map(|reaches| &reaches[UNBOUNDED]);
+    let direct = plan.events.values().flatten().filter_map(|own| own.key);
+    let keys = direct.chain(reaches().flat_map(|reach| reach.relative.iter().copied()));
+    let own = keys.filter_map(|key| if let Key::Held(Some(family)) = key.portable() { Some(family.0) } else { None });
+    reaches().fold(own.collect(), |all, reach| all | &reach.families)
 }

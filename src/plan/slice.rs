@@ -1,9 +1,10 @@
 //! The [`Slice`] of a function: the instructions and branches that can matter to a rule.
 
 use super::slicer::Slicer;
-use super::{Key, Plan};
+use super::{Key, Passage, Plan};
+use crate::assume::{Assumption, Assumptions};
 use crate::ir::{Call, Expr, LocalId};
-use crate::program::{ClassSet, FunctionId, Site};
+use crate::program::{Class, ClassSet, Flow, FunctionId, Site};
 use rustc_hash::FxHashSet;
 use std::sync::{Arc, PoisonError};
 
@@ -33,6 +34,8 @@ pub struct Demand {
     pub key: Key,
     /// How many values are followed.
     pub precision: Precision,
+    /// Those of [`Demand::ASSUMPTIONS`] under which calls may be left out.
+    pub allowed: Assumptions,
     /// Whether its writes matter, because the walk goes on in a caller.
     pub effects: bool,
     /// Whether its result matters.
@@ -73,7 +76,7 @@ pub struct Slice {
     pub(super) onward: Vec<Option<usize>>,
     pub(super) locals: Vec<bool>,
     /// The memory that it reads.
-    pub(super) classes: ClassSet,
+    pub classes: ClassSet,
     /// The first instruction that is run for a value, or tests one.
     pub(super) first_value: (usize, usize),
     /// Whether the arguments and variables that nothing reads are left out.
@@ -82,23 +85,27 @@ pub struct Slice {
     pub(super) pruned: FxHashSet<Site>,
     /// What the instructions that a coarse walk leaves out may write.
     pub dropped: Arc<ClassSet>,
-    /// The loops that take or give back each member of a list, if the rule only counts pairs.
-    pub sweeps: Vec<Sweep>,
+    /// The calls that are left out of the blocks that are kept, by position and index.
+    pub(super) left_out: Vec<((usize, u32), Passage)>,
+    /// For each block that is not kept, the calls from there to the next that is. It is empty if there are none.
+    pub(super) skipped: Vec<Passage>,
     /// Whether the function's result is computed.
     pub result: bool,
 }
 
-/// A loop that takes each member of a list, or gives each back.
-#[derive(Debug)]
-pub struct Sweep {
-    /// Its first position.
-    pub head: usize,
-    /// The calls that do so.
-    pub sites: Vec<Site>,
-    /// Whether they are what the rule waits for.
-    pub is_helpful: bool,
-    /// Whether it counts at all. One that gives back must get through its list; one that takes may fail half way.
-    pub counts: bool,
+impl Demand {
+    /// The assumptions that make a slice smaller.
+    pub const ASSUMPTIONS: Assumptions = Assumptions::of(&[
+        Assumption::CalleeIsBalanced,
+        Assumption::DistantObjects,
+        Assumption::CallDepth,
+        Assumption::NoThrow,
+    ]);
+
+    /// Whether a call can throw without running any analysed `throw`.
+    pub(super) fn lets_unseen_code_throw(self, plan: &Plan<'_>, site: Site, call: &Call) -> bool {
+        !self.allowed.contains(Assumption::NoThrow) || call.in_try || plan.program.effects(site.function).under_try
+    }
 }
 
 impl Precision {
@@ -121,6 +128,16 @@ impl Slice {
     /// The first block that matters from `position` on.
     pub fn landing(&self, position: usize) -> usize {
         if self.kept[position] { position } else { self.onward[position].unwrap_or(position) }
+    }
+
+    /// What happens in an instruction that is not run.
+    pub fn left_out(&self, position: usize, index: u32) -> Option<&Passage> {
+        self.left_out.binary_search_by_key(&(position, index), |(own, _)| *own).ok().map(|at| &self.left_out[at].1)
+    }
+
+    /// What happens on the way from `position` to its [landing](Slice::landing).
+    pub fn skipped(&self, position: usize) -> Option<&Passage> {
+        self.skipped.get(position).filter(|passage| !passage.is_empty())
     }
 
     /// Whether any of these blocks can lead to a node of the tree.
@@ -151,16 +168,17 @@ impl Slice {
     }
 
     /// Whether the `condition` that ends the block at `position` is computed. If not, it falls any way.
-    pub fn follows(&self, position: usize, condition: &Expr) -> bool {
-        self.followed[position] || self.computes_all(condition)
+    pub fn follows(&self, position: usize, condition: &Expr, flow: &Flow) -> bool {
+        self.followed[position] || self.computes_all(condition, flow)
     }
 
-    /// Whether all that `expr` reads is in locals that are computed.
-    pub(super) fn computes_all(&self, expr: &Expr) -> bool {
+    /// Whether all that `expr` reads is in locals that are computed. One in memory may be computed only for its address.
+    pub(super) fn computes_all(&self, expr: &Expr, flow: &Flow) -> bool {
+        let is_read = |local| flow.is_register(local) || self.classes.contains(Class::INDIRECT.0);
         let mut all = true;
         expr.walk(&mut |part| {
             if let Expr::Load { address, .. } = part {
-                all &= address.local().is_some_and(|local| self.computes(local));
+                all &= address.local().is_some_and(|local| self.computes(local) && is_read(local));
             }
         });
         all
@@ -182,10 +200,13 @@ impl Plan<'_> {
     pub fn slice(&self, function: FunctionId, demand: Demand) -> Arc<Slice> {
         let by_object = self.reaches_events(function) && self.program.flow(function).size <= HUGE;
         let key = if by_object { demand.key.portable() } else { Key::Any };
+        let demand = Demand { allowed: demand.allowed & Demand::ASSUMPTIONS, ..demand };
         let shared = self.cached(function, Demand { key, start: None, ..demand });
         let runs = |site: Site| shared.reasons(self.program.flow(function).position(site.block))[site.index as usize];
         match demand.start {
-            Some(site) if runs(site) == Reason::None => Arc::new(Slicer::run(self, function, Demand { key, ..demand })),
+            Some(site) if runs(site) == Reason::None => {
+                Arc::new(Slicer::run(self, function, Demand { key, ..demand }, None))
+            }
             Some(site) if shared.pruned.contains(&site) => self.cached(function, Demand { key, ..demand }),
             _ => shared,
         }
@@ -196,15 +217,10 @@ impl Plan<'_> {
         precision == Precision::Exact || self.program.effects(callee).weight <= TINY
     }
 
-    /// Whether a call can throw without running any analysed `throw`.
-    pub fn unknown_code_may_throw(&self, site: Site, call: &Call) -> bool {
-        self.exceptions_everywhere || call.in_try || self.program.effects(site.function).under_try
-    }
-
     fn cached(&self, function: FunctionId, demand: Demand) -> Arc<Slice> {
         let known = self.slices.read().unwrap_or_else(PoisonError::into_inner).get(&(function, demand)).cloned();
         known.unwrap_or_else(|| {
-            let slice = Arc::new(Slicer::run(self, function, demand));
+            let slice = Arc::new(Slicer::run(self, function, demand, None));
             self.slices.write().unwrap_or_else(PoisonError::into_inner).insert((function, demand), slice.clone());
             slice
         })

@@ -5,8 +5,8 @@ use super::{Class, ClassSet, FunctionId, Program, Site};
 use crate::ir::{Argument, Call, Callee, Expr, Instr, Passing, Role, Scalar, Symbol};
 use std::collections::BTreeSet;
 
-/// How many letters may stand before the word, as in `kvzalloc`.
-const LONGEST_PREFIX: usize = 2;
+/// The letters that may stand before the word, as in `kvzalloc`.
+const PREFIXES: [char; 3] = ['k', 'v', 'x'];
 /// The functions that free a block without looking into it. Others that end in `free` may close what it holds.
 const DEALLOCATORS: [&str; 6] = ["free", "kfree", "kvfree", "vfree", "k_free", "vPortFree"];
 
@@ -23,7 +23,12 @@ impl Program {
     /// Whether a field of a block of zeros stays so until a walk sees it written. One that no checked code assigns is
     /// there for others to fill in, and one that a callback writes may be another thread's answer.
     pub fn stays_zero(&self, field: Class) -> bool {
-        self.is_assigned(field) && !self.callback_writes.get_or_init(|| self.written_by_callbacks()).contains(field.0)
+        self.is_assigned(field) && !self.callback_may_write(field)
+    }
+
+    /// Whether a function that is handed to another, or is one of many targets of a call, may write `class`.
+    pub fn callback_may_write(&self, class: Class) -> bool {
+        self.callback_writes.get_or_init(|| self.written_by_callbacks()).contains(class.0)
     }
 
     /// Whether a function with no body may fill in a block by an argument. One that initialises a member, such as a
@@ -81,7 +86,7 @@ impl Program {
 fn is_named_for_zeros(name: &str) -> bool {
     let Some(stem) = name.strip_suffix("alloc") else { return false };
     let word = stem.rsplit(['_', ':']).next().unwrap_or(stem);
-    stem.ends_with(['C', 'Z']) || stem.ends_with(['c', 'z']) && word.len() <= LONGEST_PREFIX + 1
+    stem.ends_with(['C', 'Z']) || matches!(word.trim_start_matches(PREFIXES), "c" | "z")
 }
 
 #[cfg(test)]
@@ -93,7 +98,7 @@ mod tests {
         for name in ["calloc", "std::calloc", "k_calloc", "kvzalloc", "kmem_cache_zalloc", "pvPortCalloc"] {
             assert!(is_named_for_zeros(name), "{name}");
         }
-        for name in ["malloc", "realloc", "descalloc", "proc_alloc", "calloc_count", "alloc"] {
+        for name in ["malloc", "realloc", "descalloc", "vecalloc", "proc_alloc", "calloc_count", "alloc"] {
             assert!(!is_named_for_zeros(name), "{name}");
         }
     }

@@ -38,9 +38,13 @@ impl Hierarchy {
             let (symbol, offset) = self.final_overrider(program, class, method).unwrap_or((method, 0));
             match targets.iter_mut().find(|target| target.symbol == symbol) {
                 Some(target) => target.selectors.push(class),
-                None => {
-                    targets.push(Target { symbol, selectors: vec![class], tables: Vec::new(), adjustment: -offset })
-                }
+                None => targets.push(Target {
+                    symbol,
+                    selectors: vec![class],
+                    tables: Vec::new(),
+                    adjustment: -offset,
+                    is_guess: false,
+                }),
             }
         }
         targets

@@ -1,6 +1,6 @@
 //! The [`Effects`] of each function with its callees: what it reads and writes, and how it can end.
 
-use super::results::{self, Results};
+use super::results::{self, Bounds};
 use super::{Class, ClassSet, FunctionId, Program, Site};
 use crate::ir::{Call, Callee, Expr, Instr, Terminator};
 use std::sync::Arc;
@@ -25,7 +25,7 @@ pub struct Effects {
     /// Whether it can return.
     pub returns: bool,
     /// What it can return.
-    pub result: Results,
+    pub result: Option<Bounds>,
     /// Whether a call in it gives a block of zeros: an allocator's, or one that the callee has and may return.
     pub has_zeros: bool,
     /// Whether it can halt or loop for ever.

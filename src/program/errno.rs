@@ -1,31 +1,38 @@
-//! Takes `errno` to be positive where the code reads it for the cause of a failure, as in `return -errno`.
+//! Finds where the code reads `errno` for the cause of a failure, as in `return -errno`.
 //!
 //! No library function sets it to zero. So code that can expect a zero has cleared it first, or asks whether it is one.
 
-use super::Program;
-use crate::ir::{BinaryOp, Block, Callee, Expr, Instr, LocalId, Scalar, SymbolId, Terminator};
+use super::{FunctionId, Program};
+use crate::ir::{Block, Callee, Expr, Instr, LocalId, SymbolId, Terminator};
+use rustc_hash::FxHashSet;
 
 /// What the C libraries call the function that gives its address.
 const ACCESSORS: [&str; 5] = ["__errno_location", "__errno", "__error", "_errno", "___errno"];
 
 impl Program {
-    /// Rewrites those reads, unless the checked code keeps `errno` itself.
-    pub(super) fn assume_errors_are_set(&mut self) {
-        let is_accessor =
-            |&index: &usize| ACCESSORS.contains(&&*self.symbols[index].name) && self.definitions[index].is_empty();
-        let accessors: Vec<SymbolId> = (0..self.symbols.len()).filter(is_accessor).map(SymbolId::new).collect();
-        for function in self.functions.iter_mut().filter(|_| !accessors.is_empty()) {
-            let calls = function.blocks.iter().flat_map(|block| &block.instrs).filter_map(Instr::call);
-            let calls = calls.filter(|call| matches!(call.callee, Callee::Direct(own) if accessors.contains(&own)));
-            let errno = Errno { addresses: calls.filter_map(|call| call.result_local()).collect() };
-            if !errno.addresses.is_empty() && !function.blocks.iter().any(|block| errno.may_be_zero_in(block)) {
-                for block in &mut function.blocks {
-                    let in_instrs = block.instrs.iter_mut().flat_map(Instr::operands_mut);
-                    in_instrs.chain(block.end.operands_mut()).for_each(|expr| errno.make_positive(expr));
-                }
-            }
+    /// Whether a load from `address` is such a read.
+    pub fn reads_cause_of_failure(&self, function: FunctionId, address: &Expr) -> bool {
+        !self.errno_addresses.is_empty()
+            && address.loaded_local().is_some_and(|local| self.errno_addresses.contains(&(function, local)))
+    }
+}
+
+/// The temporaries by which it is read so, unless the checked code keeps `errno` itself.
+pub(super) fn addresses(program: &Program) -> FxHashSet<(FunctionId, LocalId)> {
+    let is_accessor =
+        |&index: &usize| ACCESSORS.contains(&&*program.symbols[index].name) && program.definitions[index].is_empty();
+    let accessors: Vec<SymbolId> = (0..program.symbols.len()).filter(is_accessor).map(SymbolId::new).collect();
+    let mut all = FxHashSet::default();
+    for id in program.function_ids().filter(|_| !accessors.is_empty()) {
+        let blocks = &program.function(id).blocks;
+        let calls = blocks.iter().flat_map(Block::calls);
+        let calls = calls.filter(|call| matches!(call.callee, Callee::Direct(own) if accessors.contains(&own)));
+        let errno = Errno { addresses: calls.filter_map(|call| call.result_local()).collect() };
+        if !errno.addresses.is_empty() && !blocks.iter().any(|block| errno.may_be_zero_in(block)) {
+            all.extend(errno.addresses.into_iter().map(|local| (id, local)));
         }
     }
+    all
 }
 
 /// The uses of `errno` in one function.
@@ -60,15 +67,5 @@ impl Errno {
     fn is_compared_with_zero(&self, expr: &Expr) -> bool {
         let Expr::Binary { op, operands, .. } = expr else { return false };
         op.is_comparison() && matches!(&**operands, (own, Expr::Int(0)) | (Expr::Int(0), own) if self.is_read(own))
-    }
-
-    fn make_positive(&self, expr: &mut Expr) {
-        match *expr {
-            Expr::Load { scalar: scalar @ Scalar::Int { bits: bits @ 8.., .. }, .. } if self.is_read(expr) => {
-                let less_one = Expr::Unknown(Scalar::Int { bits: bits - 2, signed: false });
-                *expr = Expr::Binary { op: BinaryOp::Add, operands: Box::new((less_one, Expr::Int(1))), scalar };
-            }
-            _ => expr.operands_mut().into_iter().for_each(|inner| crate::stack::deeper(|| self.make_positive(inner))),
-        }
     }
 }

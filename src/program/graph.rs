@@ -18,11 +18,15 @@ pub struct Target {
     pub tables: Vec<Table>,
     /// What is added to the receiver to get the function's `this`.
     pub adjustment: i64,
+    /// Whether nothing but its type suggests it.
+    pub is_guess: bool,
 }
 
 /// More functions than this that can all call each other are a tangle. One arises where an allocator or a dispatcher
 /// can call back into everything, and few of the long ways through it can really be taken.
 const TANGLE: usize = 64;
+/// Unless they have no more instructions than this together, and so can all be followed.
+const TANGLE_SIZE: usize = 4000;
 
 /// The functions, grouped so that those which can call each other share a group.
 #[derive(Debug, Default)]
@@ -30,6 +34,10 @@ pub struct Components {
     /// The groups, callees first.
     pub groups: Vec<Vec<FunctionId>>,
     group_of: Vec<u32>,
+    /// Where each function stands in its group, in the order of a depth-first search.
+    positions: Vec<u32>,
+    /// The instructions of each group.
+    sizes: Vec<usize>,
 }
 
 #[derive(Default)]
@@ -46,6 +54,11 @@ impl Program {
     /// What a virtual or indirect call may run. There are none for any other call.
     pub fn targets(&self, site: Site) -> &[Target] {
         self.graph.targets(site)
+    }
+
+    /// Whether nothing but their type suggests the targets of a call.
+    pub fn is_guess(&self, site: Site) -> bool {
+        self.targets(site).first().is_some_and(|target| target.is_guess)
     }
 
     /// The functions that a call may run, with or without a body.
@@ -75,8 +88,9 @@ impl Program {
 
     /// How far a call leads into a tangle: not at all if `callee` is in none, and twice as far by a dispatch.
     pub fn tangle_step(&self, site: Site, callee: FunctionId) -> u8 {
+        let cycles = self.cycles();
         match self.targets(site).len() {
-            _ if self.cycles().group(callee).len() <= TANGLE => 0,
+            _ if cycles.group(callee).len() <= TANGLE || cycles.sizes[cycles.rank(callee) as usize] <= TANGLE_SIZE => 0,
             0 | 1 => 1,
             _ if self.is_narrow(site) => 2,
             _ => 3,
@@ -98,6 +112,11 @@ impl Components {
     /// The position of a function's group.
     pub fn rank(&self, function: FunctionId) -> u32 {
         self.group_of[function.index()]
+    }
+
+    /// Whether a call from `caller` to `callee` closes a cycle. Each cycle has at least one such call.
+    pub fn goes_back(&self, caller: FunctionId, callee: FunctionId) -> bool {
+        self.together(caller, callee) && self.positions[callee.index()] <= self.positions[caller.index()]
     }
 
     /// Whether two functions share a group.
@@ -155,9 +174,12 @@ impl CallGraph {
         for (callee, sites) in self.callers.iter().enumerate() {
             sites.iter().filter(|&&site| follow(site)).for_each(|site| edges[site.function.index()].push(callee));
         }
-        let mut components = Components { groups: Vec::new(), group_of: vec![0; count] };
+        let mut components =
+            Components { group_of: vec![0; count], positions: vec![0; count], ..Components::default() };
         for group in strong_components(count, 0..count, |node| edges[node].iter().copied()) {
             group.iter().for_each(|&node| components.group_of[node] = components.groups.len() as u32);
+            group.iter().zip(0..).for_each(|(&node, position)| components.positions[node] = position);
+            components.sizes.push(group.iter().map(|&node| program.flows[node].size).sum());
             components.groups.push(group.into_iter().map(|node| FunctionId(node as u32)).collect());
         }
         components

@@ -2,8 +2,9 @@
 
 use super::tables::Member;
 use super::{FunctionId, Program};
-use crate::ir::{Expr, Field, FieldId, Global, InitialCell, Instr, SymbolId};
+use crate::ir::{Expr, Field, FieldId, Global, InitialCell, Instr, Scalar, SymbolId};
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::sync::Arc;
 
 /// All the memory that one field or one global names.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -17,9 +18,13 @@ pub(super) struct Layout {
     /// The globals that have several definitions which differ.
     pub disputed: FxHashSet<SymbolId>,
     class_tag: Option<Class>,
-    aliased: ClassSet,
+    aliased: Arc<ClassSet>,
     assigned: ClassSet,
+    /// The classes into which checked code can put a pointer, by any means.
+    filled: Arc<ClassSet>,
     changing: FxHashSet<SymbolId>,
+    /// The globals of which some address is kept or passed on.
+    pointed_to: FxHashSet<SymbolId>,
     /// The classes of the fields of each struct, by its key.
     in_record: FxHashMap<Box<str>, ClassSet>,
     /// For each union, the classes of the scalars within it.
@@ -35,6 +40,11 @@ impl Class {
     pub const INDIRECT: Class = Class(0);
     /// The cells in which a walk keeps notes of its own.
     pub const MARK: Class = Class(u32::MAX);
+
+    /// Whether a scalar of this class is a byte behind a bare pointer, which may be part of anything.
+    pub fn is_bare_byte(self, scalar: Scalar) -> bool {
+        self == Class::INDIRECT && matches!(scalar, Scalar::Int { bits: 8, .. })
+    }
 }
 
 impl Program {
@@ -109,23 +119,53 @@ impl Program {
         self.memory.representative(class)
     }
 
-    /// The value at `offset` in a global, if it is there for good.
-    pub fn fixed_value(&self, symbol: SymbolId, offset: i64, class: Class) -> Option<&Expr> {
+    /// The fields and globals whose address is taken.
+    pub fn addressed(&self) -> &Arc<ClassSet> {
+        &self.memory.aliased
+    }
+
+    /// The fields and globals into which checked code can put a pointer.
+    pub fn filled(&self) -> &Arc<ClassSet> {
+        &self.memory.filled
+    }
+
+    /// Whether a pointer can lead into a global that is not `const`.
+    pub fn has_address_taken(&self, symbol: SymbolId) -> bool {
+        self.memory.pointed_to.contains(&symbol) && self.globals.get(&symbol).is_none_or(|global| !global.constant)
+    }
+
+    /// Whether the run has no definition of a global.
+    pub fn is_foreign(&self, symbol: SymbolId) -> bool {
+        !self.globals.contains_key(&symbol)
+    }
+
+    /// Whether code outside the run can write a global by its name.
+    pub fn is_public_variable(&self, symbol: SymbolId) -> bool {
+        !self.symbols[symbol.index()].internal && self.globals.get(&symbol).is_none_or(|global| !global.constant)
+    }
+
+    /// The value at `offset` in a global when the program starts.
+    pub fn first_value(&self, symbol: SymbolId, offset: i64, class: Class) -> Option<&Expr> {
         static ZERO: Expr = Expr::Int(0);
         let global = self.globals.get(&symbol).filter(|_| !self.memory.disputed.contains(&symbol))?;
-        let unchanged = global.constant || !self.memory.changing.contains(&symbol);
-        match global.cells.binary_search_by_key(&offset, |cell| cell.offset) {
-            Ok(index) => {
-                let value = &global.cells[index].value;
-                let stays = match value {
-                    Expr::Class(_) => Some(class) == self.memory.class_tag,
-                    Expr::Function(_) | Expr::Global(_) => self.is_only_initialised(class),
-                    _ => false,
-                };
-                (unchanged || stays).then_some(value)
-            }
-            Err(_) => (unchanged && global.rest_is_zero && Some(class) != self.memory.class_tag).then_some(&ZERO),
-        }
+        let value = match global.cells.binary_search_by_key(&offset, |cell| cell.offset) {
+            Ok(index) => &global.cells[index].value,
+            Err(_) => (global.rest_is_zero && Some(class) != self.memory.class_tag).then_some(&ZERO)?,
+        };
+        // A boot loader or a programmer may put other numbers into a section, but the linker fills in its addresses.
+        Some(value).filter(|value| !(global.has_section && matches!(value, Expr::Int(_))))
+    }
+
+    /// The value at `offset` in a global, if no checked code changes it.
+    pub fn fixed_value(&self, symbol: SymbolId, offset: i64, class: Class) -> Option<&Expr> {
+        self.first_value(symbol, offset, class).filter(|value| {
+            let stays = match value {
+                Expr::Class(_) => Some(class) == self.memory.class_tag,
+                Expr::Function(_) | Expr::Global(_) => self.is_only_initialised(class),
+                _ => false,
+            };
+            stays || self.globals[&symbol].constant || !self.memory.changing.contains(&symbol)
+        })
     }
 
     /// The functions that are in the fields of a global for good, each with its offset.
@@ -173,6 +213,11 @@ impl Layout {
             }
             block.end.operands().into_iter().for_each(|expr| layout.scan(program, expr, true));
         }
+        let initialised =
+            program.globals.values().flat_map(|global| global.cells.iter().map(move |cell| (global, cell)));
+        let pointers = initialised.filter(|(_, cell)| cell.value.is_pointer());
+        let classes = pointers.map(|(global, cell)| program.initial_class(global, cell).0);
+        layout.filled = Arc::new(classes.chain(&layout.assigned).chain(&*layout.aliased).collect());
         layout
     }
 
@@ -181,7 +226,8 @@ impl Layout {
         let class = named_class(program, expr);
         if kept {
             self.note_change(expr);
-            self.aliased.extend(class.map(|class| class.0));
+            self.pointed_to.extend(if let Expr::Global(symbol) = expr.base() { Some(*symbol) } else { None });
+            Arc::make_mut(&mut self.aliased).extend(class.map(|class| class.0));
         }
         if let (Expr::Field { base, offset: 0, .. }, Some(member)) = (expr, class)
             && let Some(whole) = named_class(program, base)

@@ -13,11 +13,13 @@ mod graph;
 mod inputs;
 mod leaks;
 mod link;
+mod loans;
 mod memory;
 mod names;
 mod pointers;
 mod repeatable;
 mod results;
+mod sharing;
 mod tables;
 
 pub use effects::Effects;
@@ -26,14 +28,16 @@ pub use flow::{Flow, Loop, Use};
 pub use graph::Target;
 pub use inputs::{Input, input_exprs, input_locals};
 pub use link::Linker;
+pub use loans::Lent;
 pub use memory::{Class, ClassSet};
 pub use names::Namer;
 pub use repeatable::Repeats;
 pub use results::{FIRST_ERROR_CODE, hull};
+pub use sharing::{Callers, Rivals};
 pub use tables::Table;
 
 use crate::ir::{self, BlockId, Call, Callee, Function, Place, Signature, SymbolId, SymbolKind};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 use std::collections::BTreeSet;
 use std::sync::OnceLock;
@@ -74,6 +78,10 @@ pub struct Program {
     effects: Vec<Effects>,
     families: OnceLock<families::Families>,
     callback_writes: OnceLock<ClassSet>,
+    sharing: OnceLock<sharing::Sharing>,
+    loans: OnceLock<Vec<loans::Loans>>,
+    /// The temporaries that hold the address of `errno`, in the functions that read it only after a failure.
+    errno_addresses: FxHashSet<(FunctionId, ir::LocalId)>,
 }
 
 /// An index into [`Program::functions`].
@@ -184,6 +192,14 @@ impl Program {
         })
     }
 
+    /// Whether code outside the run may supply another body than `callee` for a direct call in `caller`.
+    pub fn may_be_replaced(&self, callee: FunctionId, caller: FunctionId) -> bool {
+        let body = self.function(callee);
+        let strong = self.definitions[body.symbol.index()].iter().filter(|&&own| !self.function(own).weak);
+        let has_rival = strong.into_iter().any(|&own| self.function(own).place != body.place);
+        body.weak || has_rival && self.units[callee.index()] != self.units[caller.index()]
+    }
+
     /// Whether a call can throw even if it runs no analysed code.
     pub fn declared_to_throw(&self, call: &Call) -> bool {
         match call.callee {
@@ -207,7 +223,7 @@ impl Program {
             }
         }
         self.unknown_constructs = self.functions.iter().map(|function| function.unknown_constructs.len()).sum();
-        self.assume_errors_are_set();
+        self.errno_addresses = errno::addresses(&self);
         self.flows = self.functions.iter().map(Flow::new).collect();
         self.memory = memory::Layout::new(&self);
         self.graph = graph::CallGraph::new(&self);

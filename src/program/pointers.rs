@@ -137,6 +137,7 @@ impl<'p> Resolver<'p> {
         // Nor does what leaves the checked code get into one that this code fills itself.
         let gone = |symbol| self.handed_away.get(symbol).copied().filter(|_| reached.len() > 1).unwrap_or(0);
         let possible = typed.iter().filter(|&symbol| !is_named || self.loose[symbol] > gone(symbol)).copied().collect();
+        let is_guess = stored.is_empty();
         let choices = [&stored & &typed, stored, possible];
         let symbols = choices.into_iter().find(|symbols| !symbols.is_empty()).unwrap_or_default();
         let tables = |symbol| match slot {
@@ -148,6 +149,7 @@ impl<'p> Resolver<'p> {
             selectors: vec![symbol],
             tables: tables(symbol).unwrap_or_default(),
             adjustment: 0,
+            is_guess,
         };
         let targets: Arc<[Target]> = symbols.into_iter().map(target).collect();
         self.known.insert((slot, shape), targets.clone());

@@ -17,6 +17,11 @@ pub(super) fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
         place: Place::new(&root.location, sources),
         reason: &root.reason,
     });
+    let assumed = report.assumed.iter().map(|root| Assumed {
+        rule: &root.rule,
+        place: Place::new(&root.location, sources),
+        assumptions: Premise::all(&root.premises, sources),
+    });
     let errors = report.file_errors.iter().map(|error| FileError {
         file: sources.name(&error.file),
         at: error.position.as_ref().map(|at| Place { file: sources.name(&at.file), line: at.line, column: at.column }),
@@ -27,6 +32,7 @@ pub(super) fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     let rules = report.stats.iter().map(|stats| Rule {
         rule: &stats.rule,
         held: stats.held,
+        assumed: stats.assumed,
         violated: stats.violated,
         inconclusive: stats.inconclusive,
     });
@@ -34,6 +40,7 @@ pub(super) fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
         schema: SCHEMA,
         findings: report.findings.iter().map(|listed| Finding::new(listed, sources)).collect(),
         inconclusive: inconclusive.collect(),
+        assumed: assumed.collect(),
         errors: errors.collect(),
         rules: rules.collect(),
         summary: report.summary,
@@ -46,6 +53,7 @@ struct Document<'a> {
     schema: u32,
     findings: Vec<Finding<'a>>,
     inconclusive: Vec<Inconclusive<'a>>,
+    assumed: Vec<Assumed<'a>>,
     errors: Vec<FileError<'a>>,
     rules: Vec<Rule<'a>>,
     summary: Summary,
@@ -77,6 +85,7 @@ struct Finding<'a> {
     fingerprint: &'a str,
     unseen_caller: bool,
     unconfirmed: bool,
+    despite: Vec<Premise>,
     counterexamples: Vec<Counterexample<'a>>,
     more_counterexamples: bool,
 }
@@ -94,6 +103,7 @@ impl<'a> Finding<'a> {
             fingerprint,
             unseen_caller: finding.unseen_caller,
             unconfirmed: finding.unconfirmed,
+            despite: Premise::all(&finding.despite, sources),
             counterexamples: finding.counterexamples.iter().map(|way| Counterexample::new(way, sources)).collect(),
             more_counterexamples: finding.more_ways.is_some(),
         }
@@ -113,6 +123,7 @@ impl<'a> Counterexample<'a> {
             place: Place::new(&branch.location, sources),
             condition: &branch.condition,
             taken: words::taken(&branch.taken),
+            label: branch.taken.label(),
             calls: places(&branch.calls),
             callers: places(&branch.callers),
             passes: &branch.passes,
@@ -135,6 +146,8 @@ struct Branch<'a> {
     place: Place,
     condition: &'a str,
     taken: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    label: Option<&'a str>,
     calls: Vec<Place>,
     callers: Vec<Place>,
     passes: &'a [u32],
@@ -160,6 +173,27 @@ struct Inconclusive<'a> {
 }
 
 #[derive(Serialize)]
+struct Assumed<'a> {
+    rule: &'a str,
+    #[serde(flatten)]
+    place: Place,
+    assumptions: Vec<Premise>,
+}
+
+#[derive(Serialize)]
+struct Premise {
+    name: &'static str,
+    #[serde(flatten)]
+    place: Place,
+}
+
+impl Premise {
+    fn all(premises: &[check::Premise], sources: &Sources) -> Vec<Self> {
+        premises.iter().map(|own| Self { name: own.what.name(), place: Place::new(&own.location, sources) }).collect()
+    }
+}
+
+#[derive(Serialize)]
 struct FileError<'a> {
     file: String,
     count: usize,
@@ -172,6 +206,7 @@ struct FileError<'a> {
 struct Rule<'a> {
     rule: &'a str,
     held: usize,
+    assumed: usize,
     violated: usize,
     inconclusive: usize,
 }

@@ -8,10 +8,11 @@ mod short;
 mod text;
 pub mod words;
 
-use crate::check::{Finding, Inconclusive, RuleStats};
+use crate::check::{Assumed, Finding, Inconclusive, Location, RuleStats, StepKind};
 use crate::extract::FileError;
 use crate::sources::Sources;
 use crate::spec::Rule;
+use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 use serde::Serialize;
 use std::io::{self, Write};
@@ -41,6 +42,10 @@ pub struct Report<'a> {
     pub findings: Vec<Listed<'a>>,
     /// The roots with no verdict.
     pub inconclusive: &'a [Inconclusive],
+    /// The roots that hold only under assumptions.
+    pub assumed: &'a [Assumed],
+    /// Whether the reports for people list those, and do not just count them.
+    pub shows_assumed: bool,
     /// The files that did not parse.
     pub file_errors: &'a [FileError],
     /// The totals.
@@ -57,6 +62,14 @@ pub struct Listed<'a> {
     pub fingerprint: String,
 }
 
+/// The findings that break one rule at the same call, which people are shown once.
+struct Group<'a> {
+    /// The one that is shown.
+    first: &'a Finding,
+    /// Those of which only the place is.
+    others: Vec<&'a Finding>,
+}
+
 /// The totals of a run.
 #[derive(Clone, Copy, Debug, Default, Serialize)]
 pub struct Summary {
@@ -66,8 +79,10 @@ pub struct Summary {
     pub files_with_errors: usize,
     /// The roots of all rules.
     pub roots: usize,
-    /// The roots that hold.
+    /// The roots that hold, proved or assumed.
     pub held: usize,
+    /// Those of them that are assumed.
+    pub assumed: usize,
     /// The roots that are violated, reported or not.
     pub violated: usize,
     /// The roots with no verdict.
@@ -89,7 +104,21 @@ impl Summary {
     }
 }
 
-impl Report<'_> {
+impl<'a> Report<'a> {
+    /// The findings in groups, in the order of the first of each.
+    fn groups(&self) -> Vec<Group<'a>> {
+        let mut groups = IndexMap::<(&str, Result<&Location, usize>), Group<'a>>::new();
+        for (index, &Listed { finding, .. }) in self.findings.iter().enumerate() {
+            let steps = finding.counterexamples.iter().take(1).flat_map(|way| &way.trace);
+            let call = steps.filter(|step| step.kind == StepKind::Violation).map(|step| &step.location).next_back();
+            let group = groups.entry((&finding.rule, call.ok_or(index)));
+            group
+                .and_modify(|group| group.others.push(finding))
+                .or_insert(Group { first: finding, others: Vec::new() });
+        }
+        groups.into_values().collect()
+    }
+
     /// Writes the report. Only text has colours.
     pub fn write(&self, format: Format, color: bool, out: &mut dyn Write) -> io::Result<()> {
         match format {

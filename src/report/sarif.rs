@@ -55,7 +55,7 @@ fn result(Listed { finding, fingerprint }: &Listed, report: &Report) -> Value {
     let first = finding.counterexamples.first();
     let mut sentences = vec![finding.message.trim_end_matches('.').to_owned()];
     sentences.extend(first.map(|way| format!("It fails {}", narrator.sentence(way))));
-    sentences.extend(words::caveats(finding).map(|caveat| format!("Note: {caveat}")));
+    sentences.extend(narrator.caveats().into_iter().map(|caveat| format!("Note: {caveat}")));
 
     let mut place = location(&finding.location, &finding.text, sources);
     place["logicalLocations"] = json!([{"fullyQualifiedName": finding.function, "kind": "function"}]);
@@ -93,7 +93,7 @@ fn flow(way: &Counterexample, narrator: &Narrator) -> Value {
     })
 }
 
-/// What kept the check from being complete.
+/// What kept the check from being complete, and what it has assumed.
 fn notifications(report: &Report) -> Vec<Value> {
     let errors = report.file_errors.iter().map(|error| {
         json!({
@@ -110,7 +110,15 @@ fn notifications(report: &Report) -> Vec<Value> {
             "locations": [location(&root.location, "", report.sources)],
         })
     });
-    errors.chain(roots).collect()
+    let assumed = report.assumed.iter().filter(|_| report.shows_assumed).map(|root| {
+        json!({
+            "level": "note",
+            "message": message(&format!("This root is assumed: {}", words::premises(&root.premises, report.sources).join("; "))),
+            "associatedRule": {"id": root.rule},
+            "locations": [location(&root.location, "", report.sources)],
+        })
+    });
+    errors.chain(roots).chain(assumed).collect()
 }
 
 /// In a SARIF message, `[text](target)` is a link, which `table[i](x)` in the source must not become.

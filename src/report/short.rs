@@ -7,21 +7,18 @@ use std::io::{self, Write};
 pub(super) fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     let sources = report.sources;
     for finding in report.findings.iter().map(|listed| listed.finding) {
-        let (place, severity) = (sources.place(&finding.location), finding.severity.name());
-        let mut line = format!("{place}: {severity}: {}", finding.message);
-        if let Some(way) = finding.counterexamples.first().filter(|way| !way.branches.is_empty()) {
-            line += &format!(", {}", Narrator { finding, sources }.sentence(way));
-        }
-        if finding.unseen_caller {
-            line += " (no caller in sight)";
-        }
-        if finding.unconfirmed {
-            line += " (unconfirmed)";
-        }
-        writeln!(out, "{} [{}]", words::inert(&line), finding.rule)?;
+        writeln!(out, "{}", Narrator { finding, sources }.line())?;
     }
     for root in report.inconclusive {
         let line = format!("{}: warning: inconclusive: {}", sources.place(&root.location), root.reason);
+        writeln!(out, "{} [{}]", words::inert(&line), root.rule)?;
+    }
+    for root in report.assumed.iter().filter(|_| report.shows_assumed) {
+        let line = format!(
+            "{}: note: assumed: {}",
+            sources.place(&root.location),
+            words::premises(&root.premises, sources).join("; ")
+        );
         writeln!(out, "{} [{}]", words::inert(&line), root.rule)?;
     }
     Ok(())

@@ -3,7 +3,7 @@
 use super::Report;
 use super::marks::{self, Mark, Role};
 use super::words::{self, Abridged, Narrator, inert};
-use crate::check::{Counterexample, Finding, Location, Step, StepKind};
+use crate::check::{Counterexample, Location, Step, StepKind};
 use crate::sources::{Source, Sources};
 use crate::spec::Severity;
 use annotate_snippets::renderer::Style;
@@ -16,25 +16,42 @@ const MOST_INDENTS: usize = 10;
 
 pub(super) fn write(report: &Report, color: bool, out: &mut dyn Write) -> io::Result<()> {
     let renderer = if color { Renderer::styled() } else { Renderer::plain() };
-    let mut show = |group: Group| {
+    let render = |group: Group| {
         // The renderer disarms all control characters of the source but these.
-        let text = renderer.render(&[group]).replace(|c| matches!(c, '\u{80}'..='\u{9f}'), "\u{fffd}");
-        writeln!(out, "{text}\n")
+        renderer.render(&[group]).replace(|c| matches!(c, '\u{80}'..='\u{9f}'), "\u{fffd}")
     };
-    for listed in &report.findings {
-        show(finding(listed.finding, report.sources))?;
+    let (notes, findings): (Vec<_>, Vec<_>) = report.groups().into_iter().partition(|group| group.first.unconfirmed);
+    for group in &findings {
+        writeln!(out, "{}\n", render(finding(group, report.sources)))?;
+    }
+    for group in &notes {
+        let line = Narrator { finding: group.first, sources: report.sources }.line();
+        let others = words::other_places(group, report.sources).map(|others| format!("; {}", inert(&others)));
+        writeln!(out, "{line}{}", others.unwrap_or_default())?;
+    }
+    if !notes.is_empty() {
+        writeln!(out)?;
+    }
+    for root in report.assumed.iter().filter(|_| report.shows_assumed) {
+        let title =
+            Level::NOTE.with_name("assumed").primary_title("the rule holds only under assumptions").id(&root.rule);
+        let mark = Mark { role: Role::Place, location: &root.location, code: "", label: "for this root".to_owned() };
+        let premises = words::premises(&root.premises, report.sources).into_iter();
+        let notes = premises.map(|premise| Level::NOTE.no_name().message(inert(&premise)));
+        writeln!(out, "{}\n", render(title.elements(quotes(vec![mark], report.sources)).elements(notes)))?;
     }
     for root in report.inconclusive {
         let title = Level::WARNING.with_name("inconclusive").primary_title(inert(&root.reason)).id(&root.rule);
         let label = "this root has no verdict".to_owned();
         let mark = Mark { role: Role::Place, location: &root.location, code: "", label };
-        show(title.elements(quotes(vec![mark], report.sources)))?;
+        writeln!(out, "{}\n", render(title.elements(quotes(vec![mark], report.sources))))?;
     }
     let style = if color { Style::new().bold() } else { Style::new() };
     writeln!(out, "{style}{}{style:#}", words::summary(report))
 }
 
-fn finding<'a>(finding: &'a Finding, sources: &Sources) -> Group<'a> {
+fn finding<'a>(group: &super::Group<'a>, sources: &Sources) -> Group<'a> {
+    let finding = group.first;
     let level = match finding.severity {
         Severity::Error => Level::ERROR,
         Severity::Warning => Level::WARNING,
@@ -52,7 +69,8 @@ fn finding<'a>(finding: &'a Finding, sources: &Sources) -> Group<'a> {
         notes.push(Level::NOTE.no_name().message(lines.join("\n")));
     }
     notes.extend(finding.more_ways.map(|more| Level::NOTE.message(words::more_ways(more))));
-    notes.extend(words::caveats(finding).map(|caveat| Level::NOTE.message(caveat)));
+    let remarks = narrator.caveats().into_iter().chain(words::other_places(group, sources));
+    notes.extend(remarks.map(|remark| Level::NOTE.message(inert(&remark))));
 
     let title = level.primary_title(inert(&finding.message)).id(&finding.rule);
     title.elements(quotes(marks::of(finding, finding.counterexamples.first()), sources)).elements(notes)

@@ -1,7 +1,8 @@
 //! The sentences that all formats share. A [`Narrator`] puts one finding into words.
 
-use super::Report;
-use crate::check::{Branch, Counterexample, Finding, Location, MoreWays, Step, StepKind, Taken};
+use super::{Group, Report};
+use crate::assume::Assumption;
+use crate::check::{Branch, Counterexample, Finding, Location, MoreWays, Premise, Step, StepKind, Taken};
 use crate::sources::Sources;
 
 /// What is said of a finding that fails only for want of a caller.
@@ -13,6 +14,9 @@ const UNCONFIRMED: &str = "this is unconfirmed: the path depends on values that 
 /// The most choices of a branch set, and steps of a path, that a reader is shown.
 const MOST_CHOICES: usize = 8;
 const MOST_STEPS: usize = 24;
+
+/// The most other places of a group that are spelled out.
+const MOST_PLACES: usize = 12;
 
 /// The most characters of source text in a sentence.
 const MOST_CODE: usize = 100;
@@ -50,6 +54,40 @@ impl Narrator<'_> {
     /// The branch set on one line.
     pub fn sentence(&self, way: &Counterexample) -> String {
         self.clauses(way).join(" ")
+    }
+
+    /// The reasons to doubt the finding, and those for which its path is open.
+    pub fn caveats(&self) -> Vec<String> {
+        let finding = self.finding;
+        let doubts = [finding.unseen_caller.then_some(UNSEEN_CALLER), finding.unconfirmed.then_some(UNCONFIRMED)];
+        let reasons = finding.despite.iter().map(|Premise { what, location }| {
+            let reason = match what {
+                Assumption::OtherThreads => "another thread or an interrupt can change what is tested, during the call",
+                Assumption::CheckedCallers => {
+                    "code outside the run can pass what no checked caller does, to the function"
+                }
+                _ => "code that is not followed can change what is tested, in the call",
+            };
+            format!("{reason} at {}, so `{}` is not assumed", self.place(location), what.name())
+        });
+        doubts.into_iter().flatten().map(str::to_owned).chain(reasons).collect()
+    }
+
+    /// The finding in one line, as a compiler would give it.
+    pub fn line(&self) -> String {
+        let Narrator { finding, sources } = self;
+        let mut line =
+            format!("{}: {}: {}", sources.place(&finding.location), finding.severity.name(), finding.message);
+        if let Some(way) = finding.counterexamples.first().filter(|way| !way.branches.is_empty()) {
+            line += &format!(", {}", self.sentence(way));
+        }
+        if finding.unseen_caller {
+            line += " (no caller in sight)";
+        }
+        if finding.unconfirmed {
+            line += " (unconfirmed)";
+        }
+        format!("{} [{}]", inert(&line), finding.rule)
     }
 
     fn choice(&self, branch: &Branch, way: &Counterexample) -> String {
@@ -109,7 +147,8 @@ pub fn outcome(branch: &Branch, way: &Counterexample) -> String {
         Taken::Throws(true) => "throws".to_owned(),
         Taken::Throws(false) => "does not throw".to_owned(),
         Taken::Bool(value) => format!("is {value}"),
-        Taken::Case(value) => format!("is {value}"),
+        Taken::Case(_, Some(name)) => format!("is {name}"),
+        Taken::Case(value, None) => format!("is {value}"),
         Taken::Default => "matches no case".to_owned(),
         Taken::Target(function) => format!("calls `{function}`"),
         Taken::Hidden(path) => format!("runs {path}"),
@@ -130,7 +169,7 @@ pub fn outcome(branch: &Branch, way: &Counterexample) -> String {
 pub fn taken(taken: &Taken) -> String {
     match taken {
         Taken::Bool(value) | Taken::Throws(value) => value.to_string(),
-        Taken::Case(value) => format!("case {value}"),
+        Taken::Case(value, _) => format!("case {value}"),
         Taken::Default => "default".to_owned(),
         Taken::Target(words) | Taken::Hidden(words) => words.clone(),
     }
@@ -149,9 +188,43 @@ pub fn step_kind(kind: StepKind) -> &'static str {
     }
 }
 
-/// The reasons to doubt a finding.
-pub fn caveats(finding: &Finding) -> impl Iterator<Item = &'static str> {
-    [finding.unseen_caller.then_some(UNSEEN_CALLER), finding.unconfirmed.then_some(UNCONFIRMED)].into_iter().flatten()
+/// Where the other findings of a group stand.
+pub(super) fn other_places(Group { first, others }: &Group<'_>, sources: &Sources) -> Option<String> {
+    let narrator = Narrator { finding: first, sources };
+    let place = |other: &&Finding| format!("{} in `{}`", narrator.place(&other.location), other.function);
+    let mut places: Vec<String> = others.iter().take(MOST_PLACES).map(place).collect();
+    places.extend((others.len() > MOST_PLACES).then(|| format!("and {} more", others.len() - MOST_PLACES)));
+    (!others.is_empty()).then(|| format!("the same call also breaks the rule for {}", places.join(", ")))
+}
+
+/// What a root rests on, a line for each assumption.
+pub fn premises(premises: &[Premise], sources: &Sources) -> Vec<String> {
+    let line = |same: &[Premise]| {
+        let places: Vec<String> =
+            same.iter().map(|own| format!("{}:{}", sources.name(&own.location.file), own.location.line)).collect();
+        format!("`{}` at {}: {}", same[0].what.name(), places.join(", "), same[0].what.claim())
+    };
+    premises.chunk_by(|a, b| a.what == b.what).map(line).collect()
+}
+
+/// What `--explain` says of an assumption.
+pub fn explain(what: Assumption) -> String {
+    let claim = format!("A root that is listed with it holds only if {}.", what.claim());
+    let strict = "`--show-assumed` lists those roots, and `--strict` allows no assumption.";
+    let paragraphs = [claim.as_str(), what.advice(), strict].map(wrapped);
+    format!("{} (an assumption)\n\n{}\n", what.name(), paragraphs.join("\n\n"))
+}
+
+/// A paragraph in lines that fit a terminal.
+fn wrapped(paragraph: &str) -> String {
+    let mut lines: Vec<String> = Vec::new();
+    for word in paragraph.split_whitespace() {
+        match lines.last_mut().filter(|line| line.len() + word.len() < MOST_CODE) {
+            Some(line) => *line += &format!(" {word}"),
+            None => lines.push(word.to_owned()),
+        }
+    }
+    lines.join("\n")
 }
 
 /// The totals of a report in one line. It calls the code clean only if all of it was checked.
@@ -165,8 +238,12 @@ pub fn summary(report: &Report) -> String {
         findings => count(findings, "finding"),
     };
     let mut line = format!("{verdict}: {} in {}", count(totals.roots, "root"), count(totals.files, "file"));
+    let evidence = match totals.assumed {
+        0 => String::new(),
+        assumed => format!(" ({} proved, {assumed} assumed)", totals.held - assumed),
+    };
     let parts = [
-        (totals.held, format!("{} held", totals.held)),
+        (totals.held, format!("{} held{evidence}", totals.held)),
         (totals.violated, format!("{} violated", totals.violated)),
         (totals.inconclusive, format!("{} inconclusive", totals.inconclusive)),
     ];

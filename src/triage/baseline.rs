@@ -1,6 +1,6 @@
 //! The [`Baseline`] file: the findings that are known, described without line numbers so that code may move.
 
-use crate::check::Finding;
+use crate::check::{Finding, Location};
 use crate::sources::relative;
 use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet};
@@ -90,6 +90,14 @@ impl Baseline {
                 }
             }
         }
+        // One fault may be listed at each of the callers in which it shows.
+        for (finding, known) in findings.iter().zip(&mut known) {
+            for other in &finding.other_places {
+                let identity =
+                    Identity::new(&finding.rule, (&other.location, &other.function, &other.text), &self.folder);
+                *known |= self.entries.get_mut(&identity).and_then(Vec::pop).is_some();
+            }
+        }
         known
     }
 
@@ -131,16 +139,22 @@ struct Details {
     conditions: BTreeSet<String>,
 }
 
+impl Identity {
+    fn new(rule: &str, (location, function, text): (&Location, &str, &str), folder: &Path) -> Self {
+        Self {
+            file: relative(&location.file, folder).to_string_lossy().into_owned(),
+            function: function.to_owned(),
+            rule: rule.to_owned(),
+            code: text.split_whitespace().collect(),
+        }
+    }
+}
+
 impl Entry {
     fn new(finding: &Finding, folder: &Path) -> Self {
         let branches = finding.counterexamples.iter().flat_map(|counterexample| &counterexample.branches);
         Self {
-            identity: Identity {
-                file: relative(&finding.location.file, folder).to_string_lossy().into_owned(),
-                function: finding.function.clone(),
-                rule: finding.rule.clone(),
-                code: finding.text.split_whitespace().collect(),
-            },
+            identity: Identity::new(&finding.rule, (&finding.location, &finding.function, &finding.text), folder),
             details: Details {
                 objects: finding.bindings.values().cloned().collect(),
                 conditions: branches.map(|branch| branch.condition.split_whitespace().collect()).collect(),

@@ -40,6 +40,8 @@ impl Limits {
         spreads_staleness: false,
         relates_differences: true,
     };
+    /// No limits but the budget.
+    pub const NONE: Limits = Limits { nodes_in_memory: usize::MAX, ..Limits::WIDE };
     /// Limits that keep the cost of a walk about in step with its length.
     pub const NARROW: Limits = Limits {
         nodes_in_memory: 24,
@@ -144,10 +146,10 @@ impl Merger<'_> {
             all().filter(|term| merged(term)).map(Term::range_when_merged).reduce(Range::hull).unwrap_or(Range::ALL);
         let mut identities = all().filter(|term| merged(term)).map(Term::identity);
         match identities.next().filter(|first| first.as_int().is_none() && identities.all(|other| other == *first)) {
-            Some(only) if all().any(|term| matches!(term.kind(), Kind::Stale(_, _, Doubt::Real, _))) => {
-                Term::new(Kind::Stale(id, only, Doubt::Real, range))
+            Some(only) => {
+                let doubt = all().filter_map(Term::doubt).reduce(|a, b| a.with(Some(b)));
+                Term::new(Kind::Stale(id, only, doubt.unwrap_or(Doubt::Foreign), range))
             }
-            Some(only) => Term::new(Kind::Stale(id, only, Doubt::Remote, range)),
             None => {
                 let lost = Term::new(Kind::Lost(id, range));
                 self.space.note_merged(&lost, all().filter(|term| merged(term)));

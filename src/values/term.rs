@@ -51,9 +51,11 @@ pub enum Kind {
 /// Why a value is stale.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Doubt {
-    /// Code that the walk does not follow writes such a field of some object, and probably of another.
+    /// It is volatile, or another thread or code with no body may have written it. Those replace no handle.
+    Foreign,
+    /// Checked code that the walk does not follow writes such a field of some object, and probably of another.
     Remote,
-    /// It is volatile, or there is a write that may well have hit it.
+    /// Checked code makes a write that may well have hit it.
     Real,
 }
 
@@ -231,8 +233,21 @@ impl Term {
 
     /// Whether any part of it arose at one of these points.
     pub fn mentions(&self, ids: &[Id]) -> bool {
-        self.kind().own_id().is_some_and(|id| ids.contains(&id))
-            || self.kind().children().any(|child| child.mentions(ids))
+        self.has_part(&|part| part.kind().own_id().is_some_and(|id| ids.contains(&id)))
+    }
+
+    /// The term with `new` wherever it has `old`.
+    pub fn replaced(&self, old: &Term, new: &Term) -> Term {
+        match self.kind().children().next() {
+            _ if self == old => new.clone(),
+            None => self.clone(),
+            Some(_) => self.with_children(self.kind().children().map(|child| child.replaced(old, new)).collect()),
+        }
+    }
+
+    /// Whether `test` holds of it, or of any term inside it.
+    pub fn has_part(&self, test: &impl Fn(&Term) -> bool) -> bool {
+        test(self) || self.kind().children().any(|child| child.has_part(test))
     }
 
     /// Whether it means the same in every function.
@@ -313,11 +328,13 @@ impl Term {
     pub fn stale(&self, id: Id, scalar: Scalar, doubt: Doubt) -> Term {
         match self.as_int() {
             Some(_) => Term::new(Kind::Lost(id, Range::of(scalar))),
-            None if matches!(self.kind(), Kind::Stale(_, _, Doubt::Real, _)) => {
-                Term::new(Kind::Stale(id, self.identity(), Doubt::Real, Range::of(scalar)))
-            }
-            None => Term::new(Kind::Stale(id, self.identity(), doubt, Range::of(scalar))),
+            None => Term::new(Kind::Stale(id, self.identity(), doubt.with(self.doubt()), Range::of(scalar))),
         }
+    }
+
+    /// Why it is stale, if it is.
+    pub fn doubt(&self) -> Option<Doubt> {
+        if let Kind::Stale(_, _, doubt, _) = self.kind() { Some(*doubt) } else { None }
     }
 
     /// The term if the [remote](Doubt::Remote) writes have all missed it.
@@ -384,6 +401,14 @@ impl Term {
             Some(id) => Some(term.with_id(rename(id)?)),
             None => Some(term),
         }
+    }
+}
+
+impl Doubt {
+    /// Both doubts at once. Only a remote write alone may be taken to have missed, and only a foreign one alone is
+    /// sure to keep a handle.
+    pub fn with(self, other: Option<Doubt>) -> Doubt {
+        if other.is_none_or(|other| other == self) { self } else { Doubt::Real }
     }
 }
 

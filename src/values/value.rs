@@ -6,6 +6,8 @@ use crate::ir::{BinaryOp, Scalar};
 
 /// The most alternatives that a value keeps apart.
 const ALTERNATIVE_LIMIT: usize = 16;
+/// The most numbers of a term that is [listed](Space::listed).
+const FEW_NUMBERS: i128 = 4;
 /// The largest term that is kept as it is.
 const SIZE_LIMIT: u32 = 40;
 
@@ -70,6 +72,18 @@ impl Space {
         Value { terms: self.bounded(terms), computed: counts || left.computed || right.computed }
     }
 
+    /// The value with each term that can only be a few numbers replaced by those, so that arithmetic on it is exact.
+    pub fn listed(&mut self, value: Value) -> Value {
+        let numbers = |term: &Term| match term.range() {
+            Range { low, high } if (2..=FEW_NUMBERS).contains(&term.range().len()) => {
+                (low..=high).map(|number| (self.within(term, Range::new(number, number)), Term::int(number))).collect()
+            }
+            _ => Guarded::One(term.clone()),
+        };
+        let terms = value.terms.flat_map(numbers);
+        Value { terms: self.bounded(terms), ..value }
+    }
+
     /// `base + stride * index`.
     pub fn element(&mut self, base: &Value, index: &Value, stride: i64) -> Value {
         let at = |base: &Term, index: &Term| Term::sum([(base.clone(), 1), (index.identity(), stride.into())], 0);
@@ -129,8 +143,8 @@ impl Space {
     }
 }
 
-/// `left op right` for an operator that is no comparison. Sums are taken not to overflow, except that an unsigned
-/// one may pass below zero.
+/// `left op right` for an operator that is no comparison. A signed sum does not overflow, unless its type is narrower
+/// than `int`. Nor does a loop's counter pass the top of its type.
 pub(super) fn arithmetic(op: BinaryOp, left: &Term, right: &Term, scalar: Scalar) -> Term {
     let range = Range::of(scalar);
     let opaque = |left: &Term, right: &Term| Term::new(Kind::Op(op, left.clone(), right.clone(), scalar));
@@ -140,7 +154,8 @@ pub(super) fn arithmetic(op: BinaryOp, left: &Term, right: &Term, scalar: Scalar
             _ => term.clone(),
         };
         let sum = Term::sum(parts.iter().map(|&(term, factor)| (unwrapped(term), factor)), 0);
-        let wraps = sum.as_int().is_some() || range.low == 0 && sum.range().low < 0 && scalar != Scalar::Pointer;
+        let is_modular = matches!(scalar, Scalar::Int { bits, signed } if !signed || bits < 32);
+        let wraps = sum.as_int().is_some() || is_modular && (!sum.has_forgotten() || sum.range().low < range.low);
         if wraps { sum.wrap(scalar) } else { sum }
     };
     let commutes = matches!(op, BinaryOp::Mul | BinaryOp::And | BinaryOp::Or | BinaryOp::Xor);

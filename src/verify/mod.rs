@@ -79,7 +79,8 @@ fn has_sets(expected: &Expectation, found: &Finding) -> bool {
 
 fn is_choice(choice: &Choice, branch: &Branch) -> bool {
     let taken = words::taken(&branch.taken);
-    let is_arm = |arm: &String| *arm == taken || taken.strip_prefix("case ") == Some(arm);
+    let is_arm =
+        |arm: &String| *arm == taken || [taken.strip_prefix("case "), branch.taken.label()].contains(&Some(arm));
     same_line(&choice.condition, &branch.location) && choice.arm.as_ref().is_none_or(is_arm)
 }
 

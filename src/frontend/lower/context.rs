@@ -125,7 +125,7 @@ impl<'tu> Context<'tu> {
             no_return: ty.is_no_return() || self.sources.has_attribute(entity, &["noreturn", "Noreturn"]),
             is_constant: self.sources.has_attribute(entity, &["const"]),
             may_throw: self.may_throw(ty) && !is_c && !makes_library_exception(entity),
-            is_const_method: entity.is_const_method(),
+            written_object: written_object(entity),
             pure_virtual: entity.is_pure_virtual_method(),
             overrides: self.overrides(entity),
         };
@@ -342,4 +342,10 @@ fn makes_library_exception(function: Entity<'_>) -> bool {
     function.get_kind() == EntityKind::Constructor
         && names::is_library(function)
         && function.get_name().is_some_and(is_exception)
+}
+
+/// The size of the object that a method may change.
+fn written_object(method: Entity<'_>) -> Option<u64> {
+    let class = method.get_semantic_parent().filter(|_| !method.is_const_method())?;
+    class.get_type()?.get_sizeof().ok().map(|size| size as u64)
 }

@@ -5,23 +5,35 @@
 
 mod guards;
 mod needs;
-mod sweeps;
+mod passages;
 mod telling;
 
-use super::{Demand, Plan, Precision, Reason, Slice};
+use super::{Demand, Plan, Precision, Reason, Slice, Touch};
+use crate::assume::Assumptions;
 use crate::ir::{Block, Call, Expr, Instr, LocalId, Terminator};
 use crate::program::{ClassSet, Flow, FunctionId, Site};
 use needs::Wanted;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::Arc;
 use telling::Telling;
+
+/// What matters in a [region](super::Region), whose functions are all sliced for the same.
+pub(super) struct Interest<'a> {
+    /// For each function, whether it can lead to a call that a pattern names.
+    pub eventful: &'a [bool],
+    /// The memory that some slice reads.
+    pub classes: ClassSet,
+}
 
 pub(super) struct Slicer<'a> {
     plan: &'a Plan<'a>,
     function: FunctionId,
     flow: &'a Flow,
     demand: Demand,
+    interest: Option<&'a Interest<'a>>,
     slice: Slice,
+    /// The calls that could lead to a node of the tree but for an assumption.
+    omitted: FxHashMap<Site, Assumptions>,
     /// Whether a callee or a caller is walked, and may read what this function stores.
     shares_memory: bool,
     changed: bool,
@@ -34,7 +46,7 @@ pub(super) struct Slicer<'a> {
 }
 
 impl<'a> Slicer<'a> {
-    pub fn run(plan: &'a Plan<'a>, function: FunctionId, demand: Demand) -> Slice {
+    pub fn run(plan: &'a Plan<'a>, function: FunctionId, demand: Demand, interest: Option<&'a Interest<'a>>) -> Slice {
         let (body, flow) = (plan.program.function(function), plan.program.flow(function));
         let blocks: Vec<&Block> = flow.order.iter().map(|block| &body.blocks[block.index()]).collect();
         let mut starts = vec![0];
@@ -47,7 +59,7 @@ impl<'a> Slicer<'a> {
             followed: vec![false; blocks.len()],
             onward: vec![None; blocks.len()],
             locals: vec![false; body.locals.len()],
-            classes: ClassSet::new(),
+            classes: interest.map(|interest| interest.classes.clone()).unwrap_or_default(),
             eventful: Vec::new(),
             release_guards: Vec::new(),
             pair_guards: Vec::new(),
@@ -56,7 +68,8 @@ impl<'a> Slicer<'a> {
             dropped: Arc::default(),
             prunes: demand.precision != Precision::Exact && !plan.asks_for_escapes(),
             pruned: FxHashSet::default(),
-            sweeps: Vec::new(),
+            left_out: Vec::new(),
+            skipped: Vec::new(),
             result: demand.result,
         };
         let shares_memory = demand.effects;
@@ -69,7 +82,9 @@ impl<'a> Slicer<'a> {
             function,
             flow,
             demand,
+            interest,
             slice,
+            omitted: FxHashMap::default(),
             shares_memory,
             changed: true,
             wanted,
@@ -92,12 +107,10 @@ impl<'a> Slicer<'a> {
             slicer.slice.first_value = slicer.first_value(&blocks);
         } else if plan.reaches_events(function) {
             slicer.slice.pair_guards = slicer.pair_guards(&blocks);
-            if plan.counts_pairs && demand.precision != Precision::Exact {
-                slicer.slice.sweeps = slicer.sweeps();
-            }
             slicer.slice.release_guards =
                 (0..blocks.len()).filter(|&position| slicer.guards_release(position, &blocks)).collect();
         }
+        slicer.note_passages(&blocks);
         slicer.slice
     }
 
@@ -130,7 +143,7 @@ impl<'a> Slicer<'a> {
         let in_block = |(position, block): (usize, &&Block)| {
             let tests = self.slice.decides[position]
                 && !matches!(block.end, Terminator::Return { .. })
-                && block.end.operands().is_some_and(|expr| self.slice.computes_all(expr));
+                && block.end.operands().is_some_and(|expr| self.slice.computes_all(expr, self.flow));
             let computes = self.slice.reasons(position).iter().position(|&reason| reason == Reason::Values);
             Some((position, computes.or(tests.then_some(block.instrs.len()))?))
         };
@@ -215,12 +228,19 @@ impl<'a> Slicer<'a> {
         self.changed |= !was_kept && self.flow.loops_around(position).next().is_some();
     }
 
-    fn has_events(&self, site: Site, call: &Call) -> bool {
+    fn has_events(&mut self, site: Site, call: &Call) -> bool {
         let (plan, key) = (self.plan, self.demand.key);
-
-        self.demand.start == Some(site)
-            || plan.sees_plain_calls && !call.is_marker()
-            || plan.is_event(site, key)
-            || plan.bodies(site).any(|callee| plan.touches(site, callee, key, self.demand.precision, 0))
+        if self.demand.start == Some(site) || plan.sees_plain_calls && !call.is_marker() || plan.is_event(site, key) {
+            return true;
+        } else if let Some(interest) = self.interest {
+            return plan.bodies(site).any(|callee| interest.eventful[callee.index()]);
+        }
+        plan.bodies(site).any(|callee| match plan.touches(site, callee, key, self.demand.precision, 0) {
+            Touch::Unless(needed) if self.demand.allowed.covers(needed) => {
+                *self.omitted.entry(site).or_default() |= needed;
+                false
+            }
+            touch => touch != Touch::No,
+        })
     }
 }

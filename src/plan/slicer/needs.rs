@@ -28,7 +28,9 @@ impl Slicer<'_> {
         let call = match instr {
             Instr::Store { address, .. } | Instr::Fill { address, .. } if self.is_unread(address) => return false,
             Instr::Store { address, value, scalar } => {
-                return self.is_needed(address) || self.may_name_object(*scalar) && self.is_shared(address, value);
+                return self.is_needed(address)
+                    || self.writes_struct_by_bytes(address, *scalar)
+                    || self.may_name_object(*scalar) && self.is_shared(address, value);
             }
             Instr::Fill { address, .. } => return self.is_needed(address) || self.needs_memory(),
             Instr::Allocate(local) => return self.is_needed(&Expr::Local(*local)),
@@ -41,7 +43,7 @@ impl Slicer<'_> {
             Destination::Scalar(local) => self.is_needed(&Expr::Local(*local)),
             Destination::Object { .. } => self.needs_memory(),
         };
-        let unseen_throw = plan.unknown_code_may_throw(site, call);
+        let unseen_throw = self.demand.lets_unseen_code_throw(plan, site, call);
         let without_body = |primitive: bool| {
             unseen_throw && !primitive && program.declared_to_throw(call)
                 || call.args.iter().any(|arg| match arg.passing {
@@ -77,6 +79,30 @@ impl Slicer<'_> {
             || self.shares_memory && self.demand.precision != Precision::Exact && self.lends_variable(call)
             || !matches!(call.callee, Callee::Direct(_)) && without_body(false)
             || program.callees(site).any(runs)
+    }
+
+    /// Whether a store is of a byte, by a pointer that was made of one to a struct whose fields the function reads.
+    fn writes_struct_by_bytes(&self, address: &Expr, scalar: Scalar) -> bool {
+        let (program, body) = (self.plan.program, self.plan.program.function(self.function));
+        let is_byte = || program.class_at(self.function, address).is_bare_byte(scalar);
+        if self.slice.classes.is_empty() || self.flow.register_at(address).is_some() || !is_byte() {
+            return false;
+        }
+        let mut origins = vec![address.base()];
+        for instr in body.blocks.iter().flat_map(|block| &block.instrs) {
+            if let Instr::Store { value, .. } = instr {
+                let sets_pointer = instr.assigned().is_some_and(|own| address.base().loaded_local() == Some(own));
+                origins.extend(sets_pointer.then(|| value.base()));
+            }
+        }
+        let mut is_read = false;
+        for root in body.blocks.iter().flat_map(|block| block.exprs()) {
+            root.walk(&mut |expr| {
+                is_read |= matches!(expr, Expr::Field { field, .. }
+                    if self.slice.classes.contains(program.field_class(*field).0) && origins.contains(&expr.base()));
+            });
+        }
+        is_read
     }
 
     /// Whether an argument may be a block of zeros that matters, which the callee can fill in.
@@ -195,14 +221,15 @@ impl Slicer<'_> {
         let idle = self.idle_arguments(site, call, entered.as_ref(), reason);
         let is_read = |expr: &&Expr| !idle.iter().any(|&own| std::ptr::eq(own, *expr));
         instr.operands().into_iter().filter(is_read).for_each(|expr| self.need(expr));
-        if plan.bodies(site).next().is_some() && !idle.iter().all(|expr| self.slice.computes_all(expr)) {
+        if plan.bodies(site).next().is_some() && !idle.iter().all(|expr| self.slice.computes_all(expr, self.flow)) {
             self.slice.pruned.insert(site);
         }
         if call.is_marker() {
             call.result_local().into_iter().for_each(|local| self.need_local(local));
         }
         let before = self.slice.classes.len();
-        for callee in bodies {
+        // The slices of a region all read the same.
+        for callee in bodies.into_iter().filter(|_| self.interest.is_none()) {
             match &entered {
                 Some((_, slice)) => self.slice.classes |= &slice.classes,
                 None => self.slice.classes |= &*program.effects(callee).reads,
@@ -266,7 +293,7 @@ impl Slicer<'_> {
         self.changed |= self.slice.classes.len() > before;
     }
 
-    fn needs_memory(&self) -> bool {
+    pub(super) fn needs_memory(&self) -> bool {
         self.shares_memory || !self.slice.classes.is_empty()
     }
 

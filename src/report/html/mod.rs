@@ -4,7 +4,7 @@ mod excerpt;
 mod picture;
 
 use super::words::{self, Narrator};
-use super::{Report, marks};
+use super::{Group, Report, marks};
 use crate::check::Finding;
 use crate::sources::Sources;
 use crate::spec::Rule;
@@ -26,9 +26,11 @@ pub(super) fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, "{HEAD}\n<p class=\"summary\">{}</p>", Escaped(&words::summary(report)))?;
     overview(report, out)?;
     gaps(report, out)?;
+    let groups = report.groups();
     for rule in report.rules {
-        section(rule, report, out)?;
+        section(rule, &groups, report.sources, out)?;
     }
+    assumed(report, out)?;
     writeln!(out, "</body>\n</html>")
 }
 
@@ -67,14 +69,14 @@ fn findings_of<'a>(rule: &'a str, report: &'a Report) -> impl Iterator<Item = &'
 /// The table of the rules that have roots.
 fn overview(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, "<table class=\"overview\">")?;
-    writeln!(out, "<tr><th>Rule<th>Findings<th>Roots held<th>Violated<th>Inconclusive")?;
+    writeln!(out, "<tr><th>Rule<th>Findings<th>Roots held<th>Of those, assumed<th>Violated<th>Inconclusive")?;
     for stats in report.stats.iter().filter(|stats| stats.roots() > 0) {
         let (name, findings) = (Escaped(&stats.rule), findings_of(&stats.rule, report).count());
         let name = if findings > 0 { format!("<a href=\"#rule-{name}\">{name}</a>") } else { name.to_string() };
         writeln!(
             out,
-            "<tr><td>{name}<td>{findings}<td>{}<td>{}<td>{}",
-            stats.held, stats.violated, stats.inconclusive
+            "<tr><td>{name}<td>{findings}<td>{}<td>{}<td>{}<td>{}",
+            stats.held, stats.assumed, stats.violated, stats.inconclusive
         )?;
     }
     writeln!(out, "</table>")
@@ -97,11 +99,30 @@ fn gaps(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, "</ul>\n</section>")
 }
 
+/// The roots that hold only under assumptions, if they are asked for.
+fn assumed(report: &Report, out: &mut dyn Write) -> io::Result<()> {
+    if !report.shows_assumed || report.assumed.is_empty() {
+        return Ok(());
+    }
+    writeln!(out, "<section>\n<h2>Assumed</h2>\n<ul>")?;
+    for root in report.assumed {
+        let (place, premises) = (report.sources.place(&root.location), words::premises(&root.premises, report.sources));
+        writeln!(
+            out,
+            "<li><code>{}</code>, for {}: {}",
+            Escaped(&place),
+            Escaped(&root.rule),
+            Prose(&premises.join("; "))
+        )?;
+    }
+    writeln!(out, "</ul>\n</section>")
+}
+
 /// The findings of one rule, by file.
-fn section(rule: &Rule, report: &Report, out: &mut dyn Write) -> io::Result<()> {
-    let mut by_file = IndexMap::<&Path, Vec<&Finding>>::new();
-    for finding in findings_of(&rule.name, report) {
-        by_file.entry(&finding.location.file).or_default().push(finding);
+fn section(rule: &Rule, groups: &[Group], sources: &Sources, out: &mut dyn Write) -> io::Result<()> {
+    let mut by_file = IndexMap::<&Path, Vec<&Group>>::new();
+    for group in groups.iter().filter(|group| group.first.rule == rule.name) {
+        by_file.entry(&group.first.location.file).or_default().push(group);
     }
     if by_file.is_empty() {
         return Ok(());
@@ -112,23 +133,25 @@ fn section(rule: &Rule, report: &Report, out: &mut dyn Write) -> io::Result<()> 
     for paragraph in rule.help.split_terminator("\n\n") {
         writeln!(out, "<p class=\"help\">{}</p>", Prose(&paragraph.replace('\n', " ")))?;
     }
-    for (file, findings) in by_file {
-        writeln!(out, "<h3>{}</h3>", Escaped(&report.sources.name(file)))?;
-        findings.into_iter().try_for_each(|finding| article(finding, report.sources, out))?;
+    for (file, groups) in by_file {
+        writeln!(out, "<h3>{}</h3>", Escaped(&sources.name(file)))?;
+        groups.into_iter().try_for_each(|group| article(group, sources, out))?;
     }
     writeln!(out, "</section>")
 }
 
-fn article(finding: &Finding, sources: &Sources, out: &mut dyn Write) -> io::Result<()> {
+fn article(group: &Group, sources: &Sources, out: &mut dyn Write) -> io::Result<()> {
+    let finding = group.first;
     let narrator = Narrator { finding, sources };
     writeln!(out, "<article>\n<h4>{}</h4>", Escaped(&finding.message))?;
     let place = sources.place(&finding.location);
     writeln!(out, "<p class=\"where\">{} in <code>{}</code></p>", Escaped(&place), Escaped(&finding.function))?;
-    for caveat in words::caveats(finding) {
-        writeln!(out, "<p class=\"remark\">Note: {caveat}.</p>")?;
+    for remark in narrator.caveats().into_iter().chain(words::other_places(group, sources)) {
+        writeln!(out, "<p class=\"remark\">Note: {}.</p>", Prose(&remark))?;
     }
     for (index, way) in finding.counterexamples.iter().enumerate() {
-        let (open, lead) = if index == 0 { (" open", "Fails") } else { ("", "Or") };
+        let lead = if index == 0 { "Fails" } else { "Or" };
+        let open = if index == 0 && !finding.unconfirmed { " open" } else { "" };
         writeln!(out, "<details{open}>\n<summary>{lead} {}</summary>", Prose(&narrator.sentence(way)))?;
         writeln!(out, "<div class=\"way\">\n<div class=\"excerpts\">")?;
         for (file, marks) in marks::by_file(marks::of(finding, Some(way))) {

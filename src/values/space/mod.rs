@@ -7,6 +7,7 @@ mod masks;
 mod relations;
 
 use super::{Id, Kind, Limits, Range, Term};
+use crate::assume::{Assumption, Gate};
 use crate::bdd::{Set, Var};
 use crate::ir::{BinaryOp, Scalar};
 use rustc_hash::FxHashMap;
@@ -24,6 +25,8 @@ const CONSULTED: usize = 12;
 pub struct Space {
     /// How much a value may grow at a join.
     pub limits: Limits,
+    /// What the walk may assume, and has.
+    pub gate: Gate,
     /// The point that the walk is at.
     pub point: Id,
     /// For each unknown that has replaced several pointers at a join, those pointers.
@@ -224,14 +227,17 @@ impl Space {
             Kind::Wrap(inner, Scalar::Pointer)
                 if inner.range().len() <= 1 << 32
                     && range.low == 0
-                    && (256..=Range::ERROR_CODES.len()).contains(&(term.range().high - range.high)) =>
+                    && (256..=Range::ERROR_CODES.len()).contains(&(term.range().high - range.high))
+                    && self.gate.allowed.contains(Assumption::ErrorCodes) =>
             {
-                Some(self.equals(inner, 0))
+                let is_code = Range::new(-Range::ERROR_CODES.len(), 0).covers(inner.range());
+                (is_code || self.gate.assume(Assumption::ErrorCodes)).then(|| self.equals(inner, 0))
             }
             Kind::Wrap(inner, scalar) => {
                 let (target, source) = (Range::of(*scalar), inner.range());
                 // A long that is cut to an int nearly always holds a number that fits, such as an error code.
-                let modulus = if target.len() >= 1 << 32 && source.len() >= 1 << 64 { 1 << 64 } else { target.len() };
+                let is_cut = target.len() == 1 << 32 && source.len() >= 1 << 64;
+                let modulus = if is_cut && self.gate.assume(Assumption::ErrorCodes) { 1 << 64 } else { target.len() };
                 let shifted = [0, -modulus, modulus].map(|by| Range::new(range.low + by, range.high + by));
                 (source.low >= target.low - modulus && source.high <= target.high + modulus)
                     .then(|| Set::any(&shifted.map(|range| self.within(inner, range))))

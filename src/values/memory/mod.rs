@@ -1,10 +1,12 @@
 //! The [`Memory`] of one path: the [`Cell`]s that it has read or written. All others hold what they held at the start.
 //!
-//! Addresses with different terms are different cells. The one exception is an index that is not known: a write
-//! there makes the array's other cells stale.
+//! Addresses with different terms are different cells. A write at an index that is not known makes the array's other
+//! cells stale, and any write [exposes](Exposure) the cells that may be the same under another name.
 
-use super::{Doubt, Id, Kind, Merger, Object, Term, Value};
+mod hazards;
 
+use super::{Doubt, Id, Kind, Loan, Merger, Names, Object, Term, Value};
+use crate::assume::Exposure;
 use crate::ir::Scalar;
 use crate::program::{Class, ClassSet};
 use std::collections::BTreeMap;
@@ -22,6 +24,12 @@ pub struct Memory {
     regions: Rc<BTreeMap<Term, Rc<Region>>>,
     /// The classes that calls which were not followed may have written.
     pub clobbered: Arc<ClassSet>,
+    /// Which names may be one object.
+    pub names: Rc<Names>,
+    /// What all shared memory has been exposed to, and so the cells that the path has not touched.
+    exposure: Exposure,
+    /// What has been handed to code with no body.
+    loans: Rc<Vec<Loan>>,
 }
 
 /// One scalar in memory.
@@ -35,6 +43,8 @@ pub struct Cell {
     pub class: Class,
     /// Whether the walk assigned it, and did not just read it.
     pub written: bool,
+    /// What may have changed it since.
+    pub exposure: Exposure,
 }
 
 /// A range that was overwritten as a whole.
@@ -63,12 +73,17 @@ struct Fill {
 }
 
 impl Memory {
-    /// The value at `address`.
+    /// A memory of which nothing has been touched.
+    pub fn new(names: Rc<Names>) -> Memory {
+        Memory { names, ..Memory::default() }
+    }
+
+    /// The value at `address`, whatever it has been exposed to.
     pub fn load(&mut self, address: &Term, scalar: Scalar, class: Class) -> Value {
         let (base, offset) = locate(address);
         if let Some(cell) = self.regions.get(&base).and_then(|region| region.cells.get(&offset)) {
             if bits(offset, scalar).end > bits(offset, cell.scalar).end && is_integer(cell.scalar) {
-                return cell.value.map(|term| term.stale(Id::default().then((term, scalar)), scalar, Doubt::Real));
+                return cell.value.map(|term| term.stale(Id::default().then((term, scalar)), scalar, Doubt::Foreign));
             }
             let reinterpreted = cell.scalar != scalar && cell.scalar != Scalar::Pointer && scalar != Scalar::Pointer;
             return if reinterpreted { cell.value.map(|term| term.wrap(scalar)) } else { cell.value.clone() };
@@ -124,10 +139,11 @@ impl Memory {
     pub fn store(&mut self, address: &Term, cell: Cell, id: Id) {
         let (base, offset) = locate(address);
         let (anchor, address) = (base.anchor().clone(), base.offset(offset));
+        let is_bare_byte = cell.class.is_bare_byte(cell.scalar);
         let neighbours = self.regions.keys().filter(|other| **other != base && *other.anchor() == anchor);
         for other in neighbours.cloned().collect::<Vec<_>>() {
             let region = self.region(&other);
-            for (&at, old) in region.cells.iter_mut().filter(|(_, old)| old.class == cell.class) {
+            for (&at, old) in region.cells.iter_mut().filter(|(_, old)| old.class == cell.class || is_bare_byte) {
                 if other.offset(at).minus(&address).range().contains(0) {
                     old.make_stale(id.then((&other, at)), Doubt::Real);
                 }
@@ -144,6 +160,7 @@ impl Memory {
         for at in overlapped {
             self.region(&base).cells.entry(at).and_modify(|old| old.make_stale(id.then(at), Doubt::Real));
         }
+        self.expose_aliases(&base, offset, &cell);
         self.replace(&address, cell);
     }
 
@@ -159,10 +176,11 @@ impl Memory {
         let fill = Fill { offsets: offset..offset + i128::from(size), contents };
         let region = self.region(&base);
         for (&at, cell) in region.cells.iter_mut().filter(|&(&at, _)| fill.covers(at)) {
-            (cell.value, cell.written) = (fill.value(at, cell.scalar).into(), true);
+            *cell = Cell::assigned(fill.value(at, cell.scalar).into(), cell.scalar, cell.class);
         }
         region.fills.retain(|old| old.offsets.start < fill.offsets.start || old.offsets.end > fill.offsets.end);
         region.fills.push(fill);
+        self.expose_aliases_of_range(&base, offset..offset + i128::from(size));
     }
 
     /// Makes `size` bytes stale. Unlike after a [`Memory::fill`], a handle in them still names its object.
@@ -172,7 +190,7 @@ impl Memory {
         let lent = Fill { offsets: offset..offset + i128::from(size), contents: Some(id) };
         let mut kept: Vec<(i128, Cell)> =
             region.cells.iter().filter(|&(&at, _)| lent.covers(at)).map(|(&at, cell)| (at, cell.clone())).collect();
-        kept.iter_mut().for_each(|(at, cell)| cell.make_stale(id.then(*at), Doubt::Real));
+        kept.iter_mut().for_each(|(at, cell)| cell.make_stale(id.then(*at), Doubt::Foreign));
         self.fill(address, size, Some(id));
         self.region(&base).cells.extend(kept.into_iter().map(|(at, cell)| (at, Cell { written: true, ..cell })));
     }
@@ -261,8 +279,7 @@ impl Memory {
     /// that is stale if their class may have been written since.
     pub fn drop_unwritten(&mut self) {
         let is_changed = |cell: &Cell| {
-            cell.written
-                || cell.value.terms.items().any(|term| matches!(term.kind(), Kind::Stale(_, _, Doubt::Real, _)))
+            cell.written || cell.value.terms.items().any(|term| term.doubt().is_some_and(|own| own != Doubt::Remote))
         };
         let is_local = |base: &Term| matches!(base.object(), Some(Object::Local(..)));
         Rc::make_mut(&mut self.regions)
@@ -275,12 +292,16 @@ impl Memory {
         if self.regions.keys().any(is_own) {
             Rc::make_mut(&mut self.regions).retain(|base, _| !is_own(base));
         }
+        if self.loans.iter().any(|loan| is_own(&loan.start)) {
+            Rc::make_mut(&mut self.loans).retain(|loan| !is_own(&loan.start));
+        }
     }
 
     /// The memory that is `self` on the first path of `merger`, and `other` on the second.
     pub fn join(&self, other: &Memory, merger: &mut Merger<'_>) -> Memory {
         let mut joined = self.clone();
         joined.note_clobbered(&other.clobbered);
+        joined.add_exposure_of(other);
         if self.same(other) {
             return joined;
         }
@@ -309,7 +330,7 @@ impl Memory {
                         && offset == 0
                         && matches!(base.kind(), Kind::Input(..) | Kind::Object(Object::Local(..)));
                     let value = merger.cell(&a.value, &b.value, is_variable);
-                    Cell { value, written: a.written || b.written, ..a }
+                    Cell { value, written: a.written || b.written, exposure: a.exposure.and(b.exposure), ..a }
                 });
             }
             Rc::make_mut(&mut joined.regions).insert(base.clone(), Rc::new(region));
@@ -329,7 +350,7 @@ impl Memory {
         let mut overlapping = region.into_iter().flat_map(|region| region.overlapping(offset, scalar));
         if let Some((at, other)) = overlapping.find(|(_, other)| other.written) {
             let id = other.value.terms.items().fold(Id::default().then((base, offset, at)), Id::then);
-            return Cell { value: Term::unknown(id, scalar).into(), scalar, class, written: false };
+            return Cell { written: false, ..Cell::assigned(Term::unknown(id, scalar).into(), scalar, class) };
         }
         let fill = region.and_then(|region| region.fills.iter().rfind(|fill| fill.covers(offset)));
         let term = fill.map(|fill| fill.value(offset, scalar)).unwrap_or_else(|| {
@@ -340,7 +361,8 @@ impl Memory {
                 initial
             }
         });
-        Cell { value: term.into(), scalar, class, written: fill.is_some() }
+        let exposure = self.exposure_so_far(base, offset, scalar, class);
+        Cell { value: term.into(), scalar, class, written: fill.is_some(), exposure }
     }
 
     fn region(&mut self, base: &Term) -> &mut Region {
@@ -365,6 +387,11 @@ impl Region {
 }
 
 impl Cell {
+    /// A cell that has just been written.
+    pub fn assigned(value: Value, scalar: Scalar, class: Class) -> Cell {
+        Cell { value, scalar, class, written: true, exposure: Exposure::default() }
+    }
+
     fn make_stale(&mut self, id: Id, doubt: Doubt) {
         self.value = self.value.terms.map(|term| term.stale(id, self.scalar, doubt)).into();
     }

@@ -175,7 +175,9 @@ fn attempt<T>(
         fuel,
         has_lost_start: false,
     };
-    let tree = explainer.unfold(first_start(root, &region), key, Id::default())?;
+    let tree = explainer.unfold(first_start(root, &region), key, Id::default());
+    log::debug!("the explanation, in {} of {steps} steps: {:?}", steps - explainer.steps, tree.as_ref().map(drop));
+    let tree = tree?;
     let result = read(&explainer, &tree);
     if scope.usage().overflowed { Err(Exhausted::Diagram) } else { Ok(result) }
 }

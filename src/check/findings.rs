@@ -80,7 +80,11 @@ pub(super) fn of_root(Failure { mut decider, blames, .. }: Failure<'_>, root: Ro
                         moves,
                     }))
                 }
-                Err(exhausted) => unexplained.push((blame.moves.last().copied(), exhausted)),
+                Err(exhausted) => {
+                    unexplained.push((blame.moves.last().copied(), exhausted));
+                    // The other failures at this place need the same walks.
+                    *count = if exhausted == Exhausted::Steps { BLAMES_PER_PLACE } else { *count };
+                }
             }
             *count += 1;
         }

@@ -7,7 +7,7 @@ use super::log::Happening;
 use super::state::State;
 use super::walk::{Frame, Step, Walker};
 use super::watch::Past;
-use super::{Effect, Ending, Engine, Exhausted, Grounds, Open, Policy, Purpose, Room, Start, Walk, Watch};
+use super::{Effect, Ending, Engine, Exhausted, Grounds, LargeCallees, Open, Policy, Purpose, Room, Start, Walk, Watch};
 use crate::assume::{Assumption, Exposure, Hazard};
 use crate::bdd::Set;
 use crate::ctl::{Goal, Letter, Truth};
@@ -22,6 +22,10 @@ use std::sync::Arc;
 
 /// The most objects for which a backward rule walks one function.
 const BINDING_LIMIT: usize = 256;
+/// A walk with open arms may take this many times the steps of the one without.
+const OPENING_FACTOR: u64 = 3;
+/// It may take these steps besides.
+const OPENING_STEPS: u64 = 10_000;
 
 /// One run of the function of a start.
 struct Run {
@@ -38,13 +42,24 @@ pub(super) fn walk(
     key: Key,
     purpose: Purpose,
 ) -> Step<Walk> {
-    let asked = (start, key, purpose);
+    let (asked, before) = ((start, key, purpose), *room.steps);
     let walk = runs(engine, policy, &mut room, asked, &Arc::default())?;
     if walk.grounds.trusted.is_empty() || matches!(start, Start::Entry(..)) {
         return Ok(walk);
     }
     let opened = engine.opened(policy, start.function(), key, start.site());
-    if opened.is_empty() { Ok(walk) } else { runs(engine, policy, &mut room, asked, &opened) }
+    if opened.is_empty() {
+        return Ok(walk);
+    } else if policy.large_callees == LargeCallees::GiveUp {
+        return runs(engine, policy, &mut room, asked, &opened);
+    }
+    // In large code the open arms may cost too much. The first walk then stands, and lists what has closed them.
+    let factor = if matches!(purpose, Purpose::Explain(_)) { 2 * OPENING_FACTOR } else { OPENING_FACTOR };
+    let granted = (*room.steps / 2).min((before - *room.steps) * factor + OPENING_STEPS);
+    let mut left = granted;
+    let again = runs(engine, policy, &mut Room { scope: room.scope, space: room.space, steps: &mut left }, asked, &opened);
+    *room.steps -= granted - left;
+    if matches!(again, Err(Exhausted::Steps)) { Ok(walk) } else { again }
 }
 
 /// Runs the function of a start as often as the rule needs.

@@ -8,7 +8,7 @@ use crate::assume::{Assumption, Use};
 use crate::ctl::{Truth, Truths};
 use crate::est::{Outcome, Start};
 use crate::plan::Key;
-use crate::program::{Callers, FunctionId, Input};
+use crate::program::{Callers, FunctionId, Input, input_exprs};
 use crate::values::{Kind, Term, Test};
 use indexmap::IndexSet;
 
@@ -67,7 +67,7 @@ impl Decider<'_> {
         let tests: IndexSet<&Test> = outcome.when.nodes.iter().map(|(test, ..)| test).collect();
         let (callers, mut walks, mut sides) = (self.callers(function), 0, Vec::new());
         for test in tests.into_iter().filter(|test| !test.term().has_inner() && !test.term().is_deferred()) {
-            let written = self.written_by_others(test.term());
+            let written = self.written_by_others(function, test.term());
             let is_passed = |part: &Term| matches!(part.kind(), Kind::Input(Input::Argument(_) | Input::Receiver, _));
             if written.is_none() && !(is_public && test.term().has_part(&is_passed)) {
                 continue;
@@ -92,11 +92,22 @@ impl Decider<'_> {
     }
 
     /// A value within `term` that a walk has taken to be unchanged, for a reason that may not kill an arm.
-    fn written_by_others(&self, term: &Term) -> Option<(Term, Use)> {
+    fn written_by_others(&self, function: FunctionId, term: &Term) -> Option<(Term, Use)> {
         let reason = match term.kind() {
-            Kind::Initial(.., class) => self.grounds.trusted.iter().find(|(own, _)| own == class),
-            kind => return kind.children().find_map(|child| self.written_by_others(child)),
+            Kind::Initial(address, _, class) => self.grounds.trusted.iter().find(|(own, reason)| {
+                own == class && !(reason.what == Assumption::OtherThreads && self.is_on_a_stack(function, address))
+            }),
+            kind => return kind.children().find_map(|child| self.written_by_others(function, child)),
         };
         reason.map(|&(_, reason)| (term.clone(), reason))
+    }
+
+    /// Whether an address lies in a local variable of every caller, where other entry points have no business.
+    fn is_on_a_stack(&self, function: FunctionId, address: &Term) -> bool {
+        let Kind::Input(input, _) = *address.anchor().kind() else { return false };
+        self.callers(function).into_iter().all(|site| {
+            let mut passed = input_exprs(self.engine.plan.program.call(site));
+            passed.any(|(own, value)| own == input && value.base().local().is_some())
+        })
     }
 }

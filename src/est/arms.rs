@@ -20,6 +20,8 @@ use std::sync::{Arc, PoisonError, RwLock};
 
 /// How often a function is surveyed again, since an arm that is opened may lead to further tests.
 const ROUNDS: usize = 4;
+/// A survey gets at most this fraction of the budget. Without one, no arm of its function is opened.
+const SURVEY_SHARE: u64 = 20;
 
 /// An instruction of the walked function, by the position of its block. The block's end has the last index.
 pub(super) type Point = (usize, u32);
@@ -137,7 +139,7 @@ impl Engine<'_> {
 
     fn survey(&self, asked: (Policy, FunctionId, Key, Option<Site>), known: &Arc<Opened>) -> Option<Opened> {
         let ((policy, function, key, start), scope) = (asked, Scope::enter());
-        let (mut space, mut steps) = (Space::default(), policy.steps);
+        let (mut space, mut steps) = (Space::default(), policy.steps.min(self.budget / SURVEY_SHARE));
         let room = Room { scope: &scope, space: &mut space, steps: &mut steps };
         let mut walker = Walker::new(self, policy, room, (function, None), key, Purpose::Decide);
         walker.arms = Arms { opened: known.clone(), survey: Some(Survey::default()), ..Arms::default() };

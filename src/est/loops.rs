@@ -151,6 +151,11 @@ impl<'a> Walker<'a> {
         let is_callee = self.start.is_none() || !self.calls.is_empty() && !is_on_the_way;
         let stops = frame.context.doomed || is_callee && !self.program.effects(frame.id).returns && is_idle();
         let has_settled = self.finished.len() > finished;
+        // The objects of the passes that were not run would have to be given back too.
+        if has_start && self.late_objects.is_some() {
+            self.room.space.gate.place = place_of(frame, cycle);
+            self.rely_on(Assumption::LoopsPairUp);
+        }
         let mut waits = || has_settled && self.waits_on_object(frame, cycle) && self.assume(Assumption::WaitEnds);
         if stops || if cycle.endless { waits() } else { left || has_settled } {
             self.halt(&last);

@@ -2,6 +2,7 @@
 
 use super::eval::constant;
 use super::walk::Walker;
+use super::zeroed::is_zeroed;
 use crate::assume::{Assumption, Assumptions, Hazard, Use};
 use crate::ir::{Place, Scalar, SymbolId};
 use crate::program::{Class, Rivals};
@@ -102,7 +103,9 @@ impl Walker<'_> {
 
     fn threat(&self, address: &Term, cell: &Cell) -> Option<Threat> {
         let (program, exposure) = (self.program, cell.exposure);
-        if exposure.is_none() || cell.class == program.class_tag() && cell.class != Class::INDIRECT {
+        // A block of zeros has a mark of its own for the cells that the walk has not written.
+        let is_blank = !cell.written && is_zeroed(address) && program.stays_zero(cell.class);
+        if exposure.is_none() || is_blank || cell.class == program.class_tag() && cell.class != Class::INDIRECT {
             return None;
         }
         let global = if let Some(Object::Global(symbol)) = address.identity().object() { Some(symbol) } else { None };

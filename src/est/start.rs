@@ -7,11 +7,13 @@ use super::log::Happening;
 use super::state::State;
 use super::walk::{Frame, Step, Walker};
 use super::watch::Past;
-use super::{Effect, Ending, Engine, Exhausted, Grounds, LargeCallees, Open, Policy, Purpose, Room, Start, Walk, Watch};
+use super::{
+    Effect, Ending, Engine, Exhausted, Grounds, LargeCallees, Open, Policy, Purpose, Room, Start, Walk, Watch,
+};
 use crate::assume::{Assumption, Exposure, Hazard};
 use crate::bdd::Set;
 use crate::ctl::{Goal, Letter, Truth};
-use crate::ir::Terminator;
+use crate::ir::{Scalar, Terminator};
 use crate::plan::{Demand, Key, Precision, Root};
 use crate::program::{Class, FunctionId, Input, Site, input_locals};
 use crate::spec::{ArgumentPattern, Atom, CallPattern, Variable};
@@ -57,7 +59,8 @@ pub(super) fn walk(
     let factor = if matches!(purpose, Purpose::Explain(_)) { 2 * OPENING_FACTOR } else { OPENING_FACTOR };
     let granted = (*room.steps / 2).min((before - *room.steps) * factor + OPENING_STEPS);
     let mut left = granted;
-    let again = runs(engine, policy, &mut Room { scope: room.scope, space: room.space, steps: &mut left }, asked, &opened);
+    let again =
+        runs(engine, policy, &mut Room { scope: room.scope, space: room.space, steps: &mut left }, asked, &opened);
     *room.steps -= granted - left;
     if matches!(again, Err(Exhausted::Steps)) { Ok(walk) } else { again }
 }
@@ -193,7 +196,7 @@ impl<'a> Walker<'a> {
                 |variable| plan.pattern(atom).and_then(|pattern| bound_value(pattern, node, Variable(variable)));
             let Some(values) = (0..plan.rule.variables.len()).map(bound).collect::<Option<Vec<_>>>() else { continue };
             let values: Vec<Guarded<Term>> =
-                values.iter().map(|value| value.terms.on(&state.path).map(Term::identity)).collect();
+                values.iter().map(|value| value.terms.on(&state.path).map(|term| self.as_object(term))).collect();
             let in_filter = plan.automaton.literals(filter);
             let mut matched = Vec::new();
             for (guard, binding) in Guarded::product(&values).iter() {
@@ -261,6 +264,19 @@ impl<'a> Walker<'a> {
             }
         }
         Ok(rest)
+    }
+
+    /// What a variable is bound to. Where a lost pointer may be the object, those of all passes of a loop are one such.
+    fn as_object(&mut self, term: &Term) -> Term {
+        let term = term.identity();
+        let varies = !self.passes.is_empty()
+            && !term.is_closed()
+            && !matches!(term.anchor().kind(), Kind::Input(..) | Kind::Object(_));
+        if varies && self.plan.counts_pairs && self.assume(Assumption::LostPointer) {
+            let lost = Kind::Lost(Id::default().then("any pass"), Range::of(Scalar::Pointer));
+            return Term::new(lost).offset(term.split().1);
+        }
+        term
     }
 
     /// A pointer that the root is handed leads to an object, so a test of it for null or an error code is settled.

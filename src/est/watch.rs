@@ -8,7 +8,7 @@ use std::sync::Arc;
 /// Pairs that nest deeper than this are not counted.
 const NESTING_LIMIT: usize = 8;
 /// Likewise for a coarse walk, where paths that are not feasible would fill every level.
-const COARSE_NESTING_LIMIT: usize = 4;
+const COARSE_NESTING_LIMIT: usize = 3;
 
 /// The state of the rule on a path.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

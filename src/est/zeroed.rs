@@ -76,7 +76,7 @@ impl<'a> Walker<'a> {
     }
 }
 
-fn is_zeroed(address: &Term) -> bool {
+pub(super) fn is_zeroed(address: &Term) -> bool {
     matches!(address.object(), Some(Object::Zeroed(_)))
 }
 

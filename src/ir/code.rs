@@ -111,6 +111,8 @@ pub struct Call {
     pub unwind: Option<BlockId>,
     /// Whether the call stands in a `try` block of this function.
     pub in_try: bool,
+    /// Whether the instructions that follow spell out all that it does to memory, as for `memset`.
+    pub is_spelled_out: bool,
     /// The function-like macros whose bodies spell this call, outermost first. A call that is written in a macro's
     /// argument is not part of that macro's body.
     pub within_macros: Vec<SymbolId>,

@@ -5,7 +5,7 @@
 
 use super::{Key, Plan, Root};
 use crate::ctl::AtomId;
-use crate::ir::{Callee, Passing, Scalar, SymbolId, Terminator};
+use crate::ir::{Callee, Passing, Role, Scalar, SymbolId, Terminator};
 use crate::program::{FunctionId, Site, Use, hull};
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
@@ -103,13 +103,25 @@ impl Plan<'_> {
             (Key::Any, _) | (_, Key::Any) => false,
             (a, b) => a.may_equal(b),
         };
-        let Some(own) = self.balances.get(&function).filter(|_| !self.program.is_main(function)) else { return false };
+        let (program, body) = (self.program, self.program.function(function));
+        let has_one_event = program.calls(function).filter(|&(site, _)| self.takes_or_releases(site)).count() == 1;
+        let is_one_sided =
+            |own: &&Balance| has_one_event || !own.halves.is_empty() && own.halves.iter().all(|half| !half.is_helpful);
+        let may_be_called = !program.is_main(function) && !body.synthetic;
+        let Some(own) = self.balances.get(&function).filter(|own| may_be_called && is_one_sided(own)) else {
+            return false;
+        };
+        // Nobody calls a constructor or a destructor to make up for a function that is neither.
+        let is_plain = |own| program.signature(program.function(own).symbol).is_none_or(|own| own.role == Role::Plain);
         let is_idle = |other| self.is_uncalled(other) || !self.is_uncalled(function);
         let above_roots = self.above_roots.get_or_init(|| self.above(self.roots().into_iter().map(Root::function)));
         self.balances.iter().any(|(&other, theirs)| {
             let undoes =
                 |half: &Half| half.is_helpful && half.is_certain && own.keys.iter().any(|&key| is_like(half.key, key));
-            !above_roots[other.index()] && theirs.halves.iter().any(undoes) && is_idle(other)
+            !above_roots[other.index()]
+                && theirs.halves.iter().any(undoes)
+                && is_idle(other)
+                && (is_plain(other) || !is_plain(function))
         })
     }
 

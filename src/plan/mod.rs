@@ -234,7 +234,8 @@ impl<'p> Plan<'p> {
 
     /// Whether the rule can tell where the root's own function returns.
     pub fn sees_returns(&self) -> bool {
-        self.automaton.atoms.iter().any(|atom| matches!(atom, Atom::Escapes(_) | Atom::Returned))
+        self.sees_plain_calls
+            || self.automaton.atoms.iter().any(|atom| matches!(atom, Atom::Escapes(_) | Atom::Returned))
     }
 
     /// Whether a rule that holds for some NESTs holds for any of them, so that a walk with too many can prove it.

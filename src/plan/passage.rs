@@ -56,7 +56,7 @@ impl Plan<'_> {
         let hazard =
             |hazard, is_there: bool| if is_there { Exposure::of(hazard, call.place) } else { Exposure::default() };
         let is_event = self.takes_or_releases(site);
-        let is_idle = call.is_marker() && !is_event || self.program.repeats(site).is_some();
+        let is_idle = (call.is_marker() || call.is_spelled_out) && !is_event || self.program.repeats(site).is_some();
         // The rule's own calls write what they are handed, and nothing that lies behind that.
         let is_named = is_event || self.is_hidden(call) || self.program.callees(site).any(|own| self.is_primitive(own));
         let reaches =

@@ -58,7 +58,8 @@ impl Program {
             _ => None,
         };
         let receiver = call.receiver.as_ref().zip(method.and_then(|method| method.written_object));
-        let all = args.chain(receiver).filter(|(base, _)| !call.is_marker() && !matches!(base, Expr::Int(_)));
+        let is_opaque = !call.is_marker() && !call.is_spelled_out;
+        let all = args.chain(receiver).filter(|(base, _)| is_opaque && !matches!(base, Expr::Int(_)));
         all.map(|(base, size)| Lent { base, offset: 0, size, is_lasting }).collect()
     }
 }

@@ -200,8 +200,9 @@ pub(super) fn other_places(Group { first, others }: &Group<'_>, sources: &Source
 /// What a root rests on, a line for each assumption.
 pub fn premises(premises: &[Premise], sources: &Sources) -> Vec<String> {
     let line = |same: &[Premise]| {
-        let places: Vec<String> =
+        let mut places: Vec<String> =
             same.iter().map(|own| format!("{}:{}", sources.name(&own.location.file), own.location.line)).collect();
+        places.dedup();
         format!("`{}` at {}: {}", same[0].what.name(), places.join(", "), same[0].what.claim())
     };
     premises.chunk_by(|a, b| a.what == b.what).map(line).collect()

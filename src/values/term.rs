@@ -292,6 +292,7 @@ impl Term {
     /// The term without its constant, and that constant.
     pub fn split(&self) -> (Term, i128) {
         match self.kind() {
+            Kind::Sum(parts, constant) if matches!(parts[..], [(_, 1)]) => (parts[0].0.clone(), *constant),
             Kind::Sum(_, constant) | Kind::Int(constant) => (self.offset(-constant), *constant),
             _ => (self.clone(), 0),
         }

@@ -19,8 +19,8 @@ impl Memory {
         self.exposure = self.exposure.and(exposure);
         let (loans, published) = (self.loans.clone(), self.published());
         self.add_exposure(|base, offset, cell| {
-            let loan = loans.iter().filter(|loan| loan.reaches(base, offset)).max_by_key(|loan| loan.is_lasting);
-            match loan.filter(|_| exposure.has(Hazard::Pause)) {
+            let reaching = loans.iter().filter(|loan| exposure.has(Hazard::Pause) && loan.reaches(base, offset));
+            match reaching.max_by_key(|loan| loan.is_lasting) {
                 _ if is_safe(cell) => Exposure::default(),
                 Some(loan) if loan.is_lasting => Exposure::of(Hazard::Loan, exposure.place).and(exposure),
                 Some(_) => Exposure::of(Hazard::Reach, exposure.place).and(exposure),

@@ -1,5 +1,5 @@
 // options: --exact-steps 0
-/* In large code, an element whose index is clamped out of sight may be the watched one. */
+/* An index that is clamped, in sight or out of it, need not be the index that it was made from. */
 #include "bulk.h"
 
 static inline unsigned long clamped(unsigned long index) {
@@ -8,8 +8,16 @@ static inline unsigned long clamped(unsigned long index) {
     return index & mask;
 }
 
-void ok_index_is_clamped_by_asm(struct dev *all, unsigned long index) {
+void bad_index_is_clamped_by_asm(struct dev *all, unsigned long index) {
     lock_t *taken = &all[clamped(index)].lock;
+    lock(taken); // expect: leak
+    BULK(taken) // expect: leak
+    unlock(&all[index].lock);
+}
+
+void ok_clamped_once(struct dev *all, unsigned long index) {
+    index = clamped(index);
+    lock_t *taken = &all[index].lock;
     lock(taken);
     BULK(taken)
     unlock(&all[index].lock);

@@ -26,12 +26,14 @@ void bad_field_is_lent_further_down(struct dev *dev) {
     unlock(&dev->lock);
 }
 
-void ok_another_field_is_lent(struct dev *dev) {
-    lock(&dev->lock);
-    dev->shared = 0;
-    refresh(dev);
-    if (dev->shared) return;
-    unlock(&dev->lock);
+struct bay { struct dev dev; int is_empty; };
+
+void ok_another_field_is_lent(struct bay *bay) {
+    lock(&bay->dev.lock);
+    bay->is_empty = 0;
+    refresh(&bay->dev);
+    if (bay->is_empty) return;
+    unlock(&bay->dev.lock);
 }
 
 static lock_t *current;

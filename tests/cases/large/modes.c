@@ -1,5 +1,5 @@
 // options: --exact-steps 0
-/* A flag picks a spinning or a sleeping lock, and objects that are locked together agree on it. */
+/* A flag picks a spinning or a sleeping lock, and another object's flag says nothing about it. */
 #include "bulk.h"
 
 struct stream { lock_t spin; int gate, may_sleep, is_slow; struct stream *linked; };
@@ -14,8 +14,14 @@ static void give(struct stream *stream) {
     if (!stream->may_sleep) unlock(&stream->spin);
 }
 
-void ok_linked_streams(struct stream *stream) {
+void ok_its_own_flag(struct stream *stream) {
     take(stream);
+    if (stream->may_sleep) nap();
+    give(stream);
+}
+
+void bad_linked_streams(struct stream *stream) {
+    take(stream); // expect: sleep
     if (stream->linked->may_sleep) nap();
     give(stream);
 }

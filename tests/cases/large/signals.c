@@ -3,7 +3,7 @@
 /* A long function returns 1 to say that it has released the lock, and otherwise zero or an error code. */
 #include "bulk.h"
 
-static int split(void) { LOOPS(work();) return pick() - 3; }
+static int split(void) { LOOPS(work();) return choice() ? -3 : 0; }
 
 static int unmap(lock_t *m) {
     BULK(m)

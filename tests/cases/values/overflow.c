@@ -18,7 +18,14 @@ int bad_check_of_a_counter(unsigned *sequence) {
     return 0;
 }
 
-void ok_count_of_users_does_not_wrap(unsigned *users) {
+void bad_count_of_users_wraps(unsigned *users) {
+    lock(&m); // expect: leak
+    ++*users;
+    if (*users > 0) unlock(&m);
+}
+
+void ok_count_of_users_is_small(unsigned *users) {
+    if (*users > 100) return;
     lock(&m);
     ++*users;
     if (*users > 0) unlock(&m);

@@ -27,7 +27,7 @@ static void bad_run(const struct ops *ops) {
 
 struct port { const struct ops *ops; int number; };
 static struct port quick_port = {&quick_ops}, slow_port = {&slow_ops};
-void announce(struct port *port);
+void announce(const struct port *port);
 
 static void ok_through_a_port(struct port *port) {
     announce(port);

@@ -118,7 +118,9 @@ impl<'tu> Body<'_, 'tu> {
     /// Hands an operand to a parameter, converting it if Clang has not.
     pub(super) fn pass(&mut self, parameter: Option<Ty<'tu>>, operand: Operand<'tu>, site: &Site) -> Argument {
         let parameter = parameter.filter(|parameter| parameter.referent().sort != Sort::Unknown).unwrap_or(operand.ty);
-        let is_writable = parameter.leads_to_writable_data();
+        let is_guard =
+            parameter.sort == Sort::Reference && matches!(self.model_of(parameter.pointee()), Some(Model::Guard(_)));
+        let is_writable = parameter.leads_to_writable_data() && !is_guard;
         match parameter.sort {
             Sort::Reference => {
                 let object = self.referred(parameter.pointee(), operand, site);

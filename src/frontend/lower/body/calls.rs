@@ -160,7 +160,7 @@ impl<'tu> Body<'_, 'tu> {
             Callee::Macro(_) => (false, false),
         };
         let unwind = may_throw.then(|| self.landing_pad()).flatten();
-        let Site { place, text, within_macros } = site.clone();
+        let Site { place, text, within_macros, is_spelled_out } = site.clone();
         let in_try = self.scopes.tries > 0;
         self.graph.push(Instr::Call(Box::new(Call {
             callee,
@@ -169,6 +169,7 @@ impl<'tu> Body<'_, 'tu> {
             result,
             unwind,
             in_try,
+            is_spelled_out,
             within_macros,
             place,
             text,
@@ -273,6 +274,7 @@ impl<'tu> Body<'_, 'tu> {
                 let memory = self.memory_effect(function, &operands);
                 let target = self.returned_target(function, &operands);
                 let exits = self.is_fatal_error(function, &operands);
+                let site = Site { is_spelled_out: memory.is_some(), ..site };
                 let outcome = self.call_function(function, receiver, operands, into, &site);
                 if exits {
                     self.graph.end(Terminator::Halt);

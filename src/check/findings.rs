@@ -4,7 +4,7 @@ use super::blame::{Blame, standing};
 use super::decide::{Decider, Trouble};
 use super::opinion::Failure;
 use super::trace::erased;
-use super::{Branch, Counterexample, Finding, Location, MoreWays, Standing, explain, location, place_of};
+use super::{Branch, Counterexample, Finding, Location, MoreWays, Standing, explain, location, nested, place_of};
 use crate::assume::Uses;
 use crate::est::Exhausted;
 use crate::ir::Passing;
@@ -75,7 +75,7 @@ pub(super) fn of_root(Failure { mut decider, blames, .. }: Failure<'_>, root: Ro
             match explain::explain(&mut decider, &blame, wanted) {
                 Ok(ways) => {
                     violations.extend(by_place(&decider, &blame, ways).into_iter().map(|(moves, ways)| Violation {
-                        finding: finding(&decider, &blame, &moves, ways),
+                        finding: at_leaking_callee(finding(&decider, &blame, &moves, ways), &decider, &moves),
                         root,
                         moves,
                     }))
@@ -206,17 +206,13 @@ fn finding(decider: &Decider<'_>, blame: &Blame, moves: &[Site], counterexamples
     let rule = plan.rule;
     let stands = standing(root, moves);
     let bindings = if let Root::Call(site) = root { bindings(plan, site, moves) } else { IndexMap::new() };
-    let part = |part: &MessagePart| match part {
-        MessagePart::Text(text) => text.clone(),
-        MessagePart::Variable(variable) => bindings[variable.0].clone(),
-    };
     let in_a_caller = |branch: &Branch| branch.callers.len() > moves.len();
     let Standing { location, function, text } = describe(plan, stands);
     Finding {
         rule: rule.name.clone(),
         severity: if unconfirmed { Severity::Note } else { rule.severity },
         unconfirmed,
-        message: rule.message.iter().map(part).collect(),
+        message: message(rule, &bindings),
         location,
         text,
         function,
@@ -228,6 +224,31 @@ fn finding(decider: &Decider<'_>, blame: &Blame, moves: &[Site], counterexamples
         despite: Vec::new(),
         other_places: blame.other_places.iter().map(|&site| describe(plan, Root::Call(site))).collect(),
     }
+}
+
+/// Moves a finding into the callee that is at fault in all its ways to fail, if there is one.
+fn at_leaking_callee(mut finding: Finding, decider: &Decider<'_>, moves: &[Site]) -> Finding {
+    let (plan, stands) = (&decider.engine.plan, standing(decider.root, moves));
+    let Root::Call(own_take) = stands else { return finding };
+    let mut takes = finding.counterexamples.iter().map(|way| nested::leaking_take(plan, own_take, way));
+    let Some(take) = takes.next().flatten().filter(|&first| takes.all(|own| own == Some(first))) else {
+        return finding;
+    };
+    finding.other_places.push(describe(plan, stands));
+    if plan.anchors_at(take, plan.program.call(take)).next().is_some() {
+        finding.bindings = bindings(plan, take, &[]);
+        finding.message = message(plan.rule, &finding.bindings);
+    }
+    let Standing { location, function, text } = describe(plan, Root::Call(take));
+    Finding { location, function, text, unseen_caller: false, ..finding }
+}
+
+fn message(rule: &Rule, bindings: &IndexMap<String, String>) -> String {
+    let part = |part: &MessagePart| match part {
+        MessagePart::Text(text) => text.clone(),
+        MessagePart::Variable(variable) => bindings[variable.0].clone(),
+    };
+    rule.message.iter().map(part).collect()
 }
 
 fn describe(plan: &Plan<'_>, place: Root) -> Standing {
@@ -251,7 +272,7 @@ fn bindings(plan: &Plan<'_>, root: Site, moves: &[Site]) -> IndexMap<String, Str
         {
             namer.original(expr)
         }
-        Some(expr) => namer.object(expr),
+        Some(expr) => namer.object_in(call, expr),
         None => Namer::new(program, inwards[0].function)
             .result(inwards[0])
             .or_else(|| namer.result(root))

@@ -14,6 +14,7 @@ mod gaps;
 mod inputs;
 mod ladder;
 mod minimise;
+mod nested;
 mod opinion;
 mod peers;
 mod results;

@@ -6,6 +6,10 @@ use rustc_hash::FxHashMap;
 
 /// How deep a name may nest before the rest is left out.
 const DEPTH_LIMIT: u32 = 24;
+/// What stands for a value that has no name.
+const TEMPORARY: &str = "(temporary)";
+/// What stands for one that is not known, or left out.
+const UNKNOWN: &str = "...";
 
 /// Names the values of one function. The name of an address starts with `&`.
 pub struct Namer<'p> {
@@ -29,7 +33,7 @@ impl<'p> Namer<'p> {
         let hidden = [inner.function.this.zip(call.receiver.as_ref()), inner.function.result_address.zip(built)];
         let args = inner.function.params.iter().copied().zip(call.args.iter().map(|arg| &arg.value));
         inner.given =
-            args.chain(hidden.into_iter().flatten()).map(|(param, expr)| (param, self.value(expr, 0))).collect();
+            args.chain(hidden.into_iter().flatten()).map(|(param, expr)| (param, self.operand(call, expr))).collect();
         inner
     }
 
@@ -37,6 +41,23 @@ impl<'p> Namer<'p> {
     pub fn object(&self, expr: &Expr) -> String {
         let name = self.value(expr, 0);
         name.strip_prefix('&').map_or_else(|| name.clone(), str::to_owned)
+    }
+
+    /// The object that an operand of `call` is the address or the handle of.
+    pub fn object_in(&self, call: &Call, operand: &Expr) -> String {
+        let name = self.operand(call, operand);
+        name.strip_prefix('&').map_or_else(|| name.clone(), str::to_owned)
+    }
+
+    /// An argument whose name would show something that the user has not written is spelled as in the call.
+    fn operand(&self, call: &Call, operand: &Expr) -> String {
+        let name = self.value(operand, 0);
+        let is_foreign = |word: &str| word.starts_with("__") && !call.text.contains(word);
+        let is_internal = [TEMPORARY, UNKNOWN, "**this"].iter().any(|mark| name.contains(mark))
+            || name.split(|letter: char| !letter.is_alphanumeric() && letter != '_').any(is_foreign);
+        let index = call.args.iter().position(|arg| std::ptr::eq(&arg.value, operand)).filter(|_| is_internal);
+        let written = arguments_in(&call.text).filter(|all| all.len() == call.args.len());
+        index.zip(written).map_or(name, |(index, all)| all[index].to_owned())
     }
 
     /// The aggregate that the temporary at `address` is a copy of.
@@ -96,9 +117,9 @@ impl<'p> Namer<'p> {
     fn value(&self, expr: &Expr, depth: u32) -> String {
         let inner = |expr: &Expr| self.value(expr, depth + 1);
         match expr {
-            _ if depth > DEPTH_LIMIT => "...".to_owned(),
+            _ if depth > DEPTH_LIMIT => UNKNOWN.to_owned(),
             Expr::Int(value) => value.to_string(),
-            Expr::Unknown(_) => "...".to_owned(),
+            Expr::Unknown(_) => UNKNOWN.to_owned(),
             Expr::Text(text) => format!("{text:?}"),
             Expr::Local(local) => format!("&{}", self.local(*local)),
             Expr::Global(symbol) => format!("&{}", last_part(self.program.name(*symbol))),
@@ -170,7 +191,7 @@ impl<'p> Namer<'p> {
     fn local(&self, local: LocalId) -> String {
         let name = self.function.locals[local.index()].name.as_deref();
         let call = || self.program.calls(self.id).find(|(_, call)| call.result_local() == Some(local));
-        name.or_else(|| Some(&*call()?.1.text)).unwrap_or("(temporary)").to_owned()
+        name.or_else(|| Some(&*call()?.1.text)).unwrap_or(TEMPORARY).to_owned()
     }
 
     fn stores(&self) -> impl Iterator<Item = (&'p Expr, &'p Expr)> + use<'p> {
@@ -179,6 +200,27 @@ impl<'p> Namer<'p> {
             _ => None,
         })
     }
+}
+
+/// The arguments in the text of a call, unless that is cut short.
+fn arguments_in(call: &str) -> Option<Vec<&str>> {
+    let inside = call.strip_suffix(')')?;
+    let (mut all, mut depth, mut end) = (Vec::new(), 0_u32, inside.len());
+    for (at, letter) in inside.char_indices().rev() {
+        match letter {
+            '(' | ',' if depth == 0 => {
+                all.insert(0, inside[at + 1..end].trim());
+                end = at;
+                if letter == '(' {
+                    return Some(all);
+                }
+            }
+            ')' | ']' | '}' => depth += 1,
+            '(' | '[' | '{' => depth = depth.checked_sub(1)?,
+            _ => {}
+        }
+    }
+    None
 }
 
 fn last_part(name: &str) -> &str {

@@ -48,6 +48,8 @@ pub(super) struct Decider<'e> {
     pub trouble: Option<Trouble>,
     /// The steps that are left for explaining what happens beyond where a finding stands.
     pub spare_steps: u64,
+    /// The steps that explanations have taken.
+    pub explained: u64,
     known: FxHashMap<(FunctionId, Key, Outcome), usize>,
     variants: FxHashMap<FunctionId, u32>,
     /// The functions that are being left, innermost first.
@@ -134,6 +136,7 @@ impl<'e> Decider<'e> {
             nodes,
             trouble: None,
             spare_steps: engine.budget / 2,
+            explained: 0,
             known,
             variants,
             route,

@@ -177,6 +177,7 @@ fn attempt<T>(
     };
     let tree = explainer.unfold(first_start(root, &region), key, Id::default());
     log::debug!("the explanation, in {} of {steps} steps: {:?}", steps - explainer.steps, tree.as_ref().map(drop));
+    explainer.decider.explained += steps - explainer.steps;
     let tree = tree?;
     let result = read(&explainer, &tree);
     if scope.usage().overflowed { Err(Exhausted::Diagram) } else { Ok(result) }

@@ -17,6 +17,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 /// How many failures of one root are explained for one place.
 const BLAMES_PER_PLACE: usize = 6;
+/// Once explanations have taken this fraction of the budget, each place gets only one.
+const EXPLANATION_SHARE: u64 = 10;
 
 /// A finding as one root gives it.
 pub(super) struct Violation {
@@ -71,7 +73,8 @@ pub(super) fn of_root(Failure { mut decider, blames, .. }: Failure<'_>, root: Ro
     let mut explained = FxHashMap::<Option<Site>, usize>::default();
     for blame in blames {
         let count = explained.entry(blame.moves.last().copied()).or_default();
-        if *count < BLAMES_PER_PLACE {
+        let is_costly = *count > 0 && decider.explained > decider.engine.budget / EXPLANATION_SHARE;
+        if *count < BLAMES_PER_PLACE && !(is_costly && !violations.is_empty()) {
             match explain::explain(&mut decider, &blame, wanted) {
                 Ok(ways) => {
                     violations.extend(by_place(&decider, &blame, ways).into_iter().map(|(moves, ways)| Violation {

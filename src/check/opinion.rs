@@ -141,6 +141,13 @@ impl<'e> Opinions<'e> {
             // It may tell better where the finding stands.
             return rung.precision == Precision::Exact;
         }
+        let has_run_out = |&(trouble, by, _): &(Trouble, Rung, Policy)| {
+            by.precision == Precision::Local && trouble.exhausted == Exhausted::Steps
+        };
+        if rung.precision == Precision::Exact && !rung.confirms() && self.trouble.as_ref().is_some_and(has_run_out) {
+            // It would follow more values through the same code.
+            return false;
+        }
         let in_doubt = Assumptions::SHORTCUTS | Assumptions::of(&[Assumption::ObjectsDiffer, Assumption::LoopsPairUp]);
         assumed.is_none_or(|kinds| match rung.confirms() {
             true => !(kinds & in_doubt).is_empty(),

@@ -1,7 +1,7 @@
 //! Runs every program under `tests/cases` through `--verify`; `tests/cases/README.md` has the format.
 
 use crate::lengthened;
-use crate::support::{Sandbox, repo};
+use crate::support::{Sandbox, entries, repo};
 use rayon::prelude::*;
 use std::ffi::OsString;
 use std::fs;
@@ -59,11 +59,4 @@ fn sources(program: &Path) -> Vec<PathBuf> {
     let mut files = if program.is_dir() { entries(program) } else { vec![program.to_owned()] };
     files.retain(|file| file.extension().is_some_and(|extension| extension == "c" || extension == "cpp"));
     files
-}
-
-fn entries(folder: &Path) -> Vec<PathBuf> {
-    let listing = fs::read_dir(folder).expect("a readable folder");
-    let mut entries: Vec<PathBuf> = listing.map(|entry| entry.expect("a readable entry").path()).collect();
-    entries.sort();
-    entries
 }

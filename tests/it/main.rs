@@ -11,6 +11,7 @@ mod cases;
 mod command_line;
 mod dump;
 mod examples;
+mod faults;
 mod input;
 mod lengthened;
 mod packs;

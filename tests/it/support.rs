@@ -13,6 +13,14 @@ pub fn repo(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
 }
 
+/// What a folder holds, sorted.
+pub fn entries(folder: &Path) -> Vec<PathBuf> {
+    let listing = fs::read_dir(folder).expect("a readable folder");
+    let mut entries: Vec<PathBuf> = listing.map(|entry| entry.expect("a readable entry").path()).collect();
+    entries.sort();
+    entries
+}
+
 /// The seeds of a randomised test, in batches that share one run of the binary. The environment variable, such as
 /// `0..10000`, overrides the default.
 pub fn seed_batches(variable: &str, default: Range<u64>) -> Vec<Range<u64>> {

@@ -7,6 +7,20 @@ use std::fs;
 
 const VERSION_1: &str = include_str!("fixtures/baseline-v1.json");
 
+/// A leak on line 4. Release 0.1.0 reported it at the calls in `set_a` and `set_b`, since `read_touch` seemed to mend it.
+const MOVED: &str = "int send(int byte) {
+    lock(&m);
+    if (!choice()) return -1;
+    unlock(&m);
+    return 0;
+}
+void read_touch(void) { lock(&m); send(0); unlock(&m); }
+void set_a(void) { send(1); }
+void set_b(void) { send(2); }";
+
+/// What release 0.1.0 wrote for [`MOVED`]. Never write it anew.
+const AT_THE_CALLERS: &str = include_str!("fixtures/baseline-at-callers.json");
+
 #[test]
 fn a_comment_allows_its_rules_on_its_line_and_the_next() {
     let sandbox = sample::with(
@@ -85,6 +99,32 @@ fn version_1_is_still_written_and_read_from_any_directory() {
     elsewhere.write("known.json", VERSION_1);
     let args = ["../locks.ctl", ".", "--baseline", "../known.json"];
     Run::of(elsewhere.command().current_dir(elsewhere.path("src")).args(args)).exits(0);
+}
+
+#[test]
+fn a_baseline_that_names_the_callers_still_covers_a_finding_that_has_moved() {
+    let sandbox = sample::with(MOVED);
+    sandbox.write("known.json", AT_THE_CALLERS);
+    assert_eq!(check(&sandbox, "--only leak --format json").findings(), ["src/dev.c:4 leak"]);
+    let run = check(&sandbox, "--baseline known.json").exits(0);
+    assert_has(&run.stdout, "1 in the baseline");
+    assert_eq!(run.stderr, "", "no entry is taken for mended");
+}
+
+#[test]
+fn a_baseline_that_names_the_callers_lets_a_new_leak_in_one_of_them_through() {
+    let sandbox =
+        sample::with(&MOVED.replace("send(2);", "send(2); static int n; lock(&n); if (choice()) unlock(&n);"));
+    sandbox.write("known.json", AT_THE_CALLERS);
+    assert_eq!(check(&sandbox, "--baseline known.json --format json").exits(1).findings(), ["src/dev.c:11 leak"]);
+}
+
+#[test]
+fn comments_at_the_callers_still_allow_a_finding_that_has_moved() {
+    let allowed = MOVED.replace("void set_", "// ctlcheck: allow(leak) the bus is reset\nvoid set_");
+    let run = check(&sample::with(&allowed), "--format json").exits(0);
+    assert_eq!(run.json()["summary"]["suppressed"], 1);
+    assert_eq!(run.stderr, "", "no comment is taken for unused");
 }
 
 #[test]

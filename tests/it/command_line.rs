@@ -105,11 +105,12 @@ fn rules_are_listed_and_explained_without_sources() {
 #[test]
 fn unroll_follows_more_passes() {
     let sandbox = sample::with("void f(void) { lock(&m); while (choice()) nap(); unlock(&m); }");
-    // The rule fails at the seventh nap.
-    let naps = (0..6).fold("AG !call nap()".to_owned(), |rest, _| format!("AG (call nap() -> AX {rest})"));
-    sandbox.write("locks.ctl", format!("rule few {{ after call lock(_); require {naps}; }}"));
-    check(&sandbox, "").exits(0);
-    check(&sandbox, "--unroll 7").exits(1);
+    sandbox.write("locks.ctl", sample::spec_that_fails_after(6));
+    check(&sandbox, "").exits(1);
+
+    sandbox.write("locks.ctl", sample::spec_that_fails_after(20));
+    assert_has(&check(&sandbox, "--show-assumed").exits(0).stdout, "`loop-bound`");
+    check(&sandbox, "--unroll 21").exits(1);
 }
 
 #[test]
@@ -140,9 +141,9 @@ fn stats_go_to_standard_error() {
     let run = check(&sandbox, "--stats");
     assert_eq!(run.stdout, check(&sandbox, "").stdout);
     let rows: Vec<Vec<&str>> = run.stderr.lines().map(|line| line.split_whitespace().collect()).collect();
-    assert_eq!(rows[0], ["rule", "roots", "held", "violated", "inconclusive", "NESTs", "time"]);
-    assert_eq!(rows[1][..5], ["leak", "2", "1", "1", "0"]);
-    assert!(rows[1][5].parse::<u32>().is_ok_and(|nests| nests >= 3), "{}", run.stderr);
+    assert_eq!(rows[0], ["rule", "roots", "held", "assumed", "violated", "inconclusive", "NESTs", "time"]);
+    assert_eq!(rows[1][..6], ["leak", "2", "1", "0", "1", "0"]);
+    assert!(rows[1][6].parse::<u32>().is_ok_and(|nests| nests >= 3), "{}", run.stderr);
     let widths: Vec<usize> = run.stderr.lines().take(2).map(|line| line.chars().count()).collect();
     assert_eq!(widths[0], widths[1], "the columns are aligned:\n{}", run.stderr);
 }

@@ -62,7 +62,10 @@ fn a_root_in_a_loop_is_shown_in_the_pass_that_fails() {
 
 #[test]
 fn a_root_that_holds_has_a_constant_diagram() {
-    assert_eq!(dump("bdd --at good"), "rule held, root at a.c:10:28\n  does not fail, whichever way the branches go\n");
+    assert_eq!(
+        dump("bdd --at good"),
+        "rule held, root at a.c:10:28, proved by the nearby walk\n  does not fail, whichever way the branches go\n"
+    );
 }
 
 #[test]

@@ -7,6 +7,7 @@ mod shapes;
 
 mod against_execution;
 mod against_oracle;
+mod assumptions;
 mod cases;
 mod command_line;
 mod dump;

@@ -61,7 +61,49 @@ void f(void) {
         assert_eq!((text(finding, "severity"), &finding["unconfirmed"]), (severity, &json!(unconfirmed)));
         assert_eq!(list(&finding["counterexamples"][0], "branches").len(), 1, "only the dispatch decides");
     }
-    assert_has(&check(&sandbox, "--exact-steps 0 --budget 100000").stdout, "this is unconfirmed");
+    assert_eq!(
+        check(&sandbox, "--exact-steps 0 --budget 100000").stdout,
+        "src/dev.c:7:27: note: nap() is called while m is held, when `steps[choice()]()` at dev.c:7 calls `rest` \
+         (unconfirmed) [sleep]\n\n1 finding: 2 roots in 1 file, 1 held, 1 violated.\n",
+        "an unconfirmed note takes one line"
+    );
+}
+
+#[test]
+fn a_case_is_shown_by_its_enumerator() {
+    let sandbox = sample::with(
+        "enum mode { IDLE, BUSY = 7 };
+void f(enum mode mode) { lock(&m); switch (mode) { case BUSY: return; case IDLE: break; } unlock(&m); }",
+    );
+    for format in ["text", "short", "sarif", "html"] {
+        let report = check(&sandbox, &format!("--format {format}")).exits(1).stdout;
+        assert_has(&report, "at dev.c:4 is BUSY");
+        assert!(!report.contains("is 7") && !report.contains("case 7"), "{report}");
+    }
+    let branch = &check(&sandbox, "--format json").json()["findings"][0]["counterexamples"][0]["branches"][0];
+    assert_eq!((text(branch, "taken"), text(branch, "label")), ("case 7", "BUSY"));
+}
+
+#[test]
+fn findings_that_break_a_rule_at_one_call_are_shown_once_but_json_keeps_each() {
+    let sandbox = sample::with(
+        "static void rest(void) { nap(); }
+void a(void) { lock(&m); rest(); unlock(&m); }
+void b(void) { lock(&m); rest(); unlock(&m); }
+void c(void) { lock(&m); rest(); unlock(&m); }
+void d(void) { lock(&m); nap(); unlock(&m); }",
+    );
+    for (format, heading, others) in [
+        ("text", "warning[sleep]", "dev.c:5 in `b`, dev.c:6 in `c`\n"),
+        ("html", "<article>", "dev.c:5 in <code>b</code>, dev.c:6 in <code>c</code>."),
+    ] {
+        let report = check(&sandbox, &format!("--format {format}")).exits(1).stdout;
+        assert_eq!(report.matches(heading).count(), 2, "one for each call of `nap`:\n{report}");
+        assert_has(&report, &format!("the same call also breaks the rule for {others}"));
+        assert_has(&report, "4 findings");
+    }
+    let each = [4, 5, 6, 7].map(|line| format!("src/dev.c:{line} sleep"));
+    assert_eq!(check(&sandbox, "--format json").findings(), each);
 }
 
 /// Six loops in one another, which no exact walk gets through on a small budget.

@@ -68,6 +68,12 @@ pub fn with(functions: &str) -> Sandbox {
     Sandbox::with(&[("locks.ctl", SPEC), ("src/api.h", API), ("src/dev.c", &source)])
 }
 
+/// A spec whose only rule allows this many naps after a take, and fails at the next.
+pub fn spec_that_fails_after(naps: usize) -> String {
+    let formula = (0..naps).fold("AG !call nap()".to_owned(), |rest, _| format!("AG (call nap() -> AX {rest})"));
+    format!("rule few {{ after call lock(_); require {formula}; }}")
+}
+
 /// Checks `src/` with the spec and these options.
 #[track_caller]
 pub fn check(sandbox: &Sandbox, options: &str) -> Run {

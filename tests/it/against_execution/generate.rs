@@ -4,7 +4,7 @@
 //! every path therefore covers what ctlcheck considers. `@` stands for the program's own prefix, and
 //! `BULK` for code without effect that can make a helper large.
 
-use super::helpers::{ALWAYS_SMALL, HELPERS};
+use super::helpers::HELPERS;
 use fastrand::Rng;
 
 /// A program has at most about 2 to the power of this many paths.
@@ -57,8 +57,8 @@ pub fn program(seed: u64) -> String {
     let mut helpers = String::new();
     for (name, definition) in HELPERS.iter().rev() {
         if mentions(&body, name) || mentions(&helpers, name) {
-            let bulk = if generator.rng.bool() && !ALWAYS_SMALL.contains(name) { "{ BULK" } else { "{" };
-            helpers = format!("{}\n{helpers}", definition.replacen('{', bulk, 1));
+            let bulk = if generator.rng.bool() { ") { BULK" } else { ") {" };
+            helpers = format!("{}\n{helpers}", definition.replacen(") {", bulk, 1));
         }
     }
     let used =
@@ -110,7 +110,7 @@ impl Generator {
 
     fn statement(&mut self) {
         let may_nest = self.depth + self.regions.len() < 4 && self.lines.len() < 25;
-        match self.rng.u8(0..20) {
+        match self.rng.u8(0..21) {
             0..=4 if may_nest => self.region(),
             5..=6 if may_nest && self.afford(1) => {
                 let test = self.any_test();
@@ -131,6 +131,12 @@ impl Generator {
             }
             16..=17 => self.sleep(),
             18 => self.whole_section(),
+            19 if self.afford(4) => {
+                // Only the last of the twelve jobs sleeps.
+                let harmless = ["pick() & 3", "(pick() & 3) + (choice() ? 7 : 0)"];
+                let index = self.right_or_wrong(&harmless, "(pick() & 3) + 8");
+                self.line(format!("@dispatch({index});"));
+            }
             _ => self.line("work();"),
         }
     }
@@ -160,8 +166,7 @@ impl Generator {
             }
             3 if self.afford(1) => (format!("int {name} = 0; if (choice()) {{ {take} {name} = 1; }}"), name),
             4 if self.afford(1) => {
-                // The result is tested at once, for one that is never looked at counts as a success.
-                let acquire = format!("int {name} = try_lock({address}); if ({name}) work();");
+                let acquire = format!("int {name} = try_lock({address});");
                 (acquire, self.right_or_wrong(&["!#", "# == 0"], "#").replace('#', &name))
             }
             5 if self.afford(2) => {
@@ -197,13 +202,7 @@ impl Generator {
             }
             12 if self.afford(1) => (format!("int {name} = 1; {take} @let_go({address}, &{name});"), name),
             13..=15 if self.afford(2) => return self.made_region(&name),
-            16 => {
-                return self.hold(
-                    Some(lock),
-                    format!("@take_by(&@ops, {address});"),
-                    format!("@give_by(&@ops, {again});"),
-                );
-            }
+            16 => return self.hold(Some(lock), format!("@take_by(&@ops, {address});"), format!("@ops.give({again});")),
             17 if self.afford(1) => {
                 let key = self.right_or_wrong(&["#"], "!#").replace('#', &name);
                 let acquire = format!("int {name} = @enter({address});");

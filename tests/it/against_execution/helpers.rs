@@ -1,9 +1,5 @@
 //! The functions that a generated program may call, each with its definition. `@` stands for the program's prefix.
 
-/// A coarse walk loses a pointer that a large callee only computes or counts up, and then gives the benefit of the
-/// doubt. And a table has no body.
-pub const ALWAYS_SMALL: [&str; 4] = ["@lock_of", "@take_all", "@give_all", "@ops"];
-
 /// A helper comes before those that call it.
 pub const HELPERS: &[(&str, &str)] = &[
     ("@lock_of", "static lock_t *@lock_of(struct device *d) { return &d->lock; }"),
@@ -57,8 +53,12 @@ pub const HELPERS: &[(&str, &str)] = &[
     ("@under", "static void @under(lock_t *l, void (*job)(void)) { lock(l); job(); unlock(l); }"),
     ("@ops", "static const struct @table @ops = { .take = @take, .give = @give };"),
     ("@take_by", "static void @take_by(const struct @table *ops, lock_t *l) { ops->take(l); }"),
-    // A function in a table whose only call is dead code counts as one with an unseen caller.
-    ("@give_by", "static void @give_by(const struct @table *ops, lock_t *l) { ops->give(l); }"),
+    (
+        "@jobs",
+        "IDLE_JOBS(@job)\nstatic void (*const @jobs[])(void) = {\n    \
+         @idle, @job1, @job2, @job3, @job4, @job5, @job6, @job7, @job8, @job9, @job10, @doze,\n};",
+    ),
+    ("@dispatch", "static void @dispatch(int index) { @jobs[index](); }"),
     ("@enter", "static int @enter(lock_t *l) { if (choice()) return 0; lock(l); return 1; }"),
     ("@leave", "static void @leave(lock_t *l, int key) { if (key) @give(l); }"),
     ("@begin", "static void @begin(struct session *s) { if (s->wanted) { lock(s->lock); s->held = 1; } }"),

@@ -7,10 +7,12 @@ mod shapes;
 
 mod against_execution;
 mod against_oracle;
+mod assumptions;
 mod cases;
 mod command_line;
 mod dump;
 mod examples;
+mod faults;
 mod input;
 mod lengthened;
 mod packs;

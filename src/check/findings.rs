@@ -73,8 +73,8 @@ pub(super) fn of_root(Failure { mut decider, blames, .. }: Failure<'_>, root: Ro
     let mut explained = FxHashMap::<Option<Site>, usize>::default();
     for blame in blames {
         let count = explained.entry(blame.moves.last().copied()).or_default();
-        let is_costly = *count > 0 && decider.explained > decider.engine.budget / EXPLANATION_SHARE;
-        if *count < BLAMES_PER_PLACE && !(is_costly && !violations.is_empty()) {
+        let is_costly = decider.explained > decider.engine.budget / EXPLANATION_SHARE && !violations.is_empty();
+        if *count < if is_costly { 1 } else { BLAMES_PER_PLACE } {
             match explain::explain(&mut decider, &blame, wanted) {
                 Ok(ways) => {
                     violations.extend(by_place(&decider, &blame, ways).into_iter().map(|(moves, ways)| Violation {

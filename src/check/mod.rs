@@ -6,6 +6,7 @@
 
 mod blame;
 mod budget;
+mod callers;
 mod decide;
 mod design;
 mod explain;

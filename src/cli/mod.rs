@@ -114,7 +114,8 @@ fn manual(args: &Args) -> Result<Option<Vec<u8>>, Error> {
         clap_mangen::Man::new(Args::command()).render(&mut text).map_err(Error::Output)?;
     } else if let Some(pattern) = &args.rules.explain {
         // A rule of the user's may have the name of an assumption, and then comes first.
-        text = match (spec::explain(&rules()?, pattern), Assumption::named(pattern)) {
+        let assumptions: Vec<&str> = Assumption::ALL.iter().map(|what| what.name()).collect();
+        text = match (spec::explain(&rules()?, pattern, &assumptions), Assumption::named(pattern)) {
             (Err(_), Some(assumption)) => crate::report::words::explain(assumption).into(),
             (of_rule, _) => of_rule?.into(),
         };

@@ -26,6 +26,9 @@ const SURVEY_SHARE: u64 = 20;
 /// An instruction of the walked function, by the position of its block. The block's end has the last index.
 pub(super) type Point = (usize, u32);
 
+/// What a survey is of: a function, as it is sliced for an object and a start.
+type Subject = (Policy, FunctionId, Key, Option<Site>);
+
 /// The arms of one function that are open.
 #[derive(Clone, Default)]
 pub(super) struct Opened {
@@ -57,7 +60,7 @@ pub(super) struct Arms {
 }
 
 #[derive(Default)]
-pub(super) struct Surveys(RwLock<FxHashMap<(Policy, FunctionId, Key, Option<Site>), Arc<Opened>>>);
+pub(super) struct Surveys(RwLock<FxHashMap<Subject, Arc<Opened>>>);
 
 impl Arms {
     /// Whether the walk is a survey.
@@ -137,7 +140,7 @@ impl Engine<'_> {
         opened
     }
 
-    fn survey(&self, asked: (Policy, FunctionId, Key, Option<Site>), known: &Arc<Opened>) -> Option<Opened> {
+    fn survey(&self, asked: Subject, known: &Arc<Opened>) -> Option<Opened> {
         let ((policy, function, key, start), scope) = (asked, Scope::enter());
         let (mut space, mut steps) = (Space::default(), policy.steps.min(self.budget / SURVEY_SHARE));
         let room = Room { scope: &scope, space: &mut space, steps: &mut steps };

@@ -8,6 +8,9 @@ use crate::ir::{Place, Scalar, SymbolId};
 use crate::program::{Class, Rivals};
 use crate::values::{Cell, Doubt, Guarded, Kind, Memory, Object, Range, Term, Value};
 
+/// The most elements of a constant table that one read tells apart.
+const FEW_ELEMENTS: i128 = 8;
+
 /// Why a cell may not hold what the walk last saw there.
 pub(super) struct Threat {
     /// What must be assumed for it to.
@@ -24,6 +27,8 @@ impl Walker<'_> {
         let terms = address.terms.flat_map(|address| {
             if let Some(fixed) = self.fixed(memory, address, scalar, class) {
                 return Guarded::One(fixed);
+            } else if let Some(elements) = self.fixed_elements(memory, address, scalar, class) {
+                return elements;
             }
             let value = self.read(memory, address, scalar, class);
             computed |= value.computed;
@@ -63,6 +68,29 @@ impl Walker<'_> {
         let fixed = self.program.fixed_value(symbol, offset, class).and_then(constant)?;
         let is_sure = class == self.program.class_tag() || !self.program.is_public_variable(symbol);
         (!memory.is_written(address) && (is_sure || self.assume(Assumption::InitialValue))).then_some(fixed)
+    }
+
+    /// Likewise for a table of pointers, at an index that has few values.
+    fn fixed_elements(
+        &mut self,
+        memory: &Memory,
+        address: &Term,
+        scalar: Scalar,
+        class: Class,
+    ) -> Option<Guarded<Term>> {
+        let (Some(Object::Global(_)), Scalar::Pointer) = (address.object(), scalar) else { return None };
+        let (table, (parts, offset)) = (address.anchor(), address.linear());
+        let (index, stride) = parts.iter().find(|(part, _)| part != table).filter(|_| parts.len() == 2)?;
+        let Range { low, high } = Some(index.range()).filter(|range| range.len() <= FEW_ELEMENTS)?;
+        let element =
+            |number| Some((number, self.fixed(memory, &table.offset(offset + number * stride), scalar, class)?));
+        let elements: Vec<(i128, Term)> = (low..=high).map(element).collect::<Option<_>>()?;
+        Some(
+            elements
+                .into_iter()
+                .map(|(number, term)| (self.room.space.within(index, Range::new(number, number)), term))
+                .collect(),
+        )
     }
 
     fn read(&mut self, memory: &mut Memory, address: &Term, scalar: Scalar, class: Class) -> Value {

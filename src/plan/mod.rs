@@ -22,7 +22,7 @@ pub use reach::{HORIZON, Touch};
 pub use region::Region;
 pub use slice::{Demand, Precision, Reason, Slice};
 
-use crate::assume::{Assumptions, Exposure};
+use crate::assume::Exposure;
 use crate::ctl::{AtomId, Automaton, Goal, Letter, NodeId, Truth};
 use crate::ir::{Call, Callee, Expr, Symbol, SymbolId, SymbolKind};
 use crate::program::{ClassSet, FunctionId, Namer, Program, Site};
@@ -75,8 +75,7 @@ pub struct Plan<'p> {
     /// What [`Plan::may_lend`] has said.
     lenders: RwLock<FxHashMap<(FunctionId, usize), bool>>,
     slices: RwLock<FxHashMap<(FunctionId, Demand), Arc<Slice>>>,
-    /// The slices of each region by its entry points, unless it is too large.
-    regions: RwLock<FxHashMap<(Vec<FunctionId>, Assumptions), Option<Arc<region::Slices>>>>,
+    regions: RwLock<region::Known>,
     /// For each function, whether it can lead to a call that a pattern names.
     eventful: Vec<bool>,
     /// Likewise to a root.

@@ -19,6 +19,9 @@ type Functions = IndexSet<FunctionId, FxBuildHasher>;
 /// The slices of a region, by function and by whether its result matters.
 pub(super) type Slices = FxHashMap<(FunctionId, bool), Arc<Slice>>;
 
+/// The slices of each region by its entry points, unless it is too large.
+pub(super) type Known = FxHashMap<(Vec<FunctionId>, Assumptions), Option<Arc<Slices>>>;
+
 /// The code around one root.
 pub struct Region {
     /// The root.

@@ -3,7 +3,7 @@
 use super::error::SpecError;
 use super::packs::PACKS;
 use super::rule::Rule;
-use super::select::matching;
+use super::select::{matching, no_such_rule};
 use super::source::{printable, printable_line};
 
 /// One line for each rule: its name, its severity and what it finds.
@@ -17,14 +17,17 @@ pub fn list_packs() -> String {
 }
 
 /// The manual of each rule that matches `pattern`: its comment, and the rule with everything expanded.
-pub fn explain(rules: &[Rule], pattern: &str) -> Result<String, SpecError> {
+/// The `other_names` are suggested too, if none does.
+pub fn explain(rules: &[Rule], pattern: &str, other_names: &[&str]) -> Result<String, SpecError> {
     let page = |rule: &Rule| {
         let origin = rule.origin.place.as_ref().map(|place| format!(", from {place}")).unwrap_or_default();
         let heading = printable_line(&format!("{} ({}{origin})", rule.name, rule.severity.name()));
         let help = if rule.help.is_empty() { rule.summary() } else { rule.help.clone() };
         printable(&format!("{heading}\n\n{help}\n\n{rule}\n"))
     };
-    Ok(matching(rules, pattern)?.into_iter().map(page).collect::<Vec<_>>().join("\n"))
+    let names = rules.iter().map(|rule| rule.name.as_str()).chain(other_names.iter().copied());
+    let found = matching(rules, pattern).map_err(|_| no_such_rule(pattern, names))?;
+    Ok(found.into_iter().map(page).collect::<Vec<_>>().join("\n"))
 }
 
 fn table<'a>(rows: impl Iterator<Item = (&'a str, String)> + Clone) -> String {

@@ -6,6 +6,7 @@
 
 mod guarded;
 mod id;
+mod kind;
 mod memory;
 mod merge;
 mod names;
@@ -17,11 +18,12 @@ mod value;
 
 pub use guarded::Guarded;
 pub use id::Id;
+pub use kind::{Doubt, Kind, Object};
 pub use memory::{Cell, Filled, Memory};
 pub use merge::{Limits, Merger};
 pub use names::{Loan, Names};
 pub use range::Range;
 pub use space::{Space, Test};
-pub use term::{Doubt, Kind, Object, Term};
+pub use term::Term;
 pub use text::Head;
 pub use value::Value;

@@ -129,3 +129,8 @@ fn an_unknown_name_is_not_explained() {
     assert_has(&run.stderr, "matches `all-is-well`");
     assert_has(&run.stderr, "help: ");
 }
+
+#[test]
+fn a_misspelt_assumption_gets_a_suggestion() {
+    assert_has(&Sandbox::new().run(["--explain", "loop-bund"]).exits(2).stderr, "`loop-bound`");
+}

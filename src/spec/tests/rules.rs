@@ -212,7 +212,7 @@ fn listing_and_explaining_keep_control_characters_harmless() {
     let rules = rules("// Rings \x07\x1b[2J\u{9b}.\nrule bell { message \"\x1b[0m\"; inside f; require true; }");
     assert_eq!(list(&rules), "bell  error    Rings ␇␛[2J�.\n");
     assert_eq!(
-        explain(&rules, "b*").unwrap(),
+        explain(&rules, "b*", &[]).unwrap(),
         "bell (error, from test.ctl:2)\n\nRings ␇␛[2J�.\n\n\
          rule bell {\n    message \"␛[0m\";\n    severity error;\n    inside f;\n    require true;\n}\n"
     );

@@ -78,7 +78,7 @@ catalog! {
      pointer by `asm`, and of `strcmp` and its kin. To do without it, keep the first result in a variable."
 
     LoopsPairUp "loops-pair-up"
-    "a loop that releases the elements of an array meets those that another loop took"
+    "a loop that releases the elements of an array or a list meets those that another loop took"
     "The later passes of the two loops are not compared one by one, so a bound that is off by one goes unseen."
 
     Wrapper "wrapper-has-a-caller"

@@ -10,7 +10,7 @@ use super::walk::{Frame, Walker};
 use super::{Engine, Policy, Purpose, Room, Watch};
 use crate::assume::Use;
 use crate::bdd::{Scope, Set};
-use crate::ir::{BlockId, Expr, Instr, LocalId, Terminator};
+use crate::ir::{BlockId, Expr, Instr, LocalId};
 use crate::plan::{Demand, Key};
 use crate::program::{Class, FunctionId, Site};
 use crate::values::{Id, Space};
@@ -155,7 +155,7 @@ impl Engine<'_> {
             let end = &frame.function.blocks[frame.flow.order[position].index()].end;
             let is_taken = |arm: &BlockId| taken.iter().any(|own| frame.landing(*own) == frame.landing(*arm));
             let dead: Vec<BlockId> = end.targets().into_iter().filter(|arm| !is_taken(arm)).collect();
-            if dead.is_empty() || !matches!(end, Terminator::Branch { .. } | Terminator::Switch { .. }) {
+            if dead.is_empty() || end.condition().is_none_or(|own| own.is_implicit) {
                 continue;
             }
             for point in feeding(&frame, position).into_iter().filter(|point| survey.trusting.contains(point)) {

@@ -290,12 +290,14 @@ pub struct Condition {
     pub labels: Vec<(i128, Box<str>)>,
     /// Whether it is a `switch` with no `default` and a `case` for each enumerator of its type.
     pub lists_all: bool,
+    /// Whether nobody wrote it: it belongs to the model of a library type, such as a guard.
+    pub is_implicit: bool,
 }
 
 impl Condition {
     /// A condition without labels.
     pub fn new(place: Place, text: impl Into<Box<str>>) -> Self {
-        Self { place, text: text.into(), labels: Vec::new(), lists_all: false }
+        Self { place, text: text.into(), labels: Vec::new(), lists_all: false, is_implicit: false }
     }
 }
 

@@ -1,6 +1,6 @@
 //! Traversals of the IR that several stages need.
 
-use super::{Block, BlockId, Call, Callee, Destination, Expr, Instr, LocalId, Scalar, Terminator};
+use super::{Block, BlockId, Call, Callee, Condition, Destination, Expr, Instr, LocalId, Scalar, Terminator};
 use smallvec::SmallVec;
 
 /// The shared and the mutable traversal differ in nothing but the kind of reference.
@@ -132,6 +132,14 @@ impl Call {
 }
 
 impl Terminator {
+    /// The condition of a branch or a `switch`.
+    pub fn condition(&self) -> Option<&Condition> {
+        match self {
+            Terminator::Branch { condition, .. } | Terminator::Switch { condition, .. } => Some(condition),
+            _ => None,
+        }
+    }
+
     /// The blocks that it may go to.
     pub fn targets(&self) -> SmallVec<[BlockId; 2]> {
         match self {

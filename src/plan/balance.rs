@@ -116,8 +116,11 @@ impl Plan<'_> {
         let is_idle = |other| self.is_uncalled(other) || !self.is_uncalled(function);
         let above_roots = self.above_roots.get_or_init(|| self.above(self.roots().into_iter().map(Root::function)));
         self.balances.iter().any(|(&other, theirs)| {
+            // A guard that owns nothing only seems to release at its end.
+            let conditions = || program.function(other).blocks.iter().filter_map(|block| block.end.condition());
+            let is_real = |half: &Half| half.is_certain || conditions().all(|own| !own.is_implicit);
             let undoes =
-                |half: &Half| half.is_helpful && half.is_certain && own.keys.iter().any(|&key| is_like(half.key, key));
+                |half: &Half| half.is_helpful && own.keys.iter().any(|&key| is_like(half.key, key)) && is_real(half);
             !above_roots[other.index()]
                 && theirs.halves.iter().any(undoes)
                 && is_idle(other)

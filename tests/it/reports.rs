@@ -376,3 +376,14 @@ fn page_with_markup(sandbox: &Sandbox) -> String {
 fn sarif(sandbox: &Sandbox) -> Value {
     check(sandbox, "--format sarif").exits(1).json()["runs"][0].take()
 }
+
+#[test]
+fn an_object_with_no_name_of_its_own_is_spelled_as_in_the_call() {
+    let functions = "static int n;
+#define PICK(l) ({ int *__l = (l); if (dev->state) __l = &n; __l; })
+void either(int first) { lock(first ? &m : &n); }
+void picked(struct dev *dev) { lock(PICK(&m)); }";
+    let report = check(&sample::with(functions), "--only leak --format json").exits(1).json();
+    let objects: Vec<_> = list(&report, "findings").iter().map(|finding| finding["bindings"]["m"].clone()).collect();
+    assert_eq!(objects, ["first ? &m : &n", "PICK(&m)"]);
+}

@@ -17,7 +17,8 @@ void ok_semaphore_not_got(void) {
     xSemaphoreGive(semaphore);
 }
 
-void ok_semaphore_signals(void) { if (choice()) xSemaphoreGive(semaphore); }
+static SemaphoreHandle_t signal_of_its_own;
+void ok_semaphore_signals(void) { xSemaphoreGive(signal_of_its_own); }
 void ok_semaphore_awaited_for_ever(void) { for (;;) { xSemaphoreTake(semaphore, portMAX_DELAY); work(); } }
 
 void bad_semaphore_kept(void) {

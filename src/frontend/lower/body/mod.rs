@@ -119,7 +119,7 @@ impl Site {
 
     /// How a choice is shown that is made on behalf of this call.
     fn condition(&self, text: &str) -> Condition {
-        Condition::new(self.place, text)
+        Condition { is_implicit: true, ..Condition::new(self.place, text) }
     }
 }
 

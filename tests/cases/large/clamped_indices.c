@@ -2,11 +2,7 @@
 /* An index that is clamped, in sight or out of it, need not be the index that it was made from. */
 #include "bulk.h"
 
-static inline unsigned long clamped(unsigned long index) {
-    unsigned long mask;
-    __asm__("" : "=r"(mask) : "r"(index));
-    return index & mask;
-}
+#define clamped(index) ({ unsigned long mask; __asm__("" : "=r"(mask) : "r"(index)); (index) & mask; })
 
 void bad_index_is_clamped_by_asm(struct dev *all, unsigned long index) {
     lock_t *taken = &all[clamped(index)].lock;

@@ -111,7 +111,7 @@ impl<'e> Opinion<'e> {
             Opinion::Holds(held) => held.uses.iter().fold(format!("holds after {} steps", held.steps), |words, own| {
                 format!("{words}, {} at line {}", own.what.name(), own.place.line)
             }),
-            Opinion::Fails(_) => "fails".into(),
+            Opinion::Fails(failure) => format!("fails after {} steps", failure.decider.budget.spent),
             Opinion::Unknown(trouble, _) => trouble.in_words(program),
         }
     }
@@ -146,6 +146,11 @@ impl<'e> Opinions<'e> {
         };
         if rung.precision == Precision::Exact && !rung.confirms() && self.trouble.as_ref().is_some_and(has_run_out) {
             // It would follow more values through the same code.
+            return false;
+        }
+        // A wrapper gets steps for each of its callers. If they have outgrown the budget, so would a longer walk, by far.
+        let is_vast = |failure: &Failure<'_>| failure.decider.budget.spent > failure.decider.engine.budget;
+        if rung.is_last_resort && self.failures.iter().any(is_vast) {
             return false;
         }
         let in_doubt = Assumptions::SHORTCUTS | Assumptions::of(&[Assumption::ObjectsDiffer, Assumption::LoopsPairUp]);

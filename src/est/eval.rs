@@ -49,7 +49,7 @@ impl Walker<'_> {
             Expr::Field { base, offset, .. } => inner(self, base).map(|term| term.offset((*offset).into())),
             Expr::Index { base, index, stride } => {
                 let (base, index) = (inner(self, base), inner(self, index));
-                let index = self.as_name(index);
+                let index = Value { terms: index.terms.map(|term| self.named_by(term)), ..index };
                 self.room.space.element(&base, &index, *stride)
             }
             Expr::Binary { op, operands, scalar } => {

@@ -30,7 +30,7 @@ impl Walker<'_> {
         {
             return Set::NONE;
         }
-        let (value, bound) = (value.identity(), bound.identity());
+        let (value, bound) = (self.named_by(value), bound.identity());
         if self.start.is_none() && plausible && self.plan.looks_back() {
             self.met.insert(value.anchor().clone());
         }

@@ -137,7 +137,8 @@ impl<'a> Walker<'a> {
             })
         });
         let objects = effect.watch.binding().unwrap_or_default().iter();
-        let binding: Vec<_> = objects.map(|own| self.substitute_object(with, own).terms.map(Term::identity)).collect();
+        let binding: Vec<_> =
+            objects.map(|own| self.substitute_object(with, own).terms.map(|term| self.named_by(term))).collect();
         let place = with.call.call.place;
         let mut term = |term: &Term| self.substitute(with, term);
         let value = match &effect.ending {

@@ -40,7 +40,7 @@ impl Walker<'_> {
 
     /// A value that may name an object. One that code which is not followed may have replaced keeps its name only by
     /// assumption.
-    pub fn as_name(&mut self, value: Value) -> Value {
+    fn as_name(&mut self, value: Value) -> Value {
         let is_in_doubt = |term: &Term| term.doubt().is_some_and(|doubt| doubt != Doubt::Foreign);
         if !value.terms.items().any(is_in_doubt) || self.assume(Assumption::CalleeKeepsValues) {
             return value;
@@ -49,6 +49,16 @@ impl Walker<'_> {
             Kind::Stale(id, .., range) if is_in_doubt(term) => Term::new(Kind::Lost(id, range)),
             _ => term.clone(),
         })
+    }
+
+    /// The object that an address or handle names. Likewise, if it is computed from such a value, as by an index.
+    pub fn named_by(&mut self, term: &Term) -> Term {
+        let name = term.identity();
+        let is_in_doubt = |part: &Term| part.doubt().is_some_and(|doubt| doubt != Doubt::Foreign);
+        if name == *term || !term.has_part(&is_in_doubt) || self.assume(Assumption::CalleeKeepsValues) {
+            return name;
+        }
+        Term::new(Kind::Lost(self.next_id(), term.range()))
     }
 
     /// The value if the code that was passed over has not written it.

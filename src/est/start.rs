@@ -268,7 +268,7 @@ impl<'a> Walker<'a> {
 
     /// What a variable is bound to. Where a lost pointer may be the object, those of all passes of a loop are one such.
     fn as_object(&mut self, term: &Term) -> Term {
-        let term = term.identity();
+        let term = self.named_by(term);
         let varies = !self.passes.is_empty()
             && !term.is_closed()
             && !matches!(term.anchor().kind(), Kind::Input(..) | Kind::Object(_));

@@ -232,8 +232,13 @@ impl Memory {
         let indirect = writes.contains(Class::INDIRECT.0);
         let is_handed = |base: &Term| handed.iter().any(|pointer| pointer.anchor() == base.anchor());
         let in_reach = |base: &Term| !matches!(base.object(), Some(Object::Local(..))) || is_handed(base);
+        // A field or global whose address is taken may be written by its name and read through a pointer, or vice versa.
+        let addressed = self.names.addressed.clone();
+        let by_name = !writes.is_disjoint(&addressed);
+        let is_global = |base: &Term| matches!(base.object(), Some(Object::Global(_)));
         self.make_stale(id, Doubt::Remote, |base, offset, class| match class {
-            Class::INDIRECT => indirect && is_handed(base),
+            Class::INDIRECT => indirect && is_handed(base) || by_name && in_reach(base),
+            _ if indirect && addressed.contains(class.0) && is_global(base) => true,
             _ => writes.contains(class.0) && in_reach(base) || indirect && handed.contains(&base.offset(offset)),
         });
         let filled = self.regions.iter().filter(|(base, region)| !region.fills.is_empty() && in_reach(base));

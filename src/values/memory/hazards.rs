@@ -82,6 +82,14 @@ impl Memory {
         });
     }
 
+    /// Exposes the cells behind unknown pointers, which may lead to a field or global that is written by its name.
+    pub(super) fn expose_bare_cells(&mut self) {
+        self.add_exposure(|base, _, cell| {
+            let is_bare = cell.class == Class::INDIRECT && base.object().is_none();
+            if is_bare { Exposure::of(Hazard::Alias, Place::default()) } else { Exposure::default() }
+        });
+    }
+
     /// Adds what the untouched cells of another path have been exposed to.
     pub(super) fn add_exposure_of(&mut self, other: &Memory) {
         self.exposure = self.exposure.and(other.exposure);

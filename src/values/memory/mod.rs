@@ -237,10 +237,13 @@ impl Memory {
         let by_name = !writes.is_disjoint(&addressed);
         let is_global = |base: &Term| matches!(base.object(), Some(Object::Global(_)));
         self.make_stale(id, Doubt::Remote, |base, offset, class| match class {
-            Class::INDIRECT => indirect && is_handed(base) || by_name && in_reach(base),
+            Class::INDIRECT => indirect && is_handed(base) || by_name && is_global(base),
             _ if indirect && addressed.contains(class.0) && is_global(base) => true,
             _ => writes.contains(class.0) && in_reach(base) || indirect && handed.contains(&base.offset(offset)),
         });
+        if by_name {
+            self.expose_bare_cells();
+        }
         let filled = self.regions.iter().filter(|(base, region)| !region.fills.is_empty() && in_reach(base));
         for base in filled.map(|(base, _)| base.clone()).collect::<Vec<_>>() {
             self.region(&base).fills.iter_mut().for_each(|fill| fill.contents = fill.contents.or(Some(id.then(&base))));

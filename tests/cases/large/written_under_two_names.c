@@ -24,3 +24,9 @@ void bad_written_through_a_pointer(void) {
     set_watched();
     give_if(other == 0);
 }
+
+void ok_nothing_writes_it(void) {
+    int result;
+    take_into(&result);
+    give_if(result == 0);
+}

@@ -17,14 +17,16 @@ void ok_semaphore_not_got(void) {
     xSemaphoreGive(semaphore);
 }
 
-static SemaphoreHandle_t signal_of_its_own;
-void ok_semaphore_signals(void) { xSemaphoreGive(signal_of_its_own); }
+void ok_semaphore_signals(void) { xSemaphoreGive(semaphore); }
 void ok_semaphore_awaited_for_ever(void) { for (;;) { xSemaphoreTake(semaphore, portMAX_DELAY); work(); } }
 
 void bad_semaphore_kept(void) {
     xSemaphoreTake(semaphore, portMAX_DELAY); // expect: freertos-semaphore-never-given
     work();
 }
+
+/* Without a caller it would be taken for a wrapper, with `ok_semaphore_signals` as its counterpart. */
+int main(void) { bad_semaphore_kept(); }
 
 static void semaphore_helper(void) {
     if (xSemaphoreTake(semaphore, 10)) xSemaphoreGive(semaphore); // ok: freertos-semaphore-never-given

@@ -6,7 +6,7 @@ use std::{fs, io};
 
 fn main() -> io::Result<()> {
     let mut hasher = DefaultHasher::new();
-    for path in ["src/extract", "src/frontend", "src/ir", "src/text.rs"] {
+    for path in ["src/extract", "src/frontend", "src/ir", "src/text.rs", "spec/stand-ins"] {
         println!("cargo::rerun-if-changed={path}");
         hash_sources(Path::new(path), &mut hasher)?;
     }
@@ -20,7 +20,7 @@ fn hash_sources(path: &Path, hasher: &mut DefaultHasher) -> io::Result<()> {
         children.sort();
         return children.iter().try_for_each(|child| hash_sources(child, hasher));
     }
-    if path.extension().is_some_and(|extension| extension == "rs") {
+    if path.extension().is_some_and(|extension| extension == "rs" || extension == "h") {
         fs::read(path)?.hash(hasher);
     }
     Ok(())

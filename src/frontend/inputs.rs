@@ -1,8 +1,8 @@
 //! What a parse read: its [`Directive`]s, the [`Texts`] of its files, and the [`Inputs`] that a cache must watch.
 
-use super::Invocation;
 use super::driver::Setup;
 use super::scan::{self, HeaderName, Token};
+use super::{Dialect, Invocation};
 use crate::text;
 use clang::source::File;
 use clang::{EntityKind, EntityVisitResult, TranslationUnit};
@@ -109,6 +109,11 @@ impl Text {
     fn may_quote(&self, name: &str) -> bool {
         self.computes_names || self.quoted.iter().any(|quoted| quoted == name)
     }
+}
+
+/// What Clang is handed in place of a file whose text [needs decoding](Text::needs_decoding).
+pub fn for_clang(path: &Path, _dialect: &Dialect) -> Option<String> {
+    text::read(path).ok()
 }
 
 /// The paths of the main file and of every file that it includes.

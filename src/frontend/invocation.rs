@@ -25,6 +25,8 @@ pub struct Invocation {
 pub struct Dialect {
     /// C or C++.
     pub language: Language,
+    /// The compiler that the code was written for, if that is known.
+    pub compiler: Option<Compiler>,
     /// The target triple, unless it is the host's.
     pub target: Option<String>,
     /// Flags of one word each, such as `-std=c11` and `-mcpu=cortex-m4`.
@@ -38,6 +40,21 @@ pub enum Language {
     C,
     /// C++.
     Cpp,
+}
+
+/// The compilers whose reading of C differs from each other's.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Compiler {
+    /// Clang, and what is built on it, such as Arm Compiler 6.
+    Clang,
+    /// GCC.
+    Gcc,
+    /// Arm Compiler 5.
+    Armcc,
+    /// IAR's compilers.
+    Iar,
+    /// Texas Instruments' own compilers.
+    Ti,
 }
 
 /// How a folder takes part in the search for headers.

@@ -13,6 +13,7 @@ pub mod scan;
 mod session;
 mod sharing;
 pub mod standard;
+mod unread;
 
 pub use driver::search_list;
 pub use inputs::Inputs;
@@ -21,6 +22,7 @@ pub use libclang::{Libclang, LibclangError, PATH_VARIABLE};
 pub use session::{Failure, Parsed, Report, Session};
 pub use sharing::Objection;
 use std::path::PathBuf;
+pub use unread::{Mention, Obstacle, Unread};
 
 /// A place in a file, counted from 1.
 #[derive(Clone, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]

@@ -4,9 +4,8 @@ use super::driver::Setup;
 use super::inputs::{self, Directive, Inputs, Texts};
 use super::libclang::{self, Libclang, LibclangError};
 use super::sharing::{self, Objection, PRELUDE};
-use super::{Dialect, Invocation, Position, damage, lower};
+use super::{Dialect, Invocation, Position, Unread, damage, lower};
 use crate::ir::Unit;
-use crate::text;
 use clang::diagnostic::{Diagnostic, Severity};
 use clang::{Clang, Index, TranslationUnit, Unsaved};
 use rustc_hash::FxHashMap;
@@ -40,6 +39,10 @@ pub struct Report {
     pub user_files: Vec<PathBuf>,
     /// Those of them with static functions that were left out, because nothing here uses them.
     pub unfinished_headers: Vec<PathBuf>,
+    /// The names whose declarations were made up.
+    pub made_up: BTreeSet<String>,
+    /// The code that is not in the unit.
+    pub unread: Vec<Unread>,
 }
 
 /// Why a parse has no result.
@@ -152,7 +155,9 @@ impl State {
         let mut decoded = std::mem::take(&mut self.decoded);
         decoded.extend(self.needs_decoding(&invocation.file).then(|| invocation.file.clone()));
         loop {
-            let texts = decoded.iter().filter_map(|path| Some(Unsaved::new(path.to_str()?, text::read(path).ok()?)));
+            let text =
+                |path: &PathBuf| Some(Unsaved::new(path.to_str()?, inputs::for_clang(path, &invocation.dialect)?));
+            let texts = decoded.iter().filter_map(text);
             let unsaved: Vec<_> = texts.chain(prelude.map(|text| Unsaved::new(PRELUDE, text))).collect();
             let mut parser = index.parser(&invocation.file);
             parser.arguments(&flags).unsaved(&unsaved).detailed_preprocessing_record(true).keep_going(true);
@@ -202,7 +207,7 @@ impl State {
             missing_headers: missing.map(|directive| directive.name.clone()).collect(),
             rejected_flags: setup.rejected.clone(),
             user_files: files.iter().filter_map(|file| Some(self.texts.get(file)?.canonical.clone())).collect(),
-            unfinished_headers: Vec::new(),
+            ..Report::default()
         }
     }
 }

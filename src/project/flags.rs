@@ -3,7 +3,7 @@
 //! Only what is listed here reaches Clang. A list of what to refuse would miss some of the many flags that write a
 //! file or load code.
 
-use crate::frontend::{Dialect, Forced, Invocation, Language, Search};
+use crate::frontend::{Compiler, Dialect, Forced, Invocation, Language, Search};
 use std::path::{Path, PathBuf};
 
 /// A command line's flags, with absolute paths.
@@ -11,6 +11,8 @@ use std::path::{Path, PathBuf};
 pub struct Flags {
     /// The value of the last `-x`.
     pub language: Option<String>,
+    /// See [`Dialect::compiler`].
+    pub compiler: Option<Compiler>,
     /// The target triple.
     pub target: Option<String>,
     /// See [`Dialect::options`].
@@ -70,6 +72,7 @@ impl Flags {
     /// Adds flags that take precedence.
     pub fn extend(&mut self, later: &Self) {
         self.language = later.language.clone().or(self.language.take());
+        self.compiler = later.compiler.or(self.compiler);
         self.target = later.target.clone().or(self.target.take());
         self.options.extend_from_slice(&later.options);
         self.macros.extend_from_slice(&later.macros);
@@ -80,11 +83,11 @@ impl Flags {
 
     /// How to parse `file`. One set of flags serves both languages, so the other language's standard is left out.
     pub fn into_invocation(self, file: &Path, language: Language) -> Invocation {
-        let Self { target, mut options, macros, folders, forced, .. } = self;
+        let Self { compiler, target, mut options, macros, folders, forced, .. } = self;
         options.retain(|option| !option.starts_with("-std=") || option.contains("++") == (language == Language::Cpp));
         Invocation {
             file: file.to_owned(),
-            dialect: Dialect { language, target, options },
+            dialect: Dialect { language, compiler, target, options },
             macros,
             folders,
             forced,

@@ -39,6 +39,8 @@ pub struct Project {
     pub dropped_flags: BTreeSet<String>,
     /// What else the user should know, a sentence each.
     pub warnings: Vec<String>,
+    /// Which build files and configurations were chosen, and how to choose others, a sentence each.
+    pub notes: Vec<String>,
     headers: guess::HeaderIndex,
 }
 

@@ -1,8 +1,8 @@
 //! What a parse read: its [`Directive`]s, the [`Texts`] of its files, and the [`Inputs`] that a cache must watch.
 
+use super::Invocation;
 use super::driver::Setup;
 use super::scan::{self, HeaderName, Token};
-use super::{Dialect, Invocation};
 use crate::text;
 use clang::source::File;
 use clang::{EntityKind, EntityVisitResult, TranslationUnit};
@@ -82,6 +82,11 @@ impl Texts {
         self.known.insert(path.to_owned(), text.clone());
         text
     }
+
+    /// What Clang must be handed in place of a file, unless it can read the bytes on disk.
+    pub fn for_clang(&mut self, path: &Path, _invocation: &Invocation, _setup: &Setup) -> Option<Rc<str>> {
+        self.get(path).filter(|text| text.needs_decoding).and_then(|_| text::read(path).ok()).map(Rc::from)
+    }
 }
 
 impl Text {
@@ -111,9 +116,9 @@ impl Text {
     }
 }
 
-/// What Clang is handed in place of a file whose text [needs decoding](Text::needs_decoding).
-pub fn for_clang(path: &Path, _dialect: &Dialect) -> Option<String> {
-    text::read(path).ok()
+/// The files to ask [`Texts::for_clang`] about before the first parse. The others show only once they are included.
+pub fn known_beforehand(invocation: &Invocation) -> Vec<PathBuf> {
+    vec![invocation.file.clone()]
 }
 
 /// The paths of the main file and of every file that it includes.

@@ -153,10 +153,10 @@ impl State {
         let setup = self.setup(index, &invocation.dialect)?;
         let flags = [setup.flags.as_slice(), more_flags, &invocation.preprocessor_flags()].concat();
         let mut decoded = std::mem::take(&mut self.decoded);
-        decoded.extend(self.needs_decoding(&invocation.file).then(|| invocation.file.clone()));
+        decoded.extend(inputs::known_beforehand(invocation));
         loop {
-            let text =
-                |path: &PathBuf| Some(Unsaved::new(path.to_str()?, inputs::for_clang(path, &invocation.dialect)?));
+            let mut for_clang = |path: &Path| self.texts.for_clang(path, invocation, &setup);
+            let text = |path: &PathBuf| Some(Unsaved::new(path.to_str()?, for_clang(path)?));
             let texts = decoded.iter().filter_map(text);
             let unsaved: Vec<_> = texts.chain(prelude.map(|text| Unsaved::new(PRELUDE, text))).collect();
             let mut parser = index.parser(&invocation.file);
@@ -168,7 +168,7 @@ impl State {
             let syntax = Syntax { unit, setup: setup.clone() };
             let directives = inputs::directives(&syntax.unit);
             let files = inputs::files_read(invocation, &directives);
-            let needed: BTreeSet<_> = files.iter().filter(|path| self.needs_decoding(path)).cloned().collect();
+            let needed: BTreeSet<_> = files.iter().filter(|path| for_clang(path).is_some()).cloned().collect();
             if needed.is_subset(&decoded) {
                 self.decoded = needed;
                 let inputs = Inputs::collect(invocation, &setup, &directives, &files, &mut self.texts);
@@ -176,10 +176,6 @@ impl State {
             }
             decoded.extend(needed);
         }
-    }
-
-    fn needs_decoding(&mut self, path: &Path) -> bool {
-        self.texts.get(path).is_some_and(|text| text.needs_decoding)
     }
 
     fn setup(&mut self, index: &Index<'_>, dialect: &Dialect) -> Result<Rc<Setup>, Failure> {

@@ -9,6 +9,7 @@ mod bdd;
 pub mod bench;
 mod check;
 mod cli;
+mod coverage;
 mod ctl;
 mod dump;
 mod est;

@@ -2,6 +2,11 @@
 
 import "std/templates";
 
+// The first CMSIS-RTOS has osMutexRelease and osDelay too, but takes a mutex with osMutexWait. A tree often holds the
+// headers of both, so only calls count.
+evidence call osMutexAcquire, call osMutexNew, call osSemaphoreAcquire, call osSemaphoreNew, call osKernelLock,
+         call osThreadNew, call osThreadFlags*, call osEventFlags*, call osMessageQueue*, call osMemoryPool*;
+
 const osOK = 0;
 const osWaitForever = 0xFFFFFFFF;
 

@@ -4,6 +4,10 @@
 
 import "std/templates";
 
+// In code that cannot be read, any method called lock might be std::mutex::lock.
+evidence include "mutex", include "shared_mutex", include "semaphore", include "condition_variable",
+         call std::*mutex::*, call std::counting_semaphore::*;
+
 let cpp_sleeps = call std::this_thread::sleep_for(_) | call std::this_thread::sleep_until(_)
                | call std::thread::join() | call std::jthread::join()
                | call ::sleep(_) | call ::usleep(_) | call ::nanosleep(_, _);

@@ -2,6 +2,13 @@
 
 import "std/templates";
 
+// RIOT, NuttX and many programs have a mutex_lock or a spin_lock of their own. Programs include <linux/...> too, so
+// only the kernel's own headers count.
+evidence include "linux/mutex.h", include "linux/spinlock.h", include "linux/rwsem.h", include "linux/semaphore.h",
+         include "linux/rcupdate.h", include "linux/slab.h", include "linux/init.h", include "linux/device.h",
+         include "linux/interrupt.h", defined __KERNEL__,
+         call kzalloc, call devm_kzalloc, call mutex_lock_interruptible, call mutex_lock_killable, call spin_lock_bh;
+
 // __GFP_DIRECT_RECLAIM | __GFP_KSWAPD_RECLAIM | __GFP_IO | __GFP_FS, as in Linux 6.1.
 const GFP_KERNEL = 0xcc0;
 

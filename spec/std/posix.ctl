@@ -4,6 +4,12 @@
 
 import "std/templates";
 
+// Firmware often has an open, a close or a sem_wait of its own.
+evidence include "unistd.h", include "fcntl.h", include "dirent.h", include "semaphore.h", include "sys/socket.h",
+         include "lwip/sockets.h", call ::pthread_*, call ::fopen*, call ::fdopen*, call ::fmemopen, call ::fclose,
+         call ::tmpfile, call ::popen, call ::opendir, call ::closedir, call ::openat, call ::mkstemp, call ::shm_open,
+         call ::fcntl, call ::setsockopt, call ::sem_timedwait;
+
 // EBUSY, as Linux, the BSDs and newlib define it.
 const POSIX_EBUSY = 16;
 

@@ -2,6 +2,9 @@
 
 import "std/templates";
 
+// Many libraries have a class called Semaphore.
+evidence include "rodos.h", include "rodos-*.h", call RODOS::*, call RODOS::*::*, call PROTECT_IN_SCOPE;
+
 let rodos_suspends = call Thread::suspendCallerUntil(...) | call Thread::suspendUntilNextBeat()
                    | call AT(_) | call AT_UTC(_);
 

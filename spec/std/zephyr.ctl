@@ -2,6 +2,11 @@
 
 import "std/templates";
 
+// Other systems have an irq_lock too.
+evidence include "zephyr/kernel.h", include "zephyr/irq.h", include "zephyr/device.h", include "zephyr.h",
+         defined __ZEPHYR__, call k_mutex_*, call k_sem_*, call k_spin_*, call k_sched_*, call k_msgq_*, call k_fifo_*,
+         call k_queue_*, call k_thread_*, call k_work_*, call k_poll, call k_*sleep;
+
 // The calls that take a timeout. K_NO_WAIT is one of 0 ticks, and K_FOREVER one of -1.
 let zephyr_waits_for($ticks) =
       call k_sem_take(_, $ticks) | call k_msgq_get(_, _, $ticks) | call k_msgq_put(_, _, $ticks)

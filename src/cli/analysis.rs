@@ -4,6 +4,7 @@ use super::args::Args;
 use super::console::{Console, Meter};
 use super::{Error, Status, warnings};
 use crate::check::{self, Finding, Results};
+use crate::coverage::{self, Calls};
 use crate::ir::Unit;
 use crate::program::Linker;
 use crate::report::{Summary, words};
@@ -18,6 +19,8 @@ use std::time::{Duration, Instant};
 pub struct Analysis {
     /// The rules that were checked.
     pub rules: Vec<Rule>,
+    /// The rules of the packs that `std/auto` did not choose.
+    pub passed_over: Vec<Rule>,
     /// What was parsed.
     pub extraction: extract::Summary,
     /// The verdicts.
@@ -41,6 +44,10 @@ impl Analysis {
 
         let meter = Meter::checking();
         let program = linker.finish();
+        let calls = Calls::new(&program, &extraction, &sources);
+        let choice = coverage::choose(&rules, &calls, &extraction);
+        let (rules, passed_over): (Vec<_>, _) = rules.into_iter().partition(|rule| choice.includes(rule));
+        meter.suspend(|| warnings::choice(&choice, &sources, console));
         let linked = Instant::now();
         let results = check::run(&program, &rules, &args.settings())
             .map_err(|unknown| spec::unknown_constant(&rules, &unknown.rule, &unknown.name))?;
@@ -53,6 +60,7 @@ impl Analysis {
             files_with_errors: extraction.files_with_errors.len(),
             unresolved_calls: program.unresolved_calls,
             unknown_constructs: program.unknown_constructs,
+            no_rule_applies: choice.is_empty,
             ..Summary::default()
         };
         for stats in &results.rules {
@@ -62,7 +70,12 @@ impl Analysis {
             summary.violated += stats.violated;
             summary.inconclusive += stats.inconclusive;
         }
-        Ok(Self { rules, extraction, results, summary, sources, times })
+        Ok(Self { rules, passed_over, extraction, results, summary, sources, times })
+    }
+
+    /// Whether the options select a rule, whether or not `std/auto` has chosen its pack.
+    pub fn selects(&self, name: &str) -> bool {
+        self.rules.iter().chain(&self.passed_over).any(|rule| rule.name == name)
     }
 
     /// The files that the user wrote, and any other that a finding stands in.
@@ -98,15 +111,19 @@ pub fn extract_only(args: &Args, console: &Console) -> Result<Status, Error> {
 }
 
 /// Prints a stage in place of a report.
-pub fn dump(stage: dump::Stage, rules: &[Rule], args: &Args, console: &Console) -> Result<Status, Error> {
+pub fn dump(stage: dump::Stage, mut rules: Vec<Rule>, args: &Args, console: &Console) -> Result<Status, Error> {
     let (sources, mut linker) = (sources()?, Linker::new(rules.iter().flat_map(Rule::named_constants)));
     let extraction = extract(args, &sources, console, |unit| linker.add(unit))?;
+    let program = linker.finish();
+    let choice = coverage::choose(&rules, &Calls::new(&program, &extraction, &sources), &extraction);
+    rules.retain(|rule| choice.includes(rule));
+    if matches!(stage, dump::Stage::Est | dump::Stage::Bdd) {
+        warnings::choice(&choice, &sources, console);
+    }
     let text =
-        dump::render(stage, &args.dump, &linker.finish(), rules, &args.settings(), &sources).map_err(|error| {
-            match error {
-                dump::Error::Constant(unknown) => spec::unknown_constant(rules, &unknown.rule, &unknown.name).into(),
-                error => Error::Dump(error),
-            }
+        dump::render(stage, &args.dump, &program, &rules, &args.settings(), &sources).map_err(|error| match error {
+            dump::Error::Constant(unknown) => spec::unknown_constant(&rules, &unknown.rule, &unknown.name).into(),
+            error => Error::Dump(error),
         })?;
     console.print(|out| out.write_all(text.as_bytes()))?;
     Ok(Status::new(false, extraction.files_with_errors.is_empty()))

@@ -8,10 +8,13 @@ use clap::builder::RangedU64ValueParser;
 use clap::{ArgGroup, ColorChoice, Parser, ValueEnum, ValueHint, value_parser};
 use std::path::PathBuf;
 
-const USAGE: &str = "ctlcheck [OPTIONS] SPEC PATH... [-- COMPILER_FLAGS]";
+const USAGE: &str = "\
+ctlcheck [OPTIONS] PATH... [-- COMPILER_FLAGS]
+       ctlcheck [OPTIONS] SPEC PATH... [-- COMPILER_FLAGS]";
 
 const AFTER_HELP: &str = "\
 Examples:
+  ctlcheck .                                check a tree with the packs that fit it, and its own .ctl files
   ctlcheck std/posix src/                   check a folder with a bundled pack
   ctlcheck locks.ctl src/ -- -Iinclude      check your own rules, with compiler flags
   ctlcheck std/freertos . -p build          take the flags from build/compile_commands.json
@@ -27,11 +30,10 @@ Exit status:
 #[command(name = "ctlcheck", version, override_usage = USAGE, after_help = AFTER_HELP, max_term_width = 120)]
 #[command(arg_required_else_help = true)]
 #[command(group = ArgGroup::new("no_check").args(["list_rules", "explain", "completions", "man"]))]
-#[command(mut_args = |arg| if arg.get_id() == "paths" { arg.required_unless_present("no_check") } else { arg })]
 pub struct Args {
-    /// A .ctl file, or a bundled pack such as std/posix
+    /// A .ctl file, or a bundled pack such as std/posix [default: std/auto, and the .ctl files under the paths]
     #[arg(value_name = "SPEC", required_unless_present = "no_check", value_hint = ValueHint::FilePath)]
-    spec: Option<SpecArg>,
+    pub spec: Option<SpecArg>,
 
     #[command(flatten)]
     pub project: project::Options,
@@ -61,9 +63,19 @@ pub struct Args {
 }
 
 impl Args {
-    /// The specs, in the order given.
+    /// The specs that are named, in the order given.
     pub fn specs(&self) -> Vec<SpecArg> {
         self.spec.iter().chain(&self.rules.more_specs).cloned().collect()
+    }
+
+    /// Moves the first argument to the paths, if it is a folder or a source file.
+    pub fn sort_positionals(&mut self) {
+        let is_code = |first: &mut SpecArg| {
+            (first.as_path().is_dir() || project::Kind::of(first.as_path()).is_some()) && !first.is_short_name()
+        };
+        if let Some(first) = self.spec.take_if(is_code) {
+            self.project.paths.insert(0, first.as_path().to_owned());
+        }
     }
 
     /// How far the check goes.

@@ -102,6 +102,11 @@ impl Meter {
         self.0.set_message(inert(&progress.file.file_name().unwrap_or_default().to_string_lossy()));
     }
 
+    /// Takes the bar off the screen while something is printed.
+    pub fn suspend(&self, print: impl FnOnce()) {
+        self.0.suspend(print);
+    }
+
     fn new(bar: ProgressBar, template: &str) -> Self {
         let style = ProgressStyle::with_template(template).expect("the template is valid").progress_chars("=> ");
         let bar = bar.with_style(style).with_finish(ProgressFinish::AndClear);

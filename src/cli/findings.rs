@@ -30,8 +30,8 @@ pub fn report(
     } else if let Some(mut baseline) = baseline {
         let mut known = baseline.claim(&unsuppressed).into_iter();
         findings.retain(|_| known.next() == Some(false));
-        let has = |rules: &[Rule], name: &str| rules.iter().any(|rule| rule.name == name);
-        if let gone @ 1.. = baseline.unclaimed(|name| has(loaded, name) && !has(rules, name)) {
+        let is_off = |name: &str| loaded.iter().any(|rule| rule.name == name) && !analysis.selects(name);
+        if let gone @ 1.. = baseline.unclaimed(is_off) {
             let gone = words::count(gone, "finding");
             console.note(format_args!("{gone} of the baseline did not occur; --write-baseline brings it up to date"));
         }

@@ -5,13 +5,14 @@ mod args;
 mod console;
 mod findings;
 mod samples;
+mod specs;
 mod stats;
 mod warnings;
 
 pub use args::Args;
 
 use crate::assume::Assumption;
-use crate::spec::{self, Rule, SpecError};
+use crate::spec::{self, Rule, SpecArg, SpecError};
 use crate::triage::{Baseline, BaselineError};
 use crate::{extract, project};
 use analysis::Analysis;
@@ -25,10 +26,11 @@ pub fn main() -> ExitCode {
     if let Some(status) = extract::serve_if_worker() {
         return status;
     }
-    let args = Args::parse();
+    let mut args = Args::parse();
+    args.sort_positionals();
     console::start_log();
     let console = Console::new(args.report.color, args.report.verbose);
-    let status = run(&args, &console).unwrap_or_else(|error| {
+    let status = run(args, &console).unwrap_or_else(|error| {
         console.error(&error);
         Status::Trouble
     });
@@ -69,18 +71,28 @@ enum Error {
     Dump(#[from] crate::dump::Error),
     #[error("{place}: {cause}")]
     Expectation { place: String, cause: crate::verify::ExpectationError },
+    #[error("a <PATH> must follow the spec: name the files or folders to check, such as `.`")]
+    NoPaths,
     #[error("cannot find the working directory: {0}")]
     WorkingDirectory(io::Error),
     #[error("cannot write to standard output: {0}")]
     Output(io::Error),
 }
 
-fn run(args: &Args, console: &Console) -> Result<Status, Error> {
-    if let Some(text) = manual(args)? {
+fn run(mut args: Args, console: &Console) -> Result<Status, Error> {
+    let specs = specs::of(&mut args, console)?;
+    let args = &args;
+    if let Some(text) = manual(&specs.all, args)? {
         console.print(|out| out.write_all(&text))?;
         return Ok(Status::Clean);
     }
-    let loaded = spec::load(&args.specs())?;
+    if args.project.paths.is_empty() {
+        return Err(Error::NoPaths);
+    }
+    let loaded = spec::load(&specs.all)?;
+    if !specs.found.is_empty() {
+        console.note(format_args!("checking the rules in {}", specs.found.join(", ")));
+    }
     let rules = selected(loaded.clone(), args)?;
     // A faulty baseline is better refused before the long work than after it.
     let baseline = args.report.baseline.as_deref().map(Baseline::read).transpose()?;
@@ -88,7 +100,7 @@ fn run(args: &Args, console: &Console) -> Result<Status, Error> {
         return analysis::extract_only(args, console);
     }
     if let Some(stage) = args.dump.dump {
-        return analysis::dump(stage, &rules, args, console);
+        return analysis::dump(stage, rules, args, console);
     }
 
     let analysis = Analysis::run(rules, args, console)?;
@@ -104,9 +116,8 @@ fn run(args: &Args, console: &Console) -> Result<Status, Error> {
 }
 
 /// The text that an option asks for in place of a check.
-fn manual(args: &Args) -> Result<Option<Vec<u8>>, Error> {
-    let given = args.specs();
-    let rules = || selected(spec::load(&if given.is_empty() { spec::all_packs() } else { given.clone() })?, args);
+fn manual(given: &[SpecArg], args: &Args) -> Result<Option<Vec<u8>>, Error> {
+    let rules = || selected(spec::load(&if given.is_empty() { spec::all_packs() } else { given.to_vec() })?, args);
     let mut text = Vec::new();
     if let Some(shell) = args.completions {
         clap_complete::generate(shell, &mut Args::command(), "ctlcheck", &mut text);

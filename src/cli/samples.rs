@@ -10,7 +10,7 @@ use crate::verify::{self, ExpectationError};
 
 /// Prints the differences. `loaded` includes the rules that are switched off, whose expectations are passed over.
 pub fn verify(analysis: &Analysis, loaded: &[Rule], console: &Console) -> Result<Status, Error> {
-    let Analysis { rules, results, sources, summary, .. } = analysis;
+    let Analysis { results, sources, summary, .. } = analysis;
     let refuse = |location: &_, cause| Error::Expectation { place: sources.place(location), cause };
     let has = |rules: &[Rule], name: &str| rules.iter().any(|rule| rule.name == name);
 
@@ -18,7 +18,7 @@ pub fn verify(analysis: &Analysis, loaded: &[Rule], console: &Console) -> Result
     if let Some(unknown) = expectations.iter().find(|expected| !has(loaded, &expected.rule)) {
         return Err(refuse(&unknown.location, ExpectationError::UnknownRule(unknown.rule.clone())));
     }
-    expectations.retain(|expected| has(rules, &expected.rule));
+    expectations.retain(|expected| analysis.selects(&expected.rule));
     let mut findings: Vec<&Finding> = results.findings.iter().collect();
     analysis.suppress(&mut findings, |finding| finding, loaded, console);
 

@@ -3,6 +3,7 @@
 use super::analysis::Analysis;
 use super::console::Console;
 use crate::check::RuleStats;
+use crate::coverage::Choice;
 use crate::extract;
 use crate::report::{self, words::count};
 use crate::sources::Sources;
@@ -37,6 +38,33 @@ pub fn extraction(extraction: &extract::Summary, sources: &Sources, console: &Co
     let files = count(files, "file");
     console
         .detail(format_args!("{files}: {cached} from the cache, {parsed} parsed, {precompiled} with shared headers"));
+}
+
+/// The packs that `std/auto` has chosen, and those that it was not sure of.
+pub fn choice(choice: &Choice, sources: &Sources, console: &Console) {
+    let packs: Vec<&str> = choice.chosen.iter().map(|chosen| chosen.pack).collect();
+    if !packs.is_empty() {
+        console.note(format_args!("std/auto chose {}", packs.join(", ")));
+    }
+    for chosen in &choice.chosen {
+        let (name, place) = (&chosen.example.0, sources.place(&chosen.example.1));
+        let sign = chosen.sign.as_ref().map(|sign| format!(", and the code has `{sign}`")).unwrap_or_default();
+        console.detail(format_args!("{} names `{name}` at {place}{sign}", chosen.pack));
+    }
+    for doubted in &choice.doubted {
+        let (pack, name, place) = (doubted.pack, &doubted.example.0, sources.place(&doubted.example.1));
+        console.note(format_args!(
+            "std/auto passed over {pack}: `{name}` at {place} may be another system's, as there is no sign such as \
+             `{}`; `--spec {pack}` checks it anyway",
+            doubted.sign
+        ));
+    }
+    if choice.is_empty {
+        console.warning(
+            "no pack or spec applies to this code, so nothing is checked\n\
+             `ctlcheck --list-rules` shows what the packs know; a .ctl file beside the code can name its own locks",
+        );
+    }
 }
 
 /// The rules that have no root. Few programs use all of a system's calls, so a pack is idle only as a whole.

@@ -1,11 +1,13 @@
 //! The [`Summary`] of an extraction: what was read, and what could not be.
 
 use super::extractor::Origin;
-use crate::frontend::{Libclang, Objection, Position, Report, standard};
+use crate::frontend::{Libclang, Objection, Obstacle, Position, Report, Unread, standard};
 use crate::project::{self, Project, Source};
+use rustc_hash::FxHashSet;
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 /// What extraction did.
 #[derive(Debug, Default)]
@@ -24,12 +26,38 @@ pub struct Summary {
     pub files_with_errors: Vec<FileError>,
     /// The headers that were not found, the one that most files need first.
     pub missing_headers: Vec<MissingHeader>,
+    /// The code that some unit has not read. No call is listed twice for one kind of obstacle.
+    pub gaps: Vec<Gap>,
+    /// The files that were read with made-up declarations, or without a header that they include.
+    pub guessed_files: BTreeSet<PathBuf>,
+    /// The macros that the flags of any unit define.
+    pub defined_macros: BTreeSet<String>,
+    /// Whether a compilation database gave flags.
+    pub has_database: bool,
     /// The compiler flags that were left out.
     pub dropped_flags: BTreeSet<String>,
     /// The canonical paths of all files that the units read, apart from system headers.
     pub user_files: BTreeSet<PathBuf>,
     /// What else the user should know, a sentence each.
     pub warnings: Vec<String>,
+}
+
+/// Unread code, with what its unit lacked.
+#[derive(Clone, Debug)]
+pub struct Gap {
+    /// The code.
+    pub code: Unread,
+    /// None for a file that was lost altogether.
+    pub unit: Option<Arc<Lacks>>,
+}
+
+/// What went wrong in a unit as a whole.
+#[derive(Debug, Default)]
+pub struct Lacks {
+    /// The headers that it did not find.
+    pub headers: BTreeSet<String>,
+    /// Where its first error stands.
+    pub first_error: Option<Position>,
 }
 
 /// A file that was not checked in full.
@@ -65,6 +93,8 @@ pub(super) struct Tally<'a> {
     last_file: PathBuf,
     needing_header: BTreeMap<String, Vec<&'a Path>>,
     rejected_flags: BTreeSet<String>,
+    /// The calls in `summary.gaps`, each with whether it is switched off. A header's come again with each unit.
+    unread_calls: FxHashSet<(PathBuf, u32, u32, String, bool)>,
 }
 
 impl<'a> Tally<'a> {
@@ -72,11 +102,21 @@ impl<'a> Tally<'a> {
         let (dropped_flags, warnings) = (project.dropped_flags.clone(), project.warnings.clone());
         let mut tally = Self {
             project,
-            summary: Summary { dropped_flags, warnings, ..Summary::default() },
+            summary: Summary {
+                dropped_flags,
+                warnings,
+                has_database: !project.databases.is_empty(),
+                ..Summary::default()
+            },
             last_file: PathBuf::new(),
             needing_header: BTreeMap::new(),
             rejected_flags: BTreeSet::new(),
+            unread_calls: FxHashSet::default(),
         };
+        let flags = project.sources.iter().flat_map(|source| &source.invocation.macros);
+        let names: BTreeSet<&str> =
+            flags.filter_map(|flag| flag.strip_prefix("-D")?.split(['=', '(']).next()).collect();
+        tally.summary.defined_macros = names.into_iter().map(str::to_owned).collect();
         project.skipped.iter().for_each(|skipped| tally.add_lost(&skipped.path, skipped.reason.clone()));
         tally
     }
@@ -95,6 +135,11 @@ impl<'a> Tally<'a> {
                 self.summary.not_precompiled.extend(objection.map(|reason| (source.path.clone(), reason)));
             }
         }
+        if !report.made_up.is_empty() || !report.missing_headers.is_empty() && report.first_error.is_none() {
+            self.summary.guessed_files.insert(source.path.clone());
+        }
+        let first_error = report.first_error.as_ref().and_then(|(_, position)| position.clone());
+        self.add_gaps(report.unread, Lacks { headers: report.missing_headers.clone(), first_error });
         if let Some((message, position)) = report.first_error {
             let file = source.path.clone();
             self.add_error(FileError { file, message, position, errors: report.errors, partly_checked: true });
@@ -128,6 +173,18 @@ impl<'a> Tally<'a> {
             self.summary.dropped_flags.insert(flag);
         }
         self.summary
+    }
+
+    fn add_gaps(&mut self, unread: Vec<Unread>, lacks: Lacks) {
+        let unit = Arc::new(lacks);
+        for mut code in unread {
+            let is_off = matches!(code.obstacle, Obstacle::SwitchedOff(_));
+            code.calls.retain(|call| {
+                let Position { file, line, column } = call.position.clone();
+                self.unread_calls.insert((file, line, column, call.name.clone(), is_off))
+            });
+            self.summary.gaps.extend((!code.calls.is_empty()).then(|| Gap { code, unit: Some(unit.clone()) }));
+        }
     }
 
     fn count(&mut self, file: &Path) {

@@ -3,6 +3,7 @@
 //! Flags come from a compilation database and from the command line. Where neither names a header folder, the folders
 //! are guessed. Nothing here loads libclang, and no program is run without `--query-driver`.
 
+mod beside;
 mod command;
 mod database;
 mod discovery;
@@ -15,6 +16,7 @@ mod toolchain;
 mod walk;
 
 use crate::frontend::Invocation;
+pub use beside::files_beside;
 use command::CommandError;
 pub use discovery::discover;
 pub use includes::IncludeGraph;

@@ -95,12 +95,14 @@ pub struct Summary {
     pub unresolved_calls: usize,
     /// The constructs that the front end did not understand.
     pub unknown_constructs: usize,
+    /// Whether `std/auto` found no pack for the code, and no other rule applies either.
+    pub no_rule_applies: bool,
 }
 
 impl Summary {
-    /// Whether every file parsed and every root has a verdict.
+    /// Whether there was something to check, every file parsed, and every root has a verdict.
     pub fn is_complete(&self) -> bool {
-        self.files_with_errors == 0 && self.inconclusive == 0
+        self.files_with_errors == 0 && self.inconclusive == 0 && !self.no_rule_applies
     }
 }
 

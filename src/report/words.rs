@@ -232,6 +232,7 @@ fn wrapped(paragraph: &str) -> String {
 pub fn summary(report: &Report) -> String {
     let totals = &report.summary;
     let verdict = match report.findings.len() {
+        0 if totals.no_rule_applies => "Not checked, as no pack or spec applies".to_owned(),
         0 if !totals.is_complete() => "Incomplete check, with 0 findings so far".to_owned(),
         0 if totals.roots == 0 => "Nothing to check".to_owned(),
         0 if totals.baselined > 0 => "No new findings".to_owned(),

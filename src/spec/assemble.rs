@@ -52,7 +52,7 @@ pub fn rule<'a>(
         formula,
         yields_to: Vec::new(),
         premise: None,
-        origin: Origin { place: Some(file.place(written.name.span)), constants },
+        origin: Origin { place: Some(file.place(written.name.span)), constants, candidate: None },
     };
     rule.premise =
         premise.map(|formula| Box::new(Rule { nesting: None, mode: Mode::Possibly, formula, ..rule.clone() }));

@@ -1,5 +1,6 @@
 //! A spec file as it is written: a list of [`Item`]s whose names are not yet resolved.
 
+use super::evidence::Sign;
 use super::rule::{Comparison, Mode, NamePattern, Quantifier, Severity};
 use super::source::{Span, Spanned};
 
@@ -17,6 +18,8 @@ pub enum Item {
     Template(Template),
     /// `disable RULES;` or `severity LEVEL for RULES;`.
     Adjust(Adjustment, Vec<Name>),
+    /// `evidence SIGNS;`.
+    Evidence(Vec<Sign>),
     /// What a template may hold too.
     Member(Member),
 }

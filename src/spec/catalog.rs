@@ -2,6 +2,7 @@
 
 use super::ast::{Adjustment, Item};
 use super::error::{Kind, Problem, SpecError};
+use super::evidence;
 use super::files::File;
 use super::instantiate::Draft;
 use super::names::duplicate;
@@ -12,7 +13,7 @@ use super::suggest::nearest_or_longer;
 use petgraph::algo::toposort;
 use petgraph::graphmap::DiGraphMap;
 use rustc_hash::FxHashMap;
-use std::path::Path;
+use std::path::{Component, Path};
 
 /// The rules that are switched on. There is at least one.
 pub fn finish(files: &[File], mut drafts: Vec<Draft>) -> Result<Vec<Rule>, SpecError> {
@@ -27,9 +28,11 @@ pub fn finish(files: &[File], mut drafts: Vec<Draft>) -> Result<Vec<Rule>, SpecE
     reject_clashes(&drafts, &names)?;
 
     let is_on: Vec<bool> = drafts.iter().map(|draft| draft.rule.is_some()).collect();
+    let candidates: Vec<_> = files.iter().map(evidence::candidate).collect();
     let finished = drafts.into_iter().enumerate().filter_map(|(index, draft)| {
         let yields_to = yields.neighbors(index).filter(|&to| is_on[to]).map(|to| names[to].clone()).collect();
         let mut rule = Rule { name: names[index].clone(), yields_to, ..draft.rule? };
+        rule.origin.candidate.clone_from(&candidates[draft.file]);
         if let Some(premise) = &mut rule.premise {
             premise.name.clone_from(&rule.name);
             premise.severity = rule.severity;
@@ -68,15 +71,22 @@ impl<'a> Namesakes<'a> {
     }
 
     /// No rule is dropped for its name. One whose file imports all its namesakes keeps the name; the others get the
-    /// name of their file in front.
+    /// name of their file in front, with as many of its folders as tell it from the others.
     fn unique_names(&self) -> Vec<String> {
         let name = |draft: &Draft| {
             let sees = &self.files[draft.file].sees;
             if self.by_name[draft.name.as_str()].iter().all(|&other| sees.contains(self.drafts[other].file)) {
                 return draft.name.clone();
             }
-            let stem = Path::new(&self.files[draft.file].source.name).file_stem().unwrap_or_default().to_string_lossy();
-            format!("{}-{}", stem.replace(|c: char| !c.is_alphanumeric() && c != '_', "-"), draft.name)
+            let rivals = self.by_name[draft.name.as_str()].iter().map(|&other| self.drafts[other].file);
+            let is_own = |prefix: &String, parts| {
+                rivals.clone().all(|file| file == draft.file || prefix_of(&self.files[file], parts) != *prefix)
+            };
+            let file = &self.files[draft.file];
+            let mut prefixes =
+                (1..=Path::new(&file.source.name).iter().count()).map(|parts| (prefix_of(file, parts), parts));
+            let prefix = prefixes.find(|(prefix, parts)| is_own(prefix, *parts)).map(|(prefix, _)| prefix);
+            format!("{}-{}", prefix.unwrap_or_else(|| prefix_of(file, usize::MAX)), draft.name)
         };
         self.drafts.iter().map(name).collect()
     }
@@ -110,6 +120,15 @@ impl<'a> Namesakes<'a> {
     }
 }
 
+/// The last `parts` of a file's path, as a part of a rule's name.
+fn prefix_of(file: &File, parts: usize) -> String {
+    let path = Path::new(&file.source.name).with_extension("");
+    let named = path.components().filter(|part| matches!(part, Component::Normal(_)));
+    let mut names: Vec<_> = named.rev().take(parts).map(|part| part.as_os_str().to_string_lossy()).collect();
+    names.reverse();
+    names.join("-").replace(|c: char| !c.is_alphanumeric() && c != '_', "-")
+}
+
 /// Applies `disable` and `severity` statements to the rules that their file sees. An importer has the last word.
 fn adjust(files: &[File], drafts: &mut [Draft], names: &[String]) -> Result<(), SpecError> {
     for file in files {
@@ -139,7 +158,7 @@ fn adjust(files: &[File], drafts: &mut [Draft], names: &[String]) -> Result<(), 
     Ok(())
 }
 
-/// Names can still clash after [`Namesakes::unique_names`], as when two files have one name.
+/// Names can still clash after [`Namesakes::unique_names`], as when a rule is written with the name that another is given.
 fn reject_clashes(drafts: &[Draft], names: &[String]) -> Result<(), SpecError> {
     let mut seen = FxHashMap::default();
     for (draft, name) in drafts.iter().zip(names).filter(|(draft, _)| draft.rule.is_some()) {

@@ -122,6 +122,11 @@ impl SpecError {
         if colour { Renderer::styled() } else { Renderer::plain() }.render(&[report])
     }
 
+    /// Adds how to do without a spec that nobody has asked for by name.
+    pub fn of_a_found_spec(self) -> Self {
+        self.help("this spec lies under the checked paths; --exclude leaves it out")
+    }
+
     pub(super) fn new(problem: Problem) -> Self {
         Self(Box::new(Details { problem, place: None, related: Vec::new(), help: None }))
     }

@@ -13,9 +13,29 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+/// The extension of a spec's file.
+pub const EXTENSION: &str = "ctl";
+
 /// A spec as the user names it: a bundled pack such as `std/posix`, or else a path.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct SpecArg(PathBuf);
+
+impl SpecArg {
+    /// The spec in a file, even if its path reads like a pack's name.
+    pub fn file(path: &Path) -> Self {
+        Self(if packs::find(&path.to_string_lossy()).is_some() { Path::new(".").join(path) } else { path.to_owned() })
+    }
+
+    /// The argument as it is written.
+    pub fn as_path(&self) -> &Path {
+        &self.0
+    }
+
+    /// Whether it names a pack, or a file whose `.ctl` is left out.
+    pub fn is_short_name(&self) -> bool {
+        locate(&self.0, Path::new("")).is_ok_and(|location| !matches!(location, Location::Path(path) if path == self.0))
+    }
+}
 
 impl From<OsString> for SpecArg {
     fn from(argument: OsString) -> Self {
@@ -37,6 +57,8 @@ pub struct File {
     pub items: Vec<Item>,
     /// The positions in the list of the file itself and of those that it imports, directly or not.
     pub sees: FixedBitSet,
+    /// Whether it is named or imported by anything but `std/auto`.
+    pub is_asked_for: bool,
 }
 
 impl File {
@@ -50,9 +72,17 @@ impl File {
 pub fn read(specs: &[SpecArg]) -> Result<Vec<File>, SpecError> {
     let mut reader = Reader::default();
     for SpecArg(path) in specs {
-        reader.read(locate(path, Path::new(""))?, None)?;
+        let index = reader.read(locate(path, Path::new(""))?, None)?;
+        reader.files[index].is_asked_for = true;
     }
     Ok(reader.files)
+}
+
+/// The text of a file that may be a spec, as far as a spec can go.
+pub(super) fn text_of(path: &Path) -> io::Result<String> {
+    let mut bytes = Vec::new();
+    fs::File::open(path)?.take(Limit::FileSize.most() as u64).read_to_end(&mut bytes)?;
+    Ok(crate::text::decode(&bytes).into_owned())
 }
 
 /// Like [`read`], for one spec that is given as text.
@@ -128,13 +158,14 @@ impl Reader {
                     return Err(Problem::NotAFile(path.value.clone()).at(place));
                 }
                 let imported = self.read(location, Some(&place))?;
+                self.files[imported].is_asked_for |= identity != Identity::Pack(packs::AUTO);
                 sees.union_with(&self.files[imported].sees);
             }
         }
         self.open.pop();
         sees.insert(self.files.len());
         self.identities.push(identity);
-        self.files.push(File { source, items, sees });
+        self.files.push(File { source, items, sees, is_asked_for: false });
         Ok(self.files.len() - 1)
     }
 }

@@ -1,6 +1,33 @@
-//! Building and walking resolved [`Formula`]s.
+//! Building and walking resolved [`Formula`]s, and listing the calls that a [`Rule`] names.
 
-use super::rule::{Atom, Formula};
+use super::rule::{Anchor, Atom, CallPattern, Formula, RootPattern, Rule};
+
+impl Rule {
+    /// The calls that its roots are. An `inside` rule has none.
+    pub fn root_calls(&self) -> impl Iterator<Item = &CallPattern> {
+        self.root_patterns().iter().map(|root| &root.call)
+    }
+
+    /// The calls that can break its formula by being made.
+    pub fn forbidden_calls(&self) -> impl Iterator<Item = &CallPattern> {
+        self.formula.calls().filter_map(|(call, is_negated)| is_negated.then_some(call))
+    }
+
+    /// Every call that it names, in any clause.
+    pub fn calls(&self) -> impl Iterator<Item = &CallPattern> {
+        let filters = self.root_patterns().iter().map(|root| &root.filter);
+        let pairs = self.nesting.iter().flat_map(|pair| [&pair.open, &pair.close]);
+        let goals = self.premise.iter().map(|premise| &premise.formula).chain([&self.formula]);
+        self.root_calls().chain(filters.chain(pairs).chain(goals).flat_map(Formula::calls).map(|(call, _)| call))
+    }
+
+    fn root_patterns(&self) -> &[RootPattern] {
+        match &self.anchor {
+            Anchor::After(roots) | Anchor::Before(roots) => roots,
+            Anchor::Inside(_) => &[],
+        }
+    }
+}
 
 impl Formula {
     /// The conjunction of `parts`, flat and without `true`.
@@ -17,18 +44,34 @@ impl Formula {
 
     /// The formula and all its parts, each before its own parts.
     pub(super) fn subformulas(&self) -> impl Iterator<Item = &Self> {
-        let mut stack = vec![self];
+        self.signed_subformulas().map(|(part, _)| part)
+    }
+
+    /// The calls in it, each with whether it is negated.
+    fn calls(&self) -> impl Iterator<Item = (&CallPattern, bool)> {
+        self.signed_subformulas().filter_map(|(part, is_negated)| match part {
+            Self::Atom(Atom::Call(call)) => Some((call, is_negated)),
+            _ => None,
+        })
+    }
+
+    /// Like [`Self::subformulas`], each with whether it stands under an odd number of `!`.
+    fn signed_subformulas(&self) -> impl Iterator<Item = (&Self, bool)> {
+        let mut stack = vec![(self, false)];
         std::iter::from_fn(move || {
-            let next = stack.pop()?;
+            let (next, is_negated) = stack.pop()?;
             match next {
                 Self::Constant(_) | Self::Atom(_) => {}
-                Self::And(parts) | Self::Or(parts) => stack.extend(parts.iter().rev()),
-                Self::Not(only) | Self::Next(_, only) | Self::Finally(_, only) | Self::Globally(_, only) => {
-                    stack.push(only);
+                Self::And(parts) | Self::Or(parts) => stack.extend(parts.iter().rev().map(|part| (part, is_negated))),
+                Self::Not(only) => stack.push((only, !is_negated)),
+                Self::Next(_, only) | Self::Finally(_, only) | Self::Globally(_, only) => {
+                    stack.push((only, is_negated))
                 }
-                Self::Until(_, left, right) | Self::WeakUntil(_, left, right) => stack.extend([&**right, &**left]),
+                Self::Until(_, left, right) | Self::WeakUntil(_, left, right) => {
+                    stack.extend([(&**right, is_negated), (&**left, is_negated)]);
+                }
             }
-            Some(next)
+            Some((next, is_negated))
         })
     }
 

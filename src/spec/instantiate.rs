@@ -33,7 +33,7 @@ pub fn rules(names: &Names) -> Result<Vec<Draft>, SpecError> {
             match item {
                 Item::Member(member) => walker.member(member, Scope { file: index, instance: None }, None)?,
                 Item::Adjust(_, rules) => rules.iter().try_for_each(|rule| walker.count(&file.place(rule.span)))?,
-                Item::Import(_) | Item::Const(..) | Item::Template(_) => {}
+                Item::Import(_) | Item::Const(..) | Item::Template(_) | Item::Evidence(_) => {}
             }
         }
     }

@@ -21,7 +21,16 @@ macro_rules! packs {
 }
 
 /// Every pack, in alphabetical order.
-pub const PACKS: &[Pack] = packs!["cmsis-rtos2", "cpp", "freertos", "linux", "posix", "rodos", "templates", "zephyr"];
+pub const PACKS: &[Pack] =
+    packs!["auto", "cmsis-rtos2", "cpp", "freertos", "linux", "posix", "rodos", "templates", "zephyr"];
+
+/// The pack whose imports are checked only where the code has a use for them.
+pub const AUTO: &str = "std/auto";
+
+/// `std/auto`, as an argument for [`load`](super::load).
+pub fn auto() -> SpecArg {
+    SpecArg::from(AUTO)
+}
 
 /// Every pack, as an argument for [`load`](super::load). Their rules' names are all different.
 pub fn all_packs() -> Vec<SpecArg> {

@@ -1,7 +1,9 @@
 //! A [`Rule`] as the engine sees it: every `let`, template and import is expanded, and every variable is bound.
 
+use super::evidence::Candidate;
 use super::source::Place;
 use serde::Serialize;
+use std::sync::Arc;
 
 /// One rule, ready to check.
 #[derive(Clone, Debug, PartialEq)]
@@ -52,6 +54,11 @@ impl Rule {
         super::packs::find(&self.origin.place.as_ref()?.source.name).map(|pack| pack.name)
     }
 
+    /// Its pack, if only `std/auto` brings that in.
+    pub fn candidate(&self) -> Option<&Candidate> {
+        self.origin.candidate.as_deref()
+    }
+
     /// The message, with `$name` for each variable.
     pub fn message_with_variables(&self) -> String {
         let text = |part: &MessagePart| match part {
@@ -69,6 +76,8 @@ pub struct Origin {
     pub(super) place: Option<Place>,
     /// The first mention of each [`Number::Named`].
     pub(super) constants: Vec<(String, Place)>,
+    /// See [`Rule::candidate`].
+    pub(super) candidate: Option<Arc<Candidate>>,
 }
 
 /// A piece of a rule's message.
@@ -290,6 +299,11 @@ impl NamePattern {
         let mut parts = qualified.rsplit("::");
         self.parts.iter().rev().all(|pattern| parts.next().is_some_and(|part| part_matches(pattern, part)))
             && (!self.anchored || parts.next().is_none())
+    }
+
+    /// Whether its last part matches a name whose class or namespace is not known.
+    pub fn ends_in(&self, unqualified: &str) -> bool {
+        self.parts.last().is_some_and(|last| part_matches(last, unqualified))
     }
 }
 

@@ -168,7 +168,7 @@ fn paths_are_relative_to_the_working_directory() {
 fn bad_arguments_are_refused_with_their_cause() {
     let sandbox = sample::faulty();
     for (args, cause) in [
-        ("", "Usage: ctlcheck [OPTIONS] SPEC PATH..."),
+        ("", "Usage: ctlcheck [OPTIONS] PATH..."),
         ("locks.ctl", "<PATH>"),
         ("locks.ctl nowhere", "nowhere"),
         ("lock.ctl src", "did you mean `locks.ctl`?"),

@@ -8,6 +8,7 @@ mod shapes;
 mod against_execution;
 mod against_oracle;
 mod assumptions;
+mod auto;
 mod cases;
 mod command_line;
 mod dump;

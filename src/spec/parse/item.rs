@@ -11,6 +11,7 @@ use super::token::{
 };
 use crate::spec::ast::{Adjustment, Clause, Head, Item, Let, Member, Parameter, Root, Rule, Template, Use};
 use crate::spec::error::Problem;
+use crate::spec::evidence::{HeaderPattern, Sign};
 use crate::spec::rule::{Mode, Severity};
 use nom::Parser;
 use nom::branch::alt;
@@ -39,6 +40,16 @@ fn item(input: &str, first_in_file: bool) -> Parsed<'_, Item> {
         statement(keyword("disable"), rules()).map(|rules| Item::Adjust(Adjustment::Disable, rules)),
         statement(keyword("severity"), separated_pair(severity, keyword("for"), rules()))
             .map(|(level, rules)| Item::Adjust(Adjustment::Severity(level), rules)),
+        statement(keyword("evidence"), separated(symbol(","), sign)).map(Item::Evidence),
+    ))
+    .parse(input)
+}
+
+fn sign(input: &str) -> Parsed<'_, Sign> {
+    alt((
+        preceded(keyword("include"), cut(string::plain)).map(|header| Sign::Include(HeaderPattern(header.value))),
+        preceded(keyword("defined"), cut(constant_name)).map(Sign::Defined),
+        preceded(keyword("call"), cut(function_name)).map(Sign::Call),
     ))
     .parse(input)
 }

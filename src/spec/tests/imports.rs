@@ -79,12 +79,17 @@ fn rules_of_one_name_are_all_kept() {
         ("my locks.ctl", &format!("{LEAK} rule twice {{ inside f; require true; yields leak; }}")),
         ("files.ctl", LEAK),
         ("old/files.ctl", LEAK),
+        ("new/files.ctl", LEAK),
+        ("clash.ctl", "rule files-leak { inside f; require true; }"),
     ]);
     let rules = folder.load(&["main.ctl"]).unwrap();
     assert_eq!(names(&rules), ["my-locks-leak", "twice", "leak"]);
     assert_eq!(rules[1].yields_to, ["my-locks-leak"]);
     assert_eq!(names(&folder.load(&["files.ctl", "my locks.ctl"]).unwrap()), ["files-leak", "my-locks-leak", "twice"]);
-    assert!(folder.load(&["files.ctl", "old/files.ctl"]).unwrap_err().contains("`files-leak` is defined twice"));
+    let namesakes = folder.load(&["old/files.ctl", "new/files.ctl"]).unwrap();
+    assert_eq!(names(&namesakes), ["old-files-leak", "new-files-leak"]);
+    let clash = folder.load(&["files.ctl", "my locks.ctl", "clash.ctl"]).unwrap_err();
+    assert!(clash.contains("`files-leak` is defined twice"));
 }
 
 #[test]
@@ -108,7 +113,7 @@ fn an_import_that_fails_is_pointed_at() {
     folder.refuses("a.ctl", &["circular import: a.ctl imports b.ctl imports a.ctl", "b.ctl:2:8"]);
     folder.refuses("typo.ctl", &["cannot read the spec `lokcs.ctl`", "typo.ctl:1:8", "did you mean `locks.ctl`?"]);
     folder.refuses("pack.ctl", &["pack.ctl:1:8", "did you mean `std/freertos`?"]);
-    folder.refuses("none.ctl", &["the packs are std/cmsis-rtos2, std/cpp"]);
+    folder.refuses("none.ctl", &["the packs are std/auto, std/cmsis-rtos2, std/cpp"]);
     folder.refuses("folder.ctl", &["`src` is not a file", "folder.ctl:1:8"]);
     folder.refuses("posix", &["did you mean `std/posix`?"]);
     folder.refuses("src", &["the spec comes first"]);

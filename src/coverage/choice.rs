@@ -1,0 +1,89 @@
+//! Makes the [`Choice`] among the packs that `std/auto` offers.
+
+use super::Calls;
+use super::patterns::Patterns;
+use super::signs::Signs;
+use crate::check::Location;
+use crate::extract;
+use crate::spec::{Anchor, Candidate, Rule, Sign};
+use indexmap::IndexMap;
+
+/// Which packs are checked.
+#[derive(Debug, Default)]
+pub struct Choice {
+    /// The packs that the code has a use for.
+    pub chosen: Vec<Chosen>,
+    /// The packs whose names it uses, with no sign that it means their system.
+    pub doubted: Vec<Doubted>,
+    /// Whether `std/auto` had a say, and left no rule that the code has a use for.
+    pub is_empty: bool,
+}
+
+/// A pack that is checked.
+#[derive(Debug)]
+pub struct Chosen {
+    /// Its name.
+    pub pack: &'static str,
+    /// A call that gives it something to check.
+    pub example: (String, Location),
+    /// What shows that its system is meant, if it asks for that.
+    pub sign: Option<Sign>,
+}
+
+/// A pack that is passed over for lack of evidence.
+#[derive(Debug)]
+pub struct Doubted {
+    /// Its name.
+    pub pack: &'static str,
+    /// A call that it would check.
+    pub example: (String, Location),
+    /// One of the signs that would have been enough.
+    pub sign: Sign,
+}
+
+impl Choice {
+    /// Whether a rule is checked.
+    pub fn includes(&self, rule: &Rule) -> bool {
+        rule.candidate().is_none_or(|candidate| self.chosen.iter().any(|chosen| chosen.pack == candidate.pack))
+    }
+}
+
+/// Chooses among the candidates that `rules` come from.
+pub fn choose(rules: &[Rule], calls: &Calls, extraction: &extract::Summary) -> Choice {
+    let mut packs = IndexMap::<&str, (&Candidate, Vec<&Rule>)>::new();
+    for (rule, candidate) in rules.iter().filter_map(|rule| Some((rule, rule.candidate()?))) {
+        packs.entry(candidate.pack).or_insert((candidate, Vec::new())).1.push(rule);
+    }
+    let (signs, mut choice) = (Signs::new(calls, extraction), Choice::default());
+    for (&Candidate { pack, signs: ref wanted }, rules) in packs.values().map(|(candidate, rules)| (*candidate, rules))
+    {
+        let Some(example) = example_of_use(rules, calls) else { continue };
+        match (signs.find(wanted), wanted.first()) {
+            (None, Some(sign)) => choice.doubted.push(Doubted { pack, example, sign: sign.clone() }),
+            (sign, _) => choice.chosen.push(Chosen { pack, example, sign: sign.cloned() }),
+        }
+    }
+    let mut others = rules.iter().filter(|rule| rule.candidate().is_none());
+    choice.is_empty = !packs.is_empty() && choice.chosen.is_empty() && !others.any(|rule| has_roots(rule, calls));
+    choice
+}
+
+/// Many systems have a function named like an interrupt handler. So an `inside` rule needs a call that it forbids too.
+fn example_of_use(rules: &[&Rule], calls: &Calls) -> Option<(String, Location)> {
+    let roots = Patterns::new(rules.iter().flat_map(|rule| rule.root_calls()));
+    calls.example(&roots).or_else(|| {
+        let inside = rules.iter().filter(|rule| matches!(rule.anchor, Anchor::Inside(_)) && has_roots(rule, calls));
+        calls.example(&Patterns::new(inside.flat_map(|rule| rule.forbidden_calls())))
+    })
+}
+
+/// Whether a rule may have a root, in code that was read or not.
+fn has_roots(rule: &Rule, calls: &Calls) -> bool {
+    match &rule.anchor {
+        Anchor::Inside(names) => names.iter().any(|name| calls.defines(name)),
+        Anchor::After(_) | Anchor::Before(_) => {
+            rule.root_calls().any(|call| call.name.is_none())
+                || calls.example(&Patterns::new(rule.root_calls())).is_some()
+        }
+    }
+}

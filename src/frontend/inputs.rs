@@ -1,6 +1,8 @@
 //! What a parse read: its [`Directive`]s, the [`Texts`] of its files, and the [`Inputs`] that a cache must watch.
 
 use super::Invocation;
+use super::dialect::sketch::{self, Sketch};
+use super::dialect::{self, Reading};
 use super::driver::Setup;
 use super::scan::{self, HeaderName, Token};
 use crate::text;
@@ -59,6 +61,10 @@ pub fn directives<'tu>(unit: &'tu TranslationUnit<'tu>) -> Vec<Directive<'tu>> {
 #[derive(Default)]
 pub struct Texts {
     known: FxHashMap<PathBuf, Option<Rc<Text>>>,
+    /// What Clang is handed for the headers that may need it.
+    handed: FxHashMap<(PathBuf, Reading), Option<Rc<str>>>,
+    /// The last sketch, and how it was read.
+    sketch: Option<(Sketch, Reading)>,
 }
 
 /// What is remembered of one file.
@@ -66,7 +72,9 @@ pub struct Text {
     /// Its path without links.
     pub canonical: PathBuf,
     /// Whether Clang must be handed the decoded text, because the bytes on disk differ from it.
-    pub needs_decoding: bool,
+    needs_decoding: bool,
+    /// Whether it has a word that some dialect rewrites.
+    has_telltale: bool,
     quoted: Vec<String>,
     probes: Vec<Option<HeaderName>>,
     computes_names: bool,
@@ -84,8 +92,34 @@ impl Texts {
     }
 
     /// What Clang must be handed in place of a file, unless it can read the bytes on disk.
-    pub fn for_clang(&mut self, path: &Path, _invocation: &Invocation, _setup: &Setup) -> Option<Rc<str>> {
-        self.get(path).filter(|text| text.needs_decoding).and_then(|_| text::read(path).ok()).map(Rc::from)
+    pub fn for_clang(&mut self, path: &Path, invocation: &Invocation, setup: &Setup) -> Option<Rc<str>> {
+        let reading = || Reading::new(invocation, !setup.lacks_target, setup.is_system(invocation, path));
+        if sketch::is_tab(&invocation.file)
+            && let Some(text) = self.sketch(invocation, setup).texts.get(path)
+        {
+            return Some(text.as_str().into());
+        }
+        let Some(known) = self.get(path) else { return dialect::header_text(path, invocation).map(Rc::from) };
+        if !known.needs_decoding && !known.has_telltale {
+            return None;
+        }
+        let reading = reading();
+        let adapt = || {
+            let text = text::read(path).ok()?;
+            let rewritten = known.has_telltale.then(|| dialect::rewrite(&text, reading)).flatten();
+            rewritten.or(known.needs_decoding.then_some(text)).map(Rc::from)
+        };
+        if path == invocation.file {
+            return adapt();
+        }
+        self.handed.entry((path.to_owned(), reading)).or_insert_with(adapt).clone()
+    }
+
+    fn sketch(&mut self, invocation: &Invocation, setup: &Setup) -> &Sketch {
+        let reading = Reading::new(invocation, !setup.lacks_target, false);
+        self.sketch.take_if(|(sketch, own)| sketch.file != invocation.file || *own != reading);
+        let adapt = |text: String| dialect::rewrite(&text, reading).unwrap_or(text);
+        &self.sketch.get_or_insert_with(|| (Sketch::read(&invocation.file, adapt), reading)).0
     }
 }
 
@@ -95,10 +129,18 @@ impl Text {
         let bytes = std::fs::read(path).ok()?;
         let decoded = text::decode(&bytes);
         let needs_decoding = matches!(decoded, Cow::Owned(_));
-        let mut text = Self { canonical, needs_decoding, quoted: vec![], probes: vec![], computes_names: false };
+        let mut text = Self {
+            canonical,
+            needs_decoding,
+            has_telltale: false,
+            quoted: vec![],
+            probes: vec![],
+            computes_names: false,
+        };
         let mut after_define = false;
         for (_, token) in scan::tokens(&decoded) {
             let is_define = token == Token::Directive("define");
+            text.has_telltale |= dialect::is_telltale(&token);
             match token {
                 Token::Include(Some(header)) if header.quoted => text.quoted.push(header.name),
                 Token::Include(None) => text.computes_names = true,
@@ -118,7 +160,8 @@ impl Text {
 
 /// The files to ask [`Texts::for_clang`] about before the first parse. The others show only once they are included.
 pub fn known_beforehand(invocation: &Invocation) -> Vec<PathBuf> {
-    vec![invocation.file.clone()]
+    let tabs = if sketch::is_tab(&invocation.file) { sketch::tabs(&invocation.file) } else { Vec::new() };
+    dialect::headers(invocation).map(PathBuf::from).chain(tabs).chain([invocation.file.clone()]).collect()
 }
 
 /// The paths of the main file and of every file that it includes.
@@ -163,6 +206,8 @@ impl Inputs {
                 }
             }
         }
+        // A new file in a sketch's folder is a part of it.
+        inputs.tried.extend(invocation.file.parent().filter(|_| sketch::is_tab(&invocation.file)).map(Path::to_owned));
         inputs.tried.retain(|path| !inputs.files.contains(path));
         inputs
     }

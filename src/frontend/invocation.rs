@@ -82,7 +82,7 @@ pub enum Forced {
 impl Invocation {
     /// The flags for macros and headers, as Clang takes them.
     pub fn preprocessor_flags(&self) -> Vec<String> {
-        let mut flags = self.macros.clone();
+        let mut flags = [super::dialect::flags(self), self.macros.clone()].concat();
         for (search, folder) in &self.folders {
             flags.extend([search.flag().to_owned(), folder.to_string_lossy().into_owned()]);
         }

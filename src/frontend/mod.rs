@@ -4,6 +4,7 @@
 //! in worker processes. [`Libclang::find`] and the rough lexer in [`scan`] work without loading it.
 
 mod damage;
+mod dialect;
 mod driver;
 mod inputs;
 mod invocation;
@@ -15,6 +16,7 @@ mod sharing;
 pub mod standard;
 mod unread;
 
+pub use dialect::sketch;
 pub use driver::search_list;
 pub use inputs::Inputs;
 pub use invocation::*;

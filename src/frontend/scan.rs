@@ -4,7 +4,12 @@
 
 /// The tokens of `text`, each with its byte offset.
 pub fn tokens(text: &str) -> Tokens<'_> {
-    Tokens { text, at: 0, line_start: true, in_directive: false }
+    Tokens { text, at: 0, line_start: true, in_directive: false, with_literals: false }
+}
+
+/// Like [`tokens`], and with each [`Token::Literal`].
+pub fn tokens_with_literals(text: &str) -> Tokens<'_> {
+    Tokens { with_literals: true, ..tokens(text) }
 }
 
 /// The headers that `text` names in `#include` directives, in order.
@@ -28,6 +33,8 @@ pub enum Token<'a> {
     EndOfDirective,
     /// An identifier or keyword.
     Word(&'a str),
+    /// A number, or a string or character literal with its quotes. Only [`tokens_with_literals`] yields it.
+    Literal(&'a str),
     /// Any other byte outside comments, literals and white space.
     Punctuation(u8),
 }
@@ -47,6 +54,7 @@ pub struct Tokens<'a> {
     at: usize,
     line_start: bool,
     in_directive: bool,
+    with_literals: bool,
 }
 
 impl<'a> Iterator for Tokens<'a> {
@@ -66,11 +74,11 @@ impl<'a> Iterator for Tokens<'a> {
                 b'#' if line_start => Some(self.directive()),
                 b'"' | b'\'' => {
                     self.skip_literal(byte);
-                    None
+                    self.literal(start)
                 }
                 b'0'..=b'9' => {
                     self.skip_while(|byte| is_word_byte(byte) || byte == b'\'');
-                    None
+                    self.literal(start)
                 }
                 _ if is_word_byte(byte) => self.word_token(),
                 _ => {
@@ -95,6 +103,10 @@ impl<'a> Tokens<'a> {
             "embed" => Token::Probe(self.header_name()),
             keyword => Token::Directive(keyword),
         }
+    }
+
+    fn literal(&self, start: usize) -> Option<Token<'a>> {
+        self.with_literals.then(|| Token::Literal(&self.text[start..self.at]))
     }
 
     fn word_token(&mut self) -> Option<Token<'a>> {
@@ -153,6 +165,7 @@ impl<'a> Tokens<'a> {
         loop {
             match self.rest() {
                 [] | [b'\n', ..] => return,
+                [b'\\', b'\r', b'\n', ..] => self.at += 3,
                 [b'\\', _, ..] => self.at += 2,
                 [byte, ..] => {
                     self.at += 1;

@@ -1,7 +1,7 @@
 //! Lists the files under a path, minus the [`Exclusions`] and what ignore files hide.
 
 use super::{Error, Skipped};
-use crate::frontend::Language;
+use crate::frontend::{Language, sketch};
 use ignore::gitignore::{Gitignore, GitignoreBuilder};
 use ignore::{DirEntry, WalkBuilder};
 use rustc_hash::FxHashSet;
@@ -23,6 +23,7 @@ impl Kind {
         match path.extension()?.to_str()? {
             "c" => Some(Self::Source(Language::C)),
             "C" | "cc" | "cp" | "cpp" | "cxx" | "c++" | "CC" | "CPP" | "CXX" => Some(Self::Source(Language::Cpp)),
+            "ino" | "pde" => Some(Self::Source(Language::Cpp)),
             "h" | "H" => Some(Self::Header(None)),
             "hh" | "hpp" | "hxx" | "h++" | "HPP" => Some(Self::Header(Some(Language::Cpp))),
             _ => None,
@@ -116,10 +117,30 @@ pub fn list(root: &Path, exclusions: Arc<Exclusions>, use_ignore_files: bool) ->
             Err(error) => listing.note(&error),
         }
     }
+    listing.join_sketches();
     listing
 }
 
 impl Listing {
+    /// Keeps one file of each Arduino sketch, which brings in the others.
+    fn join_sketches(&mut self) {
+        let mut joined = FxHashSet::default();
+        self.files.retain(|file| {
+            if !sketch::is_tab(file) {
+                return true;
+            }
+            let is_first = !joined.contains(file) && !sketch::is_processing(file);
+            if is_first {
+                joined.extend(sketch::tabs(file));
+            }
+            is_first
+        });
+        // The main file has most of the `#include`s, from which the header folders are guessed.
+        for file in self.files.iter_mut().filter(|file| sketch::is_tab(file)) {
+            *file = sketch::tabs(file).swap_remove(0);
+        }
+    }
+
     /// A link that dangles or goes in a circle hides no code, unless it is named like a source file.
     fn note(&mut self, error: &ignore::Error) {
         match (error, error.io_error()) {

@@ -2,6 +2,7 @@
 
 mod cache;
 mod databases;
+mod dialects;
 mod precompiled;
 mod specs;
 mod toolchains;

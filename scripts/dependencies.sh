@@ -47,32 +47,44 @@ need() {
     has "$1" || apt_install "${@:2}"
 }
 
+# The library is of no use without its builtin headers, which come in a package of their own.
+has_libclang_version() {
+    compgen -G "/usr/lib/llvm-$1/lib/clang/*/include/stddef.h" >/dev/null && [ -n "$(libclang_file "$1")" ]
+}
+
+libclang_file() {
+    compgen -G "/usr/lib/*/libclang-$1.so*" | sed -n 1p || true
+}
+
 has_libclang() {
     [ -z "${LIBCLANG_PATH:-}" ] || return 0
-    local header version
-    # The library is of no use without its builtin headers, which come in a package of their own.
-    for header in /usr/lib/llvm-*/lib/clang/*/include/stddef.h; do
-        version=${header#/usr/lib/llvm-}
-        version=${version%%/*}
-        if [ -f "$header" ] && [ "$version" -ge "$oldest_libclang" ] &&
-            compgen -G "/usr/lib/*/libclang-$version.so*" >/dev/null; then
+    local folder version
+    for folder in /usr/lib/llvm-[0-9]*; do
+        version=${folder#/usr/lib/llvm-}
+        if has_libclang_version "$version" && [ "${version%%.*}" -ge "$oldest_libclang" ]; then
             return 0
         fi
     done
     return 1
 }
 
+# Sets the array libclang_versions to those that apt offers and that are new enough, oldest first.
+list_libclang_versions() {
+    apt_update "libclang $oldest_libclang or newer"
+    mapfile -t libclang_versions < <(apt-cache search --names-only '^libclang-common-[0-9]+-dev$' | cut -d- -f3 |
+        sort -nu | awk -v oldest="$oldest_libclang" '$1 >= oldest')
+}
+
+need_libclang_version() {
+    has_libclang_version "$1" || apt_install "libclang1-$1" "libclang-common-$1-dev"
+}
+
 need_libclang() {
     has_libclang && return
-    apt_update "libclang $oldest_libclang or newer"
-    local version
-    for version in $(apt-cache search --names-only '^libclang-[0-9]+-dev$' | cut -d- -f2 | sort -n); do
-        if [ "$version" -ge "$oldest_libclang" ]; then
-            apt_install "libclang1-$version" "libclang-common-$version-dev"
-            return
-        fi
-    done
-    fail "this release has no libclang $oldest_libclang or newer; add LLVM's packages from https://apt.llvm.org"
+    list_libclang_versions
+    [ "${#libclang_versions[@]}" -gt 0 ] ||
+        fail "this release has no libclang $oldest_libclang or newer; add LLVM's packages from https://apt.llvm.org"
+    need_libclang_version "${libclang_versions[0]}"
 }
 
 has_rust() {

@@ -8,15 +8,19 @@ use super::names;
 use super::raw::{self, Cursor};
 use super::records::Record;
 use super::types::{Sort, Ty};
-use clang::{Entity, EntityKind};
-use indexmap::IndexMap;
+use clang::{Entity, EntityKind, EntityVisitResult};
+use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxBuildHasher;
+use std::cell::OnceCell;
 
 /// What the indexer found.
 pub struct Instantiations<'tu> {
     /// The methods whose bodies refer to anything, by their class.
     methods: IndexMap<Entity<'tu>, Vec<Entity<'tu>>, FxBuildHasher>,
     variables: Vec<Entity<'tu>>,
+    parameters: Vec<Entity<'tu>>,
+    /// See [`called_lambdas`].
+    lambdas: OnceCell<Vec<Entity<'tu>>>,
 }
 
 impl<'tu> Context<'tu> {
@@ -53,7 +57,17 @@ impl<'tu> Context<'tu> {
 
     /// The methods of a class that have a body after instantiation.
     pub fn instantiated(&self, record: &Record<'tu>) -> Vec<Entity<'tu>> {
-        self.index().methods.get(&record.declaration.get_canonical_entity()).cloned().unwrap_or_default()
+        let index = self.index();
+        let mut methods = index.methods.get(&record.declaration.get_canonical_entity()).cloned().unwrap_or_default();
+        if is_closure(record.declaration) && record.declared(EntityKind::FunctionTemplate).next().is_some() {
+            let called = index.lambdas.get_or_init(|| called_lambdas(&index.parameters));
+            let is_missed = |method: &Entity<'tu>| {
+                method.get_semantic_parent() == Some(record.declaration) && !methods.contains(method)
+            };
+            let missed: Vec<_> = called.iter().copied().filter(is_missed).collect();
+            methods.extend(missed);
+        }
+        methods
     }
 
     /// The local variables that are declared between two tokens.
@@ -108,7 +122,36 @@ impl<'tu> Context<'tu> {
                     known.extend((!known.contains(&method)).then_some(method));
                 }
             }
-            Instantiations { methods, variables: indexed.variables }
+            let raw::Indexed { variables, parameters, .. } = indexed;
+            Instantiations { methods, variables, parameters, lambdas: OnceCell::new() }
         })
     }
+}
+
+/// The instantiations of generic lambdas, as the functions that are handed a lambda call them.
+///
+/// Newer versions of Clang hide one from the indexer if a `decltype` asks for it first, as nearly all of the library's
+/// do. Neither does the indexer report the library's own instantiations, but it does report their parameters.
+fn called_lambdas<'tu>(parameters: &[Entity<'tu>]) -> Vec<Entity<'tu>> {
+    let holds_lambda = |parameter: &&Entity<'tu>| Ty::declared(**parameter).spelling().contains("(lambda ");
+    let functions: IndexSet<_, FxBuildHasher> =
+        parameters.iter().filter(holds_lambda).filter_map(Entity::get_semantic_parent).collect();
+    let mut called = IndexSet::<_, FxBuildHasher>::default();
+    for function in functions {
+        function.visit_children(|child, _| {
+            let is_operator = |target: &Entity<'tu>| {
+                target.get_kind() == EntityKind::Method
+                    && target.get_template().is_some()
+                    && target.is_definition()
+                    && target.get_semantic_parent().is_some_and(is_closure)
+            };
+            called.extend(child.get_reference().filter(is_operator));
+            EntityVisitResult::Recurse
+        });
+    }
+    called.into_iter().collect()
+}
+
+fn is_closure(class: Entity<'_>) -> bool {
+    names::plain(class).as_deref() == Some("(lambda)")
 }

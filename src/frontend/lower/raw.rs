@@ -49,6 +49,8 @@ pub struct Indexed<'tu> {
     pub functions: Vec<Entity<'tu>>,
     /// The local variables.
     pub variables: Vec<Entity<'tu>>,
+    /// The parameters, also those of what the library instantiates.
+    pub parameters: Vec<Entity<'tu>>,
 }
 
 // SAFETY, for every call in this file: a cursor, location or file is only handed back to the library that made it,
@@ -169,6 +171,7 @@ pub fn index<'tu>(unit: &'tu TranslationUnit<'tu>) -> Indexed<'tu> {
     struct Found {
         functions: Vec<CXCursor>,
         variables: Vec<CXCursor>,
+        parameters: Vec<CXCursor>,
     }
 
     // An instantiation is never reported as a declaration, only as the container of the references in its body.
@@ -185,8 +188,10 @@ pub fn index<'tu>(unit: &'tu TranslationUnit<'tu>) -> Indexed<'tu> {
     extern "C" fn on_declaration(found: CXClientData, declaration: *const CXIdxDeclInfo) {
         // SAFETY: as above.
         let (found, cursor) = unsafe { (&mut *found.cast::<Found>(), (*declaration).cursor) };
-        if cursor.kind == CXCursor_VarDecl {
-            found.variables.push(cursor);
+        match cursor.kind {
+            CXCursor_VarDecl => found.variables.push(cursor),
+            CXCursor_ParmDecl => found.parameters.push(cursor),
+            _ => {}
         }
     }
 
@@ -207,7 +212,11 @@ pub fn index<'tu>(unit: &'tu TranslationUnit<'tu>) -> Indexed<'tu> {
     }
     let root = unit.get_entity();
     let entities = |cursors: Vec<CXCursor>| cursors.into_iter().map(|cursor| with_cursor(root, cursor)).collect();
-    Indexed { functions: entities(found.functions), variables: entities(found.variables) }
+    Indexed {
+        functions: entities(found.functions),
+        variables: entities(found.variables),
+        parameters: entities(found.parameters),
+    }
 }
 
 // An `Entity` is a cursor and a reference to its unit, and nothing else.

@@ -105,7 +105,7 @@ impl<'tu> Ty<'tu> {
 
     /// The values of an enumeration; none for any other type.
     pub fn enumerators(self) -> Vec<i128> {
-        let declaration = self.clang.filter(|ty| ty.get_kind() == TypeKind::Enum).and_then(|ty| ty.get_declaration());
+        let declaration = self.clang.filter(|ty| ty.get_kind() == TypeKind::Enum).and_then(definition);
         let is_signed = matches!(self.sort, Sort::Scalar(Scalar::Int { signed: true, .. }));
         let values =
             declaration.into_iter().flat_map(|own| own.get_children()).filter_map(|own| own.get_enum_constant_value());
@@ -177,9 +177,9 @@ impl<'tu> Ty<'tu> {
         if self.sort == Sort::Array { self.pointee().innermost() } else { self }
     }
 
-    /// The declaration of a struct, union or class.
+    /// The definition of a struct, union or class, or else a declaration.
     pub fn record(self) -> Option<Entity<'tu>> {
-        self.clang.filter(|_| self.sort == Sort::Record)?.get_declaration()
+        self.clang.filter(|_| self.sort == Sort::Record).and_then(definition)
     }
 
     /// Whether both are one struct, union or class, whatever their qualifiers.
@@ -287,6 +287,11 @@ fn sort_of(ty: Type<'_>) -> Sort {
             _ => Sort::Scalar(Scalar::Opaque),
         },
     }
+}
+
+/// From Clang 22 on, a type leads to its first declaration, which may be just `class Mutex;`.
+fn definition(ty: Type<'_>) -> Option<Entity<'_>> {
+    ty.get_declaration().map(|declaration| declaration.get_definition().unwrap_or(declaration))
 }
 
 fn bits_of(ty: Type<'_>) -> u8 {

@@ -13,6 +13,8 @@ const PROBE_DEPTH: u32 = 6;
 const PROBE_WALKS: u32 = 200;
 /// A wrapper is one root with many uses, so each of its callers gets at least this fraction of the budget.
 const CALLER_SHARE: u64 = 10;
+/// All of them together get this many budgets. The callers that are left are not walked, and so nothing holds.
+const WRAPPER_FACTOR: u64 = 8;
 
 impl Decider<'_> {
     /// Asks the callers whether the inputs that a settled outcome needs can occur.
@@ -97,7 +99,7 @@ impl Decider<'_> {
         for site in callers {
             self.depth = depth + step(&site);
             // Each way out of the root's function may be a fault of its own.
-            if is_wrapper
+            if is_wrapper && self.budget.spent < self.policy.steps.saturating_mul(WRAPPER_FACTOR)
                 || self.route.len() == 1 && node.callers.is_empty() && self.policy.precision == Precision::Local
             {
                 self.budget.steps = self.budget.steps.max(self.policy.steps / CALLER_SHARE);

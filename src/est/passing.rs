@@ -18,7 +18,7 @@ impl<'a> Walker<'a> {
             self.room.space.gate.assume_at(needed, place);
         }
         self.expose(state, passage.exposure);
-        for &site in &passage.lenders {
+        for &(_, site) in &passage.lenders {
             self.lend(frame, state, &self.program.loans(site), self.program.call(site).place);
         }
     }
@@ -36,7 +36,7 @@ impl<'a> Walker<'a> {
         let call = self.program.call(site);
         if self.policy.precision != Precision::Objects {
             self.expose(state, self.plan.exposure_without_body(site, call));
-            self.lend(frame, state, &self.program.direct_loans(call), call.place);
+            self.lend(frame, state, &self.program.loans_without_body(site), call.place);
         }
     }
 

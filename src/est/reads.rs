@@ -41,12 +41,11 @@ impl Walker<'_> {
     /// A value that may name an object. One that code which is not followed may have replaced keeps its name only by
     /// assumption.
     fn as_name(&mut self, value: Value) -> Value {
-        let is_in_doubt = |term: &Term| term.doubt().is_some_and(|doubt| doubt != Doubt::Foreign);
-        if !value.terms.items().any(is_in_doubt) || self.assume(Assumption::CalleeKeepsValues) {
+        if !value.terms.items().any(may_be_replaced) || self.assume(Assumption::CalleeKeepsValues) {
             return value;
         }
         value.map(|term| match *term.kind() {
-            Kind::Stale(id, .., range) if is_in_doubt(term) => Term::new(Kind::Lost(id, range)),
+            Kind::Stale(id, .., range) if may_be_replaced(term) => Term::new(Kind::Lost(id, range)),
             _ => term.clone(),
         })
     }
@@ -54,8 +53,7 @@ impl Walker<'_> {
     /// The object that an address or handle names. Likewise, if it is computed from such a value, as by an index.
     pub fn named_by(&mut self, term: &Term) -> Term {
         let name = term.identity();
-        let is_in_doubt = |part: &Term| part.doubt().is_some_and(|doubt| doubt != Doubt::Foreign);
-        if name == *term || !term.has_part(&is_in_doubt) || self.assume(Assumption::CalleeKeepsValues) {
+        if name == *term || !term.has_part(&may_be_replaced) || self.assume(Assumption::CalleeKeepsValues) {
             return name;
         }
         Term::new(Kind::Lost(self.next_id(), term.range()))
@@ -186,4 +184,9 @@ impl Walker<'_> {
 fn in_global(address: &Term) -> Option<(SymbolId, i64)> {
     let (base, offset) = address.split();
     if let Kind::Object(Object::Global(symbol)) = *base.kind() { Some((symbol, offset.try_into().ok()?)) } else { None }
+}
+
+/// Whether checked code that is not followed may have written a value.
+fn may_be_replaced(term: &Term) -> bool {
+    term.doubt().is_some_and(|doubt| doubt != Doubt::Foreign)
 }

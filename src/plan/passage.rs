@@ -9,16 +9,14 @@ use crate::ir::{Call, Callee, Place};
 use crate::program::{FunctionId, Site};
 use smallvec::SmallVec;
 
-/// The most calls of one passage whose loans are looked at. The others still expose all that they may reach.
-const LENDER_LIMIT: usize = 8;
-
 /// The sum of some calls.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Passage {
     /// What they expose memory to.
     pub exposure: Exposure,
-    /// Those that hand memory to code with no body.
-    pub lenders: SmallVec<[Site; 2]>,
+    /// Those that hand memory to code with no body, each after a hash of what it lends. One stands for all that lend
+    /// the same.
+    pub lenders: SmallVec<[(u64, Site); 1]>,
     /// What must be assumed to leave them out while the rule is followed.
     pub omissions: SmallVec<[(Assumptions, Place); 1]>,
 }
@@ -28,8 +26,10 @@ impl Passage {
     pub(super) fn add(&mut self, other: &Passage) -> bool {
         let before = (self.exposure, self.lenders.len(), self.omissions.len());
         self.exposure = self.exposure.and(other.exposure);
-        for site in &other.lenders {
-            self.lenders.extend((self.lenders.len() < LENDER_LIMIT && !self.lenders.contains(site)).then_some(*site));
+        for &(lent, site) in &other.lenders {
+            if let Err(at) = self.lenders.binary_search_by_key(&lent, |&(own, _)| own) {
+                self.lenders.insert(at, (lent, site));
+            }
         }
         for omission in &other.omissions {
             self.omissions.extend(self.omissions.iter().all(|(own, _)| *own != omission.0).then_some(*omission));

@@ -39,14 +39,12 @@ impl<'p> Namer<'p> {
 
     /// The object that `expr` is the address or the handle of.
     pub fn object(&self, expr: &Expr) -> String {
-        let name = self.value(expr, 0);
-        name.strip_prefix('&').map_or_else(|| name.clone(), str::to_owned)
+        without_address(self.value(expr, 0))
     }
 
     /// The object that an operand of `call` is the address or the handle of.
     pub fn object_in(&self, call: &Call, operand: &Expr) -> String {
-        let name = self.operand(call, operand);
-        name.strip_prefix('&').map_or_else(|| name.clone(), str::to_owned)
+        without_address(self.operand(call, operand))
     }
 
     /// An argument whose name would show something that the user has not written is spelled as in the call.
@@ -225,4 +223,8 @@ fn arguments_in(call: &str) -> Option<Vec<&str>> {
 
 fn last_part(name: &str) -> &str {
     name.rsplit("::").next().unwrap_or(name)
+}
+
+fn without_address(name: String) -> String {
+    name.strip_prefix('&').map_or_else(|| name.clone(), str::to_owned)
 }

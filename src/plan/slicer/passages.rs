@@ -5,6 +5,8 @@ use crate::assume::{Assumption, Assumptions};
 use crate::ir::{Block, Call};
 use crate::plan::{Passage, Precision, Reason};
 use crate::program::Site;
+use rustc_hash::FxBuildHasher;
+use std::hash::BuildHasher;
 
 impl Slicer<'_> {
     /// Notes each call that is left out of a block which is kept, and all that are passed on the way to the next.
@@ -40,7 +42,8 @@ impl Slicer<'_> {
         // The coarsest walk reads only what names objects, and that is not replaced from outside.
         if self.demand.precision != Precision::Objects && (self.needs_memory() || self.interest.is_some()) {
             passage.exposure = plan.exposure(site);
-            passage.lenders.extend((!program.loans(site).is_empty()).then_some(site));
+            let loans = program.loans(site);
+            passage.lenders.extend((!loans.is_empty()).then(|| (FxBuildHasher.hash_one(&loans), site)));
         }
         let mut omitted = self.omitted.get(&site).copied().unwrap_or(Assumptions::NONE);
         let passes_on = |target| match plan.body(site, target) {

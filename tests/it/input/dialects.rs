@@ -128,6 +128,21 @@ fn a_naked_function_may_hold_c() {
     assert_marked_leaks("--target=arm-none-eabi", "__attribute__((naked)) void reset(void) { lock(&m); } // leak");
 }
 
+#[test]
+fn a_character_that_ends_in_a_backslash_hides_no_code_and_is_quoted_readably() {
+    for (encoding, words) in [(encoding_rs::GBK, "释放信号量 誠"), (encoding_rs::SHIFT_JIS, "ロック解放可能")]
+    {
+        let code = format!(
+            "void lock(int *), unlock(int *), say(const char *);\nvoid ok(int *m) {{ lock(m); // {words}\n\
+             unlock(m); }}\nvoid bad(int *m) {{ say(\"{words}\"); lock(m); }}\n"
+        );
+        let sandbox = project(&[]);
+        sandbox.write("a.c", encoding.encode(&code).0);
+        assert_eq!(leaks(&sandbox, "a.c"), ["a.c:4"]);
+        crate::sample::assert_has(&sandbox.run(["locks.ctl", "a.c"]).stdout, words);
+    }
+}
+
 const ARDUINO: (&str, &str) = ("core/Arduino.h", "void lock(int *), unlock(int *);\ntypedef unsigned char byte;\n");
 
 #[test]

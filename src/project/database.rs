@@ -2,6 +2,7 @@
 
 use super::Error;
 use super::command::{Command, CommandError};
+use super::paths::{self, Host, Origin, Relocation};
 use crate::text;
 use rustc_hash::FxHashMap;
 use serde::Deserialize;
@@ -36,18 +37,47 @@ pub struct Entry {
     pub file: PathBuf,
     arguments: Option<Vec<String>>,
     command: Option<String>,
+    #[serde(skip)]
+    host: Host,
 }
 
 impl Entry {
     /// Reads the command. That waits until it is needed, because a run often checks a small part of a large build.
     pub fn command(&self) -> Result<Command, CommandError> {
+        let origin = Origin { directory: self.directory.clone(), host: self.host.clone() };
         match (&self.arguments, &self.command) {
-            (Some(words), _) => Command::parse(words, &self.directory),
+            (Some(words), _) => Command::parse(words, &origin),
             (None, line) => {
-                let words = shlex::split(line.as_deref().unwrap_or_default()).ok_or(CommandError::OpenQuote)?;
-                Command::parse(&words, &self.directory)
+                let words = origin.split(line.as_deref().unwrap_or_default()).ok_or(CommandError::OpenQuote)?;
+                Command::parse(&words, &origin)
             }
         }
+    }
+
+    fn is_from_windows(&self) -> bool {
+        let is_foreign = |path: &str| paths::is_absolute_on_windows(path) || path.contains('\\');
+        [&self.directory, &self.file].iter().any(|path| is_foreign(&path.to_string_lossy()))
+            && !self.directory.join(&self.file).exists()
+    }
+
+    /// The file's absolute path on Windows, if it has one.
+    fn windows_path(&self) -> Option<String> {
+        let (directory, file) = (self.directory.to_string_lossy(), self.file.to_string_lossy());
+        [file.to_string(), format!("{directory}/{file}")].into_iter().find(|path| paths::is_absolute_on_windows(path))
+    }
+
+    /// Makes the paths absolute ones of this system. The database lies in `folder`.
+    fn settle(&mut self, folder: &Path, relocation: Option<&Rc<Relocation>>) {
+        if !self.is_from_windows() {
+            self.directory = folder.join(&self.directory);
+            self.file = self.directory.join(&self.file).components().collect();
+            return;
+        }
+        self.host = Host::Windows(relocation.cloned());
+        let origin = Origin { directory: folder.to_owned(), host: self.host.clone() };
+        let file = self.windows_path().unwrap_or_else(|| self.directory.join(&self.file).display().to_string());
+        self.file = origin.path(&file);
+        self.directory = origin.path(&self.directory.to_string_lossy());
     }
 }
 
@@ -77,13 +107,14 @@ impl Database {
             return Ok(Self { path: path.to_owned(), contents: Contents::Flags(Box::new(command)) });
         }
         let entries: Vec<Entry> = serde_json::from_str(text).map_err(|cause| Error::Json(path.to_owned(), cause))?;
+        let around: Vec<_> = folder.ancestors().take(4).take_while(|above| !super::is_shared_folder(above)).collect();
+        let relocation = Relocation::infer(entries.iter().filter_map(Entry::windows_path), &around).map(Rc::new);
         let mut commands = BTreeMap::<_, Vec<_>>::new();
         for (index, mut entry) in entries.into_iter().enumerate() {
             if entry.arguments.is_none() && entry.command.is_none() {
                 return Err(Error::NoCommand { path: path.to_owned(), entry: index + 1 });
             }
-            entry.directory = folder.join(&entry.directory);
-            entry.file = entry.directory.join(&entry.file).components().collect();
+            entry.settle(folder, relocation.as_ref());
             // bear also records the calls that Clang's driver makes to its inner compiler.
             let inner = entry.arguments.as_ref().is_some_and(|words| words.get(1).is_some_and(|word| word == "-cc1"));
             if let (Ok(real), false) = (entry.file.canonicalize(), inner) {

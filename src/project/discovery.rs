@@ -1,5 +1,6 @@
 //! [`discover`] decides which files are translation units, and which command each is parsed with.
 
+use super::builds::Builds;
 use super::command::{Command, CommandError};
 use super::database::{Contents, Database, Entry, Finder};
 use super::flags::{self, Flags};
@@ -7,7 +8,7 @@ use super::guess::HeaderIndex;
 use super::toolchain::Toolchains;
 use super::walk::{self, Exclusions, Kind};
 use super::{Error, IncludeGraph, Options, Project, Skipped, Source, header, shown};
-use crate::frontend::{Invocation, Language};
+use crate::frontend::{Invocation, Language, standard};
 use crate::text;
 use rustc_hash::FxHashSet;
 use std::collections::BTreeMap;
@@ -22,13 +23,16 @@ pub fn discover(options: &Options) -> Result<Project, Error> {
     let mut discovery = Discovery::new(options, &roots, &current)?;
     let (mut headers, sources): (Vec<_>, Vec<_>) =
         discovery.list(&roots, &current)?.into_iter().partition(Candidate::is_unnamed_header);
+    discovery.read_build_files(&roots, &sources, &headers)?;
     for candidate in &sources {
         discovery.add(candidate)?;
     }
     discovery.project.own_headers = headers.iter().map(|header| header.real.clone()).collect();
     // Where the user says how the sources of a folder are compiled, they are the program.
     let with_sources: FxHashSet<_> = sources.iter().map(|source| &source.root).collect();
-    let is_configured = |header: &Candidate| with_sources.contains(&header.root) && discovery.has_folders(header);
+    let is_configured = |header: &Candidate| {
+        with_sources.contains(&header.root) && discovery.has_folders(header) || discovery.is_left_to_project(header)
+    };
     headers.retain(|header| options.unlisted || !(header.is_left_to_build(options) || is_configured(header)));
     discovery.add_unincluded(headers)?;
     discovery.finish()
@@ -89,10 +93,13 @@ struct Discovery<'a> {
     user_flags: Flags,
     named_database: Option<Rc<Database>>,
     finder: Finder,
+    builds: Builds,
     toolchains: Toolchains,
     graph: IncludeGraph,
     /// The source files that their database leaves out.
     unlisted: Vec<PathBuf>,
+    /// Those that their IDE project leaves out.
+    outside_projects: Vec<PathBuf>,
     project: Project,
 }
 
@@ -111,6 +118,8 @@ impl<'a> Discovery<'a> {
             toolchains: Toolchains::new(&options.query_driver)?,
             graph: IncludeGraph::default(),
             unlisted: Vec::new(),
+            outside_projects: Vec::new(),
+            builds: Builds::default(),
             project: Project { headers: HeaderIndex::new(folders, current), ..Project::default() },
         })
     }
@@ -150,7 +159,37 @@ impl<'a> Discovery<'a> {
         }
     }
 
+    /// Build files speak only where neither a database nor the user says how to compile.
+    fn needs_build_file(&self, candidate: &Candidate) -> bool {
+        candidate.database.is_none() && self.user_flags.folders.is_empty() && !self.options.no_build_files
+    }
+
+    fn read_build_files(
+        &mut self,
+        roots: &[PathBuf],
+        sources: &[Candidate],
+        headers: &[Candidate],
+    ) -> Result<(), Error> {
+        let wanted = &self.options.configuration;
+        if sources.iter().chain(headers).any(|candidate| self.needs_build_file(candidate)) {
+            self.builds = Builds::read(self.project.headers.files(), roots, wanted)?;
+        } else if !wanted.is_empty() {
+            let warning = "--configuration has no effect, because a database or -I flags take the place of build files";
+            self.project.warnings.push(warning.to_owned());
+        }
+        Ok(())
+    }
+
+    fn is_left_to_project(&self, candidate: &Candidate) -> bool {
+        let is_asked_for = self.options.unlisted || candidate.is_named();
+        !is_asked_for && self.needs_build_file(candidate) && self.builds.leaves_out(&candidate.real, &candidate.root)
+    }
+
     fn add(&mut self, candidate: &Candidate) -> Result<(), Error> {
+        if self.is_left_to_project(candidate) {
+            self.outside_projects.push(candidate.path.clone());
+            return Ok(());
+        }
         if candidate.entries().is_none() && candidate.is_left_to_build(self.options) {
             self.unlisted.push(candidate.path.clone());
             return Ok(());
@@ -191,6 +230,7 @@ impl<'a> Discovery<'a> {
                 command.flags.language = None;
                 command
             }
+            _ if self.needs_build_file(candidate) => self.builds.command(&candidate.real),
             _ => Command::default(),
         };
         let guess = !self.has_folders(candidate);
@@ -206,6 +246,8 @@ impl<'a> Discovery<'a> {
 
     /// The unit that a command makes of a file, unless it is in another language.
     fn source(&mut self, candidate: &Candidate, file: &Path, mut command: Command, guess: bool) -> Option<Source> {
+        // A target that the user names is kept, whatever is installed.
+        command.inferred &= self.user_flags.target.is_none();
         command.flags.extend(&self.user_flags);
         self.project.dropped_flags.extend(command.flags.dropped.iter().cloned());
         let by_cpp_compiler = candidate.entries().is_some() && command.compiler_name().is_some_and(|name| name.cpp);
@@ -227,7 +269,13 @@ impl<'a> Discovery<'a> {
     fn invocation(&mut self, file: &Path, command: &Command, language: Language, guess: bool) -> Invocation {
         let mut invocation = self.toolchains.adapt(command, language).into_invocation(file, language);
         if guess {
-            self.graph.complete(&mut invocation, |missed| self.project.headers.supply(missed));
+            let reach = self.graph.complete(&mut invocation, |missed| self.project.headers.supply(missed));
+            // A build may generate the header that it forces on every file.
+            let is_absent =
+                |forced: &(_, String)| reach.unresolved.contains(&forced.1) && !standard::is_header(&forced.1);
+            invocation
+                .forced
+                .retain(|forced| !command.inferred || !is_absent(forced) || self.user_flags.forced.contains(forced));
         }
         invocation
     }
@@ -264,6 +312,7 @@ impl<'a> Discovery<'a> {
         let warnings = self.warnings();
         let project = &mut self.project;
         project.warnings.extend(warnings);
+        project.notes.extend(self.builds.notes());
         project.sources.sort_by(|a, b| a.path.cmp(&b.path));
         project.databases.sort();
         project.databases.dedup();
@@ -275,12 +324,23 @@ impl<'a> Discovery<'a> {
         for database in &self.finder.stale {
             warnings.push(format!("{} is not used, because none of the files that it lists exists", shown(database)));
         }
-        if let Some(first) = self.unlisted.first().map(|file| shown(file)) {
-            let files = match self.unlisted.len() {
-                1 => format!("{first} is"),
-                count => format!("{first} and {} more are", count - 1),
+        warnings.extend_from_slice(self.builds.warnings());
+        for (files, list) in [(&self.unlisted, "the compilation database"), (&self.outside_projects, "the IDE project")]
+        {
+            let files = match &files[..] {
+                [] => continue,
+                [only] => format!("{} is", shown(only)),
+                [first, others @ ..] => format!("{} and {} more are", shown(first), others.len()),
             };
-            warnings.push(format!("{files} not in the compilation database, and not checked without --unlisted"));
+            warnings.push(format!("{files} not in {list}, and not checked without --unlisted"));
+        }
+        let of_build = self.project.dropped_flags.iter().filter(|flag| !self.user_flags.dropped.contains(flag));
+        let risky: Vec<_> = of_build.filter(|flag| flags::may_define_macros(flag)).cloned().collect();
+        if !risky.is_empty() {
+            warnings.push(format!(
+                "these compiler flags are not used, and may define macros: {}; add the macros after `--`",
+                risky.join(" ")
+            ));
         }
         let unusual: Vec<_> = self.user_flags.dropped.iter().filter(|flag| !flags::is_routine(flag)).cloned().collect();
         if !unusual.is_empty() {

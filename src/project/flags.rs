@@ -3,6 +3,7 @@
 //! Only what is listed here reaches Clang. A list of what to refuse would miss some of the many flags that write a
 //! file or load code.
 
+use super::paths::Origin;
 use crate::frontend::{Compiler, Dialect, Forced, Invocation, Language, Search};
 use std::path::{Path, PathBuf};
 
@@ -28,8 +29,8 @@ pub struct Flags {
 }
 
 impl Flags {
-    /// Reads the arguments of a compiler that runs in `directory`.
-    pub fn parse(arguments: &[String], directory: &Path) -> Self {
+    /// Reads the arguments of a compiler in GCC's syntax.
+    pub fn parse(arguments: &[String], origin: &Origin) -> Self {
         let mut flags = Self::default();
         let mut prefix = "";
         let mut words = unwrap_forwarded(arguments).into_iter();
@@ -48,7 +49,7 @@ impl Flags {
                 flags.dropped.push(name.to_owned());
                 continue;
             };
-            let path = |value: &str| directory.join(value).components().collect::<PathBuf>();
+            let path = |value: &str| origin.path(value);
             match meaning {
                 Meaning::Macro(flag) => flags.macros.push(format!("{flag}{value}")),
                 Meaning::Folder(search) => flags.folders.push((search, path(value))),
@@ -107,6 +108,19 @@ impl Flags {
 /// Whether a dropped flag is of a kind that never matters to a check: warnings, debugging, output and linking.
 pub fn is_routine(dropped: &str) -> bool {
     ["-W", "-w", "-g", "-M", "-o", "-c", "-l", "-L", "-pedantic", "-pipe"].iter().any(|kind| dropped.starts_with(kind))
+}
+
+/// Whether the name of a dropped flag suggests that it defines a macro, or reads a file that may.
+pub fn may_define_macros(dropped: &str) -> bool {
+    if let Some(specs) = dropped.strip_prefix("--specs=") {
+        return !["nano", "nosys", "rdimon", "picolibc"].iter().any(|known| specs.contains(known));
+    }
+    let name = dropped.split('=').next().unwrap_or(dropped).to_lowercase();
+    let hints = ["define", "macro", "preinc", "config", "via", "cmd_file", "options-file", "options_file"];
+    // Debugging flags and IAR's list of predefined macros only write what is defined. `--dlib_config` sets up a library
+    // whose headers are not read.
+    let is_harmless = is_routine(dropped) || ["-f", "--predef", "--dlib"].iter().any(|kind| name.starts_with(kind));
+    !is_harmless && hints.iter().any(|hint| name.contains(hint))
 }
 
 #[derive(Clone, Copy)]
@@ -210,7 +224,7 @@ mod tests {
     use super::*;
 
     fn parse(line: &str) -> Flags {
-        Flags::parse(&shlex::split(line).unwrap(), Path::new("/build"))
+        Flags::parse(&shlex::split(line).unwrap(), &Origin::native(Path::new("/build")))
     }
 
     #[test]

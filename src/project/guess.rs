@@ -9,7 +9,7 @@ use std::ffi::OsString;
 use std::path::{Component, Path, PathBuf};
 use std::sync::OnceLock;
 
-/// The files of the trees around the user's paths, by name. They are listed when the first header is missed.
+/// The files of the trees around the user's paths, by their names in lower case. They are listed when first needed.
 #[derive(Debug, Default)]
 pub struct HeaderIndex {
     trees: Vec<PathBuf>,
@@ -40,9 +40,15 @@ impl HeaderIndex {
     /// The folder in which `name` finds a file. Of several, as when each port has its own, it is the one nearest to
     /// the `users` and to the folders `chosen` before, then the one with the shortest path, then one for this host.
     pub fn locate(&self, name: &str, users: &[&Path], chosen: &[&Path]) -> Option<PathBuf> {
-        let name: PathBuf = Path::new(name).components().filter(|part| *part != Component::CurDir).collect();
-        let files = self.by_name.get_or_init(|| self.list()).get(name.file_name()?)?;
-        let files = files.iter().filter(|file| file.ends_with(&name) && !users.contains(&file.as_path()));
+        let name = name.replace('\\', "/");
+        let name: PathBuf = Path::new(&name).components().filter(|part| *part != Component::CurDir).collect();
+        let files = self.by_name().get(&name.file_name()?.to_ascii_lowercase())?;
+        let files = files.iter().filter(|file| !users.contains(&file.as_path()));
+        // Code from Windows may spell a name in another letter case.
+        let has_exact = files.clone().any(|file| file.ends_with(&name));
+        let folded = |path: &Path| PathBuf::from(path.as_os_str().to_ascii_lowercase());
+        let files =
+            files.filter(|file| if has_exact { file.ends_with(&name) } else { folded(file).ends_with(folded(&name)) });
         let folders = files.filter_map(|file| file.ancestors().nth(name.components().count()));
         let nearness = |folder: &Path, others: &[&Path]| others.iter().map(|other| nearness(folder, other)).max();
         let rank = |folder: &&Path| {
@@ -52,16 +58,28 @@ impl HeaderIndex {
         folders.min_by_key(rank).map(Path::to_owned)
     }
 
+    /// All files of the trees, in no order.
+    pub fn files(&self) -> impl Iterator<Item = &Path> {
+        self.by_name().values().flatten().map(PathBuf::as_path)
+    }
+
+    fn by_name(&self) -> &FxHashMap<OsString, Vec<PathBuf>> {
+        self.by_name.get_or_init(|| self.list())
+    }
+
     /// Ignore files do not apply: generated and vendored headers are just what they tend to hide.
     fn list(&self) -> FxHashMap<OsString, Vec<PathBuf>> {
         let mut by_name = FxHashMap::<_, Vec<_>>::default();
         for tree in &self.trees {
             let mut builder = WalkBuilder::new(tree);
-            builder.standard_filters(false).hidden(true).sort_by_file_name(Ord::cmp);
+            builder.standard_filters(false).sort_by_file_name(Ord::cmp);
+            builder.filter_entry(|entry| {
+                !entry.file_name().as_encoded_bytes().starts_with(b".") || entry.file_name() == ".cproject"
+            });
             builder.max_depth(super::is_shared_folder(tree).then_some(1));
             for entry in builder.build().take(MOST_ENTRIES).flatten() {
                 if entry.file_type().is_some_and(|kind| !kind.is_dir()) {
-                    by_name.entry(entry.file_name().to_owned()).or_default().push(entry.into_path());
+                    by_name.entry(entry.file_name().to_ascii_lowercase()).or_default().push(entry.into_path());
                 }
             }
         }

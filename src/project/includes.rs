@@ -2,8 +2,9 @@
 //!
 //! It takes every branch of every conditional and knows no macro, so it serves for guesses and plans only.
 
+use super::paths;
 use crate::frontend::scan::{self, HeaderName};
-use crate::frontend::{Invocation, Search};
+use crate::frontend::{Invocation, Search, standard};
 use crate::text;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeSet;
@@ -15,6 +16,8 @@ use std::rc::Rc;
 pub struct IncludeGraph {
     directives: FxHashMap<Rc<Path>, Rc<[HeaderName]>>,
     lookups: FxHashMap<PathBuf, Option<Rc<Path>>>,
+    /// The same in any letter case, and with either slash.
+    windows_lookups: FxHashMap<PathBuf, Option<Rc<Path>>>,
 }
 
 /// What a file reaches.
@@ -78,9 +81,18 @@ impl IncludeGraph {
     fn resolve(&mut self, header: &HeaderName, includer: &Path, invocation: &Invocation) -> Option<Rc<Path>> {
         let of_kind = |kind| invocation.folders.iter().filter(move |(search, _)| *search == kind).map(|(_, f)| &**f);
         let for_quotes = includer.parent().into_iter().chain(of_kind(Search::Quote)).filter(|_| header.quoted);
-        for_quotes.chain(of_kind(Search::User)).find_map(|folder| {
+        let mut folders = for_quotes.chain(of_kind(Search::User));
+        let exact = folders.clone().find_map(|folder| {
             let real = |path: &PathBuf| path.is_file().then(|| path.canonicalize().ok()).flatten().map(Rc::from);
             self.lookups.entry(folder.join(&header.name)).or_insert_with_key(real).clone()
+        });
+        // A library's `String.h` does not stand for `string.h`.
+        if exact.is_some() || standard::is_header(&header.name) {
+            return exact;
+        }
+        folders.find_map(|folder| {
+            let find = || paths::find(folder, &header.name).filter(|path| path.is_file()).map(Rc::from);
+            self.windows_lookups.entry(folder.join(&header.name)).or_insert_with(find).clone()
         })
     }
 

@@ -1,18 +1,23 @@
 //! Turns the command line's paths into a [`Project`]: each [`Source`] file with the flags to parse it with.
 //!
-//! Flags come from a compilation database and from the command line. Where neither names a header folder, the folders
-//! are guessed. Nothing here loads libclang, and no program is run without `--query-driver`.
+//! Flags come from a compilation database and from the command line. Where neither names a header folder, the tree's
+//! build files are read, and the folders that are still missing are guessed.
+//! Nothing here loads libclang, and no program is run without `--query-driver`.
 
 mod beside;
+mod builds;
 mod command;
 mod database;
 mod discovery;
 mod flags;
 mod guess;
 mod header;
+mod host_library;
 mod includes;
 mod options;
+mod paths;
 mod toolchain;
+mod vendor;
 mod walk;
 
 use crate::frontend::Invocation;
@@ -118,6 +123,14 @@ pub enum Error {
     /// The flags after `--` cannot be used.
     #[error(transparent)]
     CommandLine(CommandError),
+    /// `--configuration` names nothing that the build files have.
+    #[error("no build file has the configuration `{name}`; {hint}")]
+    UnknownConfiguration {
+        /// What the user wrote.
+        name: String,
+        /// What there is to choose from.
+        hint: String,
+    },
     /// A pattern of files to leave out is malformed.
     #[error("--exclude: {0}")]
     Exclude(ignore::Error),

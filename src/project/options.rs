@@ -22,7 +22,15 @@ pub struct Options {
     #[arg(long, conflicts_with = "build_dir", help_heading = HEADING)]
     pub no_database: bool,
 
-    /// Also check the files that the database does not list, with the flags of their nearest neighbour
+    /// Choose a target, configuration or environment of the build files, a build file, or VARIABLE=VALUE; may be repeated
+    #[arg(long, value_name = "NAME", help_heading = HEADING)]
+    pub configuration: Vec<String>,
+
+    /// Do not take flags from IDE projects, Makefiles, CMake files, platformio.ini, sdkconfig or prj.conf
+    #[arg(long, conflicts_with = "configuration", help_heading = HEADING)]
+    pub no_build_files: bool,
+
+    /// Also check the files that the database or the IDE project does not list, with the flags of their nearest neighbour
     #[arg(long, help_heading = HEADING)]
     pub unlisted: bool,
 

@@ -2,8 +2,9 @@
 
 use super::command::Command;
 use super::flags::Flags;
+use super::host_library::{self, HostLibrary};
 use super::{Error, subfolders};
-use crate::frontend::{self, Language, Search};
+use crate::frontend::{self, Compiler, Language, Search};
 use globset::{GlobBuilder, GlobMatcher};
 use rustc_hash::FxHashMap;
 use std::io::{self, Read};
@@ -17,6 +18,7 @@ pub struct Toolchains {
     /// The compilers that the user lets us run.
     allowed: Vec<GlobMatcher>,
     known: FxHashMap<Question, Flags>,
+    host_library: HostLibrary,
     /// What went wrong with them.
     pub warnings: Vec<String>,
 }
@@ -49,14 +51,33 @@ impl Toolchains {
             Err(cause) => Err(Error::QueryDriver(cause)),
         };
         let allowed = allowed.iter().map(matcher).collect::<Result<_, _>>()?;
-        Ok(Self { allowed, known: FxHashMap::default(), warnings: Vec::new() })
+        Ok(Self { allowed, known: FxHashMap::default(), host_library: HostLibrary::find(), warnings: Vec::new() })
     }
 
     /// The command's flags, and those that its compiler has built in.
     pub fn adapt(&mut self, command: &Command, language: Language) -> Flags {
+        let flags = self.with_own_library(command, language);
+        let is_optional = command.inferred || command.compiler_name().is_some_and(|name| name.proprietary);
+        let has_library =
+            flags.folders.iter().any(|(search, path)| search.is_system() && path.join("stdio.h").is_file());
+        match &flags.target {
+            Some(triple) if is_optional && !has_library && is_bare_metal(triple) => {
+                self.host_library.lend(command.flags.clone(), triple, language)
+            }
+            // Without its toolchain, a build for another operating system has no headers either.
+            Some(_)
+                if command.inferred && !has_library && !flags.options.iter().any(|o| o.starts_with("--sysroot")) =>
+            {
+                host_library::for_host(command.flags.clone())
+            }
+            _ => flags,
+        }
+    }
+
+    fn with_own_library(&mut self, command: &Command, language: Language) -> Flags {
         let name = command.compiler_name();
-        let gcc_triple = name.as_ref().filter(|name| !name.clang).and_then(|name| name.triple);
-        let mut flags = gcc_triple.map(gcc_conventions).unwrap_or_default();
+        let gcc_triple = name.as_ref().filter(|name| name.compiler == Some(Compiler::Gcc)).and_then(|name| name.triple);
+        let mut flags = gcc_triple.map(|triple| gcc_conventions(triple, &command.flags)).unwrap_or_default();
         flags.target = name.and_then(|name| name.triple).map(clang_triple);
         flags.extend(&command.flags);
         // Clang has no C library for a bare machine, so a build with it borrows GCC's.
@@ -94,7 +115,8 @@ impl Toolchains {
         }
         let (Some(triple), Some(prefix)) = (&question.triple, installation(&compiler)) else { return Flags::default() };
         if is_bare_metal(triple) {
-            let folders = bare_metal_folders(&prefix, triple, sysroot.map(Path::new), question);
+            let folders =
+                bare_metal_folders(&prefix, &installed_triple(&prefix, triple), sysroot.map(Path::new), question);
             return header_flags(question.library_folders(&compiler).into_iter().chain(folders));
         }
         let own_sysroot =
@@ -120,20 +142,33 @@ impl Question {
     /// The folders that the specs file would put first. It can name programs to run, so it is not handed on.
     fn library_folders(&self, compiler: &Path) -> Vec<PathBuf> {
         let (Some(triple), Some(prefix)) = (&self.triple, installation(compiler)) else { return Vec::new() };
+        let triple = installed_triple(&prefix, triple);
         let relative = match self.library {
             Library::Default => return Vec::new(),
-            Library::NewlibNano => [format!("{triple}/include/newlib-nano"), format!("lib/{triple}/include/nano")],
-            Library::Picolibc => [format!("picolibc/{triple}/include"), format!("lib/picolibc/{triple}/include")],
+            Library::NewlibNano => vec![format!("{triple}/include/newlib-nano"), format!("lib/{triple}/include/nano")],
+            Library::Picolibc => vec![
+                format!("picolibc/{triple}/include"),
+                format!("lib/picolibc/{triple}/include"),
+                "picolibc/include".to_owned(),
+            ],
         };
-        relative.map(|folder| prefix.join(folder)).to_vec()
+        relative.iter().map(|folder| prefix.join(folder)).collect()
     }
 }
 
 /// Where GCC's choices for a target differ from Clang's in ways that overloads and static assertions notice.
-fn gcc_conventions(triple: &str) -> Flags {
+fn gcc_conventions(triple: &str, given: &Flags) -> Flags {
     let mut flags = Flags::default();
     if triple.starts_with("arm") && is_bare_metal(triple) {
         flags.options.push("-fshort-enums".to_owned());
+    }
+    // One RISC-V toolchain serves both widths.
+    let width = given.options.iter().rev().find_map(|option| option.strip_prefix("-march=rv"));
+    let is_riscv32 =
+        triple.starts_with("riscv") && width.map_or(!triple.starts_with("riscv64"), |w| w.starts_with("32"));
+    // Of the Xtensa toolchains, those for the ESP32 family have `long`, since ESP-IDF 5.
+    let is_32_bits = is_riscv32 || triple.starts_with("arm") || triple.starts_with("xtensa-esp");
+    if is_32_bits && is_bare_metal(triple) {
         for (prefix, spelling) in [("INT", "long int"), ("UINT", "long unsigned int")] {
             for name in [format!("__{prefix}32_TYPE__"), format!("__{prefix}_LEAST32_TYPE__")] {
                 flags.macros.extend([format!("-U{name}"), format!("-D{name}={spelling}")]);
@@ -175,11 +210,22 @@ fn installation(compiler: &Path) -> Option<PathBuf> {
     Some(compiler.canonicalize().ok()?.parent()?.parent()?.to_owned())
 }
 
+/// The name of the toolchain's folders. ESP-IDF has a compiler for each chip, such as `xtensa-esp32s3-elf-gcc`, and
+/// one library for all, under `xtensa-esp-elf`.
+fn installed_triple(prefix: &Path, triple: &str) -> String {
+    let shared = "xtensa-esp-elf";
+    let is_shared = triple.starts_with("xtensa-esp") && !prefix.join(triple).is_dir() && prefix.join(shared).is_dir();
+    if is_shared { shared } else { triple }.to_owned()
+}
+
 /// The header folders of a GCC installation, as vendors and as Debian lay it out.
 fn bare_metal_folders(prefix: &Path, triple: &str, sysroot: Option<&Path>, question: &Question) -> Vec<PathBuf> {
     let newest = |folder: PathBuf| subfolders(&folder, |_| true).into_iter().max_by_key(|path| version_of(path));
     let roots = [prefix.join(triple), prefix.join("lib").join(triple)];
-    let roots: Vec<_> = sysroot.map(Path::to_owned).into_iter().chain(roots).collect();
+    // The C++ library that was built for picolibc lies with it.
+    let picolibc = [prefix.join("picolibc").join(triple), prefix.join("picolibc")];
+    let picolibc = picolibc.into_iter().filter(|_| question.library == Library::Picolibc);
+    let roots: Vec<_> = sysroot.map(Path::to_owned).into_iter().chain(picolibc).chain(roots).collect();
     let mut folders = Vec::new();
     if question.language == Language::Cpp
         && !question.machine_flags.iter().any(|flag| flag == "-nostdinc++")

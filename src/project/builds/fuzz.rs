@@ -1,0 +1,1 @@
+//! Feeds every reader damaged files.

@@ -5,7 +5,7 @@
 
 use super::flags::Flags;
 use super::subfolders;
-use crate::frontend::{Language, Search};
+use crate::frontend::{Compiler, Language, Search};
 use std::path::{Path, PathBuf};
 
 /// The header folders of this machine.
@@ -51,6 +51,10 @@ impl HostLibrary {
         if language == Language::Cpp {
             flags.macros.insert(0, "-D_GNU_SOURCE".to_owned());
             flags.folders.extend(self.cpp_folders.iter().map(|folder| (Search::System, folder.clone())));
+        }
+        // The libraries of vendors have nothing of POSIX, so code for them may have a `pid_t` of its own.
+        if language == Language::C && matches!(flags.compiler, Some(Compiler::Armcc | Compiler::Iar | Compiler::Ti)) {
+            flags.macros.insert(0, "-D_ISOC11_SOURCE".to_owned());
         }
         flags.folders.extend([(Search::After, machine.clone()), (Search::After, HEADERS.into())]);
         flags

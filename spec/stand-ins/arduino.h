@@ -1,6 +1,6 @@
-// stands in for: Arduino.h WProgram.h esp32-hal*
+// stands in for: Arduino.h WProgram.h WString.h Print.h Stream.h HardwareSerial.h esp32-hal*
 //
-// Arduino's basic types and constants. Its core for the ESP32 also brings in ESP-IDF and FreeRTOS.
+// Arduino's basic types, constants, text and streams. Its core for the ESP32 also brings in ESP-IDF and FreeRTOS.
 #ifndef CTLCHECK_ARDUINO_H
 #define CTLCHECK_ARDUINO_H
 
@@ -20,6 +20,12 @@ typedef unsigned word;
 #endif
 #ifndef HIGH
 #define HIGH 1
+#endif
+#ifndef DEC
+#define DEC 10
+#endif
+#ifndef HEX
+#define HEX 16
 #endif
 #ifndef PROGMEM
 #define PROGMEM
@@ -60,6 +66,70 @@ void delay(uint32_t milliseconds), delayMicroseconds(uint32_t), interrupts(void)
 void pinMode(uint8_t pin, uint8_t mode), digitalWrite(uint8_t pin, uint8_t level);
 int digitalRead(uint8_t pin);
 #ifdef __cplusplus
+}
+
+// C++ drops a whole statement for a call that it cannot resolve. So text and streams take any arguments.
+extern "C++" {
+#define CTLCHECK_METHOD(result, name) template <class... Arguments> result name(const Arguments &...)
+
+class __FlashStringHelper;
+
+class String {
+public:
+    CTLCHECK_METHOD(, String);
+    CTLCHECK_METHOD(String, substring) const;
+    CTLCHECK_METHOD(int, indexOf) const;
+    CTLCHECK_METHOD(int, lastIndexOf) const;
+    CTLCHECK_METHOD(bool, startsWith) const;
+    CTLCHECK_METHOD(bool, concat);
+    CTLCHECK_METHOD(void, replace);
+    CTLCHECK_METHOD(void, remove);
+    const char *c_str() const;
+    unsigned length() const;
+    bool isEmpty() const, endsWith(const String &) const, equals(const String &) const, reserve(unsigned);
+    bool equalsIgnoreCase(const String &) const;
+    long toInt() const;
+    float toFloat() const;
+    char charAt(unsigned) const, operator[](unsigned) const, &operator[](unsigned);
+    void trim(), toLowerCase(), toUpperCase(), toCharArray(char *, unsigned size, unsigned from = 0) const;
+    explicit operator bool() const;
+    String &operator+=(const String &);
+    friend String operator+(const String &, const String &);
+    friend bool operator==(const String &, const String &);
+    friend bool operator!=(const String &, const String &);
+    friend bool operator<(const String &, const String &);
+};
+
+class Print {
+public:
+    CTLCHECK_METHOD(size_t, print);
+    CTLCHECK_METHOD(size_t, println);
+    CTLCHECK_METHOD(size_t, printf);
+    size_t write(const char *), write(const char *, size_t);
+    virtual size_t write(uint8_t), write(const uint8_t *, size_t);
+    virtual int availableForWrite();
+    virtual void flush();
+    size_t write(int);
+};
+
+class Stream : public Print {
+public:
+    virtual int available(), read(), peek();
+    virtual size_t readBytes(char *, size_t), readBytes(uint8_t *, size_t);
+    String readString(), readStringUntil(char);
+    void setTimeout(unsigned long);
+};
+
+class HardwareSerial : public Stream {
+public:
+    HardwareSerial(int port);
+    CTLCHECK_METHOD(void, begin);
+    using Stream::read;
+    size_t read(uint8_t *, size_t);
+    void end();
+    operator bool() const;
+};
+extern HardwareSerial Serial, Serial1, Serial2;
 }
 #endif
 #endif

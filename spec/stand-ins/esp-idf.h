@@ -103,6 +103,38 @@ enum {
 #define ESP_GOTO_ON_FALSE_ISR ESP_GOTO_ON_FALSE
 #endif
 
+// Parts of format strings, and the arguments that go with them.
+#ifndef IPSTR
+#define IPSTR "%s"
+#endif
+#ifndef IP2STR
+#define IP2STR(address) (address)
+#endif
+#ifndef MACSTR
+#define MACSTR "%s"
+#endif
+#ifndef MAC2STR
+#define MAC2STR(address) (address)
+#endif
+
+// ESP-IDF's <sys/queue.h> has these loops, and a host's may lack them.
+#ifndef SLIST_FOREACH_SAFE
+#define SLIST_FOREACH_SAFE(item, list, link, next) \
+    for (item = SLIST_FIRST(list); item && (next = SLIST_NEXT(item, link), 1); item = next)
+#endif
+#ifndef STAILQ_FOREACH_SAFE
+#define STAILQ_FOREACH_SAFE(item, list, link, next) \
+    for (item = STAILQ_FIRST(list); item && (next = STAILQ_NEXT(item, link), 1); item = next)
+#endif
+#ifndef LIST_FOREACH_SAFE
+#define LIST_FOREACH_SAFE(item, list, link, next) \
+    for (item = LIST_FIRST(list); item && (next = LIST_NEXT(item, link), 1); item = next)
+#endif
+#ifndef TAILQ_FOREACH_SAFE
+#define TAILQ_FOREACH_SAFE(item, list, link, next) \
+    for (item = TAILQ_FIRST(list); item && (next = TAILQ_NEXT(item, link), 1); item = next)
+#endif
+
 #ifndef IRAM_ATTR
 #define IRAM_ATTR
 #endif

@@ -2,7 +2,7 @@
 //
 // Zephyr's devicetree, read as if every driver had one instance, and every list one element.
 //
-// A node is the number 0, and the macros drop it. A value is a name that nothing declares, and so an unknown constant.
+// A node is a mere token, which the macros drop. A value is a name that nothing declares, and so an unknown constant.
 #ifndef CTLCHECK_ZEPHYR_DEVICETREE_H
 #define CTLCHECK_ZEPHYR_DEVICETREE_H
 
@@ -123,6 +123,9 @@
 #ifndef DT_ENUM_IDX
 #define DT_ENUM_IDX(node, name) DT_INDEX_##name
 #endif
+#ifndef DT_NODE_CHILD_IDX
+#define DT_NODE_CHILD_IDX(node) DT_INDEX_OF_NODE
+#endif
 #ifndef DT_REG_ADDR
 #define DT_REG_ADDR(node) DT_ADDRESS_OF_NODE
 #endif
@@ -137,7 +140,7 @@
 #endif
 
 #ifndef DT_FOREACH_STATUS_OKAY
-#define DT_FOREACH_STATUS_OKAY(compatible, each) each(0)
+#define DT_FOREACH_STATUS_OKAY(compatible, each) each(DT_NODE_##compatible)
 #endif
 #ifndef DT_FOREACH_CHILD
 #define DT_FOREACH_CHILD(node, each) each(0)
@@ -290,6 +293,9 @@ extern const struct device ctlcheck_device;
 #endif
 #ifndef DEVICE_DT_GET_OR_NULL
 #define DEVICE_DT_GET_OR_NULL(node) (&ctlcheck_device)
+#endif
+#ifndef DEVICE_DT_NAME_GET
+#define DEVICE_DT_NAME_GET(node) UTIL_CAT(ctlcheck_device_, node)
 #endif
 #ifndef DEVICE_DT_NAME
 #define DEVICE_DT_NAME(node) "device"

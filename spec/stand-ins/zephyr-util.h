@@ -161,6 +161,9 @@
 #ifndef __aligned
 #define __aligned(bytes)
 #endif
+#ifndef Z_DECL_ALIGN
+#define Z_DECL_ALIGN(type) type
+#endif
 #ifndef __maybe_unused
 #define __maybe_unused
 #endif

@@ -70,6 +70,7 @@ struct k_work { void (*handler)(struct k_work *); };
 struct k_work_delayable { struct k_work work; };
 struct k_timer { void (*expiry_fn)(struct k_timer *), (*stop_fn)(struct k_timer *); void *user_data; };
 struct k_poll_event;
+struct ring_buf { uint8_t *buffer; uint32_t size; };
 typedef struct k_spinlock_key { int key; } k_spinlock_key_t;
 typedef struct k_thread *k_tid_t;
 typedef char k_thread_stack_t;
@@ -260,6 +261,9 @@ void ctlcheck_connect(int line, void (*handler)(const void *), const void *argum
 #ifndef DEVICE_API
 #define DEVICE_API(class, name) const struct class##_driver_api name
 #endif
+#ifndef PM_DEVICE_DT_INST_GET
+#define PM_DEVICE_DT_INST_GET(instance) 0
+#endif
 #ifndef PM_DEVICE_DT_INST_DEFINE
 #define PM_DEVICE_DT_INST_DEFINE(instance, action, ...) CTLCHECK_KEEP(action)
 #endif
@@ -269,15 +273,58 @@ void ctlcheck_connect(int line, void (*handler)(const void *), const void *argum
 #ifndef SETTINGS_STATIC_HANDLER_DEFINE
 #define SETTINGS_STATIC_HANDLER_DEFINE(name, tree, ...) CTLCHECK_KEEP(__VA_ARGS__)
 #endif
-#ifndef BT_CONN_CB_DEFINE
-#define BT_CONN_CB_DEFINE(name) __attribute__((used)) static const struct bt_conn_cb bt_conn_cb_##name
-#endif
 #ifndef IRQ_CONNECT
 #define IRQ_CONNECT(line, priority, handler, argument, flags) \
     ctlcheck_connect(line, (void (*)(const void *))(handler), (const void *)(argument))
 #endif
 #ifndef ISR_DIRECT_DECLARE
 #define ISR_DIRECT_DECLARE(name) int name(void)
+#endif
+
+// Of a Bluetooth service, only the callbacks and their data are kept.
+#ifndef BT_CONN_CB_DEFINE
+#define BT_CONN_CB_DEFINE(name) __attribute__((used)) static const struct bt_conn_cb bt_conn_cb_##name
+#endif
+#ifndef BT_GATT_SERVICE_DEFINE
+#define BT_GATT_SERVICE_DEFINE(name, ...) CTLCHECK_KEEP(__VA_ARGS__); extern const struct bt_gatt_service_static name
+#endif
+#ifndef BT_GATT_PRIMARY_SERVICE
+#define BT_GATT_PRIMARY_SERVICE(uuid) 0
+#endif
+#ifndef BT_GATT_CHARACTERISTIC
+#define BT_GATT_CHARACTERISTIC(uuid, properties, permissions, read, write, data) read, write, data
+#endif
+#ifndef BT_GATT_DESCRIPTOR
+#define BT_GATT_DESCRIPTOR(uuid, permissions, read, write, data) read, write, data
+#endif
+#ifndef BT_GATT_CCC
+#define BT_GATT_CCC(changed, permissions) changed
+#endif
+#ifndef BT_GATT_CUD
+#define BT_GATT_CUD(text, permissions) 0
+#endif
+#ifndef BT_GATT_CPF
+#define BT_GATT_CPF(format) 0
+#endif
+
+// Of a shell command, only the handler is kept.
+#ifndef SHELL_STATIC_SUBCMD_SET_CREATE
+#define SHELL_STATIC_SUBCMD_SET_CREATE(name, ...) CTLCHECK_KEEP(__VA_ARGS__)
+#endif
+#ifndef SHELL_CMD_REGISTER
+#define SHELL_CMD_REGISTER(name, children, help, handler) CTLCHECK_KEEP(handler)
+#endif
+#ifndef SHELL_CMD_ARG_REGISTER
+#define SHELL_CMD_ARG_REGISTER(name, children, help, handler, least, more) CTLCHECK_KEEP(handler)
+#endif
+#ifndef SHELL_CMD
+#define SHELL_CMD(name, children, help, handler) handler
+#endif
+#ifndef SHELL_CMD_ARG
+#define SHELL_CMD_ARG(name, children, help, handler, least, more) handler
+#endif
+#ifndef SHELL_SUBCMD_SET_END
+#define SHELL_SUBCMD_SET_END 0
 #endif
 
 // A message does nothing but evaluate its arguments.

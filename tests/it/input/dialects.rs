@@ -1,6 +1,6 @@
 //! Code that is read as its own compiler did: vendors' keywords, inline assembly, and Arduino's sketches.
 
-use super::{check, leak_after, leaks, project};
+use super::{check, leak_after, leak_if, leaks, project, write_database};
 
 /// Asserts that `code` parses, and leaks on just the lines that end in `// leak`.
 #[track_caller]
@@ -126,6 +126,19 @@ fn assembly_for_another_machine_keeps_its_outputs_and_jumps() {
 #[test]
 fn a_naked_function_may_hold_c() {
     assert_marked_leaks("--target=arm-none-eabi", "__attribute__((naked)) void reset(void) { lock(&m); } // leak");
+}
+
+#[test]
+fn only_a_build_with_clang_takes_clangs_branch() {
+    for (compiler, condition) in [("gcc", "!defined __clang__ && __GNUC__ >= 8"), ("clang", "__clang__")] {
+        let sandbox = project(&[
+            ("a.c", "#include <stdlib.h>\n#include <math.h>\n#include \"a.h\"\n"),
+            ("a.h", &leak_if(condition)),
+            ("b.cpp", &leak_after("<memory>", condition)),
+        ]);
+        write_database(&sandbox, ".", &[("a.c", compiler), ("b.cpp", compiler)]);
+        assert_eq!(leaks(&sandbox, "."), ["a.h:4", "b.cpp:5"], "{compiler}");
+    }
 }
 
 #[test]

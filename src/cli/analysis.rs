@@ -4,7 +4,7 @@ use super::args::Args;
 use super::console::{Console, Meter};
 use super::{Error, Status, warnings};
 use crate::check::{self, Finding, Results};
-use crate::coverage::{self, Calls};
+use crate::coverage::{self, Calls, Coverage, Missed};
 use crate::ir::Unit;
 use crate::program::Linker;
 use crate::report::{Summary, words};
@@ -23,6 +23,8 @@ pub struct Analysis {
     pub passed_over: Vec<Rule>,
     /// What was parsed.
     pub extraction: extract::Summary,
+    /// Which of the calls that the rules name were checked.
+    pub coverage: Coverage,
     /// The verdicts.
     pub results: Results,
     /// The totals, before any finding is set aside.
@@ -48,18 +50,27 @@ impl Analysis {
         let choice = coverage::choose(&rules, &calls, &extraction);
         let (rules, passed_over): (Vec<_>, _) = rules.into_iter().partition(|rule| choice.includes(rule));
         meter.suspend(|| warnings::choice(&choice, &sources, console));
+        let coverage = Coverage::new(&rules, &calls, &extraction, &sources);
+        drop(calls);
         let linked = Instant::now();
         let results = check::run(&program, &rules, &args.settings())
             .map_err(|unknown| spec::unknown_constant(&rules, &unknown.rule, &unknown.name))?;
         let times = [("parsing", parsed - started), ("linking", linked - parsed), ("checking", linked.elapsed())];
         drop(meter);
-        warnings::idle_rules(&rules, &results.rules, console);
+        warnings::idle_rules(&rules, &results.rules, &coverage, console);
 
+        let (unchecked_calls, switched_off_calls) =
+            (Missed::calls_in(&coverage.unchecked), Missed::calls_in(&coverage.switched_off));
         let mut summary = Summary {
             files: extraction.files,
             files_with_errors: extraction.files_with_errors.len(),
             unresolved_calls: program.unresolved_calls,
             unknown_constructs: program.unknown_constructs,
+            files_with_guesses: extraction.guessed_files.len(),
+            named_calls: coverage.checked + unchecked_calls + switched_off_calls,
+            checked_calls: coverage.checked,
+            unchecked_calls,
+            switched_off_calls,
             no_rule_applies: choice.is_empty,
             ..Summary::default()
         };
@@ -70,7 +81,7 @@ impl Analysis {
             summary.violated += stats.violated;
             summary.inconclusive += stats.inconclusive;
         }
-        Ok(Self { rules, passed_over, extraction, results, summary, sources, times })
+        Ok(Self { rules, passed_over, extraction, coverage, results, summary, sources, times })
     }
 
     /// Whether the options select a rule, whether or not `std/auto` has chosen its pack.
@@ -130,7 +141,7 @@ pub fn dump(stage: dump::Stage, mut rules: Vec<Rule>, args: &Args, console: &Con
 }
 
 fn sources() -> Result<Sources, Error> {
-    Path::new(".").canonicalize().map(Sources::new).map_err(Error::WorkingDirectory)
+    super::working_directory().map(Sources::new)
 }
 
 fn extract(
@@ -143,6 +154,7 @@ fn extract(
     for database in &project.databases {
         console.detail(format_args!("taking compiler flags from {}", sources.name(database)));
     }
+    project.notes.iter().for_each(|note| console.note(note));
     let meter = Meter::parsing(project.sources.len());
     let extraction = extract::run(&project, &args.extract, |progress| meter.update(progress), sink)?;
     drop(meter);

@@ -10,11 +10,13 @@ use std::path::PathBuf;
 
 const USAGE: &str = "\
 ctlcheck [OPTIONS] PATH... [-- COMPILER_FLAGS]
-       ctlcheck [OPTIONS] SPEC PATH... [-- COMPILER_FLAGS]";
+       ctlcheck [OPTIONS] SPEC PATH... [-- COMPILER_FLAGS]
+       ctlcheck [OPTIONS]";
 
 const AFTER_HELP: &str = "\
 Examples:
   ctlcheck .                                check a tree with the packs that fit it, and its own .ctl files
+  ctlcheck                                  run the check that the project keeps in ctlcheck.toml
   ctlcheck std/posix src/                   check a folder with a bundled pack
   ctlcheck locks.ctl src/ -- -Iinclude      check your own rules, with compiler flags
   ctlcheck std/freertos . -p build          take the flags from build/compile_commands.json
@@ -23,20 +25,22 @@ Examples:
 Exit status:
   0  every root holds, proved or assumed
   1  there are findings
-  2  an error, a file that did not parse, or an inconclusive root";
+  2  an error, code that could not be read, an inconclusive root, or no pack or spec that applies";
 
 /// Checks the order of calls in C and C++ against rules in temporal logic, across functions and files
 #[derive(Debug, Parser)]
 #[command(name = "ctlcheck", version, override_usage = USAGE, after_help = AFTER_HELP, max_term_width = 120)]
-#[command(arg_required_else_help = true)]
 #[command(group = ArgGroup::new("no_check").args(["list_rules", "explain", "completions", "man"]))]
 pub struct Args {
     /// A .ctl file, or a bundled pack such as std/posix [default: std/auto, and the .ctl files under the paths]
-    #[arg(value_name = "SPEC", required_unless_present = "no_check", value_hint = ValueHint::FilePath)]
+    #[arg(value_name = "SPEC", value_hint = ValueHint::FilePath)]
     pub spec: Option<SpecArg>,
 
     #[command(flatten)]
     pub project: project::Options,
+
+    #[command(flatten)]
+    pub config: ConfigOptions,
 
     #[command(flatten)]
     pub rules: RuleOptions,
@@ -45,7 +49,7 @@ pub struct Args {
     pub report: ReportOptions,
 
     #[command(flatten)]
-    analysis: AnalysisOptions,
+    pub analysis: AnalysisOptions,
 
     #[command(flatten)]
     pub extract: extract::Options,
@@ -78,6 +82,11 @@ impl Args {
         }
     }
 
+    /// Whether the run ends in a report of findings.
+    pub fn makes_a_report(&self) -> bool {
+        !self.rules.verify && !self.extract.extract_only && self.dump.dump.is_none()
+    }
+
     /// How far the check goes.
     pub fn settings(&self) -> check::Settings {
         let AnalysisOptions { strict, unroll, exceptions, budget, exact_steps, max_counterexamples } = self.analysis;
@@ -88,6 +97,18 @@ impl Args {
         };
         check::Settings { unroll, allowed, budget, exact_steps, max_counterexamples, jobs: self.extract.jobs() }
     }
+}
+
+#[derive(Debug, clap::Args)]
+#[command(next_help_heading = "Project")]
+pub struct ConfigOptions {
+    /// Take specs, paths and options from this file [default: the nearest ctlcheck.toml above the paths]
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub config: Option<PathBuf>,
+
+    /// Do not look for a ctlcheck.toml
+    #[arg(long, conflicts_with = "config")]
+    pub no_config: bool,
 }
 
 #[derive(Debug, clap::Args)]
@@ -149,7 +170,7 @@ pub struct ReportOptions {
     #[arg(long)]
     pub stats: bool,
 
-    /// Say more on standard error: every file with errors, dropped flags, the cache's use
+    /// Say more: why each pack was chosen, every file with errors, every missing header, dropped flags, the cache's use
     #[arg(short, long)]
     pub verbose: bool,
 }
@@ -177,28 +198,28 @@ impl FailOn {
 
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "Analysis")]
-struct AnalysisOptions {
+pub struct AnalysisOptions {
     /// Allow no assumptions, so that status 0 means that every root is proved
     #[arg(long)]
-    strict: bool,
+    pub strict: bool,
 
     /// The passes of a loop, and levels of a recursion, that are followed exactly beyond the root's own
     #[arg(long, value_name = "N", default_value_t = check::Settings::default().unroll)]
     #[arg(value_parser = value_parser!(u32).range(2..=1000))]
-    unroll: u32,
+    pub unroll: u32,
 
     /// Where a C++ call with no body may throw
     #[arg(long, value_name = "WHERE", value_enum, default_value_t = Exceptions::Try)]
-    exceptions: Exceptions,
+    pub exceptions: Exceptions,
 
     /// The steps that one root may take before it is inconclusive
     #[arg(long, value_name = "STEPS", default_value_t = check::Settings::default().budget)]
     #[arg(value_parser = value_parser!(u64).range(1..))]
-    budget: u64,
+    pub budget: u64,
 
     /// The steps that a root is followed with all its values, before coarser walks are tried
     #[arg(long, value_name = "STEPS", default_value_t = check::Settings::default().exact_steps)]
-    exact_steps: u64,
+    pub exact_steps: u64,
 
     /// The most ways to fail that a finding lists
     #[arg(long, value_name = "N", default_value_t = check::Settings::default().max_counterexamples)]
@@ -207,7 +228,7 @@ struct AnalysisOptions {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-enum Exceptions {
+pub enum Exceptions {
     /// Inside a `try`
     Try,
     /// Everywhere

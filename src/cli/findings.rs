@@ -5,7 +5,7 @@ use super::args::ReportOptions;
 use super::console::Console;
 use super::{Error, Status};
 use crate::check::Finding;
-use crate::report::{self, Report, words};
+use crate::report::{self, Detail, Report, words};
 use crate::spec::Rule;
 use crate::triage::Baseline;
 
@@ -17,7 +17,7 @@ pub fn report(
     options: &ReportOptions,
     console: &Console,
 ) -> Result<Status, Error> {
-    let Analysis { rules, extraction, results, sources, .. } = analysis;
+    let Analysis { rules, extraction, coverage, results, sources, .. } = analysis;
     let mut summary = analysis.summary;
     let mut findings = report::list(&results.findings, sources);
     analysis.suppress(&mut findings, |listed| listed.finding, loaded, console);
@@ -42,7 +42,25 @@ pub fn report(
     let fails = findings.iter().any(|listed| options.fail_on.includes(listed.finding.severity));
     let (stats, inconclusive, file_errors) = (&results.rules, &results.inconclusive, &extraction.files_with_errors);
     let (assumed, shows_assumed) = (&results.assumed, options.show_assumed);
-    let report = Report { rules, stats, findings, inconclusive, assumed, shows_assumed, file_errors, summary, sources };
+    let is_automatic = rules.iter().any(|rule| rule.candidate().is_some());
+    let detail = match (options.verbose, is_automatic) {
+        (true, _) => Detail::All,
+        (false, true) => Detail::Share,
+        (false, false) => Detail::Gaps,
+    };
+    let report = Report {
+        rules,
+        stats,
+        findings,
+        inconclusive,
+        assumed,
+        shows_assumed,
+        file_errors,
+        coverage,
+        detail,
+        summary,
+        sources,
+    };
     console.print(|out| report.write(options.format, console.color, out))?;
     Ok(Status::new(fails, summary.is_complete()))
 }

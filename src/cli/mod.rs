@@ -2,6 +2,7 @@
 
 mod analysis;
 mod args;
+mod config;
 mod console;
 mod findings;
 mod samples;
@@ -16,9 +17,11 @@ use crate::spec::{self, Rule, SpecArg, SpecError};
 use crate::triage::{Baseline, BaselineError};
 use crate::{extract, project};
 use analysis::Analysis;
-use clap::{CommandFactory, Parser};
+use clap::{ArgMatches, CommandFactory, FromArgMatches};
+use config::Config;
 use console::Console;
 use std::io;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 /// Runs `ctlcheck` with the arguments of this process.
@@ -26,11 +29,12 @@ pub fn main() -> ExitCode {
     if let Some(status) = extract::serve_if_worker() {
         return status;
     }
-    let mut args = Args::parse();
+    let given = Args::command().get_matches();
+    let mut args = Args::from_arg_matches(&given).unwrap_or_else(|error| error.exit());
     args.sort_positionals();
     console::start_log();
     let console = Console::new(args.report.color, args.report.verbose);
-    let status = run(args, &console).unwrap_or_else(|error| {
+    let status = run(args, &given, &console).unwrap_or_else(|error| {
         console.error(&error);
         Status::Trouble
     });
@@ -62,6 +66,8 @@ enum Error {
     #[error(transparent)]
     Spec(#[from] SpecError),
     #[error(transparent)]
+    Config(#[from] config::Error),
+    #[error(transparent)]
     Project(#[from] project::Error),
     #[error(transparent)]
     Extract(#[from] extract::Error),
@@ -71,7 +77,7 @@ enum Error {
     Dump(#[from] crate::dump::Error),
     #[error("{place}: {cause}")]
     Expectation { place: String, cause: crate::verify::ExpectationError },
-    #[error("a <PATH> must follow the spec: name the files or folders to check, such as `.`")]
+    #[error("no <PATH> is given, and no {} names one; name the files or folders to check, such as `.`", config::NAME)]
     NoPaths,
     #[error("cannot find the working directory: {0}")]
     WorkingDirectory(io::Error),
@@ -79,15 +85,25 @@ enum Error {
     Output(io::Error),
 }
 
-fn run(mut args: Args, console: &Console) -> Result<Status, Error> {
-    let specs = specs::of(&mut args, console)?;
+fn run(mut args: Args, given: &ArgMatches, console: &Console) -> Result<Status, Error> {
+    let is_about_the_command = args.man || args.completions.is_some();
+    let config = if is_about_the_command { None } else { Config::find(&args, &working_directory()?)? };
+    if let Some(config) = &config {
+        console.note(format_args!("using {}", config.file.display()));
+        config.apply(&mut args, given);
+    }
+    let specs = specs::of(&mut args, config.as_ref(), console)?;
     let args = &args;
     if let Some(text) = manual(&specs.all, args)? {
         console.print(|out| out.write_all(&text))?;
         return Ok(Status::Clean);
     }
     if args.project.paths.is_empty() {
-        return Err(Error::NoPaths);
+        if std::env::args_os().len() > 1 {
+            return Err(Error::NoPaths);
+        }
+        console.table(&Args::command().render_help().to_string().lines().map(str::to_owned).collect::<Vec<_>>());
+        return Ok(Status::Trouble);
     }
     let loaded = spec::load(&specs.all)?;
     if !specs.found.is_empty() {
@@ -141,4 +157,8 @@ fn manual(given: &[SpecArg], args: &Args) -> Result<Option<Vec<u8>>, Error> {
 
 fn selected(rules: Vec<Rule>, args: &Args) -> Result<Vec<Rule>, SpecError> {
     spec::select(rules, &args.rules.only, &args.rules.skip)
+}
+
+fn working_directory() -> Result<PathBuf, Error> {
+    Path::new(".").canonicalize().map_err(Error::WorkingDirectory)
 }

@@ -4,13 +4,14 @@ use super::analysis::Analysis;
 use super::console::Console;
 use super::{Error, Status};
 use crate::check::Finding;
+use crate::report::unchecked::Cause;
 use crate::report::words::{self, inert};
 use crate::spec::Rule;
 use crate::verify::{self, ExpectationError};
 
 /// Prints the differences. `loaded` includes the rules that are switched off, whose expectations are passed over.
 pub fn verify(analysis: &Analysis, loaded: &[Rule], console: &Console) -> Result<Status, Error> {
-    let Analysis { results, sources, summary, .. } = analysis;
+    let Analysis { coverage, results, sources, summary, .. } = analysis;
     let refuse = |location: &_, cause| Error::Expectation { place: sources.place(location), cause };
     let has = |rules: &[Rule], name: &str| rules.iter().any(|rule| rule.name == name);
 
@@ -27,6 +28,7 @@ pub fn verify(analysis: &Analysis, loaded: &[Rule], console: &Console) -> Result
     for root in &results.inconclusive {
         lines.push(format!("{}: `{}` is inconclusive: {}", sources.place(&root.location), root.rule, root.reason));
     }
+    lines.extend(coverage.unchecked.iter().map(|missed| Cause::Unread.line(missed, sources)));
     let verdict = match mismatches.len() {
         0 if summary.is_complete() => "Verified".to_owned(),
         0 => "Not verified, as the check is incomplete".to_owned(),

@@ -1,10 +1,11 @@
-//! Works out the specs of a run. Where a path stands in the place of the spec, they are found beside the code.
+//! Works out the [`Specs`] of a run: those that are named, those of `ctlcheck.toml`, or those beside the code.
 
 use super::Error;
 use super::args::Args;
+use super::config::Config;
 use super::console::Console;
 use crate::project;
-use crate::spec::{self, Contents, SpecArg};
+use crate::spec::{self, Contents, SpecArg, SpecError};
 use std::path::{Path, PathBuf};
 
 /// The specs of a run.
@@ -17,25 +18,36 @@ pub struct Specs {
 }
 
 /// Gives the specs, and leaves only sources in the paths of `args`.
-pub fn of(args: &mut Args, console: &Console) -> Result<Specs, Error> {
+pub fn of(args: &mut Args, config: Option<&Config>, console: &Console) -> Result<Specs, Error> {
     let mut specs = Specs::default();
     if args.spec.is_none() && !args.project.paths.is_empty() {
         let is_spec = |path: &PathBuf| path.extension().is_some_and(|it| it == spec::EXTENSION) && !path.is_dir();
         let named: Vec<PathBuf>;
         (named, args.project.paths) = args.project.paths.drain(..).partition(is_spec);
-        specs.all.push(spec::auto());
-        specs.all.extend(named.iter().map(|path| SpecArg::file(path)));
-        for name in project::files_beside(&args.project, spec::EXTENSION)?.iter().map(|file| project::shown(file)) {
-            match spec::contents(Path::new(&name)).map_err(|error| error.of_a_found_spec())? {
-                Contents::Rules => specs.found.push(name),
-                Contents::Definitions => console.detail(format_args!("{name} has no rules")),
-                Contents::Foreign => {
-                    console.note(format_args!("{name} is passed over, as it does not look like a spec"))
-                }
-            }
+        if let Some(kept) = config.and_then(|config| config.specs.as_ref()) {
+            specs.all.clone_from(kept);
+        } else {
+            // An editor that checks one file must get the rules of the whole project.
+            let mut searched = args.project.clone();
+            searched.paths.extend(config.iter().flat_map(|config| &config.paths).cloned());
+            specs.found = found(&searched, console)?;
+            specs.all.push(spec::auto());
+            specs.all.extend(specs.found.iter().map(|name| SpecArg::file(Path::new(name))));
         }
-        specs.all.extend(specs.found.iter().map(|name| SpecArg::file(Path::new(name))));
+        specs.all.extend(named.iter().map(|path| SpecArg::file(path)));
     }
     specs.all.extend(args.specs());
     Ok(specs)
+}
+
+fn found(options: &project::Options, console: &Console) -> Result<Vec<String>, Error> {
+    let mut found = Vec::new();
+    for name in project::files_beside(options, spec::EXTENSION)?.iter().map(|file| project::shown(file)) {
+        match spec::contents(Path::new(&name)).map_err(SpecError::of_a_found_spec)? {
+            Contents::Rules => found.push(name),
+            Contents::Definitions => console.detail(format_args!("{name} has no rules")),
+            Contents::Foreign => console.note(format_args!("{name} is passed over, as it does not look like a spec")),
+        }
+    }
+    Ok(found)
 }

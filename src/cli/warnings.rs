@@ -3,8 +3,8 @@
 use super::analysis::Analysis;
 use super::console::Console;
 use crate::check::RuleStats;
-use crate::coverage::Choice;
-use crate::extract;
+use crate::coverage::{Choice, Coverage};
+use crate::extract::{self, MissingHeader};
 use crate::report::{self, words::count};
 use crate::sources::Sources;
 use crate::spec::{self, Anchor, Rule};
@@ -14,17 +14,22 @@ use indexmap::IndexMap;
 /// Without `-v`, a longer list is cut here: a tree for many targets has hundreds of files that do not parse.
 const MOST_LISTED: usize = 5;
 
+/// More missing headers than this are only summed up: a tree without its SDK has hundreds.
+const MOST_HEADERS: usize = 3;
+
 /// The files that did not parse, and what can be done about it.
 pub fn extraction(extraction: &extract::Summary, sources: &Sources, console: &Console) {
-    let files = extraction.files_with_errors.iter().map(|error| {
+    let errors = &extraction.files_with_errors;
+    let listed = if console.verbose { errors.len() } else { errors.len().min(MOST_LISTED) };
+    for error in &errors[..listed] {
         let extent = if error.partly_checked { "is only partly checked" } else { "is not checked" };
-        format!("{} did not parse and {extent}: {}", sources.name(&error.file), report::first_error(error, sources))
-    });
-    abridged(files, "did not parse", "file", console);
-    let headers = extraction.missing_headers.iter().map(|header| {
-        format!("the header `{}` is missing for {}: {}", header.name, count(header.files, "file"), header.remedy)
-    });
-    abridged(headers, "could not be found", "header", console);
+        let (file, cause) = (sources.name(&error.file), report::first_error(error, sources));
+        console.warning(format_args!("{file} did not parse and {extent}: {cause}"));
+    }
+    if listed < errors.len() {
+        console.warning(format_args!("{} did not parse; -v lists all", count(errors.len() - listed, "more file")));
+    }
+    guesses(extraction, console);
     extraction.warnings.iter().for_each(|warning| console.warning(warning));
 
     if !extraction.dropped_flags.is_empty() {
@@ -68,24 +73,33 @@ pub fn choice(choice: &Choice, sources: &Sources, console: &Console) {
 }
 
 /// The rules that have no root. Few programs use all of a system's calls, so a pack is idle only as a whole.
-pub fn idle_rules(rules: &[Rule], stats: &[RuleStats], console: &Console) {
-    let mut packs = IndexMap::<&str, (Vec<&str>, bool)>::new();
+pub fn idle_rules(rules: &[Rule], stats: &[RuleStats], coverage: &Coverage, console: &Console) {
+    const HINDERED: &str = "checks nothing, as the code that it is about was not read";
+    let is_hindered = |rule: &Rule| coverage.hindered_rules.contains(&rule.name);
+    let mut packs = IndexMap::<&str, (Vec<&Rule>, bool)>::new();
     for (rule, stats) in rules.iter().zip(stats) {
         let is_idle = stats.roots() == 0;
         if let Some(pack) = rule.pack() {
             let (idle, has_root) = packs.entry(pack).or_default();
-            idle.extend(is_idle.then_some(&*rule.name));
+            idle.extend(is_idle.then_some(rule));
             *has_root |= !is_idle;
+        } else if is_idle && is_hindered(rule) {
+            console.warning(format_args!("rule `{}` {HINDERED}", rule.name));
         } else if is_idle {
             let root = if matches!(rule.anchor, Anchor::Inside(_)) { "function" } else { "call" };
             console.warning(format_args!("rule `{}` matches no {root}, so it checks nothing", rule.name));
         }
     }
     for (pack, (idle, has_root)) in packs {
-        if !has_root {
+        let unmatched: Vec<&str> = idle.iter().filter(|rule| !is_hindered(rule)).map(|rule| &*rule.name).collect();
+        if !has_root && unmatched.len() < idle.len() {
+            console.warning(format_args!("{pack} {HINDERED}"));
+        } else if !has_root && idle.iter().any(|rule| rule.candidate().is_some()) {
+            console.warning(format_args!("{pack} checks nothing, as none of its calls here starts a rule"));
+        } else if !has_root {
             console.warning(format_args!("{pack} matches no call, so it checks nothing"));
-        } else if !idle.is_empty() {
-            console.detail(format_args!("these rules of {pack} match no call: {}", idle.join(", ")));
+        } else if !unmatched.is_empty() {
+            console.detail(format_args!("these rules of {pack} match no call: {}", unmatched.join(", ")));
         }
     }
 }
@@ -109,11 +123,27 @@ pub fn suppressions(suppressions: &Suppressions, analysis: &Analysis, loaded: &[
     }
 }
 
-fn abridged(warnings: impl ExactSizeIterator<Item = String>, predicate: &str, noun: &str, console: &Console) {
-    let total = warnings.len();
-    let listed = if console.verbose { total } else { total.min(MOST_LISTED) };
-    warnings.take(listed).for_each(|warning| console.warning(warning));
-    if listed < total {
-        console.warning(format_args!("{} {predicate}; -v lists all", count(total - listed, &format!("more {noun}"))));
+/// The files that were read with made-up declarations, and the headers that are missing.
+fn guesses(extraction: &extract::Summary, console: &Console) {
+    let headers = &extraction.missing_headers;
+    let lists_headers = console.verbose || headers.len() <= MOST_HEADERS;
+    let mut clauses = Vec::new();
+    match extraction.guessed_files.len() {
+        0 => {}
+        1 => clauses.push("1 file was read with made-up declarations, so its roots are at best assumed".to_owned()),
+        files => {
+            clauses
+                .push(format!("{files} files were read with made-up declarations, so their roots are at best assumed"));
+        }
+    }
+    if !lists_headers {
+        let names: Vec<String> = headers.iter().take(MOST_HEADERS).map(|header| format!("`{}`", header.name)).collect();
+        clauses.push(format!("{} headers are missing, most often {}; -v lists all", headers.len(), names.join(", ")));
+    }
+    if !clauses.is_empty() {
+        console.warning(clauses.join("\n"));
+    }
+    for MissingHeader { name, files, remedy } in headers.iter().filter(|_| lists_headers) {
+        console.warning(format_args!("the header `{name}` is missing for {}: {remedy}", count(*files, "file")));
     }
 }

@@ -16,8 +16,7 @@ use std::path::Path;
 
 /// The calls outside system headers.
 pub struct Calls<'a> {
-    /// The program.
-    pub(super) program: &'a Program,
+    program: &'a Program,
     read: Vec<Alike<'a>>,
     /// The unread code, with only those calls that no other unit or build has read.
     unread: Vec<Gap>,
@@ -81,8 +80,13 @@ impl<'a> Calls<'a> {
     /// Whether the code defines a function of this name, read or not.
     pub(super) fn defines(&self, name: &NamePattern) -> bool {
         let symbols = self.program.functions.iter().map(|function| function.symbol);
-        let unread = self.unread.iter().map(|gap| gap.code.function.as_str());
-        symbols.flat_map(|symbol| self.program.names_of(symbol)).chain(unread).any(|own| name.matches(own))
+        symbols.flat_map(|symbol| self.program.names_of(symbol)).any(|own| name.matches(own))
+            || self.has_unread_function(name)
+    }
+
+    /// Whether some code of a function of this name was not read.
+    pub(super) fn has_unread_function(&self, name: &NamePattern) -> bool {
+        self.unread.iter().any(|gap| name.matches(&gap.code.function))
     }
 
     fn spelling<'m>(&self, Mention { name, position }: &'m Mention) -> Spelling<'m> {

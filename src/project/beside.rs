@@ -1,7 +1,7 @@
-//! Finds files of another kind that lie beside the sources, such as specs.
+//! Finds files of another kind that lie beside the sources or above them, such as specs.
 
 use super::walk::{self, Exclusions};
-use super::{Error, Options};
+use super::{Error, Options, is_repository, is_shared_folder};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -18,4 +18,20 @@ pub fn files_beside(options: &Options, extension: &str) -> Result<Vec<PathBuf>, 
     files.sort();
     files.dedup();
     Ok(files)
+}
+
+/// The nearest file of this name at or above a canonical path, as far as the top of its repository.
+pub fn file_above(start: &Path, name: &str) -> Option<PathBuf> {
+    for (height, folder) in start.ancestors().filter(|folder| folder.is_dir()).enumerate() {
+        if height > 0 && is_shared_folder(folder) {
+            break;
+        }
+        if folder.join(name).symlink_metadata().is_ok() {
+            return Some(folder.join(name));
+        }
+        if is_repository(folder) {
+            break;
+        }
+    }
+    None
 }

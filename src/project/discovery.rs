@@ -112,7 +112,7 @@ impl<'a> Discovery<'a> {
         let folders = roots.iter().filter_map(|root| if root.is_dir() { Some(&**root) } else { root.parent() });
         Ok(Self {
             options,
-            user_flags: Command::of_flags(&options.compiler_flags, current).map_err(Error::CommandLine)?.flags,
+            user_flags: options.user_flags(current).map_err(Error::CommandLine)?,
             named_database,
             finder: Finder::default(),
             toolchains: Toolchains::new(&options.query_driver)?,

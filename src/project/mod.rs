@@ -21,11 +21,11 @@ mod vendor;
 mod walk;
 
 use crate::frontend::Invocation;
-pub use beside::files_beside;
+pub use beside::{file_above, files_beside};
 use command::CommandError;
 pub use discovery::discover;
 pub use includes::IncludeGraph;
-pub use options::Options;
+pub use options::{KeptFlags, Options};
 use std::collections::BTreeSet;
 use std::io;
 use std::path::{Path, PathBuf};

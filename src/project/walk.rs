@@ -55,7 +55,7 @@ impl Exclusions {
                 _ => pattern.clone(),
             };
             relative.allow_unclosed_class(false).add_line(None, &line).map_err(Error::Exclude)?;
-            if pattern.starts_with('/') {
+            if pattern.trim_start_matches('!').starts_with('/') {
                 absolute.add_line(None, pattern).map_err(Error::Exclude)?;
             }
         }

@@ -1,7 +1,8 @@
 //! The JSON report. These types are its schema: a field may be added, but never changed or removed.
 
-use super::{Listed, Report, Summary, words};
+use super::{Listed, Report, Summary, unchecked, words};
 use crate::check;
+use crate::coverage::Missed;
 use crate::sources::Sources;
 use crate::spec::Severity;
 use indexmap::IndexMap;
@@ -36,12 +37,16 @@ pub(super) fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
         violated: stats.violated,
         inconclusive: stats.inconclusive,
     });
+    let advice = report.coverage.advice.as_ref();
     let document = Document {
         schema: SCHEMA,
         findings: report.findings.iter().map(|listed| Finding::new(listed, sources)).collect(),
         inconclusive: inconclusive.collect(),
         assumed: assumed.collect(),
         errors: errors.collect(),
+        unchecked: Unchecked::all(&report.coverage.unchecked, sources),
+        switched_off: Unchecked::all(&report.coverage.switched_off, sources),
+        remedy: advice.map(|advice| Remedy { calls: advice.calls, text: unchecked::advice(advice, sources) }),
         rules: rules.collect(),
         summary: report.summary,
     };
@@ -55,6 +60,9 @@ struct Document<'a> {
     inconclusive: Vec<Inconclusive<'a>>,
     assumed: Vec<Assumed<'a>>,
     errors: Vec<FileError<'a>>,
+    unchecked: Vec<Unchecked<'a>>,
+    switched_off: Vec<Unchecked<'a>>,
+    remedy: Option<Remedy>,
     rules: Vec<Rule<'a>>,
     summary: Summary,
 }
@@ -200,6 +208,38 @@ struct FileError<'a> {
     partly_checked: bool,
     at: Option<Place>,
     message: &'a str,
+}
+
+#[derive(Serialize)]
+struct Unchecked<'a> {
+    function: &'a str,
+    file: String,
+    line: u32,
+    reason: &'a str,
+    calls: Vec<Call<'a>>,
+}
+
+impl<'a> Unchecked<'a> {
+    fn all(functions: &'a [Missed], sources: &Sources) -> Vec<Self> {
+        let function = |Missed { function, location, reason, calls }: &'a Missed| {
+            let calls = calls.iter().map(|(place, text)| Call { place: Place::new(place, sources), text }).collect();
+            Self { function, file: sources.name(&location.file), line: location.line, reason, calls }
+        };
+        functions.iter().map(function).collect()
+    }
+}
+
+#[derive(Serialize)]
+struct Call<'a> {
+    #[serde(flatten)]
+    place: Place,
+    text: &'a str,
+}
+
+#[derive(Serialize)]
+struct Remedy {
+    calls: usize,
+    text: String,
 }
 
 #[derive(Serialize)]

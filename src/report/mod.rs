@@ -6,9 +6,11 @@ mod marks;
 mod sarif;
 mod short;
 mod text;
+pub mod unchecked;
 pub mod words;
 
 use crate::check::{Assumed, Finding, Inconclusive, Location, RuleStats, StepKind};
+use crate::coverage::Coverage;
 use crate::extract::FileError;
 use crate::sources::Sources;
 use crate::spec::Rule;
@@ -48,10 +50,25 @@ pub struct Report<'a> {
     pub shows_assumed: bool,
     /// The files that did not parse.
     pub file_errors: &'a [FileError],
+    /// The calls that were not checked.
+    pub coverage: &'a Coverage,
+    /// How much the text report says of them.
+    pub detail: Detail,
     /// The totals.
     pub summary: Summary,
     /// The files to quote.
     pub sources: &'a Sources,
+}
+
+/// How much a text report says of the calls that the rules name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Detail {
+    /// Nothing, if all code was read as it is written.
+    Gaps,
+    /// How many were checked, even if all were.
+    Share,
+    /// That, with no list cut short.
+    All,
 }
 
 /// A finding in a report.
@@ -95,14 +112,24 @@ pub struct Summary {
     pub unresolved_calls: usize,
     /// The constructs that the front end did not understand.
     pub unknown_constructs: usize,
+    /// The files that were read with made-up declarations, or without one of their headers.
+    pub files_with_guesses: usize,
+    /// The calls that the rules name: the sum of the next three.
+    pub named_calls: usize,
+    /// Those that were checked.
+    pub checked_calls: usize,
+    /// Those in code that could not be read.
+    pub unchecked_calls: usize,
+    /// Those that the preprocessor skips.
+    pub switched_off_calls: usize,
     /// Whether `std/auto` found no pack for the code, and no other rule applies either.
     pub no_rule_applies: bool,
 }
 
 impl Summary {
-    /// Whether there was something to check, every file parsed, and every root has a verdict.
+    /// Whether there was something to check, all of it was read, and every root has a verdict.
     pub fn is_complete(&self) -> bool {
-        self.files_with_errors == 0 && self.inconclusive == 0 && !self.no_rule_applies
+        self.files_with_errors == 0 && self.unchecked_calls == 0 && self.inconclusive == 0 && !self.no_rule_applies
     }
 }
 

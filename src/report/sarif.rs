@@ -1,6 +1,7 @@
 //! The report as SARIF 2.1.0, within what GitHub code scanning accepts.
 
 use super::marks::{self, Role};
+use super::unchecked::{self, Cause};
 use super::words::{self, Narrator};
 use super::{Listed, Report};
 use crate::check::{Counterexample, Location, Step, StepKind};
@@ -118,7 +119,26 @@ fn notifications(report: &Report) -> Vec<Value> {
             "locations": [location(&root.location, "", report.sources)],
         })
     });
-    errors.chain(roots).chain(assumed).collect()
+    errors.chain(roots).chain(coverage(report)).chain(assumed).collect()
+}
+
+/// The calls that were not checked, and then their share with the remedy.
+fn coverage(report: &Report) -> Vec<Value> {
+    let mut all = Vec::new();
+    for cause in Cause::ALL {
+        all.extend(cause.functions(report).iter().map(|missed| {
+            let calls: Vec<Value> =
+                missed.calls.iter().map(|(place, name)| location(place, name, report.sources)).collect();
+            json!({"level": cause.level(), "message": message(&cause.sentence(missed)), "locations": calls})
+        }));
+    }
+    let share = unchecked::share(&report.summary).filter(|_| !all.is_empty());
+    let advice = report.coverage.advice.as_ref().map(|advice| unchecked::advice(advice, report.sources));
+    all.extend(share.into_iter().chain(advice).map(|text| json!({"level": "note", "message": message(&text)})));
+    if report.summary.no_rule_applies {
+        all.push(json!({"level": "error", "message": message("No pack or spec applies, so nothing was checked.")}));
+    }
+    all
 }
 
 /// In a SARIF message, `[text](target)` is a link, which `table[i](x)` in the source must not become.

@@ -1,6 +1,7 @@
 //! One line a finding, in the form that editors know from compilers.
 
 use super::Report;
+use super::unchecked::Cause;
 use super::words::{self, Narrator};
 use std::io::{self, Write};
 
@@ -12,6 +13,9 @@ pub(super) fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     for root in report.inconclusive {
         let line = format!("{}: warning: inconclusive: {}", sources.place(&root.location), root.reason);
         writeln!(out, "{} [{}]", words::inert(&line), root.rule)?;
+    }
+    for cause in Cause::ALL {
+        cause.functions(report).iter().try_for_each(|missed| writeln!(out, "{}", cause.line(missed, sources)))?;
     }
     for root in report.assumed.iter().filter(|_| report.shows_assumed) {
         let line = format!(

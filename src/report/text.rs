@@ -1,8 +1,9 @@
 //! The report for a terminal: each finding in its source, its branch sets in words, and the calls that lead to it.
 
-use super::Report;
 use super::marks::{self, Mark, Role};
+use super::unchecked::{self, Cause};
 use super::words::{self, Abridged, Narrator, inert};
+use super::{Detail, Report};
 use crate::check::{Counterexample, Location, Step, StepKind};
 use crate::sources::{Source, Sources};
 use crate::spec::Severity;
@@ -13,6 +14,9 @@ use std::path::Path;
 
 /// Calls deeper than this are not indented any further.
 const MOST_INDENTS: usize = 10;
+
+/// A longer list of functions with code that is switched off would push the findings off the screen.
+const MOST_SWITCHED_OFF: usize = 10;
 
 pub(super) fn write(report: &Report, color: bool, out: &mut dyn Write) -> io::Result<()> {
     let renderer = if color { Renderer::styled() } else { Renderer::plain() };
@@ -46,8 +50,35 @@ pub(super) fn write(report: &Report, color: bool, out: &mut dyn Write) -> io::Re
         let mark = Mark { role: Role::Place, location: &root.location, code: "", label };
         writeln!(out, "{}\n", render(title.elements(quotes(vec![mark], report.sources))))?;
     }
+    coverage(report, out)?;
     let style = if color { Style::new().bold() } else { Style::new() };
     writeln!(out, "{style}{}{style:#}", words::summary(report))
+}
+
+/// The calls that were not checked, their share, and the remedy.
+fn coverage(report: &Report, out: &mut dyn Write) -> io::Result<()> {
+    for cause in Cause::ALL {
+        let functions = cause.functions(report);
+        let is_cut = cause == Cause::SwitchedOff && report.detail != Detail::All;
+        let listed = if is_cut { functions.len().min(MOST_SWITCHED_OFF) } else { functions.len() };
+        functions[..listed].iter().try_for_each(|missed| writeln!(out, "{}", cause.line(missed, report.sources)))?;
+        if listed < functions.len() {
+            writeln!(
+                out,
+                "... and {} switched off; -v lists all",
+                words::count(functions.len() - listed, "more place")
+            )?;
+        }
+        if listed > 0 {
+            writeln!(out)?;
+        }
+    }
+    let totals = &report.summary;
+    let is_as_written =
+        totals.checked_calls == totals.named_calls && totals.files_with_errors + totals.files_with_guesses == 0;
+    let share = unchecked::share(totals).filter(|_| report.detail != Detail::Gaps || !is_as_written);
+    let advice = report.coverage.advice.as_ref().map(|advice| unchecked::advice(advice, report.sources));
+    share.into_iter().chain(advice).try_for_each(|line| writeln!(out, "{}", inert(&line)))
 }
 
 fn finding<'a>(group: &super::Group<'a>, sources: &Sources) -> Group<'a> {

@@ -251,6 +251,7 @@ pub fn summary(report: &Report) -> String {
     ];
     let remarks = [
         (totals.files_with_errors, format!("{} did not parse", count(totals.files_with_errors, "file"))),
+        (totals.unchecked_calls, format!("{} unchecked", count(totals.unchecked_calls, "call"))),
         (totals.suppressed, format!("{} suppressed", totals.suppressed)),
         (totals.baselined, format!("{} in the baseline", totals.baselined)),
         (totals.unresolved_calls, count(totals.unresolved_calls, "unresolved call")),

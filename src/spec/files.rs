@@ -31,6 +31,11 @@ impl SpecArg {
         &self.0
     }
 
+    /// Whether it starts as the names of packs do.
+    pub fn is_pack_name(&self) -> bool {
+        self.0.starts_with(packs::PREFIX)
+    }
+
     /// Whether it names a pack, or a file whose `.ctl` is left out.
     pub fn is_short_name(&self) -> bool {
         locate(&self.0, Path::new("")).is_ok_and(|location| !matches!(location, Location::Path(path) if path == self.0))

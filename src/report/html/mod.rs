@@ -3,6 +3,7 @@
 mod excerpt;
 mod picture;
 
+use super::unchecked::{self, Cause};
 use super::words::{self, Narrator};
 use super::{Group, Report, marks};
 use crate::check::Finding;
@@ -24,6 +25,10 @@ const HEAD: &str = concat!(
 
 pub(super) fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, "{HEAD}\n<p class=\"summary\">{}</p>", Escaped(&words::summary(report)))?;
+    let advice = report.coverage.advice.as_ref().map(|advice| unchecked::advice(advice, report.sources));
+    for line in unchecked::share(&report.summary).into_iter().chain(advice) {
+        writeln!(out, "<p>{}</p>", Prose(&line))?;
+    }
     overview(report, out)?;
     gaps(report, out)?;
     let groups = report.groups();
@@ -84,7 +89,8 @@ fn overview(report: &Report, out: &mut dyn Write) -> io::Result<()> {
 
 /// What was not checked.
 fn gaps(report: &Report, out: &mut dyn Write) -> io::Result<()> {
-    if report.summary.is_complete() {
+    let totals = &report.summary;
+    if totals.files_with_errors + totals.inconclusive + totals.unchecked_calls + totals.switched_off_calls == 0 {
         return Ok(());
     }
     writeln!(out, "<section class=\"gaps\">\n<h2>Not fully checked</h2>\n<ul>")?;
@@ -95,6 +101,12 @@ fn gaps(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     for root in report.inconclusive {
         let (place, rule) = (report.sources.place(&root.location), Escaped(&root.rule));
         writeln!(out, "<li><code>{}</code> is inconclusive for {rule}: {}", Escaped(&place), Escaped(&root.reason))?;
+    }
+    for cause in Cause::ALL {
+        for missed in cause.functions(report) {
+            let place = report.sources.place(&missed.location);
+            writeln!(out, "<li><code>{}</code> {}", Escaped(&place), Prose(&cause.sentence(missed)))?;
+        }
     }
     writeln!(out, "</ul>\n</section>")
 }

@@ -100,6 +100,15 @@ fn its_database_gives_way_to_the_options() {
 }
 
 #[test]
+fn it_chooses_a_configuration() {
+    let sandbox = project("paths = 'src/a.c'\nspecs = 'rules/locks.ctl'\nconfiguration = 'leaky'");
+    let environments = "[env:sound]\nbuild_flags = -Iinc -DLEAKS=0\n[env:leaky]\nbuild_flags = -Iinc -DLEAKS=1\n";
+    sandbox.write("platformio.ini", environments);
+    assert_has(&run_in(&sandbox, "src", "").exits(1).stderr, "configuration `leaky`");
+    run_in(&sandbox, "src", "--configuration sound").exits(0);
+}
+
+#[test]
 fn excludes_count_from_the_file_as_in_a_gitignore() {
     for (patterns, files) in [
         ("'vendor'", "a.c a_test.c b.c"),

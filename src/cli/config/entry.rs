@@ -42,8 +42,8 @@ pub enum Problem {
     NoSuchPath(String),
     #[error("this is not a pattern: {0}")]
     Pattern(globset::ErrorKind),
-    #[error("`build-dir` and `no-database` rule each other out")]
-    DatabaseAndNone,
+    #[error("`{0}` and `{1}` rule each other out")]
+    Conflict(&'static str, &'static str),
 }
 
 impl Entry<'_> {

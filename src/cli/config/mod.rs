@@ -30,6 +30,8 @@ pub struct Config {
     exclude: Vec<String>,
     build_dir: Option<PathBuf>,
     no_database: bool,
+    configuration: Vec<String>,
+    no_build_files: bool,
     unlisted: bool,
     no_ignore: bool,
     only: Vec<String>,
@@ -69,6 +71,9 @@ impl Config {
         project.exclude.splice(..0, self.exclude.iter().cloned());
         if project.build_dir.is_none() && !project.no_database {
             (project.build_dir, project.no_database) = (self.build_dir.clone(), self.no_database);
+        }
+        if project.configuration.is_empty() && !project.no_build_files {
+            (project.configuration, project.no_build_files) = (self.configuration.clone(), self.no_build_files);
         }
         project.unlisted |= self.unlisted;
         project.no_ignore |= self.no_ignore;

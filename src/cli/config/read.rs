@@ -42,6 +42,8 @@ const KEYS: &[(&str, Setter)] = &[
     ("exclude", |config, entry| exclusions(entry, &config.flags.folder).map(|it| config.exclude = it)),
     ("build-dir", |config, entry| entry.path().map(|it| config.build_dir = Some(it))),
     ("no-database", |config, entry| entry.switch().map(|it| config.no_database = it)),
+    ("configuration", |config, entry| configurations(entry).map(|it| config.configuration = it)),
+    ("no-build-files", |config, entry| entry.switch().map(|it| config.no_build_files = it)),
     ("unlisted", |config, entry| entry.switch().map(|it| config.unlisted = it)),
     ("no-ignore", |config, entry| entry.switch().map(|it| config.no_ignore = it)),
     ("only", |config, entry| rules(entry).map(|it| config.only = it)),
@@ -103,7 +105,10 @@ fn parse(text: &str, folder: &Path, current: &Path) -> Result<Config, Fault> {
         let (key, set) = known.ok_or_else(|| fault(unknown(written.get_ref(), value.get_ref().is_table())))?;
         set(&mut config, &Entry { key, value, base: &base })?;
         if config.no_database && config.build_dir.is_some() {
-            return Err(fault(Problem::DatabaseAndNone));
+            return Err(fault(Problem::Conflict("build-dir", "no-database")));
+        }
+        if config.no_build_files && !config.configuration.is_empty() {
+            return Err(fault(Problem::Conflict("configuration", "no-build-files")));
         }
     }
     Ok(config)
@@ -148,6 +153,15 @@ fn paths(entry: &Entry) -> Result<Vec<PathBuf>, Fault> {
             .ok_or(Fault { at, problem: Problem::NoSuchPath(name.into()) })
     };
     entry.some_strings()?.into_iter().map(existing).collect()
+}
+
+/// Each is a name, or the path of a build file.
+fn configurations(entry: &Entry) -> Result<Vec<String>, Fault> {
+    let configuration = |(_, name): (usize, &str)| match entry.resolve(name) {
+        file if file.is_file() => file.to_string_lossy().into_owned(),
+        _ => name.to_owned(),
+    };
+    Ok(entry.strings()?.into_iter().map(configuration).collect())
 }
 
 fn rules(entry: &Entry) -> Result<Vec<String>, Fault> {

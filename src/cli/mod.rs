@@ -79,6 +79,8 @@ enum Error {
     Expectation { place: String, cause: crate::verify::ExpectationError },
     #[error("no <PATH> is given, and no {} names one; name the files or folders to check, such as `.`", config::NAME)]
     NoPaths,
+    #[error("there is no file, folder or bundled pack `{0}`")]
+    NoSuchArgument(PathBuf),
     #[error("cannot find the working directory: {0}")]
     WorkingDirectory(io::Error),
     #[error("cannot write to standard output: {0}")]
@@ -99,6 +101,9 @@ fn run(mut args: Args, given: &ArgMatches, console: &Console) -> Result<Status, 
         return Ok(Status::Clean);
     }
     if args.project.paths.is_empty() {
+        if let Some(first) = args.spec.as_ref().filter(|first| !first.is_short_name() && !first.as_path().exists()) {
+            return Err(Error::NoSuchArgument(first.as_path().to_owned()));
+        }
         if std::env::args_os().len() > 1 {
             return Err(Error::NoPaths);
         }
@@ -107,7 +112,8 @@ fn run(mut args: Args, given: &ArgMatches, console: &Console) -> Result<Status, 
     }
     let loaded = spec::load(&specs.all)?;
     if !specs.found.is_empty() {
-        console.note(format_args!("checking the rules in {}", specs.found.join(", ")));
+        let names: Vec<_> = specs.found.iter().map(|path| path.to_string_lossy()).collect();
+        console.note(format_args!("checking the rules in {}", names.join(", ")));
     }
     let rules = selected(loaded.clone(), args)?;
     // A faulty baseline is better refused before the long work than after it.

@@ -4,17 +4,17 @@ use super::Error;
 use super::args::Args;
 use super::config::Config;
 use super::console::Console;
-use crate::project;
 use crate::spec::{self, Contents, SpecArg, SpecError};
-use std::path::{Path, PathBuf};
+use crate::{project, sources};
+use std::path::PathBuf;
 
 /// The specs of a run.
 #[derive(Debug, Default)]
 pub struct Specs {
     /// All of them, in order.
     pub all: Vec<SpecArg>,
-    /// The names of those that were found under the paths.
-    pub found: Vec<String>,
+    /// Those that were found under the paths.
+    pub found: Vec<PathBuf>,
 }
 
 /// Gives the specs, and leaves only sources in the paths of `args`.
@@ -32,7 +32,7 @@ pub fn of(args: &mut Args, config: Option<&Config>, console: &Console) -> Result
             searched.paths.extend(config.iter().flat_map(|config| &config.paths).cloned());
             specs.found = found(&searched, console)?;
             specs.all.push(spec::auto());
-            specs.all.extend(specs.found.iter().map(|name| SpecArg::file(Path::new(name))));
+            specs.all.extend(specs.found.iter().map(|path| SpecArg::file(path)));
         }
         specs.all.extend(named.iter().map(|path| SpecArg::file(path)));
     }
@@ -40,11 +40,13 @@ pub fn of(args: &mut Args, config: Option<&Config>, console: &Console) -> Result
     Ok(specs)
 }
 
-fn found(options: &project::Options, console: &Console) -> Result<Vec<String>, Error> {
-    let mut found = Vec::new();
-    for name in project::files_beside(options, spec::EXTENSION)?.iter().map(|file| project::shown(file)) {
-        match spec::contents(Path::new(&name)).map_err(SpecError::of_a_found_spec)? {
-            Contents::Rules => found.push(name),
+fn found(options: &project::Options, console: &Console) -> Result<Vec<PathBuf>, Error> {
+    let (current, mut found) = (super::working_directory()?, Vec::new());
+    for file in project::files_beside(options, spec::EXTENSION)? {
+        let path = sources::relative(&file, &current);
+        let name = path.display();
+        match spec::contents(&path).map_err(SpecError::of_a_found_spec)? {
+            Contents::Rules => found.push(path),
             Contents::Definitions => console.detail(format_args!("{name} has no rules")),
             Contents::Foreign => console.note(format_args!("{name} is passed over, as it does not look like a spec")),
         }

@@ -1,7 +1,7 @@
 //! [`Patterns`] is a set of call patterns that can be asked about many names quickly.
 
-use crate::spec::{CallPattern, NamePattern};
-use rustc_hash::FxHashMap;
+use crate::spec::{ArgumentPattern, CallPattern, NamePattern};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// The call patterns that have a name.
 #[derive(Default)]
@@ -26,15 +26,16 @@ pub struct Spelling<'a> {
 }
 
 impl<'r> Patterns<'r> {
-    /// Gathers the patterns, each once.
+    /// Gathers the patterns. Of those that differ only in the values that they ask for, one is kept.
     pub fn new(patterns: impl IntoIterator<Item = &'r CallPattern>) -> Self {
-        let mut set = Self::default();
+        let (mut set, mut seen) = (Self::default(), FxHashSet::default());
         for pattern in patterns {
             let Some((name, last)) = pattern.name.as_ref().and_then(|name| Some((name, name.parts.last()?))) else {
                 continue;
             };
-            let list = if last.contains('*') { &mut set.wild } else { set.plain.entry(last).or_default() };
-            if !list.contains(&(name, pattern)) {
+            let is_open = pattern.args.contains(&ArgumentPattern::Rest);
+            if seen.insert((name, pattern.receiver.is_some(), pattern.args.len(), is_open)) {
+                let list = if last.contains('*') { &mut set.wild } else { set.plain.entry(last).or_default() };
                 list.push((name, pattern));
             }
         }
@@ -52,7 +53,7 @@ impl<'r> Patterns<'r> {
         self.near(written).any(|(name, pattern)| {
             let is_qualified = name.parts.len() > 1;
             // In C, only a pointer in a struct has a qualified name.
-            let can_be = if is_c { pattern.receiver.is_none() && (is_member || !is_qualified) } else { true };
+            let can_be = !is_c || pattern.receiver.is_none() && (is_member || !is_qualified);
             can_be && !(is_member && name.anchored && !is_qualified) && name.ends_in(written)
         })
     }

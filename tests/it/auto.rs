@@ -27,6 +27,7 @@ fn a_folder_or_a_source_file_needs_no_spec() {
     }
     assert_has(&sandbox.run([".", "-v"]).stderr, "std/freertos names `taskENTER_CRITICAL` at a.c:2:17");
     assert_has(&sandbox.run(["b.c"]).exits(2).stderr, "cannot read b.c");
+    assert_has(&sandbox.run(["scr"]).exits(2).stderr, "there is no file, folder or bundled pack `scr`");
 }
 
 #[test]

@@ -53,3 +53,15 @@ fn calls_that_were_not_read_choose_a_pack_and_are_not_said_to_be_absent() {
     assert_has(&stderr, "rule `leak` checks nothing, as the code");
     assert!(!stderr.contains("matches no"), "{stderr}");
 }
+
+#[test]
+fn the_name_of_a_file_stays_text() {
+    let sandbox = sample::with(CORRECT);
+    sandbox.write("src/<b>\x1b[31m.c", LOST);
+    for format in ["text", "short", "json", "sarif", "html"] {
+        let run = check(&sandbox, &format!("--format {format}")).exits(2);
+        assert_has(&run.stdout, "31m.c");
+        assert!(!run.stdout.contains('\x1b') && !run.stderr.contains('\x1b'), "{run:?}");
+        assert!(format != "html" || !run.stdout.contains("<b>"), "{run:?}");
+    }
+}

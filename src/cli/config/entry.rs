@@ -52,13 +52,14 @@ impl Entry<'_> {
         self.value.get_ref().as_bool().ok_or_else(|| self.must_be("true or false, without quotes"))
     }
 
-    /// An integer from `least` to `most`.
-    pub fn number<T: TryFrom<u64> + PartialOrd + Display>(&self, least: T, most: T) -> Result<T, Fault> {
+    /// An integer of at least `least`, and at most `most` if that is given.
+    pub fn number<T: TryFrom<u64> + PartialOrd + Display>(&self, least: T, most: Option<T>) -> Result<T, Fault> {
         let written = self.value.get_ref().as_integer();
         let number = written.and_then(|it| T::try_from(u64::from_str_radix(it.as_str(), it.radix()).ok()?).ok());
-        number
-            .filter(|it| least <= *it && *it <= most)
-            .ok_or_else(|| self.must_be(format!("a number from {least} to {most}")))
+        number.filter(|it| least <= *it && most.as_ref().is_none_or(|most| it <= most)).ok_or_else(|| {
+            let end = most.map_or("up".to_owned(), |most| format!("to {most}"));
+            self.must_be(format!("a number from {least} {end}, without quotes"))
+        })
     }
 
     /// One of the words that an option takes.

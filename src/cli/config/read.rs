@@ -51,11 +51,11 @@ const KEYS: &[(&str, Setter)] = &[
     ("baseline", |config, entry| entry.path().map(|it| config.baseline = Some(it))),
     ("fail-on", |config, entry| entry.choice().map(|it| config.fail_on = Some(it))),
     ("strict", |config, entry| entry.switch().map(|it| config.strict = it)),
-    ("unroll", |config, entry| entry.number(2, 1000).map(|it| config.unroll = Some(it))),
+    ("unroll", |config, entry| entry.number(2, Some(1000)).map(|it| config.unroll = Some(it))),
     ("exceptions", |config, entry| entry.choice().map(|it| config.exceptions = Some(it))),
-    ("budget", |config, entry| entry.number(1, u64::MAX).map(|it| config.budget = Some(it))),
-    ("exact-steps", |config, entry| entry.number(0, u64::MAX).map(|it| config.exact_steps = Some(it))),
-    ("parse-timeout", |config, entry| entry.number(1, u32::MAX).map(|it| config.parse_timeout = Some(it))),
+    ("budget", |config, entry| entry.number(1, None).map(|it| config.budget = Some(it))),
+    ("exact-steps", |config, entry| entry.number(0, None).map(|it| config.exact_steps = Some(it))),
+    ("parse-timeout", |config, entry| entry.number(1, None).map(|it| config.parse_timeout = Some(it))),
 ];
 
 /// Reads the file. `current` is the working directory.

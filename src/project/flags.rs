@@ -119,7 +119,8 @@ pub fn may_define_macros(dropped: &str) -> bool {
     let hints = ["define", "macro", "preinc", "config", "via", "cmd_file", "options-file", "options_file"];
     // Debugging flags and IAR's list of predefined macros only write what is defined. `--dlib_config` sets up a library
     // whose headers are not read.
-    let is_harmless = is_routine(dropped) || ["-f", "--predef", "--dlib"].iter().any(|kind| name.starts_with(kind));
+    let is_harmless =
+        is_routine(dropped) || ["-f", "--predef_macros", "--dlib"].iter().any(|kind| name.starts_with(kind));
     !is_harmless && hints.iter().any(|hint| name.contains(hint))
 }
 

@@ -36,11 +36,17 @@ impl HostLibrary {
         Self { machine_folder, cpp_folders }
     }
 
-    /// Completes `flags` for `triple` with this machine's headers, or else makes them flags for this machine.
-    pub fn lend(&self, mut flags: Flags, triple: &str, language: Language) -> Flags {
+    /// Completes the flags for `triple` with its compiler's conventions and this machine's headers, or else makes them flags for this machine.
+    pub fn lend(&self, given: Flags, triple: &str, conventions: Flags, language: Language) -> Flags {
         let is_32_bits = ["arm", "thumb", "riscv", "xtensa"].iter().any(|name| triple.starts_with(name))
-            && !flags.options.iter().any(|option| option.starts_with("-march=rv64") || option == "-mbig-endian");
-        let Some(machine) = self.machine_folder.as_ref().filter(|_| is_32_bits) else { return for_host(flags) };
+            && !given.options.iter().any(|option| option.starts_with("-march=rv64") || option == "-mbig-endian");
+        let Some(machine) = self.machine_folder.as_ref().filter(|_| is_32_bits) else { return for_host(given) };
+        let mut flags = conventions;
+        // glibc names the type behind `int32_t` itself. These macros turn its own typedefs into empty declarations.
+        if flags.macros.iter().any(|flag| flag.starts_with("-D__INT32_TYPE__=long")) {
+            flags.macros.extend(["-D__int32_t=long", "-D__uint32_t=unsigned long"].map(String::from));
+        }
+        flags.extend(&given);
         flags.target = Some(if triple.starts_with("riscv") { "riscv32-unknown-elf" } else { triple }.to_owned());
         // The list of functions that glibc lacks is the one header that is installed for 64 bits only.
         let stubs = format!("-Wp,-remap-file,{0}/gnu/stubs-32.h;{0}/gnu/stubs-64.h", machine.display());

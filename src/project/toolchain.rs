@@ -62,7 +62,7 @@ impl Toolchains {
             flags.folders.iter().any(|(search, path)| search.is_system() && path.join("stdio.h").is_file());
         match &flags.target {
             Some(triple) if is_optional && !has_library && is_bare_metal(triple) => {
-                self.host_library.lend(command.flags.clone(), triple, language)
+                self.host_library.lend(command.flags.clone(), triple, conventions(command), language)
             }
             // Without its toolchain, a build for another operating system has no headers either.
             Some(_)
@@ -75,10 +75,9 @@ impl Toolchains {
     }
 
     fn with_own_library(&mut self, command: &Command, language: Language) -> Flags {
-        let name = command.compiler_name();
-        let gcc_triple = name.as_ref().filter(|name| name.compiler == Some(Compiler::Gcc)).and_then(|name| name.triple);
-        let mut flags = gcc_triple.map(|triple| gcc_conventions(triple, &command.flags)).unwrap_or_default();
-        flags.target = name.and_then(|name| name.triple).map(clang_triple);
+        let gcc_triple = gcc_triple(command);
+        let mut flags = conventions(command);
+        flags.target = command.compiler_name().and_then(|name| name.triple).map(clang_triple);
         flags.extend(&command.flags);
         // Clang has no C library for a bare machine, so a build with it borrows GCC's.
         let borrowed = flags.target.as_deref().filter(|triple| gcc_triple.is_none() && is_bare_metal(triple));
@@ -157,13 +156,14 @@ impl Question {
 }
 
 /// Where GCC's choices for a target differ from Clang's in ways that overloads and static assertions notice.
-fn gcc_conventions(triple: &str, given: &Flags) -> Flags {
+fn conventions(command: &Command) -> Flags {
     let mut flags = Flags::default();
+    let Some(triple) = gcc_triple(command) else { return flags };
     if triple.starts_with("arm") && is_bare_metal(triple) {
         flags.options.push("-fshort-enums".to_owned());
     }
     // One RISC-V toolchain serves both widths.
-    let width = given.options.iter().rev().find_map(|option| option.strip_prefix("-march=rv"));
+    let width = command.flags.options.iter().rev().find_map(|option| option.strip_prefix("-march=rv"));
     let is_riscv32 =
         triple.starts_with("riscv") && width.map_or(!triple.starts_with("riscv64"), |w| w.starts_with("32"));
     // Of the Xtensa toolchains, those for the ESP32 family have `long`, since ESP-IDF 5.
@@ -176,6 +176,10 @@ fn gcc_conventions(triple: &str, given: &Flags) -> Flags {
         }
     }
     flags
+}
+
+fn gcc_triple(command: &Command) -> Option<&str> {
+    command.compiler_name().filter(|name| name.compiler == Some(Compiler::Gcc))?.triple
 }
 
 fn clang_triple(triple: &str) -> String {

@@ -1,8 +1,10 @@
 //! From the command line's paths to parsed files: finding them, their flags, their encodings, and the cache.
 
+mod build_files;
 mod cache;
 mod databases;
 mod dialects;
+mod other_compilers;
 mod precompiled;
 mod specs;
 mod toolchains;

@@ -266,10 +266,31 @@ impl Project<'_> {
         self.cache.insert(format!("{name}_SOURCE_DIR"), folder);
         if !std::mem::replace(&mut self.is_whole, true) {
             self.set("CMAKE_PROJECT_NAME", name.to_owned());
-            if let Some(toolchain) = self.variable("CMAKE_TOOLCHAIN_FILE").filter(|file| !file.contains(UNKNOWN)) {
+            let named = self.variable("CMAKE_TOOLCHAIN_FILE").filter(|file| !file.contains(UNKNOWN));
+            if let Some(toolchain) = named.or_else(|| self.only_toolchain()) {
                 self.include_named(&toolchain, depth);
             }
         }
+    }
+
+    /// Firmware names its toolchain file on the command line. It is known by its linker script or its startup code.
+    fn only_toolchain(&mut self) -> Option<String> {
+        let own_text = self.reader.text(self.file)?;
+        let has_compiler = self.scope.variables.contains_key("CMAKE_C_COMPILER");
+        let files =
+            ["*.cmake", "[cC][mM]ake/*.cmake", "tool*/*.cmake", "tool*/*/*.cmake"].map(|it| self.glob(it)).concat();
+        let toolchains = files.into_iter().filter(|_| !has_compiler).filter_map(|file| {
+            let text = self.reader.text(Path::new(&file))?;
+            let is_firmware = [&text, &own_text].iter().any(|text| text.contains(".ld") || text.contains("startup_"));
+            let is_bare_metal = text.contains("CMAKE_SYSTEM_NAME") && text.contains("Generic");
+            (is_firmware && is_bare_metal).then_some(file)
+        });
+        // STM32CubeMX writes one for GCC, which is its default, and one for Clang.
+        let mut found: Vec<_> = toolchains.collect();
+        if found.len() > 1 {
+            found.retain(|file| file.rsplit('/').next().is_some_and(|name| name.contains("gcc")));
+        }
+        found.pop().filter(|_| found.is_empty())
     }
 
     /// A bare name that the project does not have is one of CMake's own modules.

@@ -6,7 +6,7 @@ use crate::project::builds::build::Settings;
 use crate::project::builds::reader::{self, UNKNOWN};
 use indexmap::IndexSet;
 use std::collections::BTreeMap;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 /// A program or a library.
@@ -83,7 +83,7 @@ impl Project<'_> {
             }
             let mut linked: IndexSet<_> = target.own.libraries.iter().map(String::as_str).chain([SDK]).collect();
             let (mut flags, mut next) = (target.own.flags.clone(), 0);
-            let mut sources = target.sources.clone();
+            let sources = target.sources.clone();
             while let Some(name) = linked.get_index(next) {
                 if let Some(library) = self.targets.get(*name) {
                     flags.extend_from_slice(&library.exported.flags);
@@ -91,17 +91,18 @@ impl Project<'_> {
                 }
                 next += 1;
             }
-            // The sources of an interface library are compiled with its user.
+            // An interface library has sources but no flags of its own.
             flags.extend(target.exported.flags.iter().filter(|flag| !target.own.flags.contains(flag)).cloned());
             let settings = self.settings(&target.folder.clone(), &flags);
-            sources.retain(|source| !listed.contains_key(source));
-            listed.extend(sources.into_iter().map(|source| (source, settings.clone())));
+            for source in sources {
+                listed.entry(source).or_insert_with(|| settings.clone());
+            }
         }
         listed
     }
 
     /// The settings of a folder, with more flags.
-    pub(super) fn settings(&mut self, folder: &std::path::Path, more: &[String]) -> Rc<Settings> {
+    pub(super) fn settings(&mut self, folder: &Path, more: &[String]) -> Rc<Settings> {
         let directory = self.directories.get(folder).cloned().unwrap_or_default();
         let [c, cpp] = directory.languages.map(|(compiler, words)| {
             self.reader.command(self.file, compiler.as_deref(), &[&directory.flags, more, &words].concat(), folder)

@@ -68,6 +68,9 @@ impl Command {
         let mut command = Self { compiler, ..Self::default() };
         let name = command.compiler_name();
         let (syntax, dialect) = name.map_or((Syntax::Gnu, None), |name| (name.syntax, name.compiler));
+        // Vendors' tools take either slash on every system.
+        let tolerant = Origin::windows(&origin.directory);
+        let origin = if syntax != Syntax::Gnu && matches!(origin.host, Host::Unix) { &tolerant } else { origin };
         let translation = syntax.translate(command.expand_files(arguments, syntax, origin)?);
         command.flags = Flags { compiler: dialect, ..Flags::parse(&translation.words, origin) };
         command.flags.dropped.extend(translation.dropped);
@@ -115,7 +118,7 @@ impl Command {
             } else if syntax == Syntax::Gnu {
                 origin.split(&text)
             } else {
-                Origin::windows(&origin.directory).split(&without_comments(&text))
+                origin.split(&without_comments(&text))
             };
             pending.extend(words.ok_or(CommandError::OpenQuoteIn(path))?.into_iter().rev());
         }

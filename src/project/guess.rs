@@ -110,3 +110,26 @@ fn suits_host(folder: &Path) -> bool {
     let name = folder.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
     ["posix", "unix", "host", "native", "generic", std::env::consts::OS].iter().any(|word| name.contains(word))
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::project::{Options, discover};
+
+    #[test]
+    fn a_name_from_windows_adds_its_folder_and_is_followed() {
+        let folder = tempfile::tempdir().unwrap();
+        let top = folder.path().canonicalize().unwrap();
+        for (name, text) in [
+            ("src/a.c", r#"#include "Drivers\CRC8.h""#),
+            ("lib/drivers/crc8.h", r#"#include "nested.h""#),
+            ("src/Nested.h", ""),
+            ("more/nested.h", ""),
+        ] {
+            std::fs::create_dir_all(top.join(name).parent().unwrap()).unwrap();
+            std::fs::write(top.join(name), text).unwrap();
+        }
+        let project = discover(&Options { paths: vec![top.clone()], ..Options::default() }).unwrap();
+        let folders: Vec<_> = project.sources[0].invocation.folders.iter().map(|(_, folder)| folder.clone()).collect();
+        assert_eq!(folders, [top.join("lib"), top.join("more")]);
+    }
+}

@@ -58,6 +58,10 @@ impl HostLibrary {
             flags.macros.insert(0, "-D_GNU_SOURCE".to_owned());
             flags.folders.extend(self.cpp_folders.iter().map(|folder| (Search::System, folder.clone())));
         }
+        // Firmware has its own `__bswap_16`, where glibc has a function.
+        if language == Language::C {
+            flags.macros.insert(0, "-D_BITS_BYTESWAP_H".to_owned());
+        }
         // The libraries of vendors have nothing of POSIX, so code for them may have a `pid_t` of its own.
         if language == Language::C && matches!(flags.compiler, Some(Compiler::Armcc | Compiler::Iar | Compiler::Ti)) {
             flags.macros.insert(0, "-D_ISOC11_SOURCE".to_owned());

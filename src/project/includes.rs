@@ -56,6 +56,9 @@ impl IncludeGraph {
         let forced = invocation.forced.iter().map(|(_, name)| HeaderName { name: name.clone(), quoted: true });
         let mut open = vec![(main.clone(), self.directives(&main), 0), (main, forced.collect(), 0)];
         let mut reach = Reach::default();
+        // Folders for quoted names are searched first, so those that were given must be repeated before any guess.
+        let given = invocation.folders.iter().filter(|(search, _)| *search == Search::User);
+        let mut given: Vec<_> = given.map(|(_, folder)| (Search::Quote, folder.clone())).collect();
         while let Some((includer, directives, next)) = open.last_mut() {
             let Some(header) = directives.get(*next) else {
                 open.pop();
@@ -64,6 +67,7 @@ impl IncludeGraph {
             *next += 1;
             let found = self.resolve(header, includer, invocation).or_else(|| {
                 let folder = supply(Unresolved { header, includer, invocation })?;
+                invocation.folders.append(&mut given);
                 invocation.folders.push((if header.quoted { Search::Quote } else { Search::User }, folder));
                 self.resolve(header, includer, invocation)
             });

@@ -142,6 +142,31 @@ fn a_file_takes_the_build_that_lists_it_or_else_the_nearest() {
 }
 
 #[test]
+fn a_guessed_folder_hides_none_of_the_builds_headers() {
+    let sandbox = project(&[
+        ("Makefile", "CFLAGS = -Iboards/a"),
+        ("a.c", &format!("#include \"extra.h\"\n{}", leak_after("\"pins.h\"", "PINS == 1"))),
+        ("boards/a/pins.h", "#define PINS 1"),
+        ("boards/b/pins.h", "#define PINS 2"),
+        ("boards/b/extra.h", ""),
+    ]);
+    assert_eq!(leaks(&sandbox, "."), ["a.c:6"]);
+}
+
+#[test]
+fn a_cmake_project_for_firmware_takes_its_only_toolchain_file() {
+    let toolchain = "set(CMAKE_SYSTEM_NAME Generic)\nset(CMAKE_C_FLAGS \"-DCROSS -T flash.ld\")";
+    let sandbox = project(&[
+        ("CMakeLists.txt", "project(a)\nadd_executable(a a.c)"),
+        ("cmake/arm.cmake", toolchain),
+        ("a.c", &leak_if("CROSS")),
+    ]);
+    assert_eq!(leaks(&sandbox, "."), ["a.c:4"]);
+    sandbox.write("cmake/riscv.cmake", toolchain);
+    assert!(leaks(&sandbox, ".").is_empty());
+}
+
+#[test]
 fn a_build_file_can_be_chosen() {
     let cmake = "project(a)\nadd_definitions(-DBY_CMAKE)";
     let sandbox = project(&[("a.c", &leak_if("BY_MAKE")), ("CMakeLists.txt", cmake), ("Makefile", "CFLAGS=-DBY_MAKE")]);
@@ -190,14 +215,4 @@ fn firmware_has_its_target_and_a_library_without_its_toolchain() {
     let run = check(&sandbox, ".");
     assert_eq!(leaks_of(&run), ["a.c:5"]);
     assert_eq!(run.json()["summary"]["assumed"], 0);
-}
-
-#[test]
-fn a_header_is_found_in_another_letter_case() {
-    let sandbox = project(&[
-        ("src/a.c", &leak_after("\"Drivers\\CRC8.h\"", "NESTED")),
-        ("lib/drivers/crc8.h", "#include \"nested.h\""),
-        ("more/nested.h", "#define NESTED 1"),
-    ]);
-    assert_eq!(leaks(&sandbox, "."), ["src/a.c:5"]);
 }

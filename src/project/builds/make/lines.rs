@@ -24,6 +24,12 @@ impl Makefile<'_> {
             let line = without_modifiers(line.trim());
             let (keyword, rest) = first_word(line);
             let taken = branches.taken();
+            if let ("ifeq" | "ifneq", test) = if keyword == "else" { first_word(rest) } else { (keyword, rest) }
+                && let Some((left, right)) = sides(test)
+            {
+                self.note_comparison(left.trim(), right.trim());
+                self.note_comparison(right.trim(), left.trim());
+            }
             match keyword {
                 "ifeq" | "ifneq" | "ifdef" | "ifndef" => branches.open(number, || self.condition(keyword, rest)),
                 "else" | "endif" if !branches.is_open() => {
@@ -109,13 +115,7 @@ impl Makefile<'_> {
             let name = self.expand(rest, 0);
             return is_filled(&self.value(name.trim(), 0)).map(|defined| defined == (keyword == "ifdef"));
         }
-        let sides = match rest.strip_prefix('(').and_then(|inner| inner.strip_suffix(')')) {
-            Some(inner) => arguments(inner, 2),
-            None => rest.split(['"', '\'']).skip(1).step_by(2).collect(),
-        };
-        let [left, right] = sides[..] else { return None };
-        self.note_comparison(left.trim(), right.trim());
-        self.note_comparison(right.trim(), left.trim());
+        let (left, right) = sides(rest)?;
         let (left, right) = (self.expand(left, 0), self.expand(right, 0));
         (!left.contains(UNKNOWN) && !right.contains(UNKNOWN))
             .then(|| (left.trim() == right.trim()) == (keyword == "ifeq"))
@@ -136,6 +136,15 @@ impl Makefile<'_> {
             self.compared.entry(name.to_owned()).or_default().extend(values);
         }
     }
+}
+
+/// The two texts that `ifeq` compares.
+fn sides(test: &str) -> Option<(&str, &str)> {
+    let sides = match test.strip_prefix('(').and_then(|inner| inner.strip_suffix(')')) {
+        Some(inner) => arguments(inner, 2),
+        None => test.split(['"', '\'']).skip(1).step_by(2).collect(),
+    };
+    <[_; 2]>::try_from(sides).ok().map(Into::into)
 }
 
 /// Whether a text is not empty, if that is known.

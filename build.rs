@@ -1,4 +1,5 @@
 //! Fingerprints the code that decides what a cache entry holds, so that another build never reads it by mistake.
+//! Also lists the stand-in headers, so that a new one is only a new file.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::Path;
@@ -11,7 +12,18 @@ fn main() -> io::Result<()> {
         hash_sources(Path::new(path), &mut hasher)?;
     }
     println!("cargo::rustc-env=CTLCHECK_FRONTEND_ID={:016x}", hasher.finish());
-    Ok(())
+    list_stand_ins()
+}
+
+fn list_stand_ins() -> io::Result<()> {
+    let folder = Path::new("spec/stand-ins").canonicalize()?;
+    let mut names = folder.read_dir()?.map(|entry| Ok(entry?.file_name())).collect::<io::Result<Vec<_>>>()?;
+    names.retain(|name| name.to_string_lossy().ends_with(".h"));
+    names.sort();
+    let entries: String =
+        names.iter().map(|name| format!("({name:?}, include_str!({:?})),", folder.join(name))).collect();
+    let output = std::env::var_os("OUT_DIR").ok_or_else(|| io::Error::other("cargo has not set OUT_DIR"))?;
+    fs::write(Path::new(&output).join("stand_ins.rs"), format!("&[{entries}]"))
 }
 
 fn hash_sources(path: &Path, hasher: &mut DefaultHasher) -> io::Result<()> {

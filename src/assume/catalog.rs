@@ -147,6 +147,12 @@ catalog! {
     "the path by which a rule with `E` or `possibly` holds can be taken"
     "The code is too large to follow all its values, so the tests on that path may contradict each other."
 
+    MadeUp "made-up-declarations"
+    "what a file lacks is declared as the file's own uses of it suggest"
+    "A header is missing, or the file has errors. A macro that nothing defines is taken for a function, so a `return` \
+     in it goes unseen, and constants that are named alike are taken to differ. To do without this, give the run the \
+     missing headers and macros."
+
     CallDepth "call-depth-bound"
     "deeper levels of a recursion, or of a large cycle of calls, break no rule that the first ones keep"
     "`--unroll` follows more levels of a recursion. In a large cycle of calls, the bound is fixed."

@@ -144,8 +144,8 @@ impl<'p> Ladder<'p> {
     pub(super) fn decide(&self, root: Root) -> Decision<'_> {
         let [_, exact, ..] = RUNGS;
         let policy = self.policy(exact, root);
-        if let Some(choices) = self.peers.hold(&self.engine, policy, root) {
-            return Decision::Holds(Held { rung: exact, policy, uses: Uses::default(), choices, steps: 0 });
+        if let Some((choices, uses)) = self.peers.hold(&self.engine, policy, root) {
+            return Decision::Holds(Held { rung: exact, policy, uses, choices, steps: 0 });
         }
         let mut opinions = Opinions::default();
         for rung in RUNGS {
@@ -209,7 +209,7 @@ impl<'p> Ladder<'p> {
     /// The same walk again, without some of the assumptions that it has made, unless no walk can do without them.
     fn without(&self, held: &Held, denied: Assumptions, root: Root) -> Option<Opinion<'_>> {
         let needed = Assumptions::of(&[Assumption::Wrapper, Assumption::WitnessIsFeasible]);
-        let dropped = held.uses.kinds() & denied;
+        let dropped = held.uses.kinds() & (denied - Assumption::MadeUp.into());
         if dropped.is_empty() || !(dropped & needed).is_empty() {
             return None;
         }

@@ -3,7 +3,7 @@
 //! Otherwise each would walk the function from its entry, which is quadratic. A group that does not hold is halved, so
 //! that a few faulty roots do not spoil that for the others.
 
-use crate::assume::Assumptions;
+use crate::assume::{Assumptions, Uses};
 use crate::est::{Engine, Policy, Purpose, Start};
 use crate::plan::{Key, Plan, Root};
 use crate::program::{FunctionId, Site};
@@ -28,10 +28,10 @@ struct Group {
 }
 
 /// What a walk of a whole group shows.
-#[derive(Clone, Copy)]
+
 enum Joint {
     /// All hold, with so many choices.
-    Hold(usize),
+    Hold(usize, Uses),
     /// Some do not, or not within their function.
     Differ,
     /// The walk gave up, as that of a half probably would.
@@ -53,14 +53,15 @@ impl Peers {
         Self(all.into_iter().filter_map(|(owner, sites)| Some((owner, Group::new(&sites)?))).collect())
     }
 
-    /// The choices with which `root` and some of its peers are proved within their function, if they are.
-    pub fn hold(&self, engine: &Engine<'_>, policy: Policy, root: Root) -> Option<usize> {
+    /// The choices with which `root` and some of its peers hold within their function, if they do, and the
+    /// declarations that this rests on.
+    pub fn hold(&self, engine: &Engine<'_>, policy: Policy, root: Root) -> Option<(usize, Uses)> {
         let (Root::Call(site), false) = (root, self.0.is_empty()) else { return None };
         let (key, program) = (engine.plan.lone_root_key(site)?, engine.plan.program);
         let mut group = self.0.get(&(site.function, key))?;
         loop {
             group = match group.joint.get_or_init(|| group.walk(engine, policy, key)) {
-                Joint::Hold(choices) => return Some(*choices),
+                Joint::Hold(choices, uses) => return Some((*choices, uses.clone())),
                 Joint::TooLarge => return None,
                 Joint::Differ => group.halves.iter().find(|half| program.lies_between(site, half.first, half.last))?,
             };
@@ -81,7 +82,7 @@ impl Group {
         let steps = policy.steps.saturating_mul((self.size / MANY).min(MOST_SHARES) as u64);
         match engine.walked(policy, Start::Root(Root::Call(self.last)), key, Purpose::Together(self.first), steps).0 {
             Ok(walk) if walk.is_met(&engine.plan, self.last.function) => {
-                Joint::Hold(walk.choices.saturating_sub(self.size))
+                Joint::Hold(walk.choices.saturating_sub(self.size), walk.grounds.uses.clone())
             }
             Ok(_) => Joint::Differ,
             Err(_) => Joint::TooLarge,

@@ -1,6 +1,6 @@
 //! The [`Policy`] of a walk: all that decides what it believes, and how long it may take.
 
-use crate::assume::Assumptions;
+use crate::assume::{Assumption, Assumptions};
 use crate::plan::Precision;
 
 /// How a walk goes about its work. Two walks of the same code under the same policy give the same result.
@@ -38,8 +38,8 @@ pub enum LargeCallees {
 }
 
 impl Policy {
-    /// The same policy without some assumptions.
+    /// The same policy without some assumptions. No walk can do without what its code was read by.
     pub fn without(self, denied: Assumptions) -> Policy {
-        Policy { allowed: self.allowed - denied, ..self }
+        Policy { allowed: self.allowed - (denied - Assumption::MadeUp.into()), ..self }
     }
 }

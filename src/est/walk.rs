@@ -230,6 +230,10 @@ impl<'a> Walker<'a> {
 
     /// Runs a function from its entry, and leaves the states in which it ends in the frame.
     pub fn run(&mut self, frame: &mut Frame<'a>, mut state: State) -> Step {
+        if frame.function.is_inexact && !self.room.space.gate.assume_at(Assumption::MadeUp.into(), frame.function.place)
+        {
+            return Err(Exhausted::Needs(Assumption::MadeUp));
+        }
         if frame.flow.order.is_empty() {
             frame.returns.push((BlockId::default(), state));
             return Ok(());

@@ -53,9 +53,9 @@ impl<'a, 'p> Extractor<'a, 'p> {
     /// Extracts a source, in the other language if its own is a guess and only the other gives no errors.
     pub fn extract(&mut self, source: &Source) -> Result<Extracted, Trouble> {
         let mut best = self.obtain(&source.invocation)?;
-        if best.0.report.errors > 0
+        if best.0.report.is_inexact
             && let Some(Ok(other)) = source.fallback.as_ref().map(|fallback| self.obtain(fallback))
-            && other.0.report.errors == 0
+            && (!other.0.report.is_inexact || other.0.report.errors == 0 && best.0.report.errors > 0)
         {
             best = other;
         }

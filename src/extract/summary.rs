@@ -135,7 +135,7 @@ impl<'a> Tally<'a> {
                 self.summary.not_precompiled.extend(objection.map(|reason| (source.path.clone(), reason)));
             }
         }
-        if !report.made_up.is_empty() || !report.missing_headers.is_empty() && report.first_error.is_none() {
+        if report.is_inexact {
             self.summary.guessed_files.insert(source.path.clone());
         }
         let first_error = report.first_error.as_ref().and_then(|(_, position)| position.clone());

@@ -3,13 +3,13 @@
 //! A [`Session`] parses an [`Invocation`] and has [`lower`] translate it. libclang may crash or hang, so sessions live
 //! in worker processes. [`Libclang::find`] and the rough lexer in [`scan`] work without loading it.
 
-mod damage;
 mod dialect;
 mod driver;
 mod inputs;
 mod invocation;
 mod libclang;
 pub mod lower;
+mod mend;
 pub mod scan;
 mod session;
 mod sharing;

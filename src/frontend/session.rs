@@ -3,10 +3,11 @@
 use super::driver::Setup;
 use super::inputs::{self, Directive, Inputs, Texts};
 use super::libclang::{self, Libclang, LibclangError};
+use super::lower::raw::{self, Problem};
+use super::mend::Mender;
 use super::sharing::{self, Objection, PRELUDE};
-use super::{Dialect, Invocation, Position, Unread, damage, lower};
+use super::{Dialect, Invocation, Obstacle, Position, Unread, lower};
 use crate::ir::Unit;
-use clang::diagnostic::{Diagnostic, Severity};
 use clang::{Clang, Index, TranslationUnit, Unsaved};
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
@@ -27,7 +28,7 @@ pub struct Parsed {
 /// How a parse went.
 #[derive(Debug, Default, Serialize, Deserialize)]
 pub struct Report {
-    /// The number of errors.
+    /// The number of errors, if one of them has cost any code.
     pub errors: usize,
     /// The first of them.
     pub first_error: Option<(String, Option<Position>)>,
@@ -39,6 +40,8 @@ pub struct Report {
     pub user_files: Vec<PathBuf>,
     /// Those of them with static functions that were left out, because nothing here uses them.
     pub unfinished_headers: Vec<PathBuf>,
+    /// Whether it has errors or made-up declarations, even if all its code was read.
+    pub is_inexact: bool,
     /// The names whose declarations were made up.
     pub made_up: BTreeSet<String>,
     /// The code that is not in the unit.
@@ -109,19 +112,38 @@ impl Session<'_> {
             // Clang would compare modification times. The caller has compared the contents.
             flags.extend(["-include-pch", &header, "-Xclang", "-fno-validate-pch"].map(String::from));
         }
-        self.state.read(&self.index, invocation, &flags, None, |state, syntax, directives, inputs| {
-            let errors = errors(&syntax.unit);
-            if let Some(header) = precompiled {
-                let checker = state.checkers.entry(header.to_owned()).or_default();
-                checker.check(&syntax.unit, invocation, &syntax.setup, directives, &errors)?;
+        let mut mender = Mender::new(invocation.dialect.language);
+        loop {
+            let flags = [&flags[..], &mender.flags()].concat();
+            let parsed = self.state.read(
+                &self.index,
+                invocation,
+                &flags,
+                &mender.files(),
+                |state, syntax, directives, inputs| {
+                    let problems = raw::problems(&syntax.unit);
+                    if let Some(header) = precompiled {
+                        let checker = state.checkers.entry(header.to_owned()).or_default();
+                        problems.is_empty().then_some(()).ok_or(Objection::Errors)?;
+                        checker.check(&syntax.unit, invocation, &syntax.setup, directives)?;
+                    }
+                    if mender.learn(&syntax.unit, &problems, directives, invocation) {
+                        return Ok(None);
+                    }
+                    let lower::Lowered { unit, unfinished_headers, unread } =
+                        lower::lower(&syntax.unit, invocation, &problems);
+                    let report = state.report(invocation, syntax, directives, &problems, unread);
+                    Ok(Some(Parsed {
+                        unit,
+                        report: Report { unfinished_headers, made_up: mender.names(), ..report },
+                        inputs,
+                    }))
+                },
+            )?;
+            if let Some(parsed) = parsed {
+                return Ok(parsed);
             }
-            let (mut unit, unfinished_headers) = lower::lower(&syntax.unit, invocation);
-            if !errors.is_empty() {
-                damage::drop_damaged_functions(&syntax.unit, &errors, &mut unit);
-            }
-            let report = Report { unfinished_headers, ..state.report(invocation, &syntax.setup, directives, &errors) };
-            Ok(Parsed { unit, report, inputs })
-        })
+        }
     }
 
     /// Precompiles standard `headers` into `output`, for the files that are parsed with the flags of `like`.
@@ -130,8 +152,8 @@ impl Session<'_> {
         let prelude: String = headers.iter().map(|name| format!("#include <{name}>\n")).collect();
         // Otherwise every unit would repeat the instantiations that the headers themselves need.
         let flags = ["-x", "c++-header", "-fpch-instantiate-templates"].map(String::from);
-        self.state.read(&self.index, &invocation, &flags, Some(&prelude), |_, syntax, _, inputs| {
-            if !errors(&syntax.unit).is_empty() {
+        self.state.read(&self.index, &invocation, &flags, &[(PRELUDE.to_owned(), prelude)], |_, syntax, _, inputs| {
+            if !raw::problems(&syntax.unit).is_empty() {
                 return Err(Objection::Errors.into());
             }
             syntax.unit.save(output).map_err(|error| Failure::Io(error.to_string()))?;
@@ -147,7 +169,7 @@ impl State {
         index: &Index<'_>,
         invocation: &Invocation,
         more_flags: &[String],
-        prelude: Option<&str>,
+        made_up: &[(String, String)],
         finish: impl for<'tu> FnOnce(&mut Self, &'tu Syntax<'tu>, &[Directive<'tu>], Inputs) -> Result<T, Failure>,
     ) -> Result<T, Failure> {
         let setup = self.setup(index, &invocation.dialect)?;
@@ -158,12 +180,12 @@ impl State {
             let mut for_clang = |path: &Path| self.texts.for_clang(path, invocation, &setup);
             let text = |path: &PathBuf| Some(Unsaved::new(path.to_str()?, for_clang(path)?));
             let texts = decoded.iter().filter_map(text);
-            let unsaved: Vec<_> = texts.chain(prelude.map(|text| Unsaved::new(PRELUDE, text))).collect();
+            let unsaved: Vec<_> = texts.chain(made_up.iter().map(|(path, text)| Unsaved::new(path, text))).collect();
             let mut parser = index.parser(&invocation.file);
             parser.arguments(&flags).unsaved(&unsaved).detailed_preprocessing_record(true).keep_going(true);
             // Pragmas such as `weak` show only as implicit attributes.
             parser.visit_implicit_attributes(true);
-            let parsed = parser.incomplete(prelude.is_some()).parse();
+            let parsed = parser.incomplete(invocation.file == Path::new(PRELUDE)).parse();
             let unit = parsed.map_err(|error| Failure::Refused(error.to_string()))?;
             let syntax = Syntax { unit, setup: setup.clone() };
             let directives = inputs::directives(&syntax.unit);
@@ -190,24 +212,49 @@ impl State {
     fn report(
         &mut self,
         invocation: &Invocation,
-        setup: &Setup,
+        Syntax { unit, setup }: &Syntax<'_>,
         directives: &[Directive<'_>],
-        errors: &[Diagnostic<'_>],
+        problems: &[Problem],
+        unread: Vec<Unread>,
     ) -> Report {
+        let of_function = unread.iter().find_map(|own| match &own.obstacle {
+            Obstacle::Error(text) => Some((text, &own.position)),
+            Obstacle::SwitchedOff(_) => None,
+        });
+        let shown = |problem: &Problem| (problem.text.clone(), problem.location.expansion().map(|at| at.shown(unit)));
+        let first_error = match of_function {
+            Some((text, position)) => {
+                let is_it = |own: &(String, Option<Position>)| {
+                    own.0 == *text
+                        && own.1.as_ref().is_some_and(|at| at.file == position.file && at.line >= position.line)
+                };
+                Some(
+                    problems
+                        .iter()
+                        .filter(|own| own.text == *text)
+                        .map(shown)
+                        .find(is_it)
+                        .unwrap_or_else(|| (text.clone(), Some(position.clone()))),
+                )
+            }
+            None => problems.iter().find(|problem| problem.is_syntax).map(shown),
+        };
         let mut files = inputs::files_read(invocation, directives);
         files.retain(|file| *file == invocation.file || !setup.is_system(invocation, file));
         let missing = directives.iter().filter(|directive| directive.target.is_none());
         Report {
-            errors: errors.len(),
-            first_error: errors.first().map(|error| (error.get_text(), damage::position(error.get_location()))),
+            errors: if first_error.is_some() {
+                problems.iter().filter(|own| !own.is_harmless()).count().max(1)
+            } else {
+                0
+            },
+            first_error,
+            is_inexact: !problems.is_empty() || lower::made_up::header(unit).is_some(),
+            unread,
             missing_headers: missing.map(|directive| directive.name.clone()).collect(),
             rejected_flags: setup.rejected.clone(),
             user_files: files.iter().filter_map(|file| Some(self.texts.get(file)?.canonical.clone())).collect(),
             ..Report::default()
         }
     }
-}
-
-fn errors<'tu>(unit: &'tu TranslationUnit<'tu>) -> Vec<Diagnostic<'tu>> {
-    unit.get_diagnostics().into_iter().filter(|problem| problem.get_severity() >= Severity::Error).collect()
 }

@@ -24,6 +24,8 @@ pub struct Function {
     pub weak: bool,
     /// Whether the front end wrote it: an implicit member, a thunk, a unit's static initialisers.
     pub synthetic: bool,
+    /// Whether its unit has errors or made-up declarations.
+    pub is_inexact: bool,
     /// Where a construct was not understood. The calls inside it are kept, and its value is unknown.
     pub unknown_constructs: Vec<Place>,
 }

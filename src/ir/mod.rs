@@ -197,6 +197,9 @@ pub struct Field {
 impl Field {
     /// The key of the field at offset 0 of an object with virtual methods, which holds its [`Expr::Class`].
     pub const CLASS_KEY: &'static str = "<class>";
+    /// A constant of which only the name is known lies at this offset from its symbol, plus a multiple of `1 << 36`
+    /// for its family. Two of one family are taken to differ.
+    pub const CONSTANTS: i64 = 15 << 32;
     /// How the key of a union's member ends.
     pub const UNION_SUFFIX: &'static str = ".<union>";
 }

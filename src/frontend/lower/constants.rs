@@ -1,6 +1,7 @@
 //! Collects the unit's [`Constants`], and the macros among them that rename a function.
 
 use super::context::Context;
+use super::made_up;
 use super::names;
 use super::raw::Cursor;
 use super::tree;
@@ -27,7 +28,7 @@ pub fn aliases(constants: &Constants, symbols: &[Symbol]) -> Vec<(SymbolId, Box<
 pub fn add_enumerators<'tu>(cx: &Context<'tu>, constants: &mut Constants, enumeration: Entity<'tu>) {
     let is_signed = matches!(Ty::declared(enumeration).sort, Sort::Scalar(Scalar::Int { signed: true, .. }));
     let scope = if cx.is_cpp { names::qualified(enumeration) } else { String::new() };
-    for enumerator in enumeration.get_children() {
+    for enumerator in enumeration.get_children().into_iter().filter(|&own| !(cx.is_inexact && made_up::declares(own))) {
         if let (Some((signed, unsigned)), Some(name)) = (enumerator.get_enum_constant_value(), enumerator.get_name()) {
             let value = if is_signed { signed.into() } else { unsigned.into() };
             constants.add_value(&scope, &name, value);

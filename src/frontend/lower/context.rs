@@ -1,13 +1,14 @@
 //! The tables of the unit being lowered, and the queue of definitions that are still to do.
 
 use super::body::Capture;
-use super::fold::Machine;
+use super::fold::{self, Machine};
 use super::lookup::Lookup;
 use super::macros::Macros;
+use super::made_up;
 use super::members::Instantiations;
 use super::names;
 use super::raw::Cursor;
-use super::records::{Member, Record};
+use super::records::{Member, Record, plane};
 use super::source::Sources;
 use super::types::Ty;
 use crate::ir::{self, Class, Expr, FieldId, Global, Override, Role, Signature, Symbol, SymbolId, SymbolKind, Unit};
@@ -22,6 +23,10 @@ pub struct Context<'tu> {
     pub clang: &'tu TranslationUnit<'tu>,
     pub is_cpp: bool,
     pub has_exceptions: bool,
+    /// Whether the unit has errors or made-up declarations.
+    pub is_inexact: bool,
+    /// Where an error leaves open which calls are made.
+    pub garbled: Vec<ir::Place>,
     pub machine: Machine,
     pub sources: Sources<'tu>,
     pub macros: Macros<'tu>,
@@ -67,6 +72,8 @@ impl<'tu> Context<'tu> {
             // libclang does not tell a unit's language, but only in C++ does it print types without `struct`.
             is_cpp: clang.get_entity().get_pretty_printer().get_flag(PrintingPolicyFlag::SuppressTagKeyword),
             has_exceptions,
+            is_inexact: false,
+            garbled: Vec::new(),
             machine: Machine { pointer_bits: clang.get_target().pointer_width.clamp(8, 128) as u8 },
             sources: Sources::new(clang),
             macros: Macros::default(),
@@ -116,7 +123,7 @@ impl<'tu> Context<'tu> {
         if let Some(&known) = self.symbols.get(&identity) {
             return known;
         }
-        let key = names::key(entity);
+        let key = if self.is_inexact { made_up::key(entity) } else { names::key(entity) };
         let (internal, is_c) = (names::is_internal(entity, &key), names::has_c_linkage(&key));
         let ty = Ty::new(entity.get_type());
         let signature = Signature {
@@ -214,6 +221,25 @@ impl<'tu> Context<'tu> {
             self.unit.globals.push(Global::unknown_constant(symbol));
         }
         Expr::Global(symbol)
+    }
+
+    /// Likewise for a name that the code uses for a number. Those whose first word is the same are [a
+    /// family](ir::Field::CONSTANTS), unless they are settings.
+    pub fn named_constant(&mut self, name: String) -> Expr {
+        let is_end = |(at, letter): &(usize, char)| "_:".contains(*letter) && *at > 0;
+        let camel =
+            || name.char_indices().find(|(at, own)| own.is_uppercase() && name[..*at].contains(char::is_lowercase));
+        let family = name.char_indices().find(is_end).or_else(camel).map(|(at, _)| name[..at].to_lowercase());
+        let address = self.made_up_constant(name);
+        match family.filter(|family| !matches!(family.as_str(), "config" | "cfg" | "dt")) {
+            Some(family) => fold::field(address, self.field("<constant>", ""), ir::Field::CONSTANTS + plane(&family)),
+            None => address,
+        }
+    }
+
+    /// The address of a member of which only the name is known.
+    pub fn made_up_member(&mut self, owner: Expr, name: &str) -> Expr {
+        fold::field(owner, self.field(&format!("made up.{name}"), name), plane(name))
     }
 
     /// The symbol of a declaration, and whether this is the first time that it is asked for. Nothing is queued.

@@ -38,6 +38,18 @@ pub fn nesting(text: &[u8]) -> i32 {
     }
 }
 
+impl Token<'_> {
+    /// Its text as a string.
+    pub fn name(&self) -> String {
+        String::from_utf8_lossy(self.text).into_owned()
+    }
+
+    /// The offset after it.
+    pub fn end(&self) -> u32 {
+        self.offset + self.text.len() as u32
+    }
+}
+
 impl<'s> Lexer<'s> {
     pub fn new(text: &'s [u8], offset: u32) -> Self {
         Self { text, at: offset as usize }

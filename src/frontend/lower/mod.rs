@@ -9,38 +9,50 @@
 //! | [`context`], [`names`], [`lookup`], [`records`], [`members`], [`globals`] | the unit's tables |
 //! | [`macros`], [`constants`] | what the preprocessor did |
 //! | [`body`], [`graph`], [`fold`] | one function's control-flow graph |
+//! | [`made_up`], [`audit`], [`words`] | units that have errors or made-up declarations |
 
+mod audit;
 mod body;
 mod constants;
 mod context;
 mod fold;
 mod globals;
 mod graph;
-mod lexer;
+pub mod lexer;
 mod lookup;
 mod macros;
+pub mod made_up;
 mod members;
 mod names;
-mod raw;
+pub mod raw;
 mod records;
 mod selection;
 mod source;
 mod tree;
 mod types;
+pub mod words;
 
-pub use names::is_templated;
-
-use super::Invocation;
+use super::{Invocation, Unread};
 use crate::ir::Unit;
 use clang::TranslationUnit;
 use context::{Context, Work};
 use selection::Selection;
 use std::path::PathBuf;
 
+/// What a unit comes to.
+pub struct Lowered {
+    /// Its functions, without those that an error has damaged.
+    pub unit: Unit,
+    /// The headers that have functions which were left out.
+    pub unfinished_headers: Vec<PathBuf>,
+    /// The code that is not in the unit.
+    pub unread: Vec<Unread>,
+}
+
 /// Lowers a unit that was parsed with a detailed preprocessing record, or only the functions of some of its headers.
-/// Also gives the headers that have functions which were left out.
-pub fn lower(unit: &TranslationUnit<'_>, invocation: &Invocation) -> (Unit, Vec<PathBuf>) {
+pub fn lower(unit: &TranslationUnit<'_>, invocation: &Invocation, problems: &[raw::Problem]) -> Lowered {
     let mut cx = Context::new(unit, invocation.dialect.has_exceptions());
+    cx.is_inexact = !problems.is_empty() || made_up::header(unit).is_some();
     let selection = Selection::new(&mut cx, &invocation.only_headers);
     let mut dynamic = Vec::new();
     while let Some(work) = cx.next_work() {
@@ -55,8 +67,10 @@ pub fn lower(unit: &TranslationUnit<'_>, invocation: &Invocation) -> (Unit, Vec<
             body::static_initializers(&mut cx, &std::mem::take(&mut dynamic));
         }
     }
-    let unfinished = selection.unfinished_headers(&cx);
+    let unfinished_headers = selection.unfinished_headers(&cx);
+    let unread = if cx.is_inexact { audit::run(&mut cx, problems) } else { Vec::new() };
     let unit = cx.finish();
     let aliases = constants::aliases(&selection.constants, &unit.symbols);
-    (Unit { constants: selection.constants, aliases, flags: invocation.written_flags(), ..unit }, unfinished)
+    let unit = Unit { constants: selection.constants, aliases, flags: invocation.written_flags(), ..unit };
+    Lowered { unit, unfinished_headers, unread }
 }

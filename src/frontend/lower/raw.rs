@@ -24,6 +24,19 @@ pub struct Position {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct FileHandle(CXFile);
 
+/// An error that Clang reports.
+pub struct Problem {
+    pub text: String,
+    pub location: Location,
+    /// Where the expressions start that it is about.
+    pub ranges: Vec<Location>,
+    /// Where its notes stand.
+    pub notes: Vec<Location>,
+    /// Whether Clang could not tell how the code is put together. It then skips tokens until it can.
+    pub is_syntax: bool,
+    pub is_of_preprocessor: bool,
+}
+
 /// The questions about a cursor that `Entity` cannot answer.
 pub trait Cursor<'tu>: Copy {
     /// The number of its kind, also where the crate has no name for it.
@@ -137,7 +150,70 @@ impl Location {
     }
 }
 
+impl Position {
+    /// Its line and column.
+    pub fn shown(self, unit: &TranslationUnit<'_>) -> crate::frontend::Position {
+        let offset = self.offset.min(self.file.contents(unit).len() as u32);
+        let location = Location(unsafe { clang_getLocationForOffset(handle(unit), self.file.0, offset) });
+        let (line, column) = location.line_and_column().map_or((1, 1), |(_, line, column)| (line, column));
+        let path = self.file.path();
+        crate::frontend::Position { file: path.canonicalize().unwrap_or(path), line, column }
+    }
+}
+
+impl Problem {
+    /// Whether Clang goes on as if it were none: a header is missing, or C calls a function that is not declared.
+    pub fn is_harmless(&self) -> bool {
+        self.is_of_preprocessor && !self.is_syntax || self.text.starts_with("call to undeclared")
+    }
+}
+
+/// The errors of a unit.
+pub fn problems(unit: &TranslationUnit<'_>) -> Vec<Problem> {
+    let text = |string| String::from_utf8_lossy(&bytes_from(string)).into_owned();
+    let read = |index| unsafe {
+        let own = clang_getDiagnostic(handle(unit), index);
+        let problem = (clang_getDiagnosticSeverity(own) >= CXDiagnostic_Error).then(|| {
+            let (category, notes) = (text(clang_getDiagnosticCategoryText(own)), clang_getChildDiagnostics(own));
+            let range = |index| Location(clang_getRangeStart(clang_getDiagnosticRange(own, index)));
+            let note = |index| Location(clang_getDiagnosticLocation(clang_getDiagnosticInSet(notes, index)));
+            let text = text(clang_getDiagnosticSpelling(own));
+            let is_of_preprocessor = category.contains("Preprocessor") || category.starts_with("User-Defined");
+            let is_understood = text.contains("file not found") || category.starts_with("User-Defined");
+            Problem {
+                location: Location(clang_getDiagnosticLocation(own)),
+                ranges: (0..clang_getDiagnosticNumRanges(own)).map(range).collect(),
+                notes: (0..clang_getNumDiagnosticsInSet(notes)).map(note).collect(),
+                is_syntax: category.starts_with("Parse") || is_of_preprocessor && !is_understood,
+                is_of_preprocessor,
+                text,
+            }
+        });
+        clang_disposeDiagnostic(own);
+        problem
+    };
+    (0..unsafe { clang_getNumDiagnostics(handle(unit)) }).filter_map(read).collect()
+}
+
 impl FileHandle {
+    /// The file at a path, if there is one or Clang was handed its text.
+    pub fn named(unit: &TranslationUnit<'_>, path: &str) -> Option<Self> {
+        let file = unsafe { clang_getFile(handle(unit), std::ffi::CString::new(path).ok()?.as_ptr()) };
+        (!file.is_null()).then_some(Self(file))
+    }
+
+    /// The offsets that conditionals skip, in order, when the file is first read.
+    pub fn skipped(self, unit: &TranslationUnit<'_>) -> Vec<std::ops::Range<u32>> {
+        let offset = |location| Location(location).expansion().map_or(0, |position| position.offset);
+        unsafe {
+            let list = clang_getSkippedRanges(handle(unit), self.0);
+            let ranges = (0..(*list).count as usize).map(|index| *(*list).ranges.add(index));
+            let ranges = ranges.map(|own| offset(clang_getRangeStart(own))..offset(clang_getRangeEnd(own))).collect();
+            clang_disposeSourceRangeList(list);
+            ranges
+        }
+    }
+
     /// The file that the unit was parsed from.
     pub fn main(unit: &TranslationUnit<'_>) -> Option<Self> {
         let file = unsafe {

@@ -2,8 +2,8 @@
 
 use super::body::Model;
 use super::context::Context;
-use super::names;
 use super::types::{Sort, Ty};
+use super::{made_up, names};
 use crate::ir::{FieldId, Scalar};
 use clang::{Entity, EntityKind};
 use indexmap::IndexSet;
@@ -93,7 +93,8 @@ impl<'tu> Context<'tu> {
         let mut record = Record {
             declaration,
             key: names::key(declaration),
-            is_union: declaration.get_kind() == EntityKind::UnionDecl,
+            is_union: declaration.get_kind() == EntityKind::UnionDecl
+                && !(self.is_inexact && made_up::declares(declaration)),
             is_library,
             model: is_library.then(|| Model::of(&name, ty)).flatten(),
             name,
@@ -122,6 +123,12 @@ impl<'tu> Context<'tu> {
     pub fn member(&mut self, field: Entity<'tu>) -> Member<'tu> {
         if let Some(&known) = self.members.get(&field) {
             return known;
+        }
+        if self.is_inexact && made_up::declares(field) {
+            // Each unit knows other members, so each lies where its name alone puts it.
+            let name = names::plain(field).unwrap_or_default();
+            let offset = if name.is_empty() { 0 } else { plane(&name) };
+            return Member { ty: Ty::declared(field), field: self.field(&format!("made up.{name}"), &name), offset };
         }
         let record = self.record(Ty::class_of(field));
         let position = || record.fields.iter().position(|&other| other == field).unwrap_or(0);

@@ -1,6 +1,6 @@
 //! The files of a unit: [`Sources`] turns Clang's locations into places, and ranges into text that a report can show.
 
-use super::lexer::Lexer;
+use super::lexer::{Lexer, Token};
 use super::raw::{Cursor, FileHandle, Location, Position};
 use crate::ir::{File, FileId, Place};
 use clang::{Entity, EntityVisitResult, TranslationUnit};
@@ -32,6 +32,10 @@ impl<'tu> Sources<'tu> {
             sources.file_id(main, || false);
         }
         sources
+    }
+
+    pub fn files(&self) -> &[File] {
+        &self.files
     }
 
     pub fn into_files(self) -> Vec<File> {
@@ -76,13 +80,7 @@ impl<'tu> Sources<'tu> {
 
     /// The text from a position up to an offset of the same file.
     pub fn text(&mut self, start: Position, end: u32) -> Box<str> {
-        let mut line = Line::default();
-        for token in self.tokens(start).take_while(|token| token.offset < end) {
-            if !line.push(token.text, token.spaced) {
-                break;
-            }
-        }
-        line.finish()
+        Line::of(self.tokens(start).take_while(|token| token.offset < end)).into()
     }
 
     /// Whether a declaration has an attribute that libclang does not expose, such as `cleanup`.
@@ -131,6 +129,13 @@ impl<'tu> Sources<'tu> {
 }
 
 impl Line {
+    /// As many of the tokens as have room.
+    pub fn of<'s>(mut tokens: impl Iterator<Item = Token<'s>>) -> String {
+        let mut line = Self::default();
+        while tokens.next().is_some_and(|token| line.push(token.text, token.spaced)) {}
+        line.finish().into()
+    }
+
     /// Adds a token, and says whether there is room for more.
     pub fn push(&mut self, token: &[u8], spaced: bool) -> bool {
         if spaced && !self.0.is_empty() {

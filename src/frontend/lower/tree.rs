@@ -4,6 +4,7 @@
 //! what its whole subtree can do, so that no question about a subtree needs another walk.
 
 use super::macros::Origin;
+use super::made_up;
 use super::raw::Cursor;
 use super::types::{Sort, Ty};
 use crate::ir::BinaryOp;
@@ -67,9 +68,11 @@ impl<'tu> Node<'tu> {
         use EntityKind::*;
         let kind = kind_of(entity);
         let children: Vec<_> = children_of(entity, kind).into_iter().map(Self::build).collect();
-        let kind =
-            if kind == UnexposedExpr && is_more_than_a_wrapper(entity, &children) { NotImplemented } else { kind };
-        let operator = operator_of(entity, kind, &children);
+        let (kind, operator) = match kind {
+            UnexposedExpr if is_broken_call(entity, &children) => (CallExpr, Operator::Call),
+            UnexposedExpr if is_more_than_a_wrapper(entity, &children) => (NotImplemented, Operator::None),
+            _ => (kind, operator_of(entity, kind, &children)),
+        };
         let is_name = matches!(kind, DeclRefExpr | MemberRefExpr | MemberRef | VariableRef | LabelRef);
         let mut node = Self {
             entity,
@@ -120,7 +123,14 @@ impl<'tu> Node<'tu> {
     /// The operand of parentheses, of an implicit conversion, or of a node that only marks a temporary.
     pub fn wrapped(&self) -> Option<&Self> {
         let wraps = matches!(self.kind, EntityKind::ParenExpr | EntityKind::UnexposedExpr) && self.children.len() == 1;
+        // An expression with errors has no type, whatever its operand has.
+        let wraps = wraps
+            && (self.ty.sort != Sort::Unknown || self.children[0].ty.sort == Sort::Unknown || self.is_bound_method());
         if wraps || self.operator == Operator::Identity { self.operand() } else { None }
+    }
+
+    fn is_bound_method(&self) -> bool {
+        self.children.iter().any(|child| child.unwrapped().operator == Operator::Member)
     }
 
     /// The node under all that [`Self::wrapped`] sees through.
@@ -166,7 +176,14 @@ impl<'tu> Node<'tu> {
         while matches!(callee.operator, Operator::Dereference | Operator::AddressOf) {
             callee = callee.operand()?.unwrapped();
         }
-        callee.target.filter(|&target| is_function(target))
+        if callee.target?.get_kind() != EntityKind::OverloadedDeclRef {
+            return callee.target.filter(|&target| is_function(target));
+        }
+        let mut all = candidates(callee.entity);
+        let count = |own: &Entity<'tu>| own.get_arguments().map_or(0, |parameters| parameters.len());
+        all.retain(|&own| is_function(own));
+        let fitting: Vec<_> = all.iter().copied().filter(|own| count(own) + 1 == self.children.len()).collect();
+        [all, fitting].into_iter().find_map(|list| if let [only] = list[..] { Some(only) } else { None })
     }
 
     /// The arguments of a call. The object of an overloaded operator is the first.
@@ -230,6 +247,11 @@ impl<'tu> Node<'tu> {
             _ => {}
         }
         let ty = Ty::new(self.entity.get_type());
+        if ty.sort == Sort::Unknown
+            && let Some(own) = self.type_despite_errors()
+        {
+            return own;
+        }
         let is_pointer = matches!(ty.sort, Sort::Array | Sort::Function)
             && match self.kind {
                 DeclRefExpr => self.target.is_some_and(|target| Ty::declared(target).is_pointer()),
@@ -239,6 +261,20 @@ impl<'tu> Node<'tu> {
                 _ => matches!(self.operator, Operator::Step { .. }),
             };
         if is_pointer { ty.decayed() } else { ty }
+    }
+
+    /// Clang gives no type to an expression that has an error anywhere in it.
+    fn type_despite_errors(&self) -> Option<Ty<'tu>> {
+        match self.operator {
+            Operator::Call => Some(Ty::new(self.function()?.get_type()).result().referent()),
+            Operator::Arithmetic(op) if !op.is_comparison() => None,
+            Operator::Arithmetic(_) | Operator::And | Operator::Or | Operator::Not => {
+                Some(Ty::of_scalar(super::fold::INT))
+            }
+            Operator::Assign(_) => Some(self.children.first()?.ty),
+            Operator::AddressOf => Some(Ty::of_scalar(crate::ir::Scalar::Pointer)),
+            _ => None,
+        }
     }
 }
 
@@ -250,11 +286,28 @@ pub fn is_function(entity: Entity<'_>) -> bool {
 
 /// The value of an integer expression or variable, where Clang can compute it.
 pub fn evaluate(entity: Entity<'_>) -> Option<i128> {
-    match entity.evaluate()? {
-        EvaluationResult::SignedInteger(value) => Some(value.into()),
-        EvaluationResult::UnsignedInteger(value) => Some(value.into()),
-        _ => None,
-    }
+    let value = match entity.evaluate()? {
+        EvaluationResult::SignedInteger(value) => value.into(),
+        EvaluationResult::UnsignedInteger(value) => value.into(),
+        _ => return None,
+    };
+    (!made_up::decides(entity)).then_some(value)
+}
+
+/// The functions that a name may mean, where an error keeps Clang from choosing one.
+pub fn candidates(name: Entity<'_>) -> Vec<Entity<'_>> {
+    let is_name = matches!(name.get_kind(), EntityKind::DeclRefExpr | EntityKind::MemberRefExpr);
+    is_name.then(|| name.get_reference()?.get_overloaded_declarations()).flatten().unwrap_or_default()
+}
+
+/// Whether a node is what Clang keeps of a call with errors: the bare name of a function, and the arguments.
+fn is_broken_call(entity: Entity<'_>, children: &[Rc<Node<'_>>]) -> bool {
+    children.first().is_some_and(|callee| {
+        callee.target.is_some_and(|target| is_function(target) || target.get_kind() == EntityKind::OverloadedDeclRef)
+            && (children.len() > 1 || Ty::new(entity.get_type()).pointee().sort != Sort::Function)
+            && entity.extent().0.id() == callee.entity.extent().0.id()
+            && entity.extent().1.id() != callee.entity.extent().1.id()
+    })
 }
 
 fn kind_of(entity: Entity<'_>) -> EntityKind {

@@ -12,7 +12,6 @@ use super::inputs::Directive;
 use super::scan::{self, Token};
 use super::{Invocation, Search, standard};
 use crate::text;
-use clang::diagnostic::Diagnostic;
 use clang::source::{File, SourceLocation};
 use clang::{Entity, EntityKind, EntityVisitResult, TranslationUnit};
 use rustc_hash::FxHashMap;
@@ -25,8 +24,8 @@ pub const PRELUDE: &str = "/ctlcheck-prelude.hpp";
 /// Why a file must be parsed without the precompiled header.
 #[derive(Clone, Debug, thiserror::Error, Serialize, Deserialize)]
 pub enum Objection {
-    /// The errors may be the header's doing.
-    #[error("it has errors near them")]
+    /// The errors may be the header's doing, and what is made up for them must come first.
+    #[error("it has errors")]
     Errors,
     /// It would see declarations that it never asks for.
     #[error("it does not include all of the headers")]
@@ -59,7 +58,6 @@ impl Checker {
         invocation: &Invocation,
         setup: &Setup,
         directives: &[Directive<'tu>],
-        errors: &[Diagnostic<'tu>],
     ) -> Result<(), Objection> {
         let main = unit.get_file(&invocation.file).ok_or(Objection::Errors)?;
         check_quote_folders(invocation, &directives[..timeline::precompiled_count(main, directives)])?;
@@ -72,7 +70,6 @@ impl Checker {
         }
         let contents = self.contents.get_or_insert_with(|| Contents::read(unit, &timeline));
         let overtaken = Overtaken { timeline: &timeline, contents };
-        errors.iter().try_for_each(|error| overtaken.check_error(error))?;
         timeline.own.values().try_for_each(|(file, entered)| overtaken.check_text(*file, entered))?;
         overtaken.check_declarations(unit.get_entity())
     }
@@ -130,14 +127,6 @@ struct Overtaken<'a, 'tu> {
 }
 
 impl Overtaken<'_, '_> {
-    /// An error in the unit's later code is its own, unless the header's early instantiations caused it.
-    fn check_error(&self, error: &Diagnostic<'_>) -> Result<(), Objection> {
-        let is_late = self.moment(error.get_location()).is_some_and(|moment| moment > self.timeline.complete);
-        let text = error.get_text();
-        let is_own = (is_late && !text.contains("instantiat")) || text.ends_with("file not found");
-        if is_own { Ok(()) } else { Err(Objection::Errors) }
-    }
-
     /// Checks macros and pragmas. Reading the text, with all its branches, also finds the uses within other macros,
     /// of which Clang keeps no record.
     fn check_text(&self, file: File<'_>, entered: &Moment) -> Result<(), Objection> {

@@ -9,6 +9,7 @@ mod relations;
 use super::{Id, Kind, Limits, Range, Term};
 use crate::assume::{Assumption, Gate};
 use crate::bdd::{Set, Var};
+use crate::ir::Field;
 use crate::ir::{BinaryOp, Scalar};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
@@ -159,6 +160,7 @@ impl Space {
         let equality = matches!(op, BinaryOp::Eq | BinaryOp::Ne);
         let holds = match op {
             _ if equality && left.object().zip(right.object()).is_some_and(|(a, b)| a != b) => Set::NONE,
+            _ if equality && are_siblings(left, right) && self.gate.assume(Assumption::MadeUp) => Set::NONE,
             _ if equality && self.is_crowded(left, right) => {
                 self.is_true(&Term::new(Kind::Op(BinaryOp::Eq, left.clone(), right.clone(), Scalar::Bool)))
             }
@@ -420,6 +422,20 @@ fn gcd(a: i128, b: i128) -> i128 {
 /// Where a bit, which is one within `set`, is as it is in `number`.
 fn agrees(set: &Set, number: i128, bit: u32) -> Set {
     if number >> bit.min(127) & 1 == 1 { set.clone() } else { set.not() }
+}
+
+/// Whether two terms are different constants of one family, of which only the names are known.
+fn are_siblings(left: &Term, right: &Term) -> bool {
+    fn constant(term: &Term) -> Option<(Term, i128)> {
+        match term.kind() {
+            Kind::Wrap(inner, _) => constant(inner),
+            Kind::Initial(address, ..) => {
+                Some(address.split()).filter(|own| own.1 % (1 << 36) == Field::CONSTANTS.into())
+            }
+            _ => None,
+        }
+    }
+    constant(left).zip(constant(right)).is_some_and(|(left, right)| left.1 == right.1 && left.0 != right.0)
 }
 
 #[cfg(test)]

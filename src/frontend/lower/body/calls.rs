@@ -2,7 +2,7 @@
 
 use super::super::fold;
 use super::super::names;
-use super::super::tree::{self, Node, Operator};
+use super::super::tree::{Node, Operator};
 use super::super::types::{Sort, Ty};
 use super::arguments::Operand;
 use super::copies::Transfer;
@@ -42,19 +42,6 @@ impl<'tu> Body<'_, 'tu> {
             None if node.ty.sort == Sort::Void && callee.kind == EntityKind::MemberRefExpr => Outcome::VOID,
             None => self.unknown(node, goal),
         }
-    }
-
-    /// Keeps a call whose arguments have errors, if the function is known.
-    pub(super) fn broken_call(&mut self, node: &Node<'tu>) -> Option<Outcome> {
-        let (callee, arguments) = node
-            .children
-            .split_first()
-            .filter(|_| node.kind != EntityKind::CallExpr && node.operator == Operator::None)?;
-        let function = callee.target.filter(|&target| tree::is_function(target))?;
-        let receiver = is_method(function).then(|| self.owner(callee, function));
-        let operands = arguments.iter().map(|argument| self.operand(None, argument)).collect();
-        let site = self.site(node);
-        Some(self.call_function(function, receiver, operands, None, &site))
     }
 
     /// Calls exactly this function, or stands in for it.
@@ -256,7 +243,9 @@ impl<'tu> Body<'_, 'tu> {
         let ty = Ty::new(function.get_type());
         let operands = self.operands(&arguments, ty, Some(function));
         let site = self.site(node);
-        let is_dynamic = if has_object { function.is_virtual_method() } else { node.entity.is_dynamic_call() };
+        let is_broken = node.entity.get_kind() != EntityKind::CallExpr;
+        let is_dynamic =
+            if has_object || is_broken { function.is_virtual_method() } else { node.entity.is_dynamic_call() };
         match receiver {
             Some(receiver) if is_dynamic && !object.is_some_and(has_known_class) => {
                 let written = object.map(|object| object.unwrapped().ty).or(self.this.as_ref().map(|this| this.ty));

@@ -59,8 +59,8 @@ impl<'tu> Body<'_, 'tu> {
         if self.first_token(node) != b"__builtin_va_arg" {
             self.note_unknown(node);
         }
-        if let Some(outcome) = self.broken_call(node) {
-            return outcome;
+        if self.cx.is_inexact {
+            return self.recovered(node, goal);
         }
         for child in node.children.iter().filter(|child| !child.entity.is_reference()) {
             if child.is_expression() { self.discard(child) } else { self.statement(child) }
@@ -170,7 +170,11 @@ impl<'tu> Body<'_, 'tu> {
                 Outcome::At(Expr::Function(self.virtual_thunk(target)))
             }
             _ if tree::is_function(target) => Outcome::At(Expr::Function(self.cx.function(target))),
-            _ => node.evaluate().map_or_else(|| self.unknown(node, goal), |value| Outcome::Value(Expr::Int(value))),
+            _ => match node.evaluate() {
+                Some(value) => Outcome::Value(Expr::Int(value)),
+                None if kind == EnumConstantDecl => Outcome::Value(self.unknown_constant(node, target)),
+                None => self.unknown(node, goal),
+            },
         }
     }
 
@@ -267,10 +271,6 @@ impl<'tu> Body<'_, 'tu> {
             _ if node.ty.sort == Sort::Unknown
                 && node.children.iter().all(|child| child.operator != Operator::Member) =>
             {
-                self.unknown(node, goal)
-            }
-            // A call without arguments that has errors.
-            [callee] if callee.ty.sort == Sort::Function && !node.ty.is_pointer() && node.ty.sort != Sort::Function => {
                 self.unknown(node, goal)
             }
             [operand] if operand.is_expression() => self.cast(node, goal),

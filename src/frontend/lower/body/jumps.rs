@@ -38,6 +38,8 @@ struct Switch {
     cases: Vec<Case>,
     default: Option<BlockId>,
     labels: Vec<(i128, Box<str>)>,
+    /// The cases whose numbers are not known, each with its value and its words.
+    unknown: Vec<(Expr, Box<str>, BlockId)>,
 }
 
 struct Pending {
@@ -82,7 +84,7 @@ impl<'tu> Body<'_, 'tu> {
         let value = self.full_expression(|body| {
             let outer = body.scopes.current;
             let value = body.value(subject);
-            body.keep_if(body.scopes.current != outer, value)
+            body.keep_if(body.scopes.current != outer || body.cx.is_inexact, value)
         });
         let condition = self.condition(subject);
         let after = self.target();
@@ -92,12 +94,14 @@ impl<'tu> Body<'_, 'tu> {
         self.scoped_statement(statement);
         self.graph.goto(after.block);
         self.jumps.breaks.pop();
-        let Switch { cases, default, labels } = self.jumps.switches.pop().unwrap_or_default();
+        let Switch { cases, default, labels, unknown } = self.jumps.switches.pop().unwrap_or_default();
         let values = subject.unwrapped().ty.enumerators();
         let has_case = |value: &i128| cases.iter().any(|case| (case.low..=case.high).contains(value));
-        let lists_all = default.is_none() && !values.is_empty() && values.iter().all(has_case);
+        let lists_all = default.is_none() && unknown.is_empty() && !values.is_empty() && values.iter().all(has_case);
         let condition = Condition { labels, lists_all, ..condition };
-        let default = default.unwrap_or(after.block);
+        let mut default = default.unwrap_or(after.block);
+        let others = (!unknown.is_empty()).then(|| (std::mem::replace(&mut default, self.graph.block()), default));
+        let (tested, shown) = (value.clone(), Condition::new(condition.place, condition.text.clone()));
         self.graph.move_to(head);
         self.graph.end(match value {
             Expr::Int(known) => {
@@ -107,6 +111,19 @@ impl<'tu> Body<'_, 'tu> {
             _ if cases.is_empty() => Terminator::Goto(default),
             _ => Terminator::Switch { value, cases, default, condition },
         });
+        if let Some((default, first)) = others {
+            self.graph.enter(first);
+            for (number, words, target) in unknown {
+                let scalar = subject.ty.value_scalar();
+                let number = self.machine.convert(number, super::super::fold::INT, scalar);
+                let (is_hit, next) =
+                    (self.machine.binary(BinaryOp::Eq, tested.clone(), number, scalar), self.graph.block());
+                self.graph
+                    .branch(is_hit, target, next, || Condition::new(shown.place, format!("{} == {words}", shown.text)));
+                self.graph.enter(next);
+            }
+            self.graph.goto(default);
+        }
         self.graph.enter(after.block);
     }
 
@@ -139,12 +156,21 @@ impl<'tu> Body<'_, 'tu> {
         let bounds = node.children.split_last().map(|(_, bounds)| bounds).unwrap_or_default();
         let value = |bound: Option<&std::rc::Rc<Node<'tu>>>| bound?.evaluate();
         let labels: Vec<_> = bounds.iter().filter_map(|bound| bound.evaluate().zip(self.label_name(bound))).collect();
+        let is_unknown = |own: &&std::rc::Rc<Node<'tu>>| self.cx.is_inexact && own.evaluate().is_none();
+        let unknown = bounds.iter().find(is_unknown).map(|bound| {
+            let constant =
+                bound.uncast().target.filter(|own| own.get_kind() == EntityKind::EnumConstantDecl && bounds.len() == 1);
+            let value = constant
+                .map_or(Expr::Unknown(super::super::fold::INT), |own| self.unknown_constant(bound.uncast(), own));
+            (value, self.text(bound), target)
+        });
         match (self.jumps.switches.last_mut(), value(bounds.first()).zip(value(bounds.last()))) {
             (Some(switch), _) if node.kind == EntityKind::DefaultStmt => switch.default = Some(target),
             (Some(switch), Some((low, high))) => {
                 switch.cases.push(Case { low, high, target });
                 switch.labels.extend(labels);
             }
+            (Some(switch), None) if unknown.is_some() => switch.unknown.extend(unknown),
             _ => self.note_unknown(node),
         }
     }
@@ -255,6 +281,7 @@ impl<'tu> Body<'_, 'tu> {
             // Clang dropped the label with a statement that has errors.
             None => {
                 self.function.unknown_constructs.push(self.here);
+                self.cx.garbled.push(self.here);
                 self.graph.end(Terminator::Halt);
             }
         }

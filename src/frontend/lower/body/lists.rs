@@ -3,6 +3,7 @@
 //! libclang shows a list as it was written, so designators and elided braces are resolved here, by C's rules.
 
 use super::super::globals;
+use super::super::made_up;
 use super::super::names;
 use super::super::tree::Node;
 use super::super::types::{Sort, Ty};
@@ -57,6 +58,9 @@ impl<'tu> Body<'_, 'tu> {
                     && only.kind != EntityKind::InitListExpr =>
             {
                 return self.initialize(object, only);
+            }
+            _ if self.cx.is_inexact && object.ty.record().is_some_and(made_up::declares) => {
+                return self.initialize_made_up(object, list);
             }
             items if object.ty.sort == Sort::Record && !self.is_aggregate_class(object.ty) => {
                 return self.construct_from_nodes(object, list, &items.iter().map(|item| &**item).collect::<Vec<_>>());

@@ -22,6 +22,7 @@ mod loops;
 mod markers;
 mod objects;
 mod operators;
+mod recovery;
 mod statements;
 mod thunks;
 mod unparsed;
@@ -128,9 +129,9 @@ impl<'c, 'tu> Body<'c, 'tu> {
         let place = cx.sources.place(declaration.location()).unwrap_or_default();
         Self {
             machine: cx.machine,
+            function: Function { symbol, place, is_inexact: cx.is_inexact, ..Function::default() },
             cx,
             graph: Graph::new(),
-            function: Function { symbol, place, ..Function::default() },
             declaration,
             variables: FxHashMap::default(),
             visible: Vec::new(),

@@ -6,6 +6,7 @@ use super::super::types::{Sort, Ty};
 use super::copies::Transfer;
 use super::{Body, Goal, Object, Outcome};
 use crate::ir::{BinaryOp, Expr, Scalar};
+use clang::EntityKind;
 
 impl<'tu> Body<'_, 'tu> {
     pub(super) fn operator(&mut self, node: &Node<'tu>, goal: Goal<'_>) -> Outcome {
@@ -28,6 +29,14 @@ impl<'tu> Body<'_, 'tu> {
             }
             (Operator::Arithmetic(op), [left, right]) => {
                 let (first, second) = self.operand_values(left, right);
+                let is_constant = |own: &Node<'_>| {
+                    own.uncast().target.is_some_and(|own| own.get_kind() == EntityKind::EnumConstantDecl)
+                };
+                if self.cx.is_inexact && [left, right].iter().all(|own| is_constant(own) && own.evaluate().is_none()) {
+                    // The programmer has written the test, so these two may well be equal.
+                    let text = self.text(node).into();
+                    return Outcome::At(self.cx.made_up_constant(text));
+                }
                 if node.ty.sort == Sort::Record {
                     return self.unknown_outcome(node.ty, goal);
                 }

@@ -6,7 +6,7 @@
 //! alike.
 
 use super::super::types::{Sort, Ty};
-use super::super::{fold, lexer, records, tree};
+use super::super::{fold, lexer, made_up, tree};
 use super::arguments::Operand;
 use super::{Body, Object, Outcome};
 use crate::ir::{Expr, Scalar};
@@ -16,6 +16,15 @@ impl<'tu> Body<'_, 'tu> {
     /// Like [`Self::value`], for an expression that is given as words.
     pub(super) fn unparsed_value(&mut self, words: &[String]) -> Expr {
         self.value_of_words(&words.iter().map(String::as_str).collect::<Vec<_>>())
+    }
+
+    /// What a name with members and elements stands for, if it is one.
+    pub(super) fn understood(&mut self, words: &[String]) -> Option<Outcome> {
+        let words: Vec<_> = words.iter().map(String::as_str).collect();
+        let is_path = |word: &&str| {
+            is_name(word) || integer(word).is_some() || matches!(*word, "." | "->" | "[" | "]" | "(" | ")")
+        };
+        words.iter().all(is_path).then(|| self.understand(&words))?.map(|operand| operand.outcome)
     }
 
     fn value_of_words(&mut self, words: &[&str]) -> Expr {
@@ -56,9 +65,9 @@ impl<'tu> Body<'_, 'tu> {
                     let operand = self.read_words(owner);
                     self.object_of(&operand)
                 };
-                let member = self.member_named(&owner, name).unwrap_or_else(|| {
-                    let (field, ty) = (self.cx.field(&format!("made up.{name}"), name), Ty::of_scalar(Scalar::Pointer));
-                    Object { address: fold::field(owner.address, field, records::plane(name)), ty }
+                let member = self.member_named(&owner, name).unwrap_or_else(|| Object {
+                    address: self.cx.made_up_member(owner.address, name),
+                    ty: Ty::of_scalar(Scalar::Pointer),
                 });
                 Operand::object(&member)
             }
@@ -102,6 +111,7 @@ impl<'tu> Body<'_, 'tu> {
         let entity = local.or_else(|| self.cx.lookup.value(name, self.declaration))?;
         let ty = Ty::declared(entity).referent();
         let outcome = match entity.get_kind() {
+            EntityKind::EnumConstantDecl if made_up::declares(entity) => return None,
             EntityKind::EnumConstantDecl => Outcome::Value(Expr::Int(
                 self.machine.wrap(entity.get_enum_constant_value()?.0.into(), ty.value_scalar()),
             )),

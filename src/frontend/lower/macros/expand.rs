@@ -26,6 +26,8 @@ pub struct Expansion<'s> {
     spans: Vec<Span>,
     /// The number of definitions that precede the use.
     visible: usize,
+    /// The offset after the use.
+    pub end: u32,
 }
 
 /// A token during and after expansion.
@@ -48,7 +50,7 @@ pub struct Invocation<'s> {
     pub arity: Option<usize>,
     pub text: Box<str>,
     /// The arguments as they were given. One of over [`LONGEST_ARGUMENT`] words is left empty.
-    arguments: Vec<Vec<Word<'s>>>,
+    pub arguments: Vec<Vec<Word<'s>>>,
     /// The invocation whose body names the macro.
     pub owner: Option<usize>,
 }
@@ -119,8 +121,7 @@ impl<'s> Expansion<'s> {
     /// Expands the use that starts at a position, if one does.
     pub fn at(macros: &mut Macros<'s>, sources: &mut Sources<'s>, start: Position) -> Option<Self> {
         let ((_, visible), end) = (macros.use_at(start)?, macros.end_of_use(start)?);
-        let mut depth = 0;
-        let mut input = Vec::new();
+        let (mut depth, mut input, mut last) = (0, Vec::new(), end);
         // An object-like macro may name a function-like one, whose arguments then follow the use.
         for token in sources.tokens(start) {
             if token.offset >= end && depth == 0 && (input.len() > 1 || token.text != b"(") {
@@ -128,6 +129,7 @@ impl<'s> Expansion<'s> {
             }
             depth += i32::from(token.text == b"(") - i32::from(token.text == b")");
             input.push(Item::Word(Word::new(token, start)));
+            last = token.end();
         }
         let mut expander = Expander::new(macros, sources, visible);
         let (mut words, mut spans, mut open) = (Vec::new(), Vec::new(), Vec::new());
@@ -147,7 +149,7 @@ impl<'s> Expansion<'s> {
                 Item::Done => {}
             }
         }
-        Some(Self { words, invocations: expander.invocations, spans, visible })
+        Some(Self { words, invocations: expander.invocations, spans, visible, end: last })
     }
 
     /// What an argument expands to by itself, whether or not the macro uses it.

@@ -7,7 +7,7 @@
 mod align;
 mod expand;
 
-use super::raw::{Cursor, Position};
+use super::raw::{Cursor, FileHandle, Position};
 use super::source::Sources;
 use super::tree::Node;
 use super::types::Ty;
@@ -66,7 +66,38 @@ pub enum MacroArgument<'tu> {
     Captured(Weak<Node<'tu>>),
 }
 
+/// What the use of a macro comes to, in plain words.
+pub struct Expanded {
+    pub words: Vec<String>,
+    /// The function-like macros on the way.
+    pub macros: Vec<String>,
+    /// The offset after the use.
+    pub end: u32,
+}
+
 impl<'tu> Macros<'tu> {
+    /// Expands the use that starts at a position. The arguments of the macros in the file `guessed` count as used.
+    pub fn expanded(
+        &mut self,
+        sources: &mut Sources<'tu>,
+        start: Position,
+        guessed: Option<FileHandle>,
+    ) -> Option<Expanded> {
+        let expansion = Expansion::at(self, sources, start)?;
+        let text = |word: &expand::Word<'_>| String::from_utf8_lossy(&word.text).into_owned();
+        let mut words: Vec<_> = expansion.words.iter().map(text).collect();
+        let mut macros = Vec::new();
+        for (index, invocation) in expansion.invocations.iter().enumerate().filter(|(_, own)| own.arity.is_some()) {
+            let own_words = || expansion.words.iter().filter(|word| word.owner == Some(index));
+            let is_guessed = guessed.is_some() && own_words().any(|word| word.spelling.map(|at| at.file) == guessed);
+            if is_guessed && !own_words().any(|word| text(word) == invocation.name()) {
+                words.extend(invocation.arguments.iter().flatten().map(text));
+            }
+            macros.push(invocation.name());
+        }
+        Some(Expanded { words, macros, end: expansion.end })
+    }
+
     pub fn add_definition(&mut self, definition: Entity<'tu>) {
         self.definitions.push(definition);
     }

@@ -15,8 +15,6 @@ pub struct Setup {
     pub flags: Vec<String>,
     /// The flags that Clang rejects.
     pub rejected: Vec<String>,
-    /// Whether another target stands in for one that Clang lacks.
-    pub lacks_target: bool,
     /// The folders that Clang searches by itself, also those that do not exist yet.
     pub system_folders: Vec<PathBuf>,
     /// The folder of GCC versions from which Clang picks its C++ library.
@@ -32,7 +30,6 @@ impl Setup {
             if !setup.try_add(index, std::slice::from_ref(&flag)) {
                 setup.flags.extend(stand_in(triple));
                 setup.rejected.push(flag);
-                setup.lacks_target = true;
             }
         }
         if !setup.try_add(index, &dialect.options) {

@@ -93,9 +93,8 @@ impl Texts {
 
     /// What Clang must be handed in place of a file, unless it can read the bytes on disk.
     pub fn for_clang(&mut self, path: &Path, invocation: &Invocation, setup: &Setup) -> Option<Rc<str>> {
-        let reading = || Reading::new(invocation, !setup.lacks_target, setup.is_system(invocation, path));
         if sketch::is_tab(&invocation.file)
-            && let Some(text) = self.sketch(invocation, setup).texts.get(path)
+            && let Some(text) = self.sketch(invocation).texts.get(path)
         {
             return Some(text.as_str().into());
         }
@@ -103,7 +102,7 @@ impl Texts {
         if !known.needs_decoding && !known.has_telltale {
             return None;
         }
-        let reading = reading();
+        let reading = Reading::new(invocation, setup.is_system(invocation, path));
         let adapt = || {
             let text = text::read(path).ok()?;
             let rewritten = known.has_telltale.then(|| dialect::rewrite(&text, reading)).flatten();
@@ -115,8 +114,8 @@ impl Texts {
         self.handed.entry((path.to_owned(), reading)).or_insert_with(adapt).clone()
     }
 
-    fn sketch(&mut self, invocation: &Invocation, setup: &Setup) -> &Sketch {
-        let reading = Reading::new(invocation, !setup.lacks_target, false);
+    fn sketch(&mut self, invocation: &Invocation) -> &Sketch {
+        let reading = Reading::new(invocation, false);
         self.sketch.take_if(|(sketch, own)| sketch.file != invocation.file || *own != reading);
         let adapt = |text: String| dialect::rewrite(&text, reading).unwrap_or(text);
         &self.sketch.get_or_insert_with(|| (Sketch::read(&invocation.file, adapt), reading)).0

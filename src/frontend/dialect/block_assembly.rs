@@ -23,7 +23,8 @@ pub fn rewrite(draft: &mut Draft<'_>, run: &[Piece<'_>], strings_name_variables:
             names.clear();
         }
         let mut end = None;
-        if is_keyword(piece.text) {
+        let is_tag = || run[..index].last().is_some_and(|last| TAGS.contains(&last.text));
+        if is_keyword(piece.text) && !is_tag() {
             let (rest, open) = (&run[index..], after_qualifiers(run, index) - index);
             end = match text_at(rest, open) {
                 "{" => block(draft, rest, open, &names),
@@ -37,16 +38,25 @@ pub fn rewrite(draft: &mut Draft<'_>, run: &[Piece<'_>], strings_name_variables:
     }
 }
 
+/// After these, `_asm` is a name.
+const TAGS: &[&str] = &["struct", "union", "enum", "class", "namespace"];
+
 /// The C names in the function so far that are spelled like registers.
 type Names<'a> = rustc_hash::FxHashSet<&'a str>;
 
 /// Each of these three takes the pieces from the keyword on, and gives the index of the last one that it has read.
 fn function(draft: &mut Draft<'_>, run: &[Piece<'_>]) -> Option<usize> {
     const LONGEST_HEAD: usize = 32;
-    let is_head = |piece: &&Piece<'_>| piece.is_word() || matches!(piece.text, "*" | "&" | ":");
+    let is_head = |piece: &&Piece<'_>| match piece.text {
+        // `__asm nop` may stand before a statement.
+        "if" | "for" | "while" | "switch" => false,
+        text => piece.is_word() || matches!(text, "*" | "&" | ":"),
+    };
     let parameters = run.iter().take(LONGEST_HEAD).take_while(is_head).count();
-    let open = closing(run, parameters, "(").filter(|_| parameters > 1)? + 1;
-    if text_at(run, open) == ";" && parameters > 2 && run[0].at_file_scope {
+    // In `_asm f(void)`, the first word is a type.
+    let shortest = if run[0].text.starts_with("__") { 2 } else { 3 };
+    let open = closing(run, parameters, "(").filter(|_| parameters >= shortest && run[0].at_file_scope)? + 1;
+    if text_at(run, open) == ";" && parameters > 2 {
         draft.blank(&run[..1]);
         return Some(open);
     }
@@ -59,11 +69,11 @@ fn function(draft: &mut Draft<'_>, run: &[Piece<'_>]) -> Option<usize> {
 
 fn block(draft: &mut Draft<'_>, run: &[Piece<'_>], open: usize, names: &Names<'_>) -> Option<usize> {
     let close = body_end(run, open)?;
-    if run[0].at_file_scope {
-        draft.blank(&run[..=close]);
-    } else if let Some(writes) = writes(draft, &run[open + 1..close], names) {
-        draft.blank(&run[..open]);
-        draft.blank(&run[open + 1..close]);
+    let Some(writes) = writes(draft, &run[open + 1..close], names) else { return Some(close) };
+    draft.blank(&run[..=close]);
+    if !run[0].at_file_scope || !writes.is_empty() {
+        draft.replace(&run[open], "{");
+        draft.replace(&run[close], "}");
         writes.iter().for_each(|write| write.put(draft));
     }
     Some(close)

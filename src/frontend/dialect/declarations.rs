@@ -2,7 +2,6 @@
 
 use super::Reading;
 use super::draft::{Draft, Piece, closing, outermost, text_at};
-use super::gnu_assembly::Machine;
 use crate::frontend::Compiler;
 
 /// `$0` names a section, and `$$` is the attribute. A variable at a fixed address is like one in a section of its own:
@@ -36,7 +35,7 @@ fn attributes(draft: &mut Draft<'_>, list: &[Piece<'_>], reading: Reading) {
             // Clang allows only assembly in such a function.
             "naked" if reading.compiler != Some(Compiler::Clang) => draft.blank(attribute),
             // Each machine has its own demands on the arguments and on the function's type.
-            "interrupt" if reading.machine != Machine::Own => draft.blank(attribute),
+            "interrupt" => draft.blank(attribute),
             "at" if reading.has_vendor_syntax() => {
                 draft.blank(attribute);
                 draft.replace(&list[index], "$0");
@@ -59,11 +58,15 @@ fn pack(draft: &mut Draft<'_>, run: &[Piece<'_>]) {
 
 /// Replaces `@ 0x4000` or `@ "SECTION"`, given the pieces from the one before the `@` on.
 fn place(draft: &mut Draft<'_>, run: &[Piece<'_>]) {
+    const LONGEST_ADDRESS: usize = 64;
     let [before, sign, rest @ ..] = run else { return };
     let is_end = |&index: &usize| rest[index].starts_line || matches!(rest[index].text, ";" | "=" | "," | "{" | "@");
-    let end = outermost(rest).find(is_end).unwrap_or(rest.len());
+    let end = outermost(rest).take(LONGEST_ADDRESS).find(is_end).unwrap_or(rest.len());
     let follows_declarator = before.is_word() || matches!(before.text, "]" | ")" | "}");
-    if follows_declarator && end > 0 && matches!(text_at(rest, end), "" | ";" | "=" | "," | "{") {
+    if follows_declarator
+        && (1..LONGEST_ADDRESS).contains(&end)
+        && matches!(text_at(rest, end), "" | ";" | "=" | "," | "{")
+    {
         draft.blank(&run[1..end + 2]);
         // A name must not run into the one before it.
         let at = sign.at + usize::from(before.range().end == sign.at);

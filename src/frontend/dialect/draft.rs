@@ -103,10 +103,10 @@ impl<'a> Code<'a> {
                 Token::Directive(_) | Token::Include(_) | Token::Probe(_) => {
                     let keyword = if let Token::Directive(keyword) = token { keyword } else { "include" };
                     if keyword.starts_with("if") {
-                        conditionals.push((branch, plain.depths()));
+                        conditionals.push((branch, plain.mark()));
                         branch = at + 1;
-                    } else if let Some(&(_, depths)) = conditionals.last().filter(|_| keyword.starts_with("el")) {
-                        plain.forget_beyond(depths);
+                    } else if let Some((_, mark)) = conditionals.last().filter(|_| keyword.starts_with("el")) {
+                        plain.go_back(mark);
                         branch = at + 1;
                     } else if keyword == "endif" {
                         branch = conditionals.pop().map_or(0, |(outer, _)| outer);
@@ -198,13 +198,23 @@ impl Brackets {
         self.braces.last().is_none_or(|&(_, is_open)| is_open)
     }
 
-    fn depths(&self) -> (usize, usize) {
-        (self.parentheses.len(), self.braces.len())
+    fn mark(&self) -> Mark {
+        const RESTORED: usize = 8;
+        let outer_braces = self.braces.len().saturating_sub(RESTORED);
+        Mark { parentheses: self.parentheses.len(), outer_braces, inner_braces: self.braces[outer_braces..].to_vec() }
     }
 
-    /// The branches of a conditional often each open the same bracket.
-    fn forget_beyond(&mut self, (parentheses, braces): (usize, usize)) {
-        self.parentheses.truncate(parentheses);
-        self.braces.truncate(braces);
+    /// The branches of a conditional often each open or close the same bracket.
+    fn go_back(&mut self, mark: &Mark) {
+        self.parentheses.truncate(mark.parentheses);
+        self.braces.truncate(mark.outer_braces);
+        self.braces.extend(&mark.inner_braces);
     }
+}
+
+/// The [`Brackets`] at an `#if`.
+struct Mark {
+    parentheses: usize,
+    outer_braces: usize,
+    inner_braces: Vec<(usize, bool)>,
 }

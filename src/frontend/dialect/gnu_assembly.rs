@@ -1,4 +1,4 @@
-//! Frees GNU inline assembly of what only its own [`Machine`] has.
+//! Frees GNU inline assembly of what only some [`Machine`]s have.
 //!
 //! Clang checks constraints and register names against the target, and drops a statement that fails. A check needs
 //! only the operands and the labels, and these stay as they are.
@@ -10,12 +10,10 @@
 
 use super::draft::{Draft, Piece, closing, outermost, text_at};
 
-/// The machine that Clang parses for.
+/// The machine that Clang parses for. It may be a guess, so the code need not be for it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Machine {
-    /// The one that the code is for.
-    Own,
-    /// An x86 host, which the code may or may not be for.
+    /// x86. What it takes is left alone, since each header that is rewritten may cost a second parse.
     X86,
     /// Any other.
     Other,
@@ -41,9 +39,6 @@ pub fn after_qualifiers(run: &[Piece<'_>], index: usize) -> usize {
 }
 
 pub fn rewrite(draft: &mut Draft<'_>, run: &[Piece<'_>], machine: Machine) {
-    if machine == Machine::Own {
-        return;
-    }
     for (index, piece) in run.iter().enumerate() {
         // Only an operand has a string before a parenthesis. Often a macro makes it, far from the keyword.
         if text_at(run, index + 1) == "(" {
@@ -114,6 +109,11 @@ fn unbind_variable(draft: &mut Draft<'_>, before: &[Piece<'_>], label: &[Piece<'
 }
 
 impl Machine {
+    /// The machine of a target triple.
+    pub fn of(target: &str) -> Self {
+        if ["x86", "i386", "i686"].iter().any(|name| target.starts_with(name)) { Self::X86 } else { Self::Other }
+    }
+
     fn takes_constraint(self, text: &str) -> bool {
         let all_in = |known: &str| text.chars().all(|c| !c.is_ascii_alphabetic() && c != '@' || known.contains(c));
         // The range of a constant is not checked where a register would do as well.

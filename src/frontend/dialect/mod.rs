@@ -7,7 +7,7 @@
 //! | Module | What it rewrites |
 //! |---|---|
 //! | [`identity`] | tests for the compiler, such as `#ifdef __clang__` |
-//! | [`gnu_assembly`] | constraints and registers of a machine that Clang does not parse for |
+//! | [`gnu_assembly`] | constraints and registers that only some machines have |
 //! | [`block_assembly`] | `__asm { ... }` and `__asm void f(void) { ... }` |
 //! | [`declarations`] | attributes, `__packed` and `@ address` |
 //! | [`sketch`] | Arduino's sketches |
@@ -20,7 +20,7 @@ mod identity;
 pub mod sketch;
 
 use super::scan::Token;
-use super::{Compiler, Invocation};
+use super::{Compiler, Invocation, Language};
 use draft::Draft;
 use gnu_assembly::Machine;
 use std::path::Path;
@@ -37,15 +37,11 @@ pub struct Reading {
 }
 
 impl Reading {
-    /// `has_target` says whether Clang knows the invocation's target, if it names one.
-    pub fn new(invocation: &Invocation, has_target: bool, is_system: bool) -> Self {
+    /// How a file of `invocation` is read, given whether it is a system header.
+    pub fn new(invocation: &Invocation, is_system: bool) -> Self {
         let compiler = identity::compiler(invocation);
-        let machine = match invocation.dialect.target {
-            _ if compiler.is_some_and(Compiler::is_vendors) => Machine::Other,
-            Some(_) if has_target => Machine::Own,
-            None if cfg!(any(target_arch = "x86", target_arch = "x86_64")) => Machine::X86,
-            _ => Machine::Other,
-        };
+        let machine = Machine::of(invocation.dialect.target.as_deref().unwrap_or(std::env::consts::ARCH));
+        let machine = if compiler.is_some_and(Compiler::is_vendors) { Machine::Other } else { machine };
         Self { compiler, machine, is_gnu_by_flag: identity::defines(invocation, "__GNUC__"), is_system }
     }
 
@@ -71,13 +67,19 @@ impl Compiler {
 
 /// The flags that a rewritten text needs. They go before the invocation's own.
 pub fn flags(invocation: &Invocation) -> Vec<String> {
-    let macros = match identity::compiler(invocation) {
+    let compiler = identity::compiler(invocation);
+    let mut macros = match compiler {
         Some(Compiler::Clang) => Vec::new(),
         Some(Compiler::Gcc) => identity::GCC_VERSION.to_vec(),
         _ => [declarations::MACROS, block_assembly::MACROS].concat(),
     };
+    // The host's C library stands in for the vendor's, which leaves names such as `pid_t` to the program.
+    if compiler.is_some_and(Compiler::is_vendors) && invocation.dialect.language == Language::C {
+        macros.push("_ISOC11_SOURCE");
+    }
     let includes = headers(invocation).flat_map(|header| ["-Xclang", "-include", "-Xclang", header]);
-    macros.iter().map(|definition| format!("-D{definition}")).chain(includes.map(String::from)).collect()
+    let others = includes.chain(["-fdollars-in-identifiers"]).map(String::from);
+    macros.iter().map(|definition| format!("-D{definition}")).chain(others).collect()
 }
 
 /// The paths of the headers that are read first. They are not on disk.

@@ -128,8 +128,9 @@ fn declarations<'r, 'a>(run: &'r [Piece<'a>]) -> impl Iterator<Item = &'r [Piece
         has_parameters |= run[index].text == "(";
         has_value |= run[index].text == "=" && !run[start..index].iter().rev().take(3).any(|p| p.text == "operator");
         let is_scope = matches!(run[start].text, "namespace" | "extern") && !has_value;
+        let goes_on = |close| matches!(text_at(run, close + 1), ";" | "," | "{" | "catch");
         let end = match closing(run, index, "{") {
-            Some(close) if (has_parameters && !has_value || is_scope) && text_at(run, close + 1) != ";" => close,
+            Some(close) if (has_parameters && !has_value || is_scope) && !goes_on(close) => close,
             _ if run[index].text == ";" => index,
             _ => return None,
         };

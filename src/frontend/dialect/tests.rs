@@ -30,7 +30,7 @@ fn code_that_clang_can_read_is_left_alone() {
     for compiler in [None, Some(Compiler::Gcc), Some(Compiler::Clang)] {
         assert_eq!(rewrite(text, reading(compiler, Machine::X86)), None);
     }
-    assert_eq!(rewrite(r#"asm("" : "=w"(x) :: "r0");"#, reading(None, Machine::Own)), None);
+    assert_eq!(rewrite(r#"asm("" : "=r"(x) :: "memory");"#, reading(None, Machine::Other)), None);
 }
 
 #[test]
@@ -47,6 +47,9 @@ fn a_block_that_jumps_out_or_may_hide_c_code_stays() {
     for text in [
         "void f(void) { __asm { beq out } lock(); out: ; }",
         "#if A\nvoid f(void)\n#else\n__asm void f(void)\n#endif\n{ lock(); }",
+        "void f(void) { __asm nop\n if (a) { lock(); } __asm nop\n EACH(b) { lock(); } }",
+        "void f(void) { {\n#if A\n}\n#else\n}\n#endif\n__asm nop\n EACH(b) { lock(); } }",
+        "struct _asm { int a; }; _asm f(void) { lock(); }",
         "__asm void f(void) { bx lr ; {\n}\nvoid g(void) { lock(); }\n}",
     ] {
         assert_eq!(rewrite(text, reading(None, Machine::X86)), None, "{text}");
@@ -62,7 +65,7 @@ fn only_what_follows_a_declarator_on_its_line_is_an_address() {
 
 #[test]
 fn system_headers_go_on_seeing_clang() {
-    let (text, gcc) = ("#if __clang__ || __GNUC__ > 4\n", reading(Some(Compiler::Gcc), Machine::Own));
+    let (text, gcc) = ("#if __clang__ || __GNUC__ > 4\n", reading(Some(Compiler::Gcc), Machine::Other));
     assert_rewrites(gcc, text, "#if $_clang__ || $_GNUC__ > 4\n");
     assert_eq!(rewrite(text, Reading { is_system: true, ..gcc }), None);
 }
@@ -73,6 +76,27 @@ fn a_prototype_goes_before_each_early_use() {
     let (texts, macros) = sketch::declare_functions(&tabs.map(String::from));
     assert_eq!(texts, ["int n;\n$a   a() { b(1); }\n$b (v) { b(2); }\n", tabs[1]]);
     assert_eq!(macros, "#define $a static void b(int n); void\n#define $b static void b(int n); ISR\n");
+}
+
+#[test]
+fn a_constructors_initialisers_do_not_end_it() {
+    let tab = "A::A() : x{1}, y{2} {}\nint a() { return b(); }\nint b() { return 0; }\n";
+    assert_eq!(sketch::declare_functions(&[tab.to_owned()]).1, "#define $a int b(); int\n");
+}
+
+#[test]
+fn long_runs_of_one_construct_take_linear_time() {
+    for piece in
+        ["asm(", "asm(:", "__asm {", "__asm void f() {", "asm volatile ", "a @ (", "__attribute__((", "{\n#if a\n"]
+    {
+        for closer in ["", ")", "}", "))"] {
+            let text = piece.repeat(10_000) + &closer.repeat(10_000);
+            let started = std::time::Instant::now();
+            let new = rewrite(&text, reading(Some(Compiler::Armcc), Machine::Other));
+            assert!(new.is_none_or(|new| new.len() == text.len()));
+            assert!(started.elapsed().as_secs() < 5, "{piece}{closer}");
+        }
+    }
 }
 
 #[test]

@@ -1,16 +1,19 @@
 //! Code that is read as its own compiler did: vendors' keywords, inline assembly, and Arduino's sketches.
 
 use super::{check, leak_after, leak_if, leaks, project, write_database};
+use std::collections::BTreeSet;
 
 /// Asserts that `code` parses, and leaks on just the lines that end in `// leak`.
 #[track_caller]
 fn assert_marked_leaks(flags: &str, code: &str) {
     let text = format!("void lock(int *), unlock(int *);\nstatic int m;\n{code}\n");
     let marked = (1..).zip(text.lines()).filter(|(_, line)| line.ends_with("// leak"));
-    let expected: Vec<_> = marked.map(|(number, _)| format!("a.c:{number}")).collect();
+    let expected: BTreeSet<_> = marked.map(|(number, _)| format!("a.c:{number}")).collect();
     let sandbox = project(&[("a.c", &text)]);
-    assert_eq!(leaks(&sandbox, &format!("a.c -- {flags}")), expected, "{flags}");
-    assert_eq!(leaks(&sandbox, &format!("a.c -- -x c++ {flags}")), expected, "C++, {flags}");
+    for language in ["c", "c++"] {
+        let found = BTreeSet::from_iter(leaks(&sandbox, &format!("a.c -- -x {language} {flags}")));
+        assert_eq!(found, expected, "{language} {flags}");
+    }
 }
 
 #[test]
@@ -25,7 +28,7 @@ fn a_vendors_compiler_has_its_own_macros_and_the_libraries_still_parse() {
         let sandbox = project(&[
             ("a.c", &leak_after("\"libc.h\"", &condition)),
             ("b.cpp", &leak_after("<mutex>", &condition).replace(" f(", " g(")),
-            ("libc.h", "#include <pthread.h>\n#include <stdio.h>\n#include <stdlib.h>\n#include <math.h>\n"),
+            ("libc.h", "#include <stdio.h>\n#include <stdlib.h>\n#include <math.h>\ntypedef struct pid *pid_t;\n"),
         ]);
         assert_eq!(leaks(&sandbox, &format!(". -- {flag}")), ["a.c:5", "b.cpp:5"], "{flag}");
     }
@@ -53,6 +56,7 @@ fn armccs_keywords_and_assembly_are_read() {
         void ok_only_read(void) { int v = 0; lock(&m); __asm { msr basepri, v } if (!v) unlock(&m); __nop(); }
         void in_block(void) { int v = 0; lock(&m); __asm { mrs v, basepri } if (!v) unlock(&m); } // leak
         void in_string(void) { int v = 0; lock(&m); __asm("mrs v, basepri"); if (!v) unlock(&m); } // leak
+        void in_local(void) { lock(&m); if (!mask()) unlock(&m); } // leak
         void in_register(void) { lock(&m); if (!ipsr) unlock(&m); } // leak
         void at_address(void) { lock(&m); if (!boots) unlock(&m); } // leak"#;
     assert_marked_leaks("-D__CC_ARM", code);
@@ -117,10 +121,13 @@ fn assembly_for_another_machine_keeps_its_outputs_and_jumps() {
             __asm__ volatile("csrs mstatus, %0" :: "K"(300), "r"(first), "I"(255), "G"(v) : "a1", "t0", "memory");
             if (!v) unlock(&m);
         }
+        void ok_copy(int *p) { int *q; __asm__("" : "=r"(q) : "0"(p)); lock(p); unlock(q); }
+        void changed(int *p) { int *q; __asm__("inc %0" : "=r"(q) : "0"(p)); lock(p); unlock(q); } // leak
         void output(void) { int v = 0; lock(&m); __asm__("vmov %0, s0" : OUT(v)); if (!v) unlock(&m); } // leak
         void jump(void) { lock(&m); __asm__ goto("b %l0" ::: "r3" : out); unlock(&m); out: ; } // leak"#;
-    assert_marked_leaks("", code);
-    assert_marked_leaks("--target=xtensa-esp32-elf", code);
+    for target in ["", "--target=xtensa-esp32-elf", "--target=riscv32", "--target=avr -fno-dollars-in-identifiers"] {
+        assert_marked_leaks(target, code);
+    }
 }
 
 #[test]

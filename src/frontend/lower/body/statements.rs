@@ -165,6 +165,15 @@ impl<'tu> Body<'_, 'tu> {
 
     /// The outputs become unknown. They are the operands that are not converted to a value.
     fn asm_statement(&mut self, node: &Node<'tu>) {
+        if let [output, input] = &node.children[..]
+            && let Sort::Scalar(scalar) = output.ty.sort
+            && output.kind == EntityKind::DeclRefExpr
+            && self.asm_only_copies(node)
+        {
+            let value = self.value_as(input, scalar);
+            let address = self.address(output);
+            return self.store(address, value, scalar);
+        }
         let mut outputs = Vec::new();
         for operand in node.children.iter().filter(|operand| operand.is_expression()) {
             if operand.kind == EntityKind::UnexposedExpr || operand.ty.is_const() {
@@ -175,6 +184,13 @@ impl<'tu> Body<'_, 'tu> {
         }
         outputs.iter().for_each(|output| self.forget(output));
         self.asm_jumps(node);
+    }
+
+    /// `asm("" : "=r"(a) : "0"(b))` has no instruction. It hides from the optimiser that `a` is `b`.
+    fn asm_only_copies(&mut self, node: &Node<'tu>) -> bool {
+        let tokens = self.cx.sources.spelled_tokens(node.entity.location()).clauses().concat();
+        let strings: Vec<_> = tokens.iter().map(|token| token.text).filter(|text| text.starts_with(b"\"")).collect();
+        matches!(strings[..], [b"\"\"", b"\"=r\"", b"\"0\""]) && tokens.get(1).is_some_and(|token| token.text == b":")
     }
 }
 

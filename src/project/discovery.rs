@@ -7,7 +7,7 @@ use super::flags::{self, Flags};
 use super::guess::HeaderIndex;
 use super::toolchain::Toolchains;
 use super::walk::{self, Exclusions, Kind};
-use super::{Error, IncludeGraph, Options, Project, Skipped, Source, header, shown};
+use super::{Error, IncludeGraph, Options, Project, Skipped, Source, header, host_library, shown};
 use crate::frontend::{Invocation, Language, standard};
 use crate::text;
 use rustc_hash::FxHashSet;
@@ -246,8 +246,10 @@ impl<'a> Discovery<'a> {
 
     /// The unit that a command makes of a file, unless it is in another language.
     fn source(&mut self, candidate: &Candidate, file: &Path, mut command: Command, guess: bool) -> Option<Source> {
-        // A target that the user names is kept, whatever is installed.
-        command.inferred &= self.user_flags.target.is_none();
+        // A target that the user names replaces the build file's, with its toolchain.
+        if command.inferred && self.user_flags.target.is_some() {
+            command = Command { flags: host_library::for_host(command.flags), ..Command::default() };
+        }
         command.flags.extend(&self.user_flags);
         self.project.dropped_flags.extend(command.flags.dropped.iter().cloned());
         let by_cpp_compiler = candidate.entries().is_some() && command.compiler_name().is_some_and(|name| name.cpp);

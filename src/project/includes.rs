@@ -8,6 +8,7 @@ use crate::frontend::{Invocation, Search, standard};
 use crate::text;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeSet;
+use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
@@ -16,8 +17,8 @@ use std::rc::Rc;
 pub struct IncludeGraph {
     directives: FxHashMap<Rc<Path>, Rc<[HeaderName]>>,
     lookups: FxHashMap<PathBuf, Option<Rc<Path>>>,
-    /// The same in any letter case, and with either slash.
-    windows_lookups: FxHashMap<PathBuf, Option<Rc<Path>>>,
+    /// The names in each folder, in lower case.
+    names: FxHashMap<PathBuf, FxHashSet<OsString>>,
 }
 
 /// What a file reaches.
@@ -90,13 +91,18 @@ impl IncludeGraph {
             let real = |path: &PathBuf| path.is_file().then(|| path.canonicalize().ok()).flatten().map(Rc::from);
             self.lookups.entry(folder.join(&header.name)).or_insert_with_key(real).clone()
         });
-        // A library's `String.h` does not stand for `string.h`.
+        // Windows takes any letter case and either slash. But a library's `String.h` does not stand for `string.h`.
         if exact.is_some() || standard::is_header(&header.name) {
             return exact;
         }
+        let first = header.name.split(['/', '\\']).next().unwrap_or_default().to_ascii_lowercase();
         folders.find_map(|folder| {
-            let find = || paths::find(folder, &header.name).filter(|path| path.is_file()).map(Rc::from);
-            self.windows_lookups.entry(folder.join(&header.name)).or_insert_with(find).clone()
+            if !self.names.contains_key(folder) {
+                let entries = folder.read_dir().into_iter().flatten().flatten();
+                self.names.insert(folder.into(), entries.map(|it| it.file_name().to_ascii_lowercase()).collect());
+            }
+            let may_be_there = first.starts_with('.') || self.names[folder].contains(OsStr::new(&first));
+            may_be_there.then(|| paths::find(folder, &header.name)).flatten().filter(|it| it.is_file()).map(Rc::from)
         })
     }
 

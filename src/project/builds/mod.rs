@@ -63,7 +63,7 @@ const MOST_FILES: usize = 1000;
 /// An IDE project that lies deeper than this below the folder of its sources is an example of their use.
 const PROJECT_DEPTH: usize = 2;
 /// More builds, or more configurations of one, are counted and not named.
-const MOST_NAMED: usize = 8;
+const MOST_NAMED: usize = 4;
 
 impl Builds {
     /// Reads the build files among `files`, for the sources under `roots`, in the configurations `wanted`.
@@ -156,7 +156,7 @@ impl Builds {
         used.sort_by_key(|parts| Reverse(parts.iter().map(|placed| placed.users).sum::<usize>()));
         let mut notes: Vec<_> = used.iter().take(MOST_NAMED).map(|parts| note(parts)).collect();
         if used.len() > MOST_NAMED {
-            notes.push(format!("other files take their flags from {} more build files", used.len() - MOST_NAMED));
+            notes.push(format!("in all, flags come from {} build files", used.len()));
         }
         notes
     }
@@ -165,10 +165,13 @@ impl Builds {
         self.builds.iter().chain(&self.kconfigs)
     }
 
+    /// A fragment, or the build of a test, yields to a whole build around the file.
     fn listing(&self, file: &Path) -> Option<usize> {
-        let at = self.builds.iter().position(|placed| placed.build.listed.contains_key(file))?;
-        let whole = || self.nearest(file).filter(|&at| self.builds[at].build.coverage != Coverage::Fragment);
-        (self.builds[at].build.coverage != Coverage::Fragment || whole().is_none()).then_some(at)
+        let has_whole = self.nearest(file).is_some_and(|at| self.builds[at].build.coverage != Coverage::Fragment);
+        let yields = |build: &Build| build.coverage == Coverage::Fragment || is_test_of(&build.file, file);
+        let lists = |placed: &Placed| placed.build.listed.contains_key(file);
+        let first = self.builds.iter().position(|placed| lists(placed) && !yields(&placed.build));
+        first.or_else(|| self.builds.iter().position(|placed| !has_whole && lists(placed)))
     }
 
     fn nearest(&self, file: &Path) -> Option<usize> {
@@ -237,6 +240,14 @@ fn nearest(builds: &[Placed], file: &Path, is_wanted: impl Fn(Coverage) -> bool)
     around.min_by_key(|(_, placed)| rank(placed)).map(|(at, _)| at)
 }
 
+/// Whether a build file lies in a folder of tests, and `file` does not.
+fn is_test_of(build_file: &Path, file: &Path) -> bool {
+    let shared = build_file.iter().zip(file).take_while(|(a, b)| a == b).count();
+    let mut own_folders = build_file.parent().into_iter().flatten().skip(shared).map(|name| name.to_ascii_lowercase());
+    own_folders
+        .any(|name| ["test", "tests", "unittest", "unittests", "unit_tests", "fuzz"].iter().any(|it| name == *it))
+}
+
 /// The sentence for the configurations of one build file.
 fn note(parts: &[&Placed]) -> String {
     let files = |count| if count == 1 { "1 file".to_owned() } else { format!("{count} files") };
@@ -244,8 +255,11 @@ fn note(parts: &[&Placed]) -> String {
     let mut note = format!("flags for {} come from {}", files(*users), shown(&build.file));
     note.extend(build.configuration.iter().map(|name| format!(", configuration `{name}`")));
     note.extend(build.device.iter().map(|device| format!(" ({device})")));
-    for Placed { build, users, .. } in &parts[1..] {
-        note.extend(build.configuration.iter().map(|name| format!(", and for {} from `{name}`", files(*users))));
+    let spares = &parts[1..];
+    if !spares.is_empty() {
+        let names: Vec<_> = spares.iter().filter_map(|spare| spare.build.configuration.as_ref()).collect();
+        let users = spares.iter().map(|spare| spare.users).sum();
+        note.push_str(&format!(", and for {} from {}", files(users), list(names.into_iter())));
     }
     if !build.others.is_empty() {
         note.push_str(&format!("; --configuration chooses another: {}", list(build.others.iter())));

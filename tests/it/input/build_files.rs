@@ -135,6 +135,7 @@ fn a_file_takes_the_build_that_lists_it_or_else_the_nearest() {
         ("rules/boot.mk", "CFLAGS += -DPART=2"),
         ("boot/b.c", &leak_if("PART == 2")),
         ("lib/listed.c", &leak_if("PART == 2")),
+        ("tests/Makefile", "CFLAGS = -DPART=4\nSRCS = ../a.c"),
         ("lib/other.c", &leak_if("PART == 1")),
         ("lib/CMakeLists.txt", "add_definitions(-DPART=3)\nadd_library(part other.c)"),
     ]);

@@ -41,7 +41,7 @@ const SDK: &str = "<sdk>";
 impl Project<'_> {
     /// Runs a command, and tells whether it is one of those here.
     pub(super) fn target_command(&mut self, name: &str, words: &[String]) -> bool {
-        let words: Vec<_> = words.iter().flat_map(|word| items(word)).map(without_generator).collect();
+        let words = without_generators(words.iter().flat_map(|word| items(word)));
         let here = self.scope.folder.display().to_string();
         match (name, &words[..]) {
             ("add_executable" | "add_library", [target, alias, real]) if alias == "ALIAS" => {
@@ -191,8 +191,15 @@ fn gives_flags(command: &str) -> bool {
     ["include_directories", "compile_definitions", "compile_options"].iter().any(|kind| command.ends_with(kind))
 }
 
-/// Of the generator expressions, only `$<BUILD_INTERFACE:...>` is decided.
-fn without_generator(word: &str) -> String {
-    let word = word.strip_prefix("$<BUILD_INTERFACE:").and_then(|inner| inner.strip_suffix('>')).unwrap_or(word);
-    if word.contains("$<") || word.ends_with('>') && !word.contains('<') { UNKNOWN.into() } else { word.to_owned() }
+/// Of the generator expressions, only `$<BUILD_INTERFACE:...>` is decided. One may span several words.
+fn without_generators<'a>(words: impl Iterator<Item = &'a str>) -> Vec<String> {
+    let mut open = 0_usize;
+    let decide = |word: &str| {
+        let word = word.strip_prefix("$<BUILD_INTERFACE:").and_then(|inner| inner.strip_suffix('>')).unwrap_or(word);
+        open += word.matches("$<").count();
+        let decided = if open == 0 { word.to_owned() } else { UNKNOWN.into() };
+        open = open.saturating_sub(word.matches('>').count());
+        decided
+    };
+    words.map(decide).collect()
 }

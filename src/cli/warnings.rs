@@ -4,12 +4,13 @@ use super::analysis::Analysis;
 use super::console::Console;
 use crate::check::RuleStats;
 use crate::coverage::{Choice, Coverage};
-use crate::extract::{self, MissingHeader};
+use crate::extract::{self, FileError, MissingHeader};
 use crate::report::{self, words::count};
 use crate::sources::Sources;
 use crate::spec::{self, Anchor, Rule};
 use crate::triage::Suppressions;
 use indexmap::IndexMap;
+use std::cmp::Reverse;
 
 /// Without `-v`, a longer list is cut here: a tree for many targets has hundreds of files that do not parse.
 const MOST_LISTED: usize = 5;
@@ -19,16 +20,7 @@ const MOST_HEADERS: usize = 3;
 
 /// The files that did not parse, and what can be done about it.
 pub fn extraction(extraction: &extract::Summary, sources: &Sources, console: &Console) {
-    let errors = &extraction.files_with_errors;
-    let listed = if console.verbose { errors.len() } else { errors.len().min(MOST_LISTED) };
-    for error in &errors[..listed] {
-        let extent = if error.partly_checked { "is only partly checked" } else { "is not checked" };
-        let (file, cause) = (sources.name(&error.file), report::first_error(error, sources));
-        console.warning(format_args!("{file} did not parse and {extent}: {cause}"));
-    }
-    if listed < errors.len() {
-        console.warning(format_args!("{} did not parse; -v lists all", count(errors.len() - listed, "more file")));
-    }
+    file_errors(&extraction.files_with_errors, sources, console);
     guesses(extraction, console);
     extraction.warnings.iter().for_each(|warning| console.warning(warning));
 
@@ -120,6 +112,28 @@ pub fn suppressions(suppressions: &Suppressions, analysis: &Analysis, loaded: &[
         };
         let place = analysis.sources.place(&unused.location);
         console.warning(format_args!("{place}: unused suppression of `{}`: {reason}", unused.rule));
+    }
+}
+
+/// An error in a header is told once, however many files it costs.
+fn file_errors(errors: &[FileError], sources: &Sources, console: &Console) {
+    let mut groups = IndexMap::<Result<String, usize>, Vec<&FileError>>::new();
+    for (index, error) in errors.iter().enumerate() {
+        let is_shared = error.position.is_some() && !console.verbose;
+        groups.entry(is_shared.then(|| report::first_error(error, sources)).ok_or(index)).or_default().push(error);
+    }
+    groups.sort_by_cached_key(|_, group| Reverse(group.len()));
+    let mut untold = errors.len();
+    for group in groups.values().take(if console.verbose { usize::MAX } else { MOST_LISTED }) {
+        let (file, cause) = (sources.name(&group[0].file), report::first_error(group[0], sources));
+        let (others, verb) =
+            if group.len() > 1 { (format!(" and {} more", group.len() - 1), "are") } else { (String::new(), "is") };
+        let extent = if group[0].partly_checked { "only partly checked" } else { "not checked" };
+        console.warning(format_args!("{file}{others} did not parse and {verb} {extent}: {cause}"));
+        untold -= group.len();
+    }
+    if untold > 0 {
+        console.warning(format_args!("{} did not parse; -v lists all", count(untold, "more file")));
     }
 }
 

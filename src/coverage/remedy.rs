@@ -64,13 +64,10 @@ fn remedies(gap: &Gap, extraction: &extract::Summary, sources: &Sources) -> Vec<
         // Why a file was lost is all that can be said of it.
         (Obstacle::Error(_), None) => return Vec::new(),
     };
-    let demand = unit.first_error.as_ref().and_then(|error| {
+    let demand = unit.error_directive.as_ref().and_then(|error| {
         let macros = directive::demanded(sources.get(&error.file)?.text(), error.line)?;
         Some(Remedy::OneOf { error: error.into(), macros })
     });
-    if let Some(demand) = demand {
-        return vec![demand];
-    }
     let missing: Vec<_> = extraction.missing_headers.iter().filter(|it| unit.headers.contains(&it.name)).collect();
     let is_named = |name: &str| {
         let stem = Path::new(name).file_stem().unwrap_or_default().to_string_lossy().to_lowercase();
@@ -80,8 +77,9 @@ fn remedies(gap: &Gap, extraction: &extract::Summary, sources: &Sources) -> Vec<
     if likely.is_empty() && (missing.len() <= FEW_HEADERS || extraction.has_database) {
         likely.extend(&missing);
     }
-    if likely.is_empty() && !extraction.has_database {
+    if likely.is_empty() && demand.is_none() && !extraction.has_database {
         return vec![Remedy::Database];
     }
-    likely.into_iter().map(|header| Remedy::Header { name: header.name.clone(), how: header.remedy.clone() }).collect()
+    let headers = likely.into_iter().map(|it| Remedy::Header { name: it.name.clone(), how: it.remedy.clone() });
+    demand.into_iter().chain(headers).collect()
 }

@@ -25,7 +25,7 @@ fn error(message: &str) -> Obstacle {
 }
 
 fn lacking(headers: &[&str]) -> Lacks {
-    Lacks { headers: headers.iter().map(|&name| name.to_owned()).collect(), first_error: None }
+    Lacks { headers: headers.iter().map(|&name| name.to_owned()).collect(), error_directive: None }
 }
 
 fn coverage(gaps: Vec<Gap>, has_database: bool) -> Coverage {
@@ -89,7 +89,7 @@ fn an_error_directive_comes_before_the_headers() {
     let file = folder.path().join("chip.h");
     std::fs::write(&file, "#if defined(F405)\n#else\n#error choose\n#endif").unwrap();
     let at = Position { file: file.clone(), line: 3, column: 2 };
-    let unit = Lacks { first_error: Some(at.clone()), ..lacking(&["a.h"]) };
+    let unit = Lacks { error_directive: Some(at.clone()), ..lacking(&["a.h"]) };
     let advice = coverage(vec![gap(&file, error("no"), &[("take", 9, 1)], unit)], false).advice;
     assert_eq!(advice.unwrap().remedy, Remedy::OneOf { error: (&at).into(), macros: vec!["F405".into()] });
 }

@@ -28,7 +28,7 @@ pub struct Summary {
     pub missing_headers: Vec<MissingHeader>,
     /// The code that some unit has not read. No call is listed twice for one kind of obstacle.
     pub gaps: Vec<Gap>,
-    /// The files that were read with made-up declarations, or without a header that they include.
+    /// The files that were read with made-up declarations, or in spite of an error or a missing header.
     pub guessed_files: BTreeSet<PathBuf>,
     /// The macros that the flags of any unit define.
     pub defined_macros: BTreeSet<String>,
@@ -56,8 +56,8 @@ pub struct Gap {
 pub struct Lacks {
     /// The headers that it did not find.
     pub headers: BTreeSet<String>,
-    /// Where its first error stands.
-    pub first_error: Option<Position>,
+    /// The first `#error` that it reaches.
+    pub error_directive: Option<Position>,
 }
 
 /// A file that was not checked in full.
@@ -138,8 +138,10 @@ impl<'a> Tally<'a> {
         if report.is_inexact {
             self.summary.guessed_files.insert(source.path.clone());
         }
-        let first_error = report.first_error.as_ref().and_then(|(_, position)| position.clone());
-        self.add_gaps(report.unread, Lacks { headers: report.missing_headers.clone(), first_error });
+        self.add_gaps(
+            report.unread,
+            Lacks { headers: report.missing_headers.clone(), error_directive: report.error_directive },
+        );
         if let Some((message, position)) = report.first_error {
             let file = source.path.clone();
             self.add_error(FileError { file, message, position, errors: report.errors, partly_checked: true });

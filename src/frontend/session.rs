@@ -32,6 +32,8 @@ pub struct Report {
     pub errors: usize,
     /// The first of them.
     pub first_error: Option<(String, Option<Position>)>,
+    /// The first `#error` that is reached. By itself it costs no function.
+    pub error_directive: Option<Position>,
     /// The names in the `#include`s that led to no file.
     pub missing_headers: BTreeSet<String>,
     /// The flags that Clang does not accept.
@@ -249,6 +251,7 @@ impl State {
                 0
             },
             first_error,
+            error_directive: problems.iter().find(|own| own.is_error_directive()).and_then(|own| shown(own).1),
             is_inexact: !problems.is_empty() || lower::made_up::header(unit).is_some(),
             unread,
             missing_headers: missing.map(|directive| directive.name.clone()).collect(),

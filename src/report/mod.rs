@@ -112,7 +112,7 @@ pub struct Summary {
     pub unresolved_calls: usize,
     /// The constructs that the front end did not understand.
     pub unknown_constructs: usize,
-    /// The files that were read with made-up declarations, or without one of their headers.
+    /// The files that were read with made-up declarations, or in spite of an error or a missing header.
     pub files_with_guesses: usize,
     /// The calls that the rules name: the sum of the next three.
     pub named_calls: usize,

@@ -65,6 +65,14 @@ fn a_shared_name_needs_a_sign_of_the_system() {
 }
 
 #[test]
+fn a_header_that_is_missing_is_a_sign_too() {
+    let sandbox = Sandbox::with(&[("a.c", &format!("{MUTEX}#include <linux/mutex.h>\n"))]);
+    assert_eq!(run(&sandbox, ".").findings(), ["a.c:2 linux-mutex-never-released"]);
+    sandbox.write("a.c", format!("{MUTEX}#include \"mutex.h\"\n"));
+    assert_has(&run(&sandbox, ".").exits(2).stderr, "passed over std/linux");
+}
+
+#[test]
 fn a_semaphore_class_is_not_always_that_of_rodos() {
     let code = "struct Semaphore { void enter(); void leave(); };\n\
                 void f(Semaphore &s, int n) { s.enter(); if (n) return; s.leave(); }\n";

@@ -39,6 +39,19 @@ fn many_broken_files_are_summed_up_unless_verbose() {
 }
 
 #[test]
+fn an_error_in_a_header_is_told_once() {
+    let sandbox = sample::with(CORRECT);
+    sandbox.write("src/broken.h", "int x = ;");
+    for name in ["a", "b", "c"] {
+        sandbox.write(&format!("src/{name}.c"), "#include \"broken.h\"");
+    }
+    let stderr = check(&sandbox, "").exits(2).stderr;
+    assert_has(&stderr, "src/a.c and 2 more did not parse and are only partly checked: src/broken.h:1:9");
+    assert_eq!(stderr.matches("did not parse").count(), 1);
+    assert_eq!(check(&sandbox, "-v").stderr.matches("src/broken.h:1:9").count(), 3);
+}
+
+#[test]
 fn a_spent_budget_is_inconclusive_in_every_format() {
     let sandbox = sample::with("void f(void) { lock(&m); if (choice()) unlock(&m); else unlock(&m); }");
     let report = check(&sandbox, "--budget 1 --format json").exits(2).json();

@@ -166,6 +166,11 @@ impl Problem {
     pub fn is_harmless(&self) -> bool {
         self.is_of_preprocessor && !self.is_syntax || self.text.starts_with("call to undeclared")
     }
+
+    /// Whether it is an `#error`.
+    pub fn is_error_directive(&self) -> bool {
+        self.is_of_preprocessor && !self.is_syntax && !self.text.contains("file not found")
+    }
 }
 
 /// The errors of a unit.

@@ -10,8 +10,12 @@
 use super::draft::{Code, Draft, Piece, closing, text_at};
 use super::gnu_assembly::{after_qualifiers, is_keyword, is_x86_register};
 
-/// Statements that write one and two variables.
-pub const MACROS: &[&str] = &[r#"$1(a)=__asm__("":"=X"(a));"#, r#"$2(a,b)=__asm__("":"=X"(a),"=X"(b));"#];
+/// Statements that write one and two variables, and the keyword of assembly that cannot be read.
+pub const MACROS: &[&str] = &[
+    r#"$1(a)=__asm__("":"=X"(a));"#,
+    r#"$2(a,b)=__asm__("":"=X"(a),"=X"(b));"#,
+    r#"$5=_Pragma("GCC error \"it has assembly that cannot be read\"") __asm__"#,
+];
 
 /// `strings_name_variables` is for Arm Compiler 5, which reads `__asm("mrs old, basepri")` like a block.
 pub fn rewrite(draft: &mut Draft<'_>, run: &[Piece<'_>], strings_name_variables: bool) {
@@ -31,6 +35,11 @@ pub fn rewrite(draft: &mut Draft<'_>, run: &[Piece<'_>], strings_name_variables:
                 "(" if strings_name_variables => quoted_block(draft, rest, open, &names),
                 _ => function(draft, rest),
             };
+            // Clang would drop the next statement with it. `__asm VOLATILE (...)` is GCC's form.
+            let is_bare = || rest.get(open).is_some_and(Piece::is_word) && text_at(rest, open + 1) != "(";
+            if end.is_none() && !piece.at_file_scope && (text_at(rest, open) == "{" || is_bare()) {
+                draft.replace(piece, "$5");
+            }
         } else if is_register(piece.text) {
             names.insert(piece.text);
         }
@@ -69,7 +78,7 @@ fn function(draft: &mut Draft<'_>, run: &[Piece<'_>]) -> Option<usize> {
 
 fn block(draft: &mut Draft<'_>, run: &[Piece<'_>], open: usize, names: &Names<'_>) -> Option<usize> {
     let close = body_end(run, open)?;
-    let Some(writes) = writes(draft, &run[open + 1..close], names) else { return Some(close) };
+    let writes = writes(draft, &run[open + 1..close], names)?;
     draft.blank(&run[..=close]);
     if !run[0].at_file_scope || !writes.is_empty() {
         draft.replace(&run[open], "{");
@@ -123,7 +132,7 @@ impl Write<'_> {
 }
 
 /// The writes of a block. There is no answer if it jumps out, or if a write cannot be put in its place. The block then
-/// stays an error, so its function is reported and not checked.
+/// becomes an error, so its function is reported and not checked.
 fn writes<'a>(draft: &Draft<'_>, block: &'a [Piece<'a>], names: &Names<'_>) -> Option<Vec<Write<'a>>> {
     let labels: Names<'_> = block.windows(2).filter(|pair| pair[1].text == ":").map(|pair| pair[0].text).collect();
     let lines = block.chunk_by(|_, next| !next.starts_line);

@@ -52,7 +52,8 @@ fn a_block_that_jumps_out_or_may_hide_c_code_stays() {
         "struct _asm { int a; }; _asm f(void) { lock(); }",
         "__asm void f(void) { bx lr ; {\n}\nvoid g(void) { lock(); }\n}",
     ] {
-        assert_eq!(rewrite(text, reading(None, Machine::X86)), None, "{text}");
+        let new = rewrite(text, reading(None, Machine::X86));
+        assert_eq!(new.map_or(text.to_owned(), |new| new.replace("$5   ", "__asm")), text);
     }
 }
 

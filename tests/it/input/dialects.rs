@@ -103,9 +103,13 @@ fn vendors_syntax_is_read_when_the_compiler_is_unknown() {
 }
 
 #[test]
-fn a_block_that_jumps_to_a_c_label_is_not_passed_as_checked() {
-    let code = "void lock(int *), unlock(int *);\nvoid f(int *m) { lock(m); __asm { beq out } unlock(m); out: ; }\n";
-    check(&project(&[("a.c", code)]), "a.c -- -D__CC_ARM").exits(2);
+fn assembly_that_cannot_be_read_leaves_its_function_unchecked() {
+    for assembly in ["__asm { beq out }", "__asm { beq out };", "__asm { pop m\n }", "__asm nop\n"] {
+        let code =
+            format!("void lock(int *), unlock(int *);\nvoid f(int *m) {{ lock(m); {assembly} unlock(m); out: ; }}");
+        let run = check(&project(&[("a.c", &code)]), "a.c -- -D__CC_ARM").exits(2);
+        assert_eq!(run.json()["unchecked"][0]["reason"], "it has assembly that cannot be read", "{assembly}");
+    }
 }
 
 #[test]

@@ -47,6 +47,21 @@ pub fn rewrite(draft: &mut Draft<'_>, run: &[Piece<'_>], strings_name_variables:
     }
 }
 
+/// Removes the instructions between `#pragma asm` and `#pragma endasm`.
+pub fn remove_regions(draft: &mut Draft<'_>, code: &Code<'_>) {
+    let pragmas = code.directives.iter().filter(|(keyword, _)| *keyword == "pragma");
+    let pragmas: Vec<_> = pragmas.filter_map(|(_, operands)| operands.first()).collect();
+    for (start, end) in pragmas.iter().zip(pragmas.iter().skip(1)) {
+        if start.text.eq_ignore_ascii_case("asm")
+            && end.text.eq_ignore_ascii_case("endasm")
+            && start.branch == end.branch
+        {
+            let index = |at| code.plain.partition_point(|piece| piece.at < at);
+            draft.blank(&code.plain[index(start.at)..index(end.at)]);
+        }
+    }
+}
+
 /// After these, `_asm` is a name.
 const TAGS: &[&str] = &["struct", "union", "enum", "class", "namespace"];
 

@@ -114,6 +114,9 @@ pub fn rewrite(text: &str, reading: Reading) -> Option<String> {
     if !reading.is_system {
         identity::rewrite(&mut draft, &code, reading);
     }
+    if reading.has_vendor_syntax() {
+        block_assembly::remove_regions(&mut draft, &code);
+    }
     for run in code.statements() {
         gnu_assembly::rewrite(&mut draft, run, reading.machine);
         declarations::rewrite(&mut draft, run, reading);

@@ -98,6 +98,7 @@ fn a_weak_function_gives_way() {
 #[test]
 fn vendors_syntax_is_read_when_the_compiler_is_unknown() {
     let code = "static int port @ 0x40;\n__asm void barrier(void) { dsb }\n\
+                void ok(void) { lock(&m);\n#pragma asm\nnop\n#pragma endasm\nunlock(&m); }\n\
                 void f(void) { lock(&m); __asm { nop } if (!port) unlock(&m); } // leak";
     assert_marked_leaks("", code);
 }

@@ -124,9 +124,15 @@ class HardwareSerial : public Stream {
 public:
     HardwareSerial(int port);
     CTLCHECK_METHOD(void, begin);
+    CTLCHECK_METHOD(void, end);
+    CTLCHECK_METHOD(bool, setPins);
+    CTLCHECK_METHOD(void, onReceive);
     using Stream::read;
     size_t read(uint8_t *, size_t);
-    void end();
+    size_t setRxBufferSize(size_t), setTxBufferSize(size_t);
+    bool setRxTimeout(uint8_t), setRxFIFOFull(uint8_t);
+    void updateBaudRate(unsigned long), setDebugOutput(bool);
+    uint32_t baudRate();
     operator bool() const;
 };
 extern HardwareSerial Serial, Serial1, Serial2;

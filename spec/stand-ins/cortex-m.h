@@ -1,4 +1,4 @@
-// stands in for: core_cm* core_armv* cmsis_compiler.h cmsis_gcc.h nrf.h sam.h em_device.h fsl_device_registers.h stm32f10x.h stm32c0xx.h stm32f0xx.h stm32f1xx.h stm32f2xx.h stm32f3xx.h stm32f4xx.h stm32f7xx.h stm32g0xx.h stm32g4xx.h stm32h5xx.h stm32h7xx.h stm32l0xx.h stm32l1xx.h stm32l4xx.h stm32l5xx.h stm32u0xx.h stm32u5xx.h stm32wbxx.h stm32wlxx.h
+// stands in for: core_cm0* core_cm2* core_cm3* core_cm4.h core_cm5* core_cm7.h core_cm8* core_armv* cmsis_compiler.h cmsis_gcc.h nrf.h sam.h em_device.h fsl_device_registers.h stm32f10x.h stm32c0xx.h stm32f0xx.h stm32f1xx.h stm32f2xx.h stm32f3xx.h stm32f4xx.h stm32f7xx.h stm32g0xx.h stm32g4xx.h stm32h5xx.h stm32h7xx.h stm32l0xx.h stm32l1xx.h stm32l4xx.h stm32l5xx.h stm32u0xx.h stm32u5xx.h stm32wbxx.h stm32wlxx.h
 //
 // CMSIS-Core for Cortex-M, which every device header brings in: its qualifiers, and the mask of interrupts.
 #ifndef CTLCHECK_CORTEX_M_H

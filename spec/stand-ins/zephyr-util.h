@@ -133,6 +133,9 @@
 #ifndef __ASSERT
 #define __ASSERT(condition, ...) do { if (!(condition)) { (void)(__VA_ARGS__); __builtin_trap(); } } while (0)
 #endif
+#ifndef __ASSERT_EVAL
+#define __ASSERT_EVAL(without, with, ...) do { with; __ASSERT(__VA_ARGS__); } while (0)
+#endif
 #ifndef CHECKIF
 #define CHECKIF(condition) if (condition)
 #endif

@@ -281,9 +281,15 @@ void ctlcheck_connect(int line, void (*handler)(const void *), const void *argum
 #define ISR_DIRECT_DECLARE(name) int name(void)
 #endif
 
-// Of a Bluetooth service, only the callbacks and their data are kept.
+// Of Bluetooth's tables, only the callbacks and their data are kept.
 #ifndef BT_CONN_CB_DEFINE
 #define BT_CONN_CB_DEFINE(name) __attribute__((used)) static const struct bt_conn_cb bt_conn_cb_##name
+#endif
+#ifndef BT_DATA
+#define BT_DATA(kind, ...) {0}
+#endif
+#ifndef BT_DATA_BYTES
+#define BT_DATA_BYTES(kind, ...) {0}
 #endif
 #ifndef BT_GATT_SERVICE_DEFINE
 #define BT_GATT_SERVICE_DEFINE(name, ...) CTLCHECK_KEEP(__VA_ARGS__); extern const struct bt_gatt_service_static name

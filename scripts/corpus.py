@@ -5,7 +5,7 @@ import subprocess
 import sys
 import tomllib
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NoReturn, Self
 
@@ -72,6 +72,7 @@ class Mutation:
     release: str
     without: list[str]
     alone: bool = False
+    options: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)

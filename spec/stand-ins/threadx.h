@@ -73,6 +73,10 @@ typedef struct TX_MUTEX_STRUCT {
     struct TX_THREAD_STRUCT *tx_mutex_owner;
 } TX_MUTEX;
 typedef struct TX_SEMAPHORE_STRUCT { ULONG tx_semaphore_id, tx_semaphore_count; } TX_SEMAPHORE;
+typedef struct TX_THREAD_STRUCT TX_THREAD;
+typedef struct TX_TIMER_STRUCT TX_TIMER;
+typedef struct TX_QUEUE_STRUCT TX_QUEUE;
+typedef struct TX_EVENT_FLAGS_GROUP_STRUCT TX_EVENT_FLAGS_GROUP;
 
 UINT tx_mutex_get(TX_MUTEX *, ULONG timeout), tx_mutex_put(TX_MUTEX *), tx_mutex_delete(TX_MUTEX *);
 UINT tx_semaphore_get(TX_SEMAPHORE *, ULONG timeout), tx_semaphore_put(TX_SEMAPHORE *);

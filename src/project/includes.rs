@@ -18,8 +18,13 @@ pub struct IncludeGraph {
     directives: FxHashMap<Rc<Path>, Rc<[HeaderName]>>,
     lookups: FxHashMap<PathBuf, Option<Rc<Path>>>,
     /// The names in each folder, in lower case.
-    names: FxHashMap<PathBuf, FxHashSet<OsString>>,
+    names: FxHashMap<OsString, FxHashSet<OsString>>,
+    lists: FxHashMap<Vec<(Search, PathBuf)>, usize>,
+    resolved: FxHashMap<Question, Option<Rc<Path>>>,
 }
+
+/// The number of a list of folders, the folder that is searched before them, and a header's name.
+type Question = (usize, Option<OsString>, String);
 
 /// What a file reaches.
 #[derive(Default)]
@@ -60,17 +65,19 @@ impl IncludeGraph {
         // Folders for quoted names are searched first, so those that were given must be repeated before any guess.
         let given = invocation.folders.iter().filter(|(search, _)| *search == Search::User);
         let mut given: Vec<_> = given.map(|(_, folder)| (Search::Quote, folder.clone())).collect();
+        let mut list = self.list_number(invocation);
         while let Some((includer, directives, next)) = open.last_mut() {
             let Some(header) = directives.get(*next) else {
                 open.pop();
                 continue;
             };
             *next += 1;
-            let found = self.resolve(header, includer, invocation).or_else(|| {
+            let found = self.resolve(header, includer, invocation, list).or_else(|| {
                 let folder = supply(Unresolved { header, includer, invocation })?;
                 invocation.folders.append(&mut given);
                 invocation.folders.push((if header.quoted { Search::Quote } else { Search::User }, folder));
-                self.resolve(header, includer, invocation)
+                list = self.list_number(invocation);
+                self.resolve(header, includer, invocation, list)
             });
             match found {
                 Some(file) if reach.headers.insert(file.clone()) => {
@@ -83,11 +90,37 @@ impl IncludeGraph {
         reach
     }
 
-    fn resolve(&mut self, header: &HeaderName, includer: &Path, invocation: &Invocation) -> Option<Rc<Path>> {
+    /// A number for the invocation's list of folders. Many files have the same long one.
+    fn list_number(&mut self, invocation: &Invocation) -> usize {
+        let next = self.lists.len();
+        *self.lists.entry(invocation.folders.clone()).or_insert(next)
+    }
+
+    fn resolve(
+        &mut self,
+        header: &HeaderName,
+        includer: &Path,
+        invocation: &Invocation,
+        list: usize,
+    ) -> Option<Rc<Path>> {
+        let beside = includer.parent().filter(|_| header.quoted);
+        let key = (list, beside.map(|folder| folder.as_os_str().to_owned()), header.name.clone());
+        if let Some(known) = self.resolved.get(&key) {
+            return known.clone();
+        }
+        let found = self.search(header, includer, invocation);
+        self.resolved.insert(key, found.clone());
+        found
+    }
+
+    fn search(&mut self, header: &HeaderName, includer: &Path, invocation: &Invocation) -> Option<Rc<Path>> {
         let of_kind = |kind| invocation.folders.iter().filter(move |(search, _)| *search == kind).map(|(_, f)| &**f);
         let for_quotes = includer.parent().into_iter().chain(of_kind(Search::Quote)).filter(|_| header.quoted);
-        let mut folders = for_quotes.chain(of_kind(Search::User));
-        let exact = folders.clone().find_map(|folder| {
+        let first = header.name.split(['/', '\\']).next().unwrap_or_default().to_ascii_lowercase();
+        let is_name = !first.is_empty() && !first.starts_with('.');
+        let folders = for_quotes.chain(of_kind(Search::User)).filter(|folder| !is_name || self.has(folder, &first));
+        let folders: Vec<_> = folders.collect();
+        let exact = folders.iter().find_map(|folder| {
             let real = |path: &PathBuf| path.is_file().then(|| path.canonicalize().ok()).flatten().map(Rc::from);
             self.lookups.entry(folder.join(&header.name)).or_insert_with_key(real).clone()
         });
@@ -95,15 +128,16 @@ impl IncludeGraph {
         if exact.is_some() || standard::is_header(&header.name) {
             return exact;
         }
-        let first = header.name.split(['/', '\\']).next().unwrap_or_default().to_ascii_lowercase();
-        folders.find_map(|folder| {
-            if !self.names.contains_key(folder) {
-                let entries = folder.read_dir().into_iter().flatten().flatten();
-                self.names.insert(folder.into(), entries.map(|it| it.file_name().to_ascii_lowercase()).collect());
-            }
-            let may_be_there = first.starts_with('.') || self.names[folder].contains(OsStr::new(&first));
-            may_be_there.then(|| paths::find(folder, &header.name)).flatten().filter(|it| it.is_file()).map(Rc::from)
-        })
+        folders.iter().find_map(|folder| paths::find(folder, &header.name).filter(|it| it.is_file())).map(Rc::from)
+    }
+
+    /// Whether a folder holds something of this name, in any letter case.
+    fn has(&mut self, folder: &Path, lower_case: &str) -> bool {
+        if !self.names.contains_key(folder.as_os_str()) {
+            let entries = folder.read_dir().into_iter().flatten().flatten();
+            self.names.insert(folder.into(), entries.map(|entry| entry.file_name().to_ascii_lowercase()).collect());
+        }
+        self.names[folder.as_os_str()].contains(OsStr::new(lower_case))
     }
 
     fn directives(&mut self, file: &Rc<Path>) -> Rc<[HeaderName]> {

@@ -40,7 +40,7 @@ impl Analysis {
     pub fn run(rules: Vec<Rule>, args: &Args, console: &Console) -> Result<Self, Error> {
         let sources = sources()?;
         let started = Instant::now();
-        let mut linker = Linker::new(rules.iter().flat_map(Rule::named_constants));
+        let mut linker = Linker::new(spec::named_constants(&rules));
         let extraction = extract(args, &sources, console, |unit| linker.add(unit))?;
         let parsed = Instant::now();
 
@@ -48,7 +48,7 @@ impl Analysis {
         let program = linker.finish();
         let calls = Calls::new(&program, &extraction, &sources);
         let choice = coverage::choose(&rules, &calls, &extraction);
-        let (rules, passed_over): (Vec<_>, _) = rules.into_iter().partition(|rule| choice.includes(rule));
+        let (rules, passed_over) = choice.divide(rules);
         meter.suspend(|| warnings::choice(&choice, &sources, console));
         let coverage = Coverage::new(&rules, &calls, &extraction, &sources);
         drop(calls);
@@ -122,12 +122,12 @@ pub fn extract_only(args: &Args, console: &Console) -> Result<Status, Error> {
 }
 
 /// Prints a stage in place of a report.
-pub fn dump(stage: dump::Stage, mut rules: Vec<Rule>, args: &Args, console: &Console) -> Result<Status, Error> {
-    let (sources, mut linker) = (sources()?, Linker::new(rules.iter().flat_map(Rule::named_constants)));
+pub fn dump(stage: dump::Stage, rules: Vec<Rule>, args: &Args, console: &Console) -> Result<Status, Error> {
+    let (sources, mut linker) = (sources()?, Linker::new(spec::named_constants(&rules)));
     let extraction = extract(args, &sources, console, |unit| linker.add(unit))?;
     let program = linker.finish();
     let choice = coverage::choose(&rules, &Calls::new(&program, &extraction, &sources), &extraction);
-    rules.retain(|rule| choice.includes(rule));
+    let (rules, _) = choice.divide(rules);
     if matches!(stage, dump::Stage::Est | dump::Stage::Bdd) {
         warnings::choice(&choice, &sources, console);
     }

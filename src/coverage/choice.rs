@@ -5,7 +5,7 @@ use super::patterns::Patterns;
 use super::signs::Signs;
 use crate::check::Location;
 use crate::extract;
-use crate::spec::{Anchor, Candidate, Rule, Sign};
+use crate::spec::{self, Anchor, Candidate, Declaration, Fact, Registration, Rule, Sign};
 use indexmap::IndexMap;
 
 /// Which packs are checked.
@@ -15,6 +15,9 @@ pub struct Choice {
     pub chosen: Vec<Chosen>,
     /// The packs whose names it uses, with no sign that it means their system.
     pub doubted: Vec<Doubted>,
+    /// The packs whose declarations hold: those chosen, those that the code needs only for their declarations, and
+    /// all that these import.
+    declaring: Vec<&'static str>,
     /// Whether `std/auto` had a say, and left no rule that the code has a use for.
     pub is_empty: bool,
 }
@@ -42,8 +45,16 @@ pub struct Doubted {
 }
 
 impl Choice {
-    /// Whether a rule is checked.
-    pub fn includes(&self, rule: &Rule) -> bool {
+    /// The rules that are checked, with the declarations that hold for them, and the rules that are passed over.
+    pub fn divide(&self, rules: Vec<Rule>) -> (Vec<Rule>, Vec<Rule>) {
+        let holds = |it: &Declaration| it.candidate().is_none_or(|candidate| self.declaring.contains(&candidate.pack));
+        let declarations = spec::declarations(&rules).filtered(holds);
+        let (mut checked, passed_over): (Vec<_>, _) = rules.into_iter().partition(|rule| self.includes(rule));
+        checked.iter_mut().for_each(|rule| rule.set_declarations(&declarations));
+        (checked, passed_over)
+    }
+
+    fn includes(&self, rule: &Rule) -> bool {
         rule.candidate().is_none_or(|candidate| self.chosen.iter().any(|chosen| chosen.pack == candidate.pack))
     }
 }
@@ -55,17 +66,40 @@ pub fn choose(rules: &[Rule], calls: &Calls, extraction: &extract::Summary) -> C
         packs.entry(candidate.pack).or_insert((candidate, Vec::new())).1.push(rule);
     }
     let (signs, mut choice) = (Signs::new(calls, extraction), Choice::default());
-    for (&Candidate { pack, signs: ref wanted }, rules) in packs.values().map(|(candidate, rules)| (*candidate, rules))
-    {
+    for (&Candidate { pack, signs: ref wanted, ref sees }, rules) in packs.values().map(|(it, rules)| (*it, rules)) {
         let Some(example) = example_of_use(rules, calls) else { continue };
         match (signs.find(wanted), wanted.first()) {
             (None, Some(sign)) => choice.doubted.push(Doubted { pack, example, sign: sign.clone() }),
-            (sign, _) => choice.chosen.push(Chosen { pack, example, sign: sign.cloned() }),
+            (sign, _) => {
+                choice.chosen.push(Chosen { pack, example, sign: sign.cloned() });
+                choice.declaring.extend(sees);
+            }
+        }
+    }
+    let declarations = spec::declarations(rules);
+    let mut declared = IndexMap::<&str, (&Candidate, Vec<&Declaration>)>::new();
+    for (declaration, candidate) in declarations.iter().filter_map(|it| Some((it, it.candidate()?))) {
+        declared.entry(candidate.pack).or_insert((candidate, Vec::new())).1.push(declaration);
+    }
+    for (candidate, declarations) in declared.values() {
+        let wanted = &candidate.signs;
+        if signs.find(wanted).is_some() || wanted.is_empty() && uses_any(declarations, calls) {
+            choice.declaring.extend(&candidate.sees);
         }
     }
     let mut others = rules.iter().filter(|rule| rule.candidate().is_none());
     choice.is_empty = !packs.is_empty() && choice.chosen.is_empty() && !others.any(|rule| has_roots(rule, calls));
     choice
+}
+
+/// Whether the code makes a call, or defines a function, that one of the declarations names.
+fn uses_any(declarations: &[&Declaration], calls: &Calls) -> bool {
+    let is_defined = |declaration: &&Declaration| match &declaration.fact {
+        Fact::Runs(Registration::Name(name) | Registration::LikelyName(name), _) => calls.defines(name),
+        _ => false,
+    };
+    calls.example(&Patterns::new(declarations.iter().filter_map(|it| it.call()))).is_some()
+        || declarations.iter().any(is_defined)
 }
 
 /// Many systems have a function named like an interrupt handler. So an `inside` rule needs a call that it forbids too.
@@ -80,7 +114,7 @@ fn example_of_use(rules: &[&Rule], calls: &Calls) -> Option<(String, Location)> 
 /// Whether a rule may have a root, in code that was read or not.
 fn has_roots(rule: &Rule, calls: &Calls) -> bool {
     match &rule.anchor {
-        Anchor::Inside(names) => names.iter().any(|name| calls.defines(name)),
+        Anchor::Inside(inside) => !inside.contexts.is_empty() || inside.names().any(|name| calls.defines(name)),
         Anchor::After(_) | Anchor::Before(_) => {
             rule.root_calls().any(|call| call.name.is_none())
                 || calls.example(&Patterns::new(rule.root_calls())).is_some()

@@ -72,7 +72,7 @@ fn is_off(gap: &Gap) -> bool {
 
 fn is_hindered(rule: &Rule, calls: &Calls) -> bool {
     match &rule.anchor {
-        Anchor::Inside(names) => names.iter().any(|name| calls.has_unread_function(name)),
+        Anchor::Inside(inside) => inside.names().any(|name| calls.has_unread_function(name)),
         Anchor::After(_) | Anchor::Before(_) => calls.unread(&Patterns::new(rule.calls())).next().is_some(),
     }
 }

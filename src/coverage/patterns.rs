@@ -1,6 +1,6 @@
 //! [`Patterns`] is a set of call patterns that can be asked about many names quickly.
 
-use crate::spec::{ArgumentPattern, CallPattern, NamePattern};
+use crate::spec::{ArgumentPattern, CallPattern, NamePattern, Operation};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// The call patterns that have a name.
@@ -29,7 +29,7 @@ impl<'r> Patterns<'r> {
     /// Gathers the patterns. Of those that differ only in the values that they ask for, one is kept.
     pub fn new(patterns: impl IntoIterator<Item = &'r CallPattern>) -> Self {
         let (mut set, mut seen) = (Self::default(), FxHashSet::default());
-        for pattern in patterns {
+        for pattern in patterns.into_iter().filter(|pattern| pattern.operation == Operation::Call) {
             let Some((name, last)) = pattern.name.as_ref().and_then(|name| Some((name, name.parts.last()?))) else {
                 continue;
             };

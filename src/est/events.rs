@@ -153,7 +153,10 @@ impl<'a> Walker<'a> {
         for (own, value) in receiver.into_iter().chain(args).chain(result.as_ref().map(|own| (own, node.result))) {
             let holds = match (own, value) {
                 (ArgumentPattern::Any | ArgumentPattern::Rest, _) => continue,
-                (_, None) => Set::NONE,
+                (_, None)
+                | (ArgumentPattern::Global(_) | ArgumentPattern::AddressOf(_) | ArgumentPattern::Element(..), _) => {
+                    Set::NONE
+                }
                 (ArgumentPattern::Variable(variable), Some(value)) => {
                     value.terms.test(|term| self.same(term, &binding[variable.0], lenient, plausible))
                 }

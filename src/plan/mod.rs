@@ -180,11 +180,11 @@ impl<'p> Plan<'p> {
     /// The rule's roots.
     pub fn roots(&self) -> Vec<Root> {
         let program = self.program;
-        if let Anchor::Inside(names) = &self.rule.anchor {
+        if let Anchor::Inside(inside) = &self.rule.anchor {
             let named = |&function: &FunctionId| {
                 program
                     .names_of(program.function(function).symbol)
-                    .any(|own| names.iter().any(|name| name.matches(own)))
+                    .any(|own| inside.names().any(|name| name.matches(own)))
             };
             return program.function_ids().filter(named).map(Root::Function).collect();
         }
@@ -320,7 +320,7 @@ impl<'p> Plan<'p> {
         atoms.retain(|&mut atom| match &self.automaton.atoms[atom] {
             Atom::Call(pattern) => pattern.fits(call.receiver.is_some(), call.args.len()),
             Atom::From(name) => name.matches(self.program.function_name(site.function)),
-            Atom::Returned | Atom::Escapes(_) => false,
+            Atom::Returned | Atom::Escapes(_) | Atom::AtHalt | Atom::Provenance(..) => false,
         });
         atoms
     }

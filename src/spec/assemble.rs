@@ -1,14 +1,15 @@
 //! Builds one [`Rule`] from its clauses.
 
-use super::ast::{self, Clause, Expr, Name, Piece, Root};
+use super::ast::{self, Clause, Entry, Expr, Name, Piece, Root};
 use super::error::{Problem, SpecError};
 use super::expand::{Expander, Scope, Stop};
 use super::files::File;
 use super::limits::{Budget, Limit};
 use super::names::Names;
-use super::rule::{Anchor, Formula, MessagePart, Mode, Nesting, Origin, Rule, Severity};
+use super::rule::{Anchor, Formula, Inside, MessagePart, Mode, Nesting, Origin, Rule, Severity, StandsAt};
 use super::source::{Span, Spanned};
 use super::{message, root};
+use std::sync::Arc;
 
 /// The rule that `written` means in `scope`, and the names in its `yields` clause.
 /// Its name, its help and its place are as if it stood in no template.
@@ -52,8 +53,16 @@ pub fn rule<'a>(
         formula,
         yields_to: Vec::new(),
         premise: None,
+        stands_at: clauses.at.as_ref().map_or(StandsAt::Root, |at| at.value),
+        declarations: Arc::default(),
         origin: Origin { place: Some(file.place(written.name.span)), constants, candidate: None },
     };
+    if let Some(at) = clauses.at
+        && (!matches!(rule.anchor, Anchor::Inside(_)) || rule.forbidden_calls().next().is_none())
+    {
+        let needs = "an `inside` rule whose formula forbids a call";
+        return Err(Problem::WrongOperand { place: "`at forbidden call`", needs }.at(file.place(at.span)).into());
+    }
     rule.premise =
         premise.map(|formula| Box::new(Rule { nesting: None, mode: Mode::Possibly, formula, ..rule.clone() }));
     Ok((rule, clauses.yields.map_or(&[], |yields| yields.value)))
@@ -72,6 +81,7 @@ struct Clauses<'a> {
     provided: Option<Spanned<&'a Expr>>,
     goal: Option<Spanned<(Mode, &'a Expr)>>,
     yields: Option<Spanned<&'a [Name]>>,
+    at: Option<Spanned<StandsAt>>,
 }
 
 impl<'a> Clauses<'a> {
@@ -90,6 +100,7 @@ impl<'a> Clauses<'a> {
                 Clause::Provided(premise) => ("`provided`", fill(&mut sorted.provided, premise, span)),
                 Clause::Goal(mode, goal) => (GOAL, fill(&mut sorted.goal, (*mode, goal), span)),
                 Clause::Yields(rules) => ("`yields`", fill(&mut sorted.yields, rules, span)),
+                Clause::AtForbiddenCall => ("`at`", fill(&mut sorted.at, StandsAt::ForbiddenCall, span)),
             };
             if let Some(earlier) = earlier {
                 return Err(Problem::RepeatedClause(kind)
@@ -116,14 +127,44 @@ impl<'a> Assembler<'a> {
         let anchor = match written {
             Root::After(pattern) => Anchor::After(patterns(pattern)?),
             Root::Before(pattern) => Anchor::Before(patterns(pattern)?),
-            Root::Inside(functions) => Anchor::Inside(functions.clone()),
+            Root::Inside(entries) => Anchor::Inside(self.inside(entries)?),
         };
         self.expander.root_done = true;
         Ok(anchor)
     }
 
+    fn inside(&mut self, entries: &'a [Entry]) -> Result<Inside, Stop> {
+        let mut inside = Inside::default();
+        for entry in entries {
+            match entry {
+                Entry::Context(context) => inside.contexts.push(context.value.clone()),
+                Entry::Function(function) => {
+                    inside
+                        .functions
+                        .extend(self.expander.formula(function, self.scope)?.into_named_calls().into_iter().flatten());
+                }
+            }
+        }
+        root::reject_unbound(&inside.functions.iter().collect::<Vec<_>>(), &self.expander)?;
+        match self.expander.variables.first() {
+            Some((name, mention)) if !inside.contexts.is_empty() => {
+                Err(Problem::PartlyBound(name.clone()).at(mention.clone()).help("a context binds nothing").into())
+            }
+            _ => Ok(inside),
+        }
+    }
+
+    /// A formula of any clause but the root.
+    fn formula(&mut self, written: &'a Expr) -> Result<Formula, Stop> {
+        let formula = self.expander.formula(written, self.scope)?;
+        if formula.has_provenance() {
+            return Err(Problem::MisplacedProvenance.at(self.file.place(written.span)).into());
+        }
+        Ok(formula)
+    }
+
     fn nesting(&mut self, (open, close): (&'a Expr, &'a Expr)) -> Result<Nesting, Stop> {
-        let mut half = |written: &'a Expr| match self.expander.formula(written, self.scope)? {
+        let mut half = |written: &'a Expr| match self.formula(written)? {
             formula if formula.describes_a_call() => Ok(formula),
             _ => Err(Stop::Error(Problem::NotACall("`nesting`").at(self.file.place(written.span)))),
         };
@@ -131,7 +172,7 @@ impl<'a> Assembler<'a> {
     }
 
     fn goal(&mut self, written: &'a Expr) -> Result<Formula, Stop> {
-        let formula = self.expander.formula(written, self.scope)?;
+        let formula = self.formula(written)?;
         Limit::TemporalOperators.check(formula.temporal_operators(), || self.file.place(written.span))?;
         Ok(formula)
     }

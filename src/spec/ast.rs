@@ -1,7 +1,8 @@
 //! A spec file as it is written: a list of [`Item`]s whose names are not yet resolved.
 
+use super::declaration::{Context, Effect, Registration};
 use super::evidence::Sign;
-use super::rule::{Comparison, Mode, NamePattern, Quantifier, Severity};
+use super::rule::{Comparison, Mode, NamePattern, Operation, Provenance, Quantifier, Severity};
 use super::source::{Span, Spanned};
 
 /// A name that the spec defines or refers to. A variable's lacks its `$`.
@@ -42,6 +43,59 @@ pub enum Member {
     Rule(Rule),
     /// `use TEMPLATE(ARGUMENTS) as PREFIX;`.
     Use(Use),
+    /// `declare ...;`.
+    Declare(Spanned<Claim>),
+}
+
+/// What follows `declare`.
+#[derive(Debug)]
+pub enum Claim {
+    /// Calls or stores, and what they do.
+    Event(Expr, Predicate),
+    /// `section`, `attribute` or `function`.
+    Runs(Vec<Registration>, Context),
+}
+
+/// What is declared of a call.
+#[derive(Debug)]
+pub enum Predicate {
+    /// Words with nothing to resolve, such as `halts`.
+    Plain(Effect),
+    /// `frees $p`.
+    Frees(Name),
+    /// `calls $f`.
+    Calls(Name),
+    /// `registers $f as CONTEXT`.
+    Registers(Name, Context),
+    /// `returns one of VALUES`.
+    OneOf(Vec<Operand>),
+    /// `returns != 0 in CONTEXTS`.
+    In(Comparison, Operand, Vec<Context>),
+    /// `returns ANSWER between OPEN, CLOSE`.
+    Between(Answer, Expr, Expr),
+}
+
+/// The result in [`Predicate::Between`].
+#[derive(Debug)]
+pub enum Answer {
+    /// `== 3`.
+    Compares(Comparison, Operand),
+    /// `call f()`.
+    ResultOf(Expr),
+}
+
+impl Claim {
+    /// The formulas in the declaration.
+    pub fn formulas(&self) -> Vec<&Expr> {
+        match self {
+            Self::Event(subject, Predicate::Between(Answer::ResultOf(call), open, close)) => {
+                vec![subject, call, open, close]
+            }
+            Self::Event(subject, Predicate::Between(_, open, close)) => vec![subject, open, close],
+            Self::Event(subject, _) => vec![subject],
+            Self::Runs(..) => Vec::new(),
+        }
+    }
 }
 
 /// `NAME($a, $b)`: what is defined.
@@ -134,6 +188,8 @@ pub enum Clause {
     Goal(Mode, Expr),
     /// `yields RULES;`.
     Yields(Vec<Name>),
+    /// `at forbidden call;`.
+    AtForbiddenCall,
 }
 
 impl Clause {
@@ -144,7 +200,10 @@ impl Clause {
                 vec![only]
             }
             Self::Nesting(open, close) => vec![open, close],
-            Self::Message(_) | Self::Severity(_) | Self::Root(Root::Inside(_)) | Self::Yields(_) => Vec::new(),
+            Self::Root(Root::Inside(entries)) => {
+                entries.iter().filter_map(|it| if let Entry::Function(it) = it { Some(it) } else { None }).collect()
+            }
+            Self::Message(_) | Self::Severity(_) | Self::Yields(_) | Self::AtForbiddenCall => Vec::new(),
         }
     }
 }
@@ -157,7 +216,16 @@ pub enum Root {
     /// `before PATTERN;`.
     Before(Expr),
     /// `inside NAMES;`.
-    Inside(Vec<NamePattern>),
+    Inside(Vec<Entry>),
+}
+
+/// One of the things that `inside` lists.
+#[derive(Debug)]
+pub enum Entry {
+    /// `NAME` or `NAME(_, $x)`, as the call of it.
+    Function(Expr),
+    /// `context NAME`.
+    Context(Spanned<Context>),
 }
 
 /// A piece of a message.
@@ -181,9 +249,11 @@ pub enum ExprKind {
     Returned,
     /// `from NAME`.
     From(NamePattern),
-    /// `call ...`.
+    /// `call ...` or `store ...`.
     Call(Box<Call>),
-    /// A `let` by its name, or `escapes`.
+    /// `made_by($s, CALLS)` or `used_by($s, CALLS)`.
+    Provenance(Provenance, Operand, Box<Expr>),
+    /// A `let` by its name, or a built-in atom that is written like one.
     Reference(Name, Vec<Operand>),
     /// An operator before its operand.
     Prefix(Prefix, Box<Expr>),
@@ -222,6 +292,8 @@ pub enum Infix {
 /// `call $x.NAME(ARGS) returns $r != 0`.
 #[derive(Debug)]
 pub struct Call {
+    /// Whether it is a call or a store.
+    pub operation: Operation,
     /// What stands before the dot.
     pub receiver: Option<Operand>,
     /// The callee; none for `_`.
@@ -250,6 +322,12 @@ pub enum OperandKind {
     Integer(i128),
     /// A `const` of the spec, or a constant of the program.
     Named(String),
+    /// `global NAME`.
+    Global(String),
+    /// `&global NAME`.
+    AddressOf(String),
+    /// `$name[1]`; `&$name` is element 0.
+    Element(String, u8),
 }
 
 impl Expr {
@@ -257,7 +335,7 @@ impl Expr {
     pub fn walk<'a, E>(&'a self, visit: &mut impl FnMut(&'a ExprKind, Span) -> Result<(), E>) -> Result<(), E> {
         visit(&self.value, self.span)?;
         match &self.value {
-            ExprKind::Prefix(_, operand) => operand.walk(visit),
+            ExprKind::Prefix(_, operand) | ExprKind::Provenance(_, _, operand) => operand.walk(visit),
             ExprKind::Infix(_, left, right) => left.walk(visit).and_then(|()| right.walk(visit)),
             ExprKind::And(parts) | ExprKind::Or(parts) => parts.iter().try_for_each(|part| part.walk(visit)),
             _ => Ok(()),
@@ -270,11 +348,20 @@ impl ExprKind {
     pub fn operands(&self) -> Vec<&Operand> {
         match self {
             Self::Reference(_, args) => args.iter().collect(),
+            Self::Provenance(_, object, _) => vec![object],
             Self::Call(call) => {
                 let compared = call.condition.iter().map(|(_, operand)| operand);
                 call.receiver.iter().chain(call.args.iter().flatten()).chain(&call.result).chain(compared).collect()
             }
             _ => Vec::new(),
         }
+    }
+}
+
+impl Operand {
+    /// The `let` that it names, where it stands for calls.
+    pub fn as_name(&self) -> Option<Name> {
+        let OperandKind::Named(name) = &self.value else { return None };
+        Some(Spanned { value: name.clone(), span: self.span })
     }
 }

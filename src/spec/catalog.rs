@@ -1,10 +1,11 @@
 //! Settles how the rules of a run relate: their unique names, `disable` and `severity` statements, and `yields`.
 
 use super::ast::{Adjustment, Item};
+use super::declaration::{Declaration, Declarations};
 use super::error::{Kind, Problem, SpecError};
 use super::evidence;
 use super::files::File;
-use super::instantiate::Draft;
+use super::instantiate::{Draft, Made};
 use super::names::duplicate;
 use super::rule::{Rule, wildcard_match};
 use super::select::no_such_rule;
@@ -12,11 +13,12 @@ use super::source::Place;
 use super::suggest::nearest_or_longer;
 use petgraph::algo::toposort;
 use petgraph::graphmap::DiGraphMap;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::path::{Component, Path};
+use std::sync::Arc;
 
 /// The rules that are switched on. There is at least one.
-pub fn finish(files: &[File], mut drafts: Vec<Draft>) -> Result<Vec<Rule>, SpecError> {
+pub fn finish(files: &[File], Made { mut drafts, declarations }: Made) -> Result<Vec<Rule>, SpecError> {
     if drafts.iter().all(|draft| draft.rule.is_none()) {
         let spec = files.last().map(|file| file.source.name.clone()).unwrap_or_default();
         return Err(SpecError::new(Problem::NoRules(spec)).help("add a `rule`, `use` a template or `import` a pack"));
@@ -28,11 +30,18 @@ pub fn finish(files: &[File], mut drafts: Vec<Draft>) -> Result<Vec<Rule>, SpecE
     reject_clashes(&drafts, &names)?;
 
     let is_on: Vec<bool> = drafts.iter().map(|draft| draft.rule.is_some()).collect();
-    let candidates: Vec<_> = files.iter().map(evidence::candidate).collect();
+    let candidates: Vec<_> = files.iter().map(|file| evidence::candidate(file, files)).collect();
+    let offered = |(file, mut declaration): (usize, Declaration)| {
+        declaration.origin.candidate.clone_from(&candidates[file]);
+        declaration
+    };
+    let declarations = Arc::new(Declarations(declarations.into_iter().map(offered).collect()));
+    reject_unknown_contexts(&drafts, &declarations)?;
     let finished = drafts.into_iter().enumerate().filter_map(|(index, draft)| {
         let yields_to = yields.neighbors(index).filter(|&to| is_on[to]).map(|to| names[to].clone()).collect();
         let mut rule = Rule { name: names[index].clone(), yields_to, ..draft.rule? };
         rule.origin.candidate.clone_from(&candidates[draft.file]);
+        rule.set_declarations(&declarations);
         if let Some(premise) = &mut rule.premise {
             premise.name.clone_from(&rule.name);
             premise.severity = rule.severity;
@@ -41,6 +50,18 @@ pub fn finish(files: &[File], mut drafts: Vec<Draft>) -> Result<Vec<Rule>, SpecE
     });
     let rules: Vec<Rule> = finished.collect();
     if rules.is_empty() { Err(SpecError::new(Problem::AllRulesOff)) } else { Ok(rules) }
+}
+
+/// A context that nothing runs in is a slip, which would leave its rule with nothing to check.
+fn reject_unknown_contexts(drafts: &[Draft], declarations: &Declarations) -> Result<(), SpecError> {
+    let known: FxHashSet<&str> = declarations.registrations().map(|(_, context)| context.0.as_str()).collect();
+    let mut mentions = drafts.iter().filter(|draft| draft.rule.is_some()).flat_map(|draft| &draft.contexts);
+    let Some(mention) = mentions.find(|mention| !known.contains(mention.text())) else { return Ok(()) };
+    let name = mention.text();
+    Err(Problem::UnknownContext(name.to_owned())
+        .at(mention.clone())
+        .suggest(nearest_or_longer(name, known.iter().copied()))
+        .help(format!("import the system's pack, or write `declare function NAME runs as {name};`")))
 }
 
 /// The drafts, grouped by the names that they are written with.

@@ -75,6 +75,16 @@ pub(super) enum Problem {
     RootWithoutCall,
     #[error("{0} describes single calls, so it cannot have a temporal operator, `returned` or `escapes`")]
     NotACall(&'static str),
+    #[error("{0} needs calls that have names, joined by `|` alone")]
+    NotNamedCalls(&'static str),
+    #[error("`made_by` and `used_by` may stand only in the pattern of `after` or `before`")]
+    MisplacedProvenance,
+    #[error("nothing of this kind can be declared of {0}")]
+    Undeclarable(&'static str),
+    #[error("the variable `${0}` does not stand in every call that is declared")]
+    NotDeclared(String),
+    #[error("nothing is declared to run as `{0}`")]
+    UnknownContext(String),
 
     #[error("no rule matches `{0}`")]
     NoSuchRule(String),

@@ -14,6 +14,8 @@ pub struct Candidate {
     pub pack: &'static str,
     /// The code must show one of these, unless there are none.
     pub signs: Vec<Sign>,
+    /// Its own name, and those of the packs that it imports, directly or not.
+    pub sees: Vec<&'static str>,
 }
 
 /// Something in the checked code that tells one system from others with the same names.
@@ -51,11 +53,12 @@ impl fmt::Display for Sign {
 }
 
 /// The candidate that a file is, unless the user asks for it by name.
-pub(super) fn candidate(file: &File) -> Option<Arc<Candidate>> {
+pub(super) fn candidate(file: &File, files: &[File]) -> Option<Arc<Candidate>> {
     let pack = packs::find(&file.source.name).filter(|_| !file.is_asked_for)?.name;
     let statements =
         file.items.iter().filter_map(|item| if let Item::Evidence(signs) = item { Some(signs) } else { None });
-    Some(Arc::new(Candidate { pack, signs: statements.flatten().cloned().collect() }))
+    let sees = file.sees.ones().filter_map(|seen| Some(packs::find(&files[seen].source.name)?.name)).collect();
+    Some(Arc::new(Candidate { pack, sees, signs: statements.flatten().cloned().collect() }))
 }
 
 #[cfg(test)]

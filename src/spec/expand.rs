@@ -4,12 +4,12 @@
 use super::ast::{Call, Expr, ExprKind, Infix, Let, Name, Operand, OperandKind, Parameter, Prefix};
 use super::error::{Problem, SpecError};
 use super::limits::{Budget, Limit};
-use super::names::{Blueprint, Meaning, Names};
-use super::rule::{ArgumentPattern, Atom, CallPattern, Comparison, Formula, Number, Variable};
+use super::names::{Blueprint, BuiltIn, Meaning, Names};
+use super::rule::{ArgumentPattern, Atom, CallPattern, Comparison, Formula, Number, Operation, Provenance, Variable};
 use super::source::{Place, Span};
 use super::suggest::nearest;
 use indexmap::IndexMap;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// Where a formula stands: in a file, and perhaps in one use of a template.
 #[derive(Clone, Copy)]
@@ -96,6 +96,29 @@ impl<'a> Expander<'a> {
             .help("only the call after `after` or `before` binds variables; `_` matches any argument"))
     }
 
+    /// The integer that an operand outside any formula is.
+    pub fn number(&mut self, operand: &Operand, scope: Scope<'a>) -> Result<Number, SpecError> {
+        self.spend(1)?;
+        match self.operand(operand, Frame { scope, arguments: &Arguments::default() })? {
+            (ArgumentPattern::Number(number), _) => Ok(number),
+            (_, place) => Err(Problem::WrongOperand { place: "a result", needs: "an integer" }.at(place)),
+        }
+    }
+
+    /// The first variable so far that one of `calls` lacks, with its first mention, and whether all of them lack it.
+    pub fn unbound_by(&self, calls: &[&CallPattern]) -> Option<(String, Place, bool)> {
+        let bound: Vec<FxHashSet<Variable>> = calls.iter().map(|call| call.variables().collect()).collect();
+        self.variables.iter().enumerate().find_map(|(index, (name, mention))| {
+            let binders = bound.iter().filter(|bound| bound.contains(&Variable(index))).count();
+            (binders < calls.len()).then(|| (name.clone(), mention.clone(), binders == 0))
+        })
+    }
+
+    /// The terms that are counted so far.
+    pub fn spent(&self) -> usize {
+        self.budget.in_rule
+    }
+
     /// Counts `terms` against the limits.
     pub fn spend(&mut self, terms: usize) -> Result<(), SpecError> {
         self.budget.spend(terms, &self.rule)
@@ -113,8 +136,9 @@ impl<'a> Expander<'a> {
             ExprKind::Infix(operator, left, right) => infix(*operator, inner(left)?, inner(right)?),
             ExprKind::And(parts) => Formula::all(parts.iter().map(inner).collect::<Result<Vec<_>, _>>()?),
             ExprKind::Or(parts) => Formula::any(parts.iter().map(inner).collect::<Result<Vec<_>, _>>()?),
-            ExprKind::Call(call) => self.call(call, frame)?,
-            ExprKind::Reference(name, args) => self.reference(name, args, frame, depth)?,
+            ExprKind::Call(call) => return self.call(call, frame).map_err(Stop::Error),
+            ExprKind::Provenance(kind, object, calls) => return self.provenance(*kind, object, calls, frame, depth),
+            ExprKind::Reference(name, args) => return self.reference(name, args, frame, depth),
         })
     }
 
@@ -126,25 +150,58 @@ impl<'a> Expander<'a> {
         depth: usize,
     ) -> Result<Formula, Stop> {
         let Scope { file, instance } = frame.scope;
+        let meaning = self.names.formula(file, instance.map(|it| it.blueprint), name)?;
+        if let (Meaning::BuiltIn(BuiltIn::Provenance(kind)), [object, calls]) = (meaning, args) {
+            return self.provenance_by_name(kind, object, calls, frame, depth);
+        }
         let args = args.iter().map(|arg| self.operand(arg, frame)).collect::<Result<Vec<_>, _>>()?;
         let given = instance.and_then(|instance| Some((*instance.arguments.get(name.value.as_str())?, instance.user)));
-        let (definition, scope) = match (given, self.names.formula(file, instance.map(|it| it.blueprint), name)?) {
+        let (definition, scope) = match (given, meaning) {
             (Some(argument), _) => argument,
             (_, Meaning::Global(file, definition)) => (definition, Scope { file, instance: None }),
             (_, Meaning::Local(definition) | Meaning::Parameter(Parameter::Default(definition))) => {
                 (definition, frame.scope)
             }
             (_, Meaning::Parameter(_)) => return Err(Stop::LeftOut),
-            (_, Meaning::Escapes) => return Ok(escapes(&args[0])?),
+            (_, Meaning::BuiltIn(BuiltIn::AtHalt)) => return Ok(Formula::Atom(Atom::AtHalt)),
+            (_, Meaning::BuiltIn(_)) => return Ok(escapes(&args[0])?),
         };
         let arguments = definition.head.params.iter().map(|param| param.value.as_str()).zip(args).collect();
         self.expand(&definition.body, Frame { scope, arguments: &arguments }, depth + 1)
     }
 
+    fn provenance(
+        &mut self,
+        kind: Provenance,
+        object: &Operand,
+        calls: &'a Expr,
+        frame: Frame<'a, '_>,
+        depth: usize,
+    ) -> Result<Formula, Stop> {
+        let formula = self.expand(calls, frame, depth + 1)?;
+        Ok(provenance(kind, self.operand(object, frame)?, formula, self.place(frame, calls.span))?)
+    }
+
+    /// `made_by($s, NAME)`, which the parser cannot tell from a `let` with a constant.
+    fn provenance_by_name(
+        &mut self,
+        kind: Provenance,
+        object: &Operand,
+        calls: &Operand,
+        frame: Frame<'a, '_>,
+        depth: usize,
+    ) -> Result<Formula, Stop> {
+        let formula = match calls.as_name() {
+            Some(name) => self.reference(&name, &[], frame, depth + 1)?,
+            None => Formula::Constant(true),
+        };
+        Ok(provenance(kind, self.operand(object, frame)?, formula, self.place(frame, calls.span))?)
+    }
+
     fn call(&mut self, call: &Call, frame: Frame<'a, '_>) -> Result<Formula, SpecError> {
         let mut operand = |operand| self.operand(operand, frame);
         let receiver = match call.receiver.as_ref().map(&mut operand).transpose()? {
-            Some((ArgumentPattern::Number(_), place)) => {
+            Some((ArgumentPattern::Number(_) | ArgumentPattern::Element(..), place)) => {
                 return Err(Problem::WrongOperand { place: "a receiver", needs: "a variable or `_`" }.at(place));
             }
             other => other.map(|(receiver, _)| receiver),
@@ -171,8 +228,18 @@ impl<'a> Expander<'a> {
                 return Err(Problem::WrongOperand { place: "a compared result", needs: "a variable or `_`" }.at(place));
             }
             Some((ArgumentPattern::Any | ArgumentPattern::Rest, _)) | None => {}
+            Some((_, place)) => {
+                return Err(Problem::WrongOperand { place: "a result", needs: "a variable or `_`" }.at(place));
+            }
         }
-        Ok(Formula::Atom(Atom::Call(CallPattern { name: call.name.clone(), receiver, args, result, returns })))
+        Ok(Formula::Atom(Atom::Call(CallPattern {
+            operation: call.operation,
+            name: call.name.clone(),
+            receiver,
+            args,
+            result,
+            returns,
+        })))
     }
 
     fn operand(&mut self, operand: &Operand, frame: Frame<'a, '_>) -> Result<(ArgumentPattern, Place), SpecError> {
@@ -188,6 +255,25 @@ impl<'a> Expander<'a> {
                 }
                 None => ArgumentPattern::Variable(self.variable(name, place.clone())?),
             },
+            OperandKind::Element(name, index) => {
+                let whole = Operand { value: OperandKind::Variable(name.clone()), span: operand.span };
+                match self.operand(&whole, frame)? {
+                    (ArgumentPattern::Variable(variable), _) => ArgumentPattern::Element(variable, *index),
+                    (ArgumentPattern::Any, _) => ArgumentPattern::Any,
+                    (_, given) => {
+                        let problem = Problem::WrongOperand { place: "an element", needs: "a variable or `_`" };
+                        return Err(problem.at(given).related(place, "used here"));
+                    }
+                }
+            }
+            OperandKind::Global(name) => {
+                self.constants.entry(name.clone()).or_insert_with(|| place.clone());
+                ArgumentPattern::Global(name.clone())
+            }
+            OperandKind::AddressOf(name) => {
+                self.constants.entry(name.clone()).or_insert_with(|| place.clone());
+                ArgumentPattern::AddressOf(name.clone())
+            }
             OperandKind::Named(name) => match self.names.constant(frame.scope.file, name, operand.span)? {
                 Some(value) => ArgumentPattern::Number(Number::Literal(value)),
                 None => {
@@ -219,6 +305,28 @@ fn escapes((handle, place): &(ArgumentPattern, Place)) -> Result<Formula, SpecEr
         ArgumentPattern::Variable(variable) => Ok(Formula::Atom(Atom::Escapes(*variable))),
         _ => Err(Problem::WrongOperand { place: "`escapes`", needs: "a variable" }.at(place.clone())),
     }
+}
+
+fn provenance(
+    kind: Provenance,
+    object: (ArgumentPattern, Place),
+    calls: Formula,
+    place: Place,
+) -> Result<Formula, SpecError> {
+    const BOTH: &str = "`made_by` or `used_by`";
+    let wrong = |needs, place| Problem::WrongOperand { place: BOTH, needs }.at(place);
+    let ArgumentPattern::Variable(variable) = object.0 else { return Err(wrong("a variable", object.1)) };
+    let calls = calls.into_named_calls().filter(|calls| calls.iter().all(|call| call.operation == Operation::Call));
+    let mut calls = calls.ok_or_else(|| Problem::NotNamedCalls(BOTH).at(place.clone()))?;
+    for call in &mut calls {
+        if kind == Provenance::MadeBy && !call.has_variable() {
+            call.result = Some(variable);
+        }
+        if !call.has_variable() || call.variables().any(|own| own != variable) {
+            return Err(wrong("calls that have its variable, and no other", place));
+        }
+    }
+    Ok(if calls.is_empty() { Formula::Constant(false) } else { Formula::Atom(Atom::Provenance(kind, variable, calls)) })
 }
 
 fn prefix(operator: Prefix, operand: Formula) -> Formula {

@@ -62,7 +62,9 @@ pub struct File {
     pub items: Vec<Item>,
     /// The positions in the list of the file itself and of those that it imports, directly or not.
     pub sees: FixedBitSet,
-    /// Whether it is named or imported by anything but `std/auto`.
+    /// The positions of those that it imports directly.
+    imports: Vec<usize>,
+    /// Whether it is named, or imported by a way that does not lead through `std/auto`.
     pub is_asked_for: bool,
 }
 
@@ -75,12 +77,12 @@ impl File {
 
 /// Reads each spec and each import once, however often and by whichever path it is named.
 pub fn read(specs: &[SpecArg]) -> Result<Vec<File>, SpecError> {
-    let mut reader = Reader::default();
+    let mut reader = Reader::with_base()?;
     for SpecArg(path) in specs {
         let index = reader.read(locate(path, Path::new(""))?, None)?;
         reader.files[index].is_asked_for = true;
     }
-    Ok(reader.files)
+    Ok(reader.finish())
 }
 
 /// The text of a file that may be a spec, as far as a spec can go.
@@ -93,9 +95,11 @@ pub(super) fn text_of(path: &Path) -> io::Result<String> {
 /// Like [`read`], for one spec that is given as text.
 #[cfg(test)]
 pub fn read_text(name: &str, text: &str) -> Result<Vec<File>, SpecError> {
-    let mut reader = Reader::default();
-    reader.add(Identity::Path(name.into()), Source { name: name.into(), text: text.into() }, Path::new(""))?;
-    Ok(reader.files)
+    let mut reader = Reader::with_base()?;
+    let index =
+        reader.add(Identity::Path(name.into()), Source { name: name.into(), text: text.into() }, Path::new(""))?;
+    reader.files[index].is_asked_for = true;
+    Ok(reader.finish())
 }
 
 enum Location {
@@ -120,6 +124,24 @@ struct Reader {
 }
 
 impl Reader {
+    fn with_base() -> Result<Self, SpecError> {
+        let mut reader = Self::default();
+        let base = reader.read(locate(Path::new(packs::BASE), Path::new(""))?, None)?;
+        reader.files[base].is_asked_for = true;
+        Ok(reader)
+    }
+
+    /// What a file imports is asked for if the file is.
+    fn finish(mut self) -> Vec<File> {
+        for index in (0..self.files.len()).rev() {
+            let (earlier, rest) = self.files.split_at_mut(index);
+            if rest[0].is_asked_for && self.identities[index] != Identity::Pack(packs::AUTO) {
+                rest[0].imports.iter().for_each(|&imported| earlier[imported].is_asked_for = true);
+            }
+        }
+        self.files
+    }
+
     /// The position of the file in the list.
     fn read(&mut self, location: Location, import: Option<&Place>) -> Result<usize, SpecError> {
         let blame = |problem| import.cloned().into_iter().fold(SpecError::new(problem), SpecError::at);
@@ -135,7 +157,8 @@ impl Reader {
             let names = self.open[start..].iter().chain([&self.open[start]]).map(|(_, name)| name.as_str());
             return Err(blame(Problem::CircularImport(names.collect::<Vec<_>>().join(" imports "))));
         }
-        if self.files.len() + self.open.len() >= Limit::Files.most() {
+        // The base pack does not count.
+        if self.files.len() + self.open.len() > Limit::Files.most() {
             return Err(blame(Problem::TooLarge(Limit::Files)));
         }
         match location {
@@ -152,7 +175,8 @@ impl Reader {
     fn add(&mut self, identity: Identity, source: Source, folder: &Path) -> Result<usize, SpecError> {
         let source = Arc::new(source);
         let items = parse::file(&source)?;
-        let mut sees = FixedBitSet::with_capacity(Limit::Files.most());
+        let mut sees = FixedBitSet::with_capacity(Limit::Files.most() + 1);
+        let mut imports = Vec::new();
         self.open.push((identity.clone(), source.name.clone()));
         for item in &items {
             if let Item::Import(path) = item {
@@ -163,14 +187,14 @@ impl Reader {
                     return Err(Problem::NotAFile(path.value.clone()).at(place));
                 }
                 let imported = self.read(location, Some(&place))?;
-                self.files[imported].is_asked_for |= identity != Identity::Pack(packs::AUTO);
+                imports.push(imported);
                 sees.union_with(&self.files[imported].sees);
             }
         }
         self.open.pop();
         sees.insert(self.files.len());
         self.identities.push(identity);
-        self.files.push(File { source, items, sees, is_asked_for: false });
+        self.files.push(File { source, items, sees, imports, is_asked_for: false });
         Ok(self.files.len() - 1)
     }
 }

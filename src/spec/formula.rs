@@ -85,7 +85,28 @@ impl Formula {
     /// Whether the formula speaks of one call only.
     pub(super) fn describes_a_call(&self) -> bool {
         self.temporal_operators() == 0
-            && !self.subformulas().any(|part| matches!(part, Self::Atom(Atom::Returned | Atom::Escapes(_))))
+            && !self
+                .subformulas()
+                .any(|part| matches!(part, Self::Atom(Atom::Returned | Atom::Escapes(_) | Atom::AtHalt)))
+    }
+
+    /// Whether it has `made_by` or `used_by`.
+    pub(super) fn has_provenance(&self) -> bool {
+        self.subformulas().any(|part| matches!(part, Self::Atom(Atom::Provenance(..))))
+    }
+
+    /// The alternatives of a formula that is only calls with names, joined by `|`. `false` has none.
+    pub(super) fn into_named_calls(self) -> Option<Vec<CallPattern>> {
+        let parts = match self {
+            Self::Constant(false) => Vec::new(),
+            Self::Or(parts) => parts,
+            only => vec![only],
+        };
+        let named = |part| match part {
+            Self::Atom(Atom::Call(call)) if call.name.is_some() => Some(call),
+            _ => None,
+        };
+        parts.into_iter().map(named).collect()
     }
 }
 

@@ -2,13 +2,13 @@
 
 use super::error::SpecError;
 use super::files::{self, SpecArg};
-use super::{instantiate, names::Names};
+use super::{instantiate, names::Names, packs};
 use std::path::Path;
 
 /// What a `.ctl` file holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Contents {
-    /// Rules, its own or imported.
+    /// Rules or declarations, its own or imported.
     Rules,
     /// Only definitions, for other specs to import.
     Definitions,
@@ -27,7 +27,9 @@ pub fn contents(path: &Path) -> Result<Contents, SpecError> {
     };
     let names = Names::new(&files)?;
     super::validate::definitions(&names)?;
-    Ok(if instantiate::rules(&names)?.is_empty() { Contents::Definitions } else { Contents::Rules })
+    let made = instantiate::all(&names)?;
+    let declares = made.declarations.iter().any(|&(file, _)| files[file].source.name != packs::BASE);
+    Ok(if made.drafts.is_empty() && !declares { Contents::Definitions } else { Contents::Rules })
 }
 
 /// Whether a line has the shape of a statement or a clause, so that one slip does not make a spec foreign.
@@ -37,7 +39,7 @@ fn opens_a_statement(line: &str) -> bool {
         "rule" => true,
         "import" => rest.contains('"'),
         "use" | "template" => rest.contains('('),
-        "after" | "before" | "require" | "possibly" | "let" => rest.contains("call "),
+        "after" | "before" | "require" | "possibly" | "let" | "declare" => rest.contains("call "),
         _ => false,
     }
 }

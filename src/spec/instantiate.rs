@@ -1,13 +1,14 @@
 //! Walks the rules and template uses of all files, and makes a [`Draft`] of each rule.
 
-use super::assemble;
-use super::ast::{self, Item, Member, Use};
+use super::ast::{self, Claim, Clause, Entry, Item, Member, Root, Use};
+use super::declaration::Declaration;
 use super::error::SpecError;
 use super::expand::{Instance, Scope, Stop};
 use super::limits::{Budget, Limit};
 use super::names::Names;
 use super::rule::Rule;
-use super::source::Place;
+use super::source::{Place, Spanned};
+use super::{assemble, declare};
 
 /// A rule whose relations to other rules are not settled yet.
 pub struct Draft {
@@ -23,11 +24,22 @@ pub struct Draft {
     pub rule: Option<Rule>,
     /// The names in its `yields` clause.
     pub yields: Vec<Place>,
+    /// The contexts in its `inside` clause.
+    pub contexts: Vec<Place>,
 }
 
-/// The drafts of all rules, in the order of the files.
-pub fn rules(names: &Names) -> Result<Vec<Draft>, SpecError> {
-    let mut walker = Walker { names, budget: Budget::default(), statements: 0, drafts: Vec::new() };
+/// What all files make, in their order.
+#[derive(Default)]
+pub struct Made {
+    /// The rules.
+    pub drafts: Vec<Draft>,
+    /// The declarations, each with the file that it belongs to.
+    pub declarations: Vec<(usize, Declaration)>,
+}
+
+/// Makes the rules and the declarations.
+pub fn all(names: &Names) -> Result<Made, SpecError> {
+    let mut walker = Walker { names, budget: Budget::default(), statements: 0, made: Made::default() };
     for (index, file) in names.files.iter().enumerate() {
         for item in &file.items {
             match item {
@@ -37,14 +49,14 @@ pub fn rules(names: &Names) -> Result<Vec<Draft>, SpecError> {
             }
         }
     }
-    Ok(walker.drafts)
+    Ok(walker.made)
 }
 
 struct Walker<'a> {
     names: &'a Names<'a>,
     budget: Budget,
     statements: usize,
-    drafts: Vec<Draft>,
+    made: Made,
 }
 
 /// What the template uses around a rule add to it.
@@ -63,7 +75,24 @@ impl Walker<'_> {
             Member::Let(_) => Ok(()),
             Member::Rule(rule) => self.rule(rule, scope, around),
             Member::Use(template_use) => self.template_use(template_use, scope, around),
+            Member::Declare(claim) => self.declaration(claim, scope, around),
         }
+    }
+
+    fn declaration(
+        &mut self,
+        written: &Spanned<Claim>,
+        scope: Scope,
+        around: Option<&Surroundings>,
+    ) -> Result<(), SpecError> {
+        let file = around.map_or(scope.file, |around| around.file);
+        match (declare::declarations(written, scope, self.names, &mut self.budget), around) {
+            (Ok(made), _) => self.made.declarations.extend(made.into_iter().map(|declaration| (file, declaration))),
+            (Err(Stop::LeftOut), _) => {}
+            (Err(Stop::Error(error)), Some(around)) => return Err(error.related(around.place.clone(), "for this use")),
+            (Err(Stop::Error(error)), None) => return Err(error),
+        }
+        Ok(())
     }
 
     fn template_use(&mut self, written: &Use, scope: Scope, around: Option<&Surroundings>) -> Result<(), SpecError> {
@@ -114,7 +143,16 @@ impl Walker<'_> {
             rule.help = format!("{}\n\n{comment}", rule.help).trim().to_owned();
             rule.origin.place = Some(place.clone());
         }
-        self.drafts.push(Draft { name, prefix: prefix.to_owned(), file, place, rule, yields });
+        let entries = written.clauses.iter().flat_map(|clause| match &clause.value {
+            Clause::Root(Root::Inside(entries)) => &entries[..],
+            _ => &[],
+        });
+        let contexts = entries.filter_map(|entry| match entry {
+            Entry::Context(context) => Some(self.names.place(scope.file, context.span)),
+            Entry::Function(_) => None,
+        });
+        let contexts = contexts.collect();
+        self.made.drafts.push(Draft { name, prefix: prefix.to_owned(), file, place, rule, yields, contexts });
         Ok(())
     }
 

@@ -70,7 +70,8 @@ impl fmt::Display for Limit {
 /// The terms that expansion has made so far.
 #[derive(Default)]
 pub struct Budget {
-    in_rule: usize,
+    /// Those of the present rule.
+    pub in_rule: usize,
     total: usize,
 }
 

@@ -6,7 +6,7 @@
 //! |---|---|
 //! | [`files`], [`parse`] | reads each file and its imports once, into an [`ast`] |
 //! | [`names`], [`validate`] | finds what each name means, in used and unused definitions alike |
-//! | [`instantiate`] | walks the rules and template uses, and has [`assemble`] and [`expand`] build each rule |
+//! | [`instantiate`] | walks the rules and template uses, and has [`assemble`] and [`expand`] build each rule, and [`declare`] each declaration |
 //! | [`catalog`] | applies `disable`, `severity` and `yields`, and makes the rules' names unique |
 //!
 //! Every failure is a [`SpecError`].
@@ -14,6 +14,8 @@
 mod assemble;
 mod ast;
 mod catalog;
+mod declaration;
+mod declare;
 mod describe;
 mod error;
 mod evidence;
@@ -37,6 +39,7 @@ mod suggest;
 mod tests;
 mod validate;
 
+pub use declaration::*;
 pub use describe::{explain, list, list_packs};
 pub use error::SpecError;
 pub use evidence::{Candidate, Sign};
@@ -49,6 +52,7 @@ pub use suggest::nearest;
 
 use error::Problem;
 use files::File;
+use std::sync::Arc;
 
 /// The rules of the given specs and of all that they import. There is at least one.
 pub fn load(specs: &[SpecArg]) -> Result<Vec<Rule>, SpecError> {
@@ -59,6 +63,17 @@ pub fn load(specs: &[SpecArg]) -> Result<Vec<Rule>, SpecError> {
 #[cfg(test)]
 pub fn load_text(name: &str, text: &str) -> Result<Vec<Rule>, SpecError> {
     resolve(&files::read_text(name, text)?)
+}
+
+/// The declarations that hold for `rules`, which are of one run.
+pub fn declarations(rules: &[Rule]) -> Arc<Declarations> {
+    rules.first().map(|rule| Arc::clone(&rule.declarations)).unwrap_or_default()
+}
+
+/// The constants of the checked program that `rules` and their declarations name.
+pub fn named_constants(rules: &[Rule]) -> impl Iterator<Item = &str> {
+    let declarations = rules.iter().take(1).flat_map(|rule| rule.declarations.iter());
+    rules.iter().flat_map(Rule::named_constants).chain(declarations.flat_map(Declaration::named_constants))
 }
 
 /// The error for a constant that the rule named `rule` uses and the checked program does not define.
@@ -75,5 +90,5 @@ pub fn unknown_constant(rules: &[Rule], rule: &str, constant: &str) -> SpecError
 fn resolve(files: &[File]) -> Result<Vec<Rule>, SpecError> {
     let names = names::Names::new(files)?;
     validate::definitions(&names)?;
-    catalog::finish(files, instantiate::rules(&names)?)
+    catalog::finish(files, instantiate::all(&names)?)
 }

@@ -7,12 +7,40 @@ use super::ast::{Head, Item, Let, Member, Name, Parameter, Template};
 use super::error::{Kind, Problem, SpecError};
 use super::files::File;
 use super::parse::FORMULA_WORDS;
+use super::rule::Provenance;
 use super::source::{Place, Span};
 use super::suggest::nearest;
 use rustc_hash::FxHashMap;
 
-/// The name of the atom that is written like a `let`, and that a `let` may hide.
-pub const ESCAPES: &str = "escapes";
+/// The atoms that are written like a `let`, and that a `let` may hide.
+const BUILT_IN: [(&str, BuiltIn); 4] = [
+    ("escapes", BuiltIn::Escapes),
+    ("at_halt", BuiltIn::AtHalt),
+    ("made_by", BuiltIn::Provenance(Provenance::MadeBy)),
+    ("used_by", BuiltIn::Provenance(Provenance::UsedBy)),
+];
+
+/// An atom that is written like a `let`.
+#[derive(Clone, Copy)]
+pub enum BuiltIn {
+    /// `escapes($h)`.
+    Escapes,
+    /// `at_halt`.
+    AtHalt,
+    /// `made_by($s, NAME)` or `used_by($s, NAME)`, where the calls are a `let` without arguments.
+    Provenance(Provenance),
+}
+
+impl BuiltIn {
+    /// How many arguments it takes.
+    pub fn arity(self) -> usize {
+        match self {
+            Self::AtHalt => 0,
+            Self::Escapes => 1,
+            Self::Provenance(_) => 2,
+        }
+    }
+}
 
 /// The definitions of all files.
 pub struct Names<'a> {
@@ -42,8 +70,8 @@ pub enum Meaning<'a> {
     Local(&'a Let),
     /// A parameter of that template.
     Parameter(&'a Parameter),
-    /// The atom `escapes`.
-    Escapes,
+    /// An atom.
+    BuiltIn(BuiltIn),
 }
 
 impl<'a> Meaning<'a> {
@@ -52,7 +80,7 @@ impl<'a> Meaning<'a> {
         match self {
             Self::Global(_, definition) | Self::Local(definition) => Some(&definition.head),
             Self::Parameter(parameter) => Some(parameter.head()),
-            Self::Escapes => None,
+            Self::BuiltIn(_) => None,
         }
     }
 }
@@ -93,12 +121,14 @@ impl<'a> Names<'a> {
         if let Some(local) = inside.and_then(|blueprint| blueprint.locals.get(name.value.as_str())) {
             return Ok(*local);
         }
-        match self.lets.find(file, &name.value, name.span)? {
-            Some(entry) => Ok(Meaning::Global(entry.file, entry.value)),
-            None if name.value == ESCAPES => Ok(Meaning::Escapes),
-            None => {
+        let built_in = BUILT_IN.iter().find(|(own, _)| *own == name.value);
+        match (self.lets.find(file, &name.value, name.span)?, built_in) {
+            (Some(entry), _) => Ok(Meaning::Global(entry.file, entry.value)),
+            (None, Some(&(_, atom))) => Ok(Meaning::BuiltIn(atom)),
+            (None, None) => {
                 let locals = inside.into_iter().flat_map(|blueprint| blueprint.locals.keys().copied());
-                let known = self.lets.visible(file).chain(locals).chain(FORMULA_WORDS).chain([ESCAPES]);
+                let known =
+                    self.lets.visible(file).chain(locals).chain(FORMULA_WORDS).chain(BUILT_IN.map(|(own, _)| own));
                 let error = self.lets.unknown(file, name).suggest(nearest(&name.value, known));
                 Err(error.help(format!("define it with `let`, or match a function with `call {}(...)`", name.value)))
             }

@@ -22,10 +22,13 @@ macro_rules! packs {
 
 /// Every pack, in alphabetical order.
 pub const PACKS: &[Pack] =
-    packs!["auto", "cmsis-rtos2", "cpp", "freertos", "linux", "posix", "rodos", "templates", "zephyr"];
+    packs!["auto", "c", "cmsis-rtos2", "cpp", "freertos", "linux", "posix", "rodos", "templates", "zephyr"];
 
 /// The pack whose imports are checked only where the code has a use for them.
 pub const AUTO: &str = "std/auto";
+
+/// The pack that is in force for every spec.
+pub const BASE: &str = "std/c";
 
 /// `std/auto`, as an argument for [`load`](super::load).
 pub fn auto() -> SpecArg {

@@ -1,5 +1,6 @@
-//! Prints a resolved [`Rule`] in the spec language, with every `let` and template expanded.
+//! Prints a resolved [`Rule`] or [`Declaration`] in the spec language, with every `let` and template expanded.
 
+use super::declaration::*;
 use super::rule::*;
 use std::fmt;
 
@@ -16,7 +17,7 @@ impl fmt::Display for Rule {
         match &self.anchor {
             Anchor::After(roots) => clause(f, "after", &printer.roots(roots))?,
             Anchor::Before(roots) => clause(f, "before", &printer.roots(roots))?,
-            Anchor::Inside(names) => clause(f, "inside", &join(names.iter().map(NamePattern::to_string), " | "))?,
+            Anchor::Inside(inside) => clause(f, "inside", &printer.inside(inside))?,
         }
         if let Some(Nesting { open, close }) = &self.nesting {
             let (open, close) = (printer.formula(open), printer.formula(close));
@@ -26,10 +27,30 @@ impl fmt::Display for Rule {
             clause(f, "provided", &printer.formula(&premise.formula))?;
         }
         clause(f, if self.mode == Mode::Require { "require" } else { "possibly" }, &printer.formula(&self.formula))?;
+        if self.stands_at == StandsAt::ForbiddenCall {
+            clause(f, "at", "forbidden call")?;
+        }
         if !self.yields_to.is_empty() {
             clause(f, "yields", &self.yields_to.join(", "))?;
         }
         write!(f, "}}")
+    }
+}
+
+/// Shows the statement that declares it alone.
+impl fmt::Display for Declaration {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let printer = Printer(&self.variables);
+        match &self.fact {
+            Fact::Call(call, effect) => write!(f, "declare {} {};", printer.call(call), printer.effect(effect)),
+            Fact::Runs(how, context) => write!(f, "declare {} as {context};", printer.registration(how)),
+        }
+    }
+}
+
+impl fmt::Display for Context {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(&self.0)
     }
 }
 
@@ -73,6 +94,57 @@ impl Printer<'_> {
         parts.iter().map(part).collect()
     }
 
+    fn effect(&self, effect: &Effect) -> String {
+        match effect {
+            Effect::Steady => "steady".to_owned(),
+            Effect::ReturnsIn(how, to, context) => format!("returns {} {} in {context}", symbol(*how), number(to)),
+            Effect::ReturnsBetween { answer, open, close } => {
+                let answer = match answer {
+                    Answer::Compares(how, to) => format!("{} {}", symbol(*how), number(to)),
+                    Answer::ResultOf(call) => self.call(call),
+                };
+                format!("returns {answer} between {}, {}", self.calls(open), self.calls(close))
+            }
+            Effect::ReturnsOneOf(values) => format!("returns one of {}", join(values.iter().map(number), ", ")),
+            Effect::EndsThread => "ends thread".to_owned(),
+            Effect::Halts => "halts".to_owned(),
+            Effect::Allocates => "allocates".to_owned(),
+            Effect::AllocatesZeros => "allocates zeros".to_owned(),
+            Effect::Frees(pointer) => format!("frees {}", self.variable(*pointer)),
+            Effect::Calls(function) => format!("calls {}", self.variable(*function)),
+        }
+    }
+
+    fn registration(&self, how: &Registration) -> String {
+        match how {
+            Registration::Argument(call, it) => format!("{} registers {}", self.call(call), self.variable(*it)),
+            Registration::Field(field) => format!("store _->{field} = $f registers $f"),
+            Registration::Section(name) => {
+                format!("section \"{}\" registers", self.message(&[MessagePart::Text(name.0.clone())]))
+            }
+            Registration::Attribute(name) => format!("attribute {name} registers"),
+            Registration::Name(name) => format!("function {name} runs"),
+            Registration::LikelyName(name) => format!("function {name} may run"),
+        }
+    }
+
+    fn inside(&self, inside: &Inside) -> String {
+        let function = |(name, function): (&NamePattern, &CallPattern)| match function.args[..] {
+            [ArgumentPattern::Rest] => name.to_string(),
+            _ => format!("{name}({})", self.arguments(function)),
+        };
+        let contexts = inside.contexts.iter().map(|context| format!("context {context}"));
+        join(contexts.chain(inside.names().zip(&inside.functions).map(function)), " | ")
+    }
+
+    fn calls(&self, calls: &[CallPattern]) -> String {
+        self.formula(&Formula::any(calls.iter().map(|call| Formula::Atom(Atom::Call(call.clone())))))
+    }
+
+    fn arguments(&self, call: &CallPattern) -> String {
+        join(call.args.iter().map(|arg| self.argument(arg)), ", ")
+    }
+
     fn roots(&self, roots: &[RootPattern]) -> String {
         let root =
             |root: &RootPattern| Formula::all([Formula::Atom(Atom::Call(root.call.clone())), root.filter.clone()]);
@@ -110,15 +182,30 @@ impl Printer<'_> {
         match atom {
             Atom::Call(call) => self.call(call),
             Atom::Returned => "returned".to_owned(),
+            Atom::AtHalt => "at_halt".to_owned(),
+            Atom::Provenance(kind, object, calls) => {
+                format!("{}({}, {})", kind.name(), self.variable(*object), self.calls(calls))
+            }
             Atom::From(name) => format!("from {name}"),
             Atom::Escapes(variable) => format!("escapes({})", self.variable(*variable)),
         }
     }
 
     fn call(&self, call: &CallPattern) -> String {
-        let receiver = call.receiver.as_ref().map(|receiver| self.argument(receiver) + ".").unwrap_or_default();
+        let receiver = match (&call.receiver, call.operation) {
+            (None, Operation::Call) => String::new(),
+            (None, Operation::Store) => "global ".to_owned(),
+            (Some(ArgumentPattern::AddressOf(name)), _) => format!("global {name}."),
+            (Some(object @ ArgumentPattern::Global(_)), _) | (Some(object), Operation::Store) => {
+                self.argument(object) + "->"
+            }
+            (Some(object), Operation::Call) => self.argument(object) + ".",
+        };
         let name = call.name.as_ref().map_or("_".to_owned(), NamePattern::to_string);
-        let args = join(call.args.iter().map(|arg| self.argument(arg)), ", ");
+        let args = self.arguments(call);
+        if call.operation == Operation::Store {
+            return format!("store {receiver}{name} = {args}");
+        }
         let result = call.result.map(|variable| self.variable(variable));
         let condition = call.returns.as_ref().map(|(comparison, to)| format!("{} {}", symbol(*comparison), number(to)));
         match join(result.into_iter().chain(condition), " ").as_str() {
@@ -133,6 +220,10 @@ impl Printer<'_> {
             ArgumentPattern::Any => "_".to_owned(),
             ArgumentPattern::Number(value) => number(value),
             ArgumentPattern::Rest => "...".to_owned(),
+            ArgumentPattern::Global(name) => format!("global {name}"),
+            ArgumentPattern::AddressOf(name) => format!("&global {name}"),
+            ArgumentPattern::Element(variable, 0) => format!("&{}", self.variable(*variable)),
+            ArgumentPattern::Element(variable, index) => format!("{}[{index}]", self.variable(*variable)),
         }
     }
 

@@ -3,7 +3,7 @@
 
 use super::error::{Problem, SpecError};
 use super::expand::Expander;
-use super::rule::{ArgumentPattern, Atom, CallPattern, Formula, RootPattern, Variable};
+use super::rule::{Atom, CallPattern, Formula, RootPattern};
 use super::source::Place;
 use rustc_hash::FxHashSet;
 
@@ -17,16 +17,15 @@ pub fn patterns(formula: &Formula, place: &Place, expander: &mut Expander) -> Re
     if fewest_bound(formula).is_none() || patterns.is_empty() {
         return Err(Problem::RootWithoutCall.at(place.clone()).help("`call _` matches any call"));
     }
-    let bound: Vec<_> = patterns.iter().map(|pattern| bound_by(&pattern.call)).collect();
-    for (index, (name, mention)) in expander.variables.iter().enumerate() {
-        let binders = bound.iter().filter(|bound| bound.contains(&Variable(index))).count();
-        if binders < patterns.len() {
-            let problem = if binders == 0 { Problem::Unbound } else { Problem::PartlyBound };
-            let error = problem(name.clone()).at(mention.clone());
-            return Err(error.help("each call of the root must have every variable; `_` matches any argument"));
-        }
-    }
+    reject_unbound(&patterns.iter().map(|pattern| &pattern.call).collect::<Vec<_>>(), expander)?;
     Ok(patterns)
+}
+
+/// Refuses a variable that one of a root's `calls` lacks.
+pub fn reject_unbound(calls: &[&CallPattern], expander: &Expander) -> Result<(), SpecError> {
+    let Some((name, mention, by_all)) = expander.unbound_by(calls) else { return Ok(()) };
+    let problem = if by_all { Problem::Unbound } else { Problem::PartlyBound };
+    Err(problem(name).at(mention).help("each call of the root must have every variable; `_` matches any argument"))
 }
 
 /// Adds the alternatives of `formula & filter` to `patterns`.
@@ -56,17 +55,9 @@ fn split(
 /// The fewest variables that an alternative of `formula` binds; none if one of them has no call.
 fn fewest_bound(formula: &Formula) -> Option<usize> {
     match formula {
-        Formula::Atom(Atom::Call(call)) => Some(bound_by(call).len()),
+        Formula::Atom(Atom::Call(call)) => Some(call.variables().collect::<FxHashSet<_>>().len()),
         Formula::Or(parts) => parts.iter().map(fewest_bound).min().flatten(),
         Formula::And(parts) => parts.iter().map(fewest_bound).max().flatten(),
         _ => None,
     }
-}
-
-fn bound_by(call: &CallPattern) -> FxHashSet<Variable> {
-    let variable = |operand: &ArgumentPattern| match operand {
-        ArgumentPattern::Variable(variable) => Some(*variable),
-        _ => None,
-    };
-    call.receiver.iter().chain(&call.args).filter_map(variable).chain(call.result).collect()
 }

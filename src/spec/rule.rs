@@ -1,5 +1,6 @@
 //! A [`Rule`] as the engine sees it: every `let`, template and import is expanded, and every variable is bound.
 
+use super::declaration::{Context, Declarations};
 use super::evidence::Candidate;
 use super::source::Place;
 use serde::Serialize;
@@ -31,11 +32,30 @@ pub struct Rule {
     /// The `provided` clause, as a `possibly` rule with the same roots. A root that violates it is exempt from this
     /// rule.
     pub premise: Option<Box<Rule>>,
+    /// Where its findings stand.
+    pub stands_at: StandsAt,
+    /// What the specs of the run declare. All its rules share them.
+    pub declarations: Arc<Declarations>,
     /// Where it is written.
     pub origin: Origin,
 }
 
+/// Where a rule's findings stand.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum StandsAt {
+    /// At the root.
+    Root,
+    /// `at forbidden call;`: at the call that breaks the rule.
+    ForbiddenCall,
+}
+
 impl Rule {
+    /// Puts `declarations` in force for the rule and its premise.
+    pub fn set_declarations(&mut self, declarations: &Arc<Declarations>) {
+        self.declarations = Arc::clone(declarations);
+        self.premise.iter_mut().for_each(|premise| premise.set_declarations(declarations));
+    }
+
     /// One line on what the rule finds: the first paragraph of its help, or else its message.
     pub fn summary(&self) -> String {
         match self.help.split("\n\n").next().filter(|paragraph| !paragraph.is_empty()) {
@@ -123,8 +143,24 @@ pub enum Anchor {
     After(Vec<RootPattern>),
     /// Backwards from each call that matches one of these.
     Before(Vec<RootPattern>),
-    /// From the entry of each function with one of these names to its return.
-    Inside(Vec<NamePattern>),
+    /// From the entry of each of these functions to its return.
+    Inside(Inside),
+}
+
+/// The functions that an `inside` clause lists.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Inside {
+    /// Each has a name. Its arguments stand for the parameters, and are `...` if it has no list.
+    pub functions: Vec<CallPattern>,
+    /// Every function that runs in one of these. A rule with contexts has no variables.
+    pub contexts: Vec<Context>,
+}
+
+impl Inside {
+    /// The names of the functions.
+    pub fn names(&self) -> impl Iterator<Item = &NamePattern> {
+        self.functions.iter().filter_map(|function| function.name.as_ref())
+    }
 }
 
 /// One alternative of an `after` or `before` pattern.
@@ -199,11 +235,47 @@ pub enum Atom {
     From(NamePattern),
     /// `escapes($h)`: the path ends here, and the handle is returned or stored where others reach it.
     Escapes(Variable),
+    /// `at_halt`: the program stops here on purpose.
+    AtHalt,
+    /// `made_by($s, CALLS)` or `used_by($s, CALLS)`, which stand only in the filter of a root. Each call has a name and
+    /// the variable, and no other. One of `made_by` that is written without the variable has it as its result.
+    Provenance(Provenance, Variable, Vec<CallPattern>),
+}
+
+/// What an [`Atom::Provenance`] asks of an object.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Provenance {
+    /// It comes from one of the calls.
+    MadeBy,
+    /// One of the calls, anywhere in the program, is on it.
+    UsedBy,
+}
+
+impl Provenance {
+    /// Its keyword.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::MadeBy => "made_by",
+            Self::UsedBy => "used_by",
+        }
+    }
+}
+
+/// What a [`CallPattern`] matches.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Operation {
+    /// A call.
+    Call,
+    /// A store, which counts as a call with the value as its one argument. The name is the field's, with the object as
+    /// the receiver, or else the global's.
+    Store,
 }
 
 /// `call $x.NAME(ARGS) returns ...`.
 #[derive(Clone, Debug, PartialEq)]
 pub struct CallPattern {
+    /// Whether it is a call or a store.
+    pub operation: Operation,
     /// The callee; none for `call _`.
     pub name: Option<NamePattern>,
     /// The receiver, if the pattern has one. Without, a method matches on any object.
@@ -219,8 +291,17 @@ pub struct CallPattern {
 impl CallPattern {
     /// Whether it speaks of one of the rule's objects.
     pub fn has_variable(&self) -> bool {
-        let is_variable = |own: &ArgumentPattern| matches!(own, ArgumentPattern::Variable(_));
-        self.result.is_some() || self.receiver.iter().chain(&self.args).any(is_variable)
+        self.variables().next().is_some()
+    }
+
+    /// The receiver and the arguments.
+    pub fn operands(&self) -> impl Iterator<Item = &ArgumentPattern> {
+        self.receiver.iter().chain(&self.args)
+    }
+
+    /// Each mention of a variable.
+    pub fn variables(&self) -> impl Iterator<Item = Variable> {
+        self.operands().filter_map(ArgumentPattern::variable).chain(self.result)
     }
 
     /// Whether a call with this many arguments can match.
@@ -261,6 +342,24 @@ pub enum ArgumentPattern {
     Number(Number),
     /// `...`.
     Rest,
+    /// `global NAME`: the value of that variable, or of the constant that names a register block.
+    Global(String),
+    /// `&global NAME`.
+    AddressOf(String),
+    /// `$x[1]`: what that element of the array holds once the call has returned. `&$x` is element 0.
+    Element(Variable, u8),
+}
+
+impl ArgumentPattern {
+    /// The variable that it binds or must equal.
+    pub fn variable(&self) -> Option<Variable> {
+        if let Self::Variable(variable) | Self::Element(variable, _) = self { Some(*variable) } else { None }
+    }
+
+    /// Whether it speaks of a global or an element.
+    pub fn reads_memory(&self) -> bool {
+        matches!(self, Self::Global(_) | Self::AddressOf(_) | Self::Element(..))
+    }
 }
 
 /// An integer in a pattern.

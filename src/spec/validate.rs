@@ -1,9 +1,9 @@
 //! Checks every definition as it is written, used or not: its names, its numbers of arguments, and that it is not
 //! circular. Expansion relies on that.
 
-use super::ast::{Expr, ExprKind, Head, Item, Let, Member, Name, OperandKind, Parameter, Use};
+use super::ast::{Expr, ExprKind, Head, Item, Let, Member, Name, Operand, OperandKind, Parameter, Use};
 use super::error::{Kind, Problem, SpecError};
-use super::names::{Blueprint, Meaning, Names, distinct};
+use super::names::{Blueprint, BuiltIn, Meaning, Names, distinct};
 use super::source::{Place, Span};
 use super::suggest::nearest;
 use petgraph::algo::kosaraju_scc;
@@ -56,12 +56,15 @@ impl<'a, 'v> Validator<'a, 'v> {
         match member {
             Member::Let(definition) => self.definition(definition),
             Member::Use(template_use) => self.template_use(template_use),
-            Member::Rule(rule) => {
-                let formulas = || rule.clauses.iter().flat_map(|clause| clause.value.formulas());
-                let variables = formulas().flat_map(variables_in).map(|(name, _)| name).collect();
-                formulas().try_for_each(|formula| self.formula(formula, None, &variables))
-            }
+            Member::Rule(rule) => self.statement(rule.clauses.iter().flat_map(|it| it.value.formulas()).collect()),
+            Member::Declare(claim) => self.statement(claim.value.formulas()),
         }
+    }
+
+    /// The formulas of one rule or declaration, which share their variables.
+    fn statement(&mut self, formulas: Vec<&Expr>) -> Result<(), SpecError> {
+        let variables = formulas.iter().copied().flat_map(variables_in).map(|(name, _)| name).collect();
+        formulas.into_iter().try_for_each(|formula| self.formula(formula, None, &variables))
     }
 
     fn head(&self, head: &Head) -> Result<(), SpecError> {
@@ -91,16 +94,26 @@ impl<'a, 'v> Validator<'a, 'v> {
         formula.walk(&mut |kind, span| {
             self.operands(kind, variables)?;
             let ExprKind::Reference(name, args) = kind else { return Ok(()) };
-            let meaning = self.names.formula(self.file, self.inside, name)?;
-            let file = if let Meaning::Global(file, _) = meaning { file } else { self.file };
-            let Some(head) = meaning.head() else { return self.argument_count(name, 1, args.len(), span) };
-            self.argument_count(name, head.params.len(), args.len(), span)
-                .map_err(|error| error.related(self.names.place(file, head.name.span), "defined here"))?;
-            if let Some(owner) = owner {
-                self.mentions.add_edge((self.file, owner.span), (file, head.name.span), (name.span, "`let`"));
-            }
-            Ok(())
+            self.reference(name, args, span, owner)
         })
+    }
+
+    fn reference(&mut self, name: &Name, args: &[Operand], span: Span, owner: Option<&Name>) -> Result<(), SpecError> {
+        let meaning = self.names.formula(self.file, self.inside, name)?;
+        if let Meaning::BuiltIn(atom) = meaning {
+            self.argument_count(name, atom.arity(), args.len(), span)?;
+            if let (BuiltIn::Provenance(_), Some(calls)) = (atom, args.last().and_then(Operand::as_name)) {
+                self.reference(&calls, &[], calls.span, owner)?;
+            }
+        }
+        let file = if let Meaning::Global(file, _) = meaning { file } else { self.file };
+        let Some(head) = meaning.head() else { return Ok(()) };
+        self.argument_count(name, head.params.len(), args.len(), span)
+            .map_err(|error| error.related(self.names.place(file, head.name.span), "defined here"))?;
+        if let Some(owner) = owner {
+            self.mentions.add_edge((self.file, owner.span), (file, head.name.span), (name.span, "`let`"));
+        }
+        Ok(())
     }
 
     fn operands(&self, kind: &ExprKind, variables: &FxHashSet<&str>) -> Result<(), SpecError> {
@@ -116,7 +129,7 @@ impl<'a, 'v> Validator<'a, 'v> {
                         return Err(problem.at(self.place(operand.span)).suggest(Some(format!("${name}"))));
                     }
                 }
-                OperandKind::Variable(_) | OperandKind::Any | OperandKind::Integer(_) => {}
+                _ => {}
             }
         }
         Ok(())
@@ -174,7 +187,7 @@ fn variables_in(formula: &Expr) -> Vec<(&str, Span)> {
     let mut variables = Vec::new();
     let Ok(()) = formula.walk(&mut |kind, _| {
         for operand in kind.operands() {
-            if let OperandKind::Variable(name) = &operand.value {
+            if let OperandKind::Variable(name) | OperandKind::Element(name, _) = &operand.value {
                 variables.push((name.as_str(), operand.span));
             }
         }

@@ -4,21 +4,23 @@
 //! stack. A formula is never optional, so every mismatch in one is final.
 
 use super::Parsed;
-use super::call::{call, operand};
+use super::call::{bound, call, operand, store};
 use super::comment::trivia;
 use super::mismatch::Mismatch;
 use super::name::function_name;
 use super::token::{called, keyword, list, name, spanned, symbol};
-use crate::spec::ast::{Expr, ExprKind, Infix, Name, Prefix};
+use crate::spec::ast::{Expr, ExprKind, Infix, Name, Operand, Prefix};
 use crate::spec::error::{Kind, Problem};
 use crate::spec::limits::Limit;
+use crate::spec::rule::Provenance;
 use crate::spec::rule::Quantifier::{self, All, Exists};
 use crate::spec::source::{Span, Spanned};
 use crate::spec::suggest::nearest;
 use nom::Parser;
 use nom::branch::alt;
 use nom::combinator::{cut, not, opt, value};
-use nom::sequence::preceded;
+use nom::error::{ErrorKind, make_error};
+use nom::sequence::{delimited, preceded};
 
 /// The words that a formula may start with, and that therefore cannot name a `let`.
 pub const FORMULA_WORDS: [&str; 10] = ["call", "true", "false", "returned", "AX", "EX", "AF", "EF", "AG", "EG"];
@@ -79,9 +81,23 @@ fn unary(input: &str, depth: usize) -> Parsed<'_, Expr> {
     } else if let Ok((rest, (quantifier, closing))) = until_opening(input) {
         let (rest, until) = until(rest, depth + 1, quantifier)?;
         node(input, symbol(closing).parse(rest)?.0, until)
+    } else if let Ok((rest, (kind, object))) = provenance_opening(input) {
+        let (rest, calls) = implication(rest, depth + 1)?;
+        node(input, symbol(")").parse(rest)?.0, ExprKind::Provenance(kind, object, Box::new(calls)))
     } else {
         atom(input)
     }
+}
+
+/// `made_by($s,` or `used_by($s,`. With nothing but operands in its brackets it is left to be a reference.
+fn provenance_opening(input: &str) -> Parsed<'_, (Provenance, Operand)> {
+    let (rest, kind) =
+        alt((value(Provenance::MadeBy, keyword("made_by")), value(Provenance::UsedBy, keyword("used_by"))))
+            .parse(input)?;
+    if list(operand).parse(rest).is_ok() {
+        return Err(nom::Err::Error(make_error(rest, ErrorKind::Not)));
+    }
+    delimited(symbol("("), spanned(bound), symbol(",")).map(|object| (kind, object)).parse(rest)
 }
 
 /// `A[` or one of its kin, as the quantifier and the bracket that must close it.
@@ -109,7 +125,7 @@ fn until_operator(input: &str) -> Parsed<'_, fn(Quantifier) -> Infix> {
 
 fn atom(input: &str) -> Parsed<'_, Expr> {
     let atom = alt((
-        preceded(keyword("call"), cut(call)).map(|call| ExprKind::Call(Box::new(call))),
+        alt((preceded(keyword("call"), cut(call)), store)).map(|call| ExprKind::Call(Box::new(call))),
         keyword("true").map(|()| ExprKind::Constant(true)),
         keyword("false").map(|()| ExprKind::Constant(false)),
         keyword("returned").map(|()| ExprKind::Returned),

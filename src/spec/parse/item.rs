@@ -1,7 +1,9 @@
 //! The statements of a file, of a template and of a rule.
 
 use super::Parsed;
+use super::call::entered;
 use super::comment::{documentation, trivia};
+use super::declaration::{claim, context};
 use super::formula::{FORMULA_WORDS, formula};
 use super::mismatch::Mismatch;
 use super::name::{constant_name, function_name};
@@ -9,7 +11,9 @@ use super::string;
 use super::token::{
     Parse, integer, keyword, list, name, rule_name, rule_pattern, separated, spanned, symbol, variable,
 };
-use crate::spec::ast::{Adjustment, Clause, Head, Item, Let, Member, Parameter, Root, Rule, Template, Use};
+use crate::spec::ast::{
+    Adjustment, Clause, Entry, ExprKind, Head, Item, Let, Member, Parameter, Root, Rule, Template, Use,
+};
 use crate::spec::error::Problem;
 use crate::spec::evidence::{HeaderPattern, Sign};
 use crate::spec::rule::{Mode, Severity};
@@ -63,6 +67,7 @@ fn member(input: &str, first_in_file: bool) -> Parsed<'_, Member> {
         statement(keyword("let"), definition).map(Member::Let),
         statement(keyword("use"), template_use)
             .map(|(template, args, prefix)| Member::Use(Use { comment: comment(), template, args, prefix })),
+        statement(keyword("declare"), spanned(claim)).map(Member::Declare),
     ))
     .parse(input)
 }
@@ -98,7 +103,7 @@ fn head(input: &str) -> Parsed<'_, Head> {
 }
 
 fn clause(input: &str) -> Parsed<'_, Clause> {
-    let functions = separated(alt((symbol(","), symbol("|"))), function_name);
+    let functions = separated(alt((symbol(","), symbol("|"))), entry);
     alt((
         statement(keyword("message"), string::message).map(Clause::Message),
         statement(keyword("severity"), severity).map(Clause::Severity),
@@ -111,8 +116,17 @@ fn clause(input: &str) -> Parsed<'_, Clause> {
         statement(keyword("require"), formula).map(|goal| Clause::Goal(Mode::Require, goal)),
         statement(keyword("possibly"), formula).map(|goal| Clause::Goal(Mode::Possibly, goal)),
         statement(keyword("yields"), separated(symbol(","), rule_name)).map(Clause::Yields),
+        statement(keyword("at"), (keyword("forbidden"), keyword("call"))).map(|_| Clause::AtForbiddenCall),
     ))
     .parse(input)
+}
+
+fn entry(input: &str) -> Parsed<'_, Entry> {
+    let function = spanned(entered.map(|call| ExprKind::Call(Box::new(call))));
+    match preceded(keyword("context"), spanned(context)).parse(input) {
+        Ok((rest, context)) => Ok((rest, Entry::Context(context))),
+        Err(_) => function.map(Entry::Function).parse(input),
+    }
 }
 
 fn severity(input: &str) -> Parsed<'_, Severity> {

@@ -7,6 +7,7 @@
 
 mod call;
 mod comment;
+mod declaration;
 mod formula;
 mod item;
 mod mismatch;

@@ -20,6 +20,14 @@ use pair(open($x) = take($x), close($x) = call free($x) returns _ >= -1, use = c
 rule irq { severity note; inside *_isr, ::~T; require A[take(_) -> AX true U call f(3, EIO)]; }
 severity warning for heap-*;
 disable irq;
+declare call put($m) | call get($m, OK) registers $m as task;
+declare call holder($m) returns call me() between take_ok($m), call give($m) returns != 0;
+declare call try(_) returns one of 0, EBUSY;
+declare section ".v*" registers as irq;
+declare function *_isr may run as irq;
+let take_ok($m) = call wait(_, $m);
+rule ctx { inside context irq, f(_, ...); require AG !store global A->b = 1; at forbidden call; }
+rule kind { after call get(&global bus, &$s) & !made_by($s, call make()); require AF (store $s->f = _ | call put($s[1]) | at_halt); }
 "#;
 
 fn rounds() -> u64 {
@@ -30,7 +38,8 @@ fn rounds() -> u64 {
 fn survives(text: &str) -> bool {
     let loaded = std::panic::catch_unwind(|| match load_text("fuzz.ctl", text) {
         Ok(rules) => {
-            let printed: String = rules.iter().map(Rule::to_string).collect();
+            let declared = rules[0].declarations.iter().map(ToString::to_string);
+            let printed: String = rules.iter().map(Rule::to_string).chain(declared).collect();
             assert_eq!(
                 load_text("printed.ctl", &printed).map(|again| again.len()).ok(),
                 Some(rules.len()),
@@ -52,7 +61,7 @@ fn survives(text: &str) -> bool {
 fn every_prefix_of_a_spec() {
     assert!(survives(SEED));
     let correct = SEED.char_indices().filter(|&(end, _)| survives(&SEED[..end])).count();
-    assert!((1..20).contains(&correct), "{correct}");
+    assert!((1..40).contains(&correct), "{correct}");
 }
 
 #[test]

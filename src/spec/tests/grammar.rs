@@ -62,7 +62,7 @@ fn the_parser_and_the_grammar_have_the_same_tokens() {
     let files = fs::read_dir(repo("src/spec/parse")).unwrap();
     let code: String = files.map(|file| fs::read_to_string(file.unwrap().path()).unwrap()).collect();
     let literals = |call| code.split(call).skip(1).filter_map(|rest| rest.split('"').next());
-    assert_eq!(literals("keyword(\"").chain(literals("symbol(\"")).chain(["]"]).collect::<BTreeSet<_>>(), {
+    assert_eq!(literals("keyword(\"").chain(literals("symbol(\"")).collect::<BTreeSet<_>>(), {
         Grammar::read().tokens()
     });
 }

@@ -113,7 +113,7 @@ fn an_import_that_fails_is_pointed_at() {
     folder.refuses("a.ctl", &["circular import: a.ctl imports b.ctl imports a.ctl", "b.ctl:2:8"]);
     folder.refuses("typo.ctl", &["cannot read the spec `lokcs.ctl`", "typo.ctl:1:8", "did you mean `locks.ctl`?"]);
     folder.refuses("pack.ctl", &["pack.ctl:1:8", "did you mean `std/freertos`?"]);
-    folder.refuses("none.ctl", &["the packs are std/auto, std/cmsis-rtos2, std/cpp"]);
+    folder.refuses("none.ctl", &["the packs are ", "std/auto, std/c, "]);
     folder.refuses("folder.ctl", &["`src` is not a file", "folder.ctl:1:8"]);
     folder.refuses("posix", &["did you mean `std/posix`?"]);
     folder.refuses("src", &["the spec comes first"]);

@@ -26,6 +26,7 @@ fn a_rule_has_all_that_its_clauses_say() {
     let name =
         |anchored, parts: &[&str]| Some(NamePattern { anchored, parts: parts.iter().map(|&p| p.into()).collect() });
     let root = CallPattern {
+        operation: Operation::Call,
         name: name(true, &["try_lock"]),
         receiver: None,
         args: vec![
@@ -38,9 +39,17 @@ fn a_rule_has_all_that_its_clauses_say() {
         returns: Some((Comparison::Ge, Number::Named("OK".into()))),
     };
     let receiver = Some(ArgumentPattern::Variable(m));
-    let unlock =
-        CallPattern { name: name(false, &["Mutex", "unlock"]), receiver, args: vec![], result: None, returns: None };
+    let unlock = CallPattern {
+        operation: Operation::Call,
+        name: name(false, &["Mutex", "unlock"]),
+        receiver,
+        args: vec![],
+        result: None,
+        returns: None,
+    };
     let expected = Rule {
+        stands_at: StandsAt::Root,
+        declarations: rule.declarations.clone(),
         name: "leak-2".into(),
         message: vec![MessagePart::Variable(m), MessagePart::Text(": \"lost\" for $5".into())],
         severity: Severity::Note,
@@ -106,7 +115,7 @@ fn a_star_is_a_wildcard_except_as_an_operator() {
     else {
         panic!("not an `inside` rule");
     };
-    let matches = |name| patterns.iter().map(|pattern| pattern.matches(name)).collect::<Vec<_>>();
+    let matches = |name| patterns.names().map(|pattern| pattern.matches(name)).collect::<Vec<_>>();
     assert_eq!(matches("hal::uart_isr"), [true, false, false]);
     assert_eq!(matches("a::operator*"), [false, true, true]);
     assert_eq!(matches("b::a::operator+"), [false, false, false]);

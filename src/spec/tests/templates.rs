@@ -57,7 +57,7 @@ fn every_file_in_spec_is_bundled() {
 
 #[test]
 fn bundled_rules_keep_their_names_in_any_company() {
-    let alone = PACKS.iter().filter(|pack| !["std/auto", "std/templates"].contains(&pack.name));
+    let alone = PACKS.iter().filter(|pack| !["std/auto", "std/c", "std/templates"].contains(&pack.name));
     let alone: Vec<Rule> = alone.flat_map(|pack| load(&[SpecArg::from(pack.name)]).unwrap()).collect();
     assert_eq!(names(&load(&all_packs()).unwrap()), names(&alone));
 }

@@ -21,7 +21,7 @@ impl Workload {
         let args = cli::Args::try_parse_from([Path::new("ctlcheck"), Path::new("--no-cache"), spec, source])?;
         let rules = spec::load(&args.specs())?;
         let mut linker = Linker::new(rules.iter().flat_map(Rule::named_constants));
-        extract::run(&project::discover(&args.project)?, &args.extract, |_| {}, |unit| linker.add(unit))?;
+        extract::run(&project::discover(&args.project)?, &args.extract, &|_| false, |_| {}, |unit| linker.add(unit))?;
         Ok(Self { program: linker.finish(), rules })
     }
 

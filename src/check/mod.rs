@@ -32,6 +32,7 @@ use crate::ir::Place;
 use crate::plan::Root;
 use crate::program::Program;
 use crate::spec::Rule;
+use indexmap::IndexSet;
 
 use rayon::prelude::*;
 use std::collections::BTreeSet;
@@ -89,10 +90,18 @@ pub fn run(program: &Program, rules: &[Rule], settings: &Settings) -> Result<Res
     let pool =
         (settings.jobs > 1).then(|| rayon::ThreadPoolBuilder::new().num_threads(settings.jobs).build().ok()).flatten();
     let (mut results, mut violations) = (Results::default(), Vec::new());
+    // Where one system's locks are made of another's, the code that uses them is checked by the first one's pack alone.
+    let locks: IndexSet<_> =
+        rules.iter().flat_map(|rule| rule.paired_names().filter_map(|name| Some((rule.pack()?, name)))).collect();
     for rule in rules {
         let started = Instant::now();
         let ladder = Ladder::new(program, rule, settings)?;
-        let roots = ladder.roots();
+        let others: Vec<_> = locks.iter().filter(|(pack, _)| rule.pack().is_some_and(|own| own != *pack)).collect();
+        let is_own = |root: &Root| {
+            let names = || program.names_of(program.function(root.function()).symbol);
+            !others.iter().any(|(_, lock)| names().any(|name| lock.matches(name)))
+        };
+        let roots: Vec<Root> = ladder.roots().iter().copied().filter(is_own).collect();
         let exemption = rule
             .premise
             .as_ref()

@@ -28,7 +28,6 @@ struct Group {
 }
 
 /// What a walk of a whole group shows.
-
 enum Joint {
     /// All hold, with so many choices.
     Hold(usize, Uses),

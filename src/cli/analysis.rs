@@ -41,7 +41,7 @@ impl Analysis {
         let sources = sources()?;
         let started = Instant::now();
         let mut linker = Linker::new(rules.iter().flat_map(Rule::named_constants));
-        let extraction = extract(args, &sources, console, |unit| linker.add(unit))?;
+        let extraction = extract(args, &rules, &sources, console, |unit| linker.add(unit))?;
         let parsed = Instant::now();
 
         let meter = Meter::checking();
@@ -114,8 +114,8 @@ impl Analysis {
 }
 
 /// Fills the cache for a later run.
-pub fn extract_only(args: &Args, console: &Console) -> Result<Status, Error> {
-    let extraction = extract(args, &sources()?, console, drop)?;
+pub fn extract_only(rules: &[Rule], args: &Args, console: &Console) -> Result<Status, Error> {
+    let extraction = extract(args, rules, &sources()?, console, drop)?;
     let files = words::count(extraction.parsed, "file");
     console.note(format_args!("parsed {files} into the cache, which had {} already", extraction.cached));
     Ok(Status::new(false, extraction.files_with_errors.is_empty()))
@@ -124,7 +124,7 @@ pub fn extract_only(args: &Args, console: &Console) -> Result<Status, Error> {
 /// Prints a stage in place of a report.
 pub fn dump(stage: dump::Stage, mut rules: Vec<Rule>, args: &Args, console: &Console) -> Result<Status, Error> {
     let (sources, mut linker) = (sources()?, Linker::new(rules.iter().flat_map(Rule::named_constants)));
-    let extraction = extract(args, &sources, console, |unit| linker.add(unit))?;
+    let extraction = extract(args, &rules, &sources, console, |unit| linker.add(unit))?;
     let program = linker.finish();
     let choice = coverage::choose(&rules, &Calls::new(&program, &extraction, &sources), &extraction);
     rules.retain(|rule| choice.includes(rule));
@@ -146,6 +146,7 @@ fn sources() -> Result<Sources, Error> {
 
 fn extract(
     args: &Args,
+    rules: &[Rule],
     sources: &Sources,
     console: &Console,
     sink: impl FnMut(Unit),
@@ -156,7 +157,9 @@ fn extract(
     }
     project.notes.iter().for_each(|note| console.note(note));
     let meter = Meter::parsing(project.sources.len());
-    let extraction = extract::run(&project, &args.extract, |progress| meter.update(progress), sink)?;
+    let patterns = coverage::Patterns::new(rules.iter().flat_map(Rule::calls));
+    let is_named = |name: &str| patterns.name_spelling(coverage::Spelling { name, is_member: false, is_c: true });
+    let extraction = extract::run(&project, &args.extract, &is_named, |progress| meter.update(progress), sink)?;
     drop(meter);
     warnings::extraction(&extraction, sources, console);
     Ok(extraction)

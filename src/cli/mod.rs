@@ -119,7 +119,7 @@ fn run(mut args: Args, given: &ArgMatches, console: &Console) -> Result<Status, 
     // A faulty baseline is better refused before the long work than after it.
     let baseline = args.report.baseline.as_deref().map(Baseline::read).transpose()?;
     if args.extract.extract_only {
-        return analysis::extract_only(args, console);
+        return analysis::extract_only(&rules, args, console);
     }
     if let Some(stage) = args.dump.dump {
         return analysis::dump(stage, rules, args, console);

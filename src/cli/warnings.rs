@@ -22,6 +22,13 @@ const MOST_HEADERS: usize = 3;
 pub fn extraction(extraction: &extract::Summary, sources: &Sources, console: &Console) {
     file_errors(&extraction.files_with_errors, sources, console);
     guesses(extraction, console);
+    if let Some(first) = extraction.switched_on.first() {
+        let all = extraction.switched_on.iter().map(String::as_str).collect::<Vec<_>>();
+        let named = if console.verbose || all.len() == 1 { all.join(", ") } else { format!("such as {first}") };
+        let options = count(all.len(), "option");
+        console
+            .note(format_args!("code behind {options} that nothing sets is checked too ({named}); -U leaves one off"));
+    }
     extraction.warnings.iter().for_each(|warning| console.warning(warning));
 
     if !extraction.dropped_flags.is_empty() {

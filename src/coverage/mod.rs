@@ -17,4 +17,5 @@ mod tests;
 pub use calls::Calls;
 pub use choice::{Choice, choose};
 pub use count::{Coverage, Missed};
+pub use patterns::{Patterns, Spelling};
 pub use remedy::{Advice, Remedy};

@@ -14,6 +14,7 @@ mod precompile;
 mod protocol;
 mod serve;
 mod summary;
+mod switches;
 mod worker;
 
 use crate::frontend::{Libclang, LibclangError};
@@ -56,10 +57,12 @@ pub enum Error {
 
 /// Hands each unit to `sink`, in the project's order. Both callbacks run on the calling thread.
 ///
-/// With [`Options::extract_only`], `sink` is not called.
+/// With [`Options::extract_only`], `sink` is not called. `wanted` tells the names of the calls for whose sake an option
+/// is switched on.
 pub fn run(
     project: &Project,
     options: &Options,
+    wanted: &dyn Fn(&str) -> bool,
     mut progress: impl FnMut(Progress<'_>),
     mut sink: impl FnMut(Unit),
 ) -> Result<Summary, Error> {
@@ -74,10 +77,12 @@ pub fn run(
     };
     let (mut tally, mut done) = (summary::Tally::new(project), 0);
     let mut leftovers = leftovers::Leftovers::new(&project.own_headers);
+    let mut switches = switches::Switches::default();
     ordered::for_each(&sources, options.jobs(), start, |source, result| {
         match result {
             Ok(extracted) => {
                 leftovers.add(source, &extracted.report);
+                switches.add(source, &extracted.report, wanted);
                 tally.add(source, extracted.report, extracted.origin);
                 extracted.unit.into_iter().for_each(&mut sink);
             }
@@ -88,6 +93,23 @@ pub fn run(
         progress(Progress { done, total: sources.len(), file: &source.path });
         Ok(())
     })?;
+    for level in 1..=switches::MOST_LEVELS {
+        let builds = switches.take();
+        // What such a build cannot read stays listed as switched off.
+        ordered::for_each(&builds.iter().collect::<Vec<_>>(), options.jobs(), start, |source, result| {
+            match result {
+                Ok(extracted) => {
+                    if level < switches::MOST_LEVELS {
+                        switches.add(source, &extracted.report, wanted);
+                    }
+                    extracted.unit.into_iter().for_each(&mut sink);
+                }
+                Err(Trouble::Fatal(error)) => return Err(error),
+                Err(_) => {}
+            }
+            Ok(())
+        })?;
+    }
     // One shard cannot know what the others have lowered.
     let again = if options.shard.is_none() { leftovers.sources() } else { Vec::new() };
     ordered::for_each(&again.iter().collect::<Vec<_>>(), options.jobs(), start, |source, result| {
@@ -98,7 +120,7 @@ pub fn run(
         }
         Ok(())
     })?;
-    let mut summary = tally.finish(&libclang);
+    let mut summary = Summary { switched_on: switches.options, ..tally.finish(&libclang) };
     match cache.as_ref().map_or(Ok(()), Cache::tidy) {
         Err(error) if options.extract_only => return Err(Error::Cache(error)),
         Err(error) => summary.warnings.push(error.to_string()),

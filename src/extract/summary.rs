@@ -34,6 +34,8 @@ pub struct Summary {
     pub defined_macros: BTreeSet<String>,
     /// Whether a compilation database gave flags.
     pub has_database: bool,
+    /// The options that nothing sets, and with which some files were read once more.
+    pub switched_on: BTreeSet<String>,
     /// The compiler flags that were left out.
     pub dropped_flags: BTreeSet<String>,
     /// The canonical paths of all files that the units read, apart from system headers.

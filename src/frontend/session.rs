@@ -46,6 +46,8 @@ pub struct Report {
     pub is_inexact: bool,
     /// The names whose declarations were made up.
     pub made_up: BTreeSet<String>,
+    /// The words in the directives that switch unread code off, which no macro defines.
+    pub unset: BTreeSet<String>,
     /// The code that is not in the unit.
     pub unread: Vec<Unread>,
 }
@@ -132,12 +134,12 @@ impl Session<'_> {
                     if mender.learn(&syntax.unit, &problems, directives, invocation) {
                         return Ok(None);
                     }
-                    let lower::Lowered { unit, unfinished_headers, unread } =
+                    let lower::Lowered { unit, unfinished_headers, unread, unset } =
                         lower::lower(&syntax.unit, invocation, &problems);
                     let report = state.report(invocation, syntax, directives, &problems, unread);
                     Ok(Some(Parsed {
                         unit,
-                        report: Report { unfinished_headers, made_up: mender.names(), ..report },
+                        report: Report { unfinished_headers, unset, made_up: mender.names(), ..report },
                         inputs,
                     }))
                 },
@@ -219,6 +221,7 @@ impl State {
         problems: &[Problem],
         unread: Vec<Unread>,
     ) -> Report {
+        let header = lower::made_up::header(unit);
         let of_function = unread.iter().find_map(|own| match &own.obstacle {
             Obstacle::Error(text) => Some((text, &own.position)),
             Obstacle::SwitchedOff(_) => None,
@@ -239,7 +242,10 @@ impl State {
                         .unwrap_or_else(|| (text.clone(), Some(position.clone()))),
                 )
             }
-            None => problems.iter().find(|problem| problem.is_syntax).map(shown),
+            None => {
+                let is_made_up = |own: &Problem| own.location.expansion().is_some_and(|at| Some(at.file) == header);
+                problems.iter().find(|problem| problem.is_syntax && !is_made_up(problem)).map(shown)
+            }
         };
         let mut files = inputs::files_read(invocation, directives);
         files.retain(|file| *file == invocation.file || !setup.is_system(invocation, file));
@@ -252,7 +258,7 @@ impl State {
             },
             first_error,
             error_directive: problems.iter().find(|own| own.is_error_directive()).and_then(|own| shown(own).1),
-            is_inexact: !problems.is_empty() || lower::made_up::header(unit).is_some(),
+            is_inexact: !problems.is_empty() || header.is_some(),
             unread,
             missing_headers: missing.map(|directive| directive.name.clone()).collect(),
             rejected_flags: setup.rejected.clone(),

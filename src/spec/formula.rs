@@ -3,6 +3,12 @@
 use super::rule::{Anchor, Atom, CallPattern, Formula, RootPattern, Rule};
 
 impl Rule {
+    /// The functions that open and close its pairs.
+    pub fn paired_names(&self) -> impl Iterator<Item = &super::NamePattern> {
+        let calls = self.nesting.iter().flat_map(|pair| pair.open.calls().chain(pair.close.calls()));
+        calls.filter_map(|(call, _)| call.name.as_ref())
+    }
+
     /// The calls that its roots are. An `inside` rule has none.
     pub fn root_calls(&self) -> impl Iterator<Item = &CallPattern> {
         self.root_patterns().iter().map(|root| &root.call)

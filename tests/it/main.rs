@@ -17,6 +17,7 @@ mod examples;
 mod faults;
 mod input;
 mod lengthened;
+mod made_up;
 mod packs;
 mod reports;
 mod sample;

@@ -6,6 +6,7 @@
 
 use super::context::Context;
 use super::lexer::Token;
+use super::lookup::Lookup;
 use super::raw::{Cursor, FileHandle, Position, Problem};
 use super::words::{self, Words};
 use super::{made_up, names, tree};
@@ -32,9 +33,6 @@ const STATEMENTS: [(&str, EntityKind); 12] = [
     ("do", EntityKind::DoStmt),
 ];
 
-/// A macro that nothing defines is taken to jump if its name has one of these words.
-const JUMP_WORDS: [&str; 6] = ["RETURN", "GOTO", "BREAK", "CONTINUE", "BAIL", "THROW"];
-
 /// A function as Clang has read it.
 struct Definition<'tu> {
     entity: Entity<'tu>,
@@ -55,6 +53,8 @@ enum Role {
     Statement,
     Call,
     Assigned,
+    /// A name that is a statement by itself.
+    Bare,
     /// A macro with arguments, of which the tree knows nothing.
     Macro,
 }
@@ -129,7 +129,8 @@ impl<'tu> Audit<'_, 'tu> {
         // What a macro defines cannot be told from the rest of its expansion.
         let is_generated =
             self.cx.macros.end_of_use(Position { file: self.file, offset: span.start }) >= Some(span.end);
-        let items = self.items(&code[start..index(span.end).max(start)]);
+        let mut items = self.items(&code[start..index(span.end).max(start)]);
+        items.retain(|item| item.offset != span.start || is_generated);
         let inside: Vec<&Problem> = self.problems.iter().filter(|own| self.lies_in(own, span)).collect();
         let is_opaque = is_generated || names::is_templated(*entity);
         let fatal = inside.iter().find(|problem| problem.is_syntax || is_opaque && !problem.is_harmless());
@@ -147,7 +148,7 @@ impl<'tu> Audit<'_, 'tu> {
                 Some(first_error().unwrap_or_else(|| "it uses a declaration that has an error".to_owned()))
             }
             None if is_opaque => None,
-            None => loss(*entity, &items).map(|(item, loss)| {
+            None => loss(*entity, &items, &self.cx.lookup).map(|(item, loss)| {
                 let line = self.place(item.offset).line;
                 let on_line =
                     inside.iter().find(|problem| problem.location.line_and_column().is_some_and(|at| at.1 == line));
@@ -241,8 +242,15 @@ impl<'tu> Audit<'_, 'tu> {
                     continue;
                 }
                 own if STATEMENTS.iter().any(|(keyword, _)| *keyword == own) => Role::Statement,
-                own if !words::is_name(own.as_bytes()) || own.starts_with("__builtin") => continue,
+                own if !words::is_name(own.as_bytes())
+                    || ["__builtin", "__atomic", "__c11_"].iter().any(|start| own.starts_with(start)) =>
+                {
+                    continue;
+                }
                 _ if next == "(" => Role::Call,
+                _ if next == ";" && matches!(before, ";" | "{" | "}" | ")" | "else") && made_up::may_jump(word) => {
+                    Role::Bare
+                }
                 _ if (is_assignment || matches!(next, "++" | "--")) && !matches!(before, "." | "->") => Role::Assigned,
                 _ => continue,
             };
@@ -267,13 +275,22 @@ impl<'tu> Audit<'_, 'tu> {
 }
 
 /// The first item that a function's tree lacks, and what is wrong with it.
-fn loss<'i>(function: Entity<'_>, items: &'i [Item]) -> Option<(&'i Item, &'static str)> {
+fn loss<'i, 'tu>(function: Entity<'tu>, items: &'i [Item], lookup: &Lookup<'tu>) -> Option<(&'i Item, &'static str)> {
     let mut counts = FxHashMap::<String, usize>::default();
     let (mut guessed, mut labels) = (FxHashSet::default(), Vec::new());
-    let mut count = |entity: Entity<'_>| {
+    let mut count = |entity: Entity<'tu>| {
         let (kind, target) = (entity.get_kind(), entity.get_reference());
         let keyword = STATEMENTS.iter().find(|(_, own)| *own == kind).map(|(keyword, _)| (*keyword).to_owned());
-        let is_name = entity.is_declaration()
+        // After a word that was wrongly taken for a type, a call reads as a declaration.
+        let is_misread = || {
+            let ty = entity
+                .get_child(0)
+                .filter(|own| own.get_kind() == EntityKind::TypeRef)
+                .and_then(|own| own.get_reference());
+            ty.is_some_and(made_up::declares) && entity.get_name().is_some_and(|name| lookup.function(&name).is_some())
+        };
+        let is_local = entity != function && matches!(kind, EntityKind::FunctionDecl | EntityKind::VarDecl);
+        let is_name = entity.is_declaration() && !(is_local && is_misread())
             || entity.is_reference()
             || matches!(kind, EntityKind::DeclRefExpr | EntityKind::MemberRefExpr);
         let name = is_name.then(|| names::plain(target.unwrap_or(entity)).or_else(|| names::plain(entity))).flatten();
@@ -292,9 +309,9 @@ fn loss<'i>(function: Entity<'_>, items: &'i [Item]) -> Option<(&'i Item, &'stat
         EntityVisitResult::Recurse
     });
     let jumps = |item: &&Item| {
-        let has_word = item.word.split('_').any(|part| JUMP_WORDS.contains(&part));
+        let has_word = made_up::may_jump(&item.word);
         let is_macro = || !item.word.contains(char::is_lowercase);
-        item.role == Role::Call
+        matches!(item.role, Role::Call | Role::Bare)
             && guessed.contains(&item.word)
             && (has_word || is_macro() && labels.iter().any(|label| guessed.contains(label)))
     };

@@ -131,7 +131,9 @@ impl<'tu> Context<'tu> {
             role: if entity.get_kind() == EntityKind::Constructor { Role::Constructor } else { Role::Plain },
             no_return: ty.is_no_return() || self.sources.has_attribute(entity, &["noreturn", "Noreturn"]),
             is_constant: self.sources.has_attribute(entity, &["const"]),
-            may_throw: self.may_throw(ty) && !is_c && !makes_library_exception(entity),
+            may_throw: self.may_throw(ty)
+                && (!is_c || self.is_inexact && made_up::declares(entity))
+                && !makes_library_exception(entity),
             written_object: written_object(entity),
             pure_virtual: entity.is_pure_virtual_method(),
             overrides: self.overrides(entity),

@@ -3,6 +3,7 @@
 
 use super::names;
 use super::raw::{Cursor, FileHandle};
+use super::types::Ty;
 use clang::{Entity, EntityKind, EntityVisitResult, TranslationUnit};
 use rustc_hash::FxHashSet;
 
@@ -10,6 +11,11 @@ use rustc_hash::FxHashSet;
 pub const HEADER: &str = "/ctlcheck-made-up/declarations.h";
 /// The constant in it that has another value wherever it is read.
 pub const ANY_VALUE: &str = "__made_up_value";
+
+/// Whether a macro that nothing defines is named like one that jumps.
+pub fn may_jump(name: &str) -> bool {
+    name.split('_').any(|part| ["RETURN", "GOTO", "BREAK", "CONTINUE", "BAIL", "THROW"].contains(&part))
+}
 
 /// The header, if the unit has it.
 pub fn header(unit: &TranslationUnit<'_>) -> Option<FileHandle> {
@@ -51,6 +57,10 @@ fn is_in(entity: Entity<'_>, header: Option<FileHandle>) -> bool {
 fn leads_to<'tu>(entity: Entity<'tu>, has_types: bool, header: FileHandle, seen: &mut FxHashSet<Entity<'tu>>) -> bool {
     use EntityKind::*;
     let has_types = has_types || entity.get_kind() == UnaryExpr;
+    // A pointer has one size, whatever it points to.
+    if entity.get_kind() == FieldDecl && Ty::declared(entity).is_pointer() {
+        return false;
+    }
     let is_name = matches!(entity.get_kind(), DeclRefExpr | MemberRefExpr | MemberRef);
     let target = (is_name || has_types && entity.get_kind() == TypeRef).then(|| entity.get_reference()).flatten();
     let mut parts = entity.get_children();
@@ -61,8 +71,8 @@ fn leads_to<'tu>(entity: Entity<'tu>, has_types: bool, header: FileHandle, seen:
             let earlier = all.into_iter().rev().skip_while(|&own| own != target);
             parts.extend(earlier.filter_map(|own| own.get_child(0)).take(1));
         }
-        Some(target) => parts.push(target),
-        None => {}
+        Some(target) if target.get_kind() != FunctionDecl => parts.push(target),
+        _ => {}
     }
     parts.into_iter().any(|part| crate::stack::deeper(|| leads_to(part, has_types, header, seen)))
 }

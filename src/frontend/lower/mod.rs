@@ -32,11 +32,12 @@ mod tree;
 mod types;
 pub mod words;
 
-use super::{Invocation, Unread};
+use super::{Invocation, Obstacle, Unread};
 use crate::ir::Unit;
 use clang::TranslationUnit;
 use context::{Context, Work};
 use selection::Selection;
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 /// What a unit comes to.
@@ -47,6 +48,8 @@ pub struct Lowered {
     pub unfinished_headers: Vec<PathBuf>,
     /// The code that is not in the unit.
     pub unread: Vec<Unread>,
+    /// The words in the directives that switch some of it off, which no macro defines.
+    pub unset: BTreeSet<String>,
 }
 
 /// Lowers a unit that was parsed with a detailed preprocessing record, or only the functions of some of its headers.
@@ -69,8 +72,12 @@ pub fn lower(unit: &TranslationUnit<'_>, invocation: &Invocation, problems: &[ra
     }
     let unfinished_headers = selection.unfinished_headers(&cx);
     let unread = if cx.is_inexact { audit::run(&mut cx, problems) } else { Vec::new() };
+    let directives =
+        unread.iter().filter_map(|own| if let Obstacle::SwitchedOff(text) = &own.obstacle { Some(text) } else { None });
+    let words = directives.flat_map(|text| lexer::Lexer::new(text.as_bytes(), 0)).map(|token| token.name());
+    let unset = words.filter(|word| words::is_name(word.as_bytes()) && !cx.macros.defines(word)).collect();
     let unit = cx.finish();
     let aliases = constants::aliases(&selection.constants, &unit.symbols);
     let unit = Unit { constants: selection.constants, aliases, flags: invocation.written_flags(), ..unit };
-    Lowered { unit, unfinished_headers, unread }
+    Lowered { unit, unfinished_headers, unread, unset }
 }

@@ -189,7 +189,9 @@ pub fn problems(unit: &TranslationUnit<'_>) -> Vec<Problem> {
                 location: Location(clang_getDiagnosticLocation(own)),
                 ranges: (0..clang_getDiagnosticNumRanges(own)).map(range).collect(),
                 notes: (0..clang_getNumDiagnosticsInSet(notes)).map(note).collect(),
-                is_syntax: category.starts_with("Parse") || is_of_preprocessor && !is_understood,
+                is_syntax: category.starts_with("Parse")
+                    || category.contains("Assembly")
+                    || is_of_preprocessor && !is_understood,
                 is_of_preprocessor,
                 text,
             }

@@ -286,12 +286,16 @@ pub fn is_function(entity: Entity<'_>) -> bool {
 
 /// The value of an integer expression or variable, where Clang can compute it.
 pub fn evaluate(entity: Entity<'_>) -> Option<i128> {
-    let value = match entity.evaluate()? {
-        EvaluationResult::SignedInteger(value) => value.into(),
-        EvaluationResult::UnsignedInteger(value) => value.into(),
-        _ => return None,
-    };
-    (!made_up::decides(entity)).then_some(value)
+    evaluate_as_declared(entity).filter(|_| !made_up::decides(entity))
+}
+
+/// Likewise, even if it rests on made-up declarations.
+pub fn evaluate_as_declared(entity: Entity<'_>) -> Option<i128> {
+    match entity.evaluate()? {
+        EvaluationResult::SignedInteger(value) => Some(value.into()),
+        EvaluationResult::UnsignedInteger(value) => Some(value.into()),
+        _ => None,
+    }
 }
 
 /// The functions that a name may mean, where an error keeps Clang from choosing one.

@@ -7,6 +7,8 @@ use std::ops::Range;
 
 /// The tokens of one file. No macro is expanded.
 pub struct Words<'s> {
+    /// The file's text.
+    pub text: &'s [u8],
     /// Those that reach the compiler.
     pub code: Vec<Token<'s>>,
     /// Each directive, from its `#`.
@@ -39,7 +41,7 @@ const KEYWORDS: &str = "if else for while do switch case return goto sizeof type
 impl<'s> Words<'s> {
     pub fn of(unit: &'s TranslationUnit<'s>, file: FileHandle) -> Self {
         let (text, ranges) = (file.contents(unit), file.skipped(unit));
-        let mut words = Self { code: Vec::new(), directives: Vec::new(), skipped: Vec::new() };
+        let mut words = Self { text, code: Vec::new(), directives: Vec::new(), skipped: Vec::new() };
         let (mut directive_end, mut conditions, mut last_range) = (0, Vec::<String>::new(), None);
         for token in Lexer::new(text, 0) {
             let offset = token.offset as usize;

@@ -5,6 +5,7 @@
 //! file, though each may have learnt other members.
 
 use crate::frontend::Language;
+use crate::frontend::lower::lexer::is_identifier;
 use crate::frontend::lower::made_up::ANY_VALUE;
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashSet;
@@ -28,9 +29,13 @@ pub enum Role {
     Variable,
     /// One that the code needs at compile time.
     NeededConstant,
+    /// The width of a bit-field.
+    Width,
     Function,
     Type,
     Template,
+    /// A template of numbers.
+    SizedTemplate,
     Namespace,
     Macro(Macro),
 }
@@ -86,7 +91,7 @@ impl Declarations {
     }
 
     pub fn is_empty(&self) -> bool {
-        self.roles.is_empty()
+        self.roles.is_empty() && self.withdrawn.is_empty()
     }
 
     pub fn names(&self) -> impl Iterator<Item = &str> {
@@ -101,19 +106,34 @@ impl Declarations {
         self.shapes.contains_key(name)
     }
 
+    /// The made-up type that a name such as `hal::Clock::Tick` stands for.
+    pub fn nested_type(&self, qualified: &str) -> Option<String> {
+        let mut parts = qualified.split("::");
+        let outermost = parts.next()?.to_owned();
+        Some(parts.fold(outermost, |whole, part| part_of(&whole, part))).filter(|own| self.has_type(own))
+    }
+
+    /// Whether a name is a variable of which only the value is used.
+    pub fn is_plain_variable(&self, name: &str) -> bool {
+        self.role(name) == Some(Role::Variable) && self.shapes.get(&part_of(name, "own")) == Some(&Shape::Number)
+    }
+
     /// Declares a name, and gives the type that it is, has or returns.
     pub fn declare(&mut self, name: &str, role: Role) -> Option<String> {
-        if self.withdrawn.contains(name) && !matches!(role, Role::Macro(_)) {
+        let is_word =
+            name.splitn(2, ' ').all(|word| is_identifier(word.as_bytes()) && !word.contains([' ', '(', '<', ':']));
+        if !is_word || self.withdrawn.contains(name) && !matches!(role, Role::Macro(_)) {
             return None;
         }
         let own = self.roles.entry(name.to_owned()).or_insert(role);
         *own = role.max(*own);
         let ty = match *own {
             Role::Variable | Role::Function => part_of(name, "own"),
-            Role::Type | Role::Template | Role::Namespace => name.to_owned(),
-            Role::Constant | Role::NeededConstant | Role::Macro(_) => return None,
+            Role::Type | Role::Template | Role::SizedTemplate | Role::Namespace => name.to_owned(),
+            Role::Constant | Role::NeededConstant | Role::Width | Role::Macro(_) => return None,
         };
         let is_record = *own > Role::Type || name.starts_with("struct ") || name.starts_with("union ");
+        let is_record = is_record || *own == Role::Type && self.language == Language::Cpp && is_like_a_class(name);
         self.shapes.entry(ty.clone()).or_insert(Shape::Number);
         if is_record {
             self.make_record(&ty);
@@ -124,10 +144,15 @@ impl Declarations {
     /// Takes a name back, for good.
     pub fn withdraw(&mut self, name: &str) {
         if self.roles.get(name).is_some_and(|role| !matches!(role, Role::Macro(_))) {
-            self.roles.shift_remove(name);
-            self.shapes.shift_remove(name);
-            self.withdrawn.insert(name.to_owned());
+            self.rule_out(name);
         }
+    }
+
+    /// Likewise, whether or not it has been made up yet.
+    pub fn rule_out(&mut self, name: &str) {
+        self.roles.shift_remove(name);
+        self.shapes.shift_remove(name);
+        self.withdrawn.insert(name.to_owned());
     }
 
     /// Makes a type a struct, unless it is known to be something else.
@@ -156,7 +181,7 @@ impl Declarations {
     /// Gives a number another shape, and tells whether the type has that shape now.
     fn refine(&mut self, ty: &str, shape: Shape) -> bool {
         self.shapes.get_mut(ty).is_some_and(|own| {
-            if *own == Shape::Number {
+            if *own == Shape::Number && !ty.starts_with("enum ") {
                 *own = shape.clone();
             }
             *own == shape
@@ -205,7 +230,7 @@ impl Declarations {
             let method = format!("template <class... A> {ty} {member}(A...)");
             match kind {
                 Member::Field => write!(fields, " {ty} {member};"),
-                Member::Method => write!(others, " {method}; {method} const;"),
+                Member::Method => write!(others, " {ty} {member}(); {method}; {method} const;"),
                 Member::Constant => write!(others, " enum : int {{ {member} = {} }};", number_for(member)),
                 Member::Static => write!(others, " {storage} {ty} {member};"),
                 Member::Function => write!(others, " template <class... A> {storage} {ty} {member}(A...);"),
@@ -217,8 +242,18 @@ impl Declarations {
         if is_namespace {
             writeln!(out, "namespace {name} {{{others} }}")
         } else if self.is_cpp() {
-            let template = if self.role(name) == Some(Role::Template) { "template <class...> " } else { "" };
-            let common = format!("template <class... A> {tag}(A...); explicit operator bool() const;");
+            let template = match self.role(name) {
+                Some(Role::Template) => "template <class...> ",
+                Some(Role::SizedTemplate) => "template <long, long...> ",
+                _ => "",
+            };
+            // Its elements are of its own type, so that their members are learnt too.
+            let mut common = format!("template <class... A> {tag}(A...); explicit operator bool() const;");
+            write!(common, " template <class A> {tag} &operator[](A) const; {tag} *operator->() const;")?;
+            write!(common, " {tag} &operator*() const;")?;
+            for end in ["begin", "end"].into_iter().filter(|own| !members.contains_key(*own) && tag != *own) {
+                write!(common, " {tag} *{end}() const;")?;
+            }
             writeln!(out, "{template}{head} {{ {fields} {common}{others} }};")
         } else if name.contains(' ') {
             writeln!(out, "{head} {{ {fields} }};")
@@ -235,6 +270,9 @@ impl Display for Declarations {
         let (base, linkage) = if self.is_cpp() { (": int", "extern \"C\"") } else { ("", "extern") };
         writeln!(out, "enum {base} {{ {ANY_VALUE} }};")?;
         writeln!(out, "#define __MADE_UP_NAME(a, b) __MADE_UP_JOIN(a, b)\n#define __MADE_UP_JOIN(a, b) a##_##b")?;
+        for tag in self.withdrawn.iter().filter(|name| name.starts_with("struct ") || name.starts_with("union ")) {
+            writeln!(out, "{tag};")?;
+        }
         let is_macro = |tag: &str| matches!(self.role(tag), Some(Role::Macro(_)));
         for (name, role) in
             self.roles.iter().filter(|(name, _)| !name.split_once(' ').is_some_and(|own| is_macro(own.1)))
@@ -249,10 +287,13 @@ impl Display for Declarations {
                     let number = (number_for(name)..).find(|&number| numbers.insert(number)).unwrap_or_default();
                     writeln!(out, "enum {base} {{ {name} = {number} }};")
                 }
+                Role::Width => writeln!(out, "enum {base} {{ {name} = 8 }};"),
                 Role::Variable => writeln!(out, "{linkage} {own} {name};"),
                 Role::Function if self.is_cpp() => writeln!(out, "template <class... A> {own} {name}(A...);"),
                 Role::Function => writeln!(out, "{own} {name}();"),
-                Role::Type | Role::Template | Role::Namespace => self.write_type(&mut out, name, &mut done),
+                Role::Type | Role::Template | Role::SizedTemplate | Role::Namespace => {
+                    self.write_type(&mut out, name, &mut done)
+                }
                 Role::Macro(kind) => writeln!(macros, "#define {name}{}", kind.definition(name)),
             }?;
         }
@@ -276,6 +317,17 @@ impl Macro {
             Self::Attribute { has_arguments: false } => format!(" {attribute}"),
         }
     }
+}
+
+/// Whether a type is named in camel case, and not like a number.
+fn is_like_a_class(name: &str) -> bool {
+    let numbers =
+        ["Type", "Id", "ID", "Status", "Error", "Code", "Mode", "State", "Kind", "Handle", "Flags", "Num", "Pin"];
+    name.starts_with(char::is_uppercase)
+        && name.contains(char::is_lowercase)
+        && !name.contains('_')
+        && !name.ends_with(|own: char| own.is_ascii_digit())
+        && !numbers.iter().any(|ending| name.ends_with(ending))
 }
 
 /// The name of the type of a part of something.

@@ -4,6 +4,7 @@ use super::declarations::{Declarations, Macro, Role};
 use super::scene::{Scene, Spot, is_like_a_macro};
 use super::uses::quoted;
 use crate::frontend::lower::lexer::is_identifier;
+use crate::frontend::lower::made_up::may_jump;
 use crate::frontend::lower::raw::Problem;
 
 /// The words that may stand beside a type without being one.
@@ -19,13 +20,22 @@ pub fn learn(scene: &Scene<'_>, problem: &Problem, declarations: &mut Declaratio
     } else if problem.is_of_preprocessor || scene.is_made_up(problem.location) {
         None
     } else {
-        scene.spelled(problem.location).and_then(|spot| {
+        // Outside functions, an error in a macro's argument may be the fault of the macro that it is given to.
+        let is_in_function = scene.is_in_function(problem.location);
+        let written = scene.written(problem.location).filter(|_| !is_in_function);
+        let is_declaration =
+            !is_in_function && written.as_ref().is_some_and(|own| !own.is_in_list() && own.at(-1) != "=");
+        written.into_iter().chain(scene.spelled(problem.location)).find_map(|spot| {
             let is_unknown = |own: &Spot<'_>| {
                 let is_keyword = is_type_word(own.text()) || QUALIFIERS.contains(&own.text());
                 own.is_name() && !is_keyword && !own.text().starts_with("__attribute") && !scene.knows(own.text())
             };
-            let guess = Guess { scene, problem, spot, is_unknown: &is_unknown };
-            let found = guess.text().or_else(|| guess.with_arguments()).or_else(|| guess.attribute());
+            let guess = Guess { scene, problem, spot, is_declaration, is_unknown: &is_unknown };
+            let found = guess
+                .text()
+                .or_else(|| guess.statement())
+                .or_else(|| guess.with_arguments())
+                .or_else(|| guess.attribute());
             found.map(|(spot, kind)| (spot.text(), kind))
         })
     };
@@ -36,6 +46,8 @@ struct Guess<'a, 'tu> {
     scene: &'a Scene<'tu>,
     problem: &'a Problem,
     spot: Spot<'tu>,
+    /// Whether the error stands where a declaration may.
+    is_declaration: bool,
     is_unknown: &'a dyn Fn(&Spot<'_>) -> bool,
 }
 
@@ -52,6 +64,17 @@ impl<'tu> Guess<'_, 'tu> {
             is_beside_text(own) && (self.is_unknown)(own) && is_like_a_macro(&own.text().replace("PRI", "__"))
         });
         found.map(|own| (own, Macro::Text))
+    }
+
+    /// A word that is a statement, with no semicolon.
+    fn statement(&self) -> Found<'tu> {
+        let fits = |own: &Spot<'_>| {
+            let is_first = matches!(own.at(-1), ";" | "{" | "}") && is_identifier(own.at(1).as_bytes());
+            let is_alone = || own.ends_line() || own.at(2) == "(" && self.scene.is_function(own.at(1));
+            is_first && is_alone() && (self.is_unknown)(own) && self.scene.is_in_function(self.problem.location)
+        };
+        let found = [0, -1].map(|distance| self.spot.step(distance)).into_iter().find(fits);
+        found.filter(|own| !may_jump(own.text())).map(|own| (own, Macro::Attribute { has_arguments: false }))
     }
 
     /// A name with parentheses that cannot be a call.
@@ -73,7 +96,7 @@ impl<'tu> Guess<'_, 'tu> {
                 }
                 _ => Macro::Declaration,
             };
-            if is_alone && is_use(&outermost) && is_like_a_macro(outermost.text()) {
+            if is_alone && self.is_declaration && is_use(&outermost) && is_like_a_macro(outermost.text()) {
                 return Some((outermost, kind));
             }
         } else if let Some(name) = before.filter(|name| is_use(name) && self.problem.text.starts_with("expected ';'")) {

@@ -63,6 +63,10 @@ impl<'tu> Scene<'tu> {
         self.known().names.contains_key(name)
     }
 
+    pub fn is_function(&self, name: &str) -> bool {
+        self.known().names.get(name).is_some_and(|own| own.get_kind() == EntityKind::FunctionDecl)
+    }
+
     pub fn is_type(&self, name: &str) -> bool {
         let is_other =
             |own: &Entity<'_>| matches!(own.get_kind(), EntityKind::MacroDefinition | EntityKind::FunctionDecl);
@@ -139,6 +143,20 @@ impl<'tu> Spot<'tu> {
 
     pub fn is_name(&self) -> bool {
         words::is_name(self.text().as_bytes())
+    }
+
+    /// Whether nothing but comments follows it on its line.
+    pub fn ends_line(&self) -> bool {
+        let Some([own, next]) = self.tokens().get(self.index..).and_then(|rest| rest.first_chunk()) else {
+            return true;
+        };
+        self.words.text[own.end() as usize..next.offset as usize].contains(&b'\n')
+    }
+
+    /// Whether it stands in the braces of an initialiser or of an enumeration.
+    pub fn is_in_list(&self) -> bool {
+        let mut around = std::iter::successors(self.enclosing(), Self::enclosing);
+        around.any(|own| own.text() == "[" || own.at(-1) == "=" || [-1, -2].iter().any(|&back| own.at(back) == "enum"))
     }
 
     /// The token after this one, or after the bracket that closes it.

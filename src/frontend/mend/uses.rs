@@ -2,7 +2,7 @@
 
 use super::declarations::{Declarations, Macro, Member, Role};
 use super::scene::{Scene, Spot, is_like_a_macro};
-use crate::frontend::lower::raw::Problem;
+use crate::frontend::lower::raw::{Location, Problem};
 
 /// The most tokens that are searched for the name which an error is about.
 const REACH: usize = 200;
@@ -12,6 +12,8 @@ const REACH: usize = 200;
 enum Lesson {
     UnknownType,
     UnknownName,
+    /// C has taken the result type in `typedef T (name)(void)` for the name.
+    UnknownResult,
     UnknownTemplate,
     UnknownClass,
     UnknownNamespace,
@@ -24,6 +26,8 @@ enum Lesson {
     NotConvertible,
     NotVariable,
     NotConstant,
+    NotType,
+    TooWide,
     Conflict,
 }
 
@@ -43,6 +47,7 @@ const LESSONS: &[(&str, Lesson)] = &[
     ("member reference", Lesson::WrongShape),
     ("indirection requires pointer operand", Lesson::WrongShape),
     ("called object type", Lesson::WrongShape),
+    ("invalid range expression", Lesson::WrongShape),
     ("is not a class, namespace, or enumeration", Lesson::WrongShape),
     ("designator", Lesson::Designator),
     ("designated initializer", Lesson::Designator),
@@ -52,11 +57,15 @@ const LESSONS: &[(&str, Lesson)] = &[
     ("is not assignable", Lesson::NotVariable),
     ("cannot take the address of an rvalue", Lesson::NotVariable),
     ("subscripted value is not", Lesson::NotVariable),
+    ("function cannot return function type", Lesson::UnknownResult),
+    ("compile-time constant", Lesson::NotConstant),
     ("constant expression", Lesson::NotConstant),
     ("variable length array", Lesson::NotConstant),
     ("variable-sized object", Lesson::NotConstant),
     ("variably modified", Lesson::NotConstant),
     ("must have a constant size", Lesson::NotConstant),
+    ("template type parameter must be a type", Lesson::NotType),
+    ("width of bit-field", Lesson::TooWide),
     ("redefinition", Lesson::Conflict),
     ("conflict", Lesson::Conflict),
     ("follows non-static declaration", Lesson::Conflict),
@@ -80,9 +89,18 @@ pub fn quoted(message: &str) -> impl Iterator<Item = &str> {
 pub fn learn(scene: &Scene<'_>, problem: &Problem, declarations: &mut Declarations) {
     let spot = scene.spelled(problem.location);
     let mut learner = Learner { scene, problem, declarations };
+    // Clang drops an alias that has an error. A made-up type in its place would hide what the real one does.
+    let statement = spot.iter().flat_map(|own| (1..=REACH as isize).map(|back| own.step(-back)));
+    let mut statement = statement.take_while(|own| !matches!(own.text(), ";" | "{" | "}" | ""));
+    if let Some(alias) = statement.find(|own| own.at(-1) == "using" && own.at(1) == "=") {
+        learner.declarations.rule_out(alias.text());
+    }
     match lesson(problem) {
-        Some(Lesson::Conflict) => learner.withdraw(),
-        _ if scene.is_made_up(problem.location) => {}
+        _ if scene.is_made_up(problem.location) => learner.withdraw(problem.location),
+        Some(Lesson::Conflict) => {
+            problem.notes.iter().filter(|&&note| scene.is_made_up(note)).for_each(|&note| learner.withdraw(note));
+            spot.into_iter().for_each(|spot| learner.declare_tags(&spot));
+        }
         Some(lesson) => drop(learner.learn(lesson, spot)),
         None if problem.is_syntax => spot.into_iter().for_each(|spot| learner.retype(&spot)),
         None => {}
@@ -110,6 +128,11 @@ impl<'tu> Learner<'_, 'tu> {
         match lesson {
             Lesson::UnknownType => drop(self.declarations.declare(first?, Role::Type)),
             Lesson::UnknownTemplate if second.is_none() => drop(self.declarations.declare(first?, Role::Template)),
+            Lesson::UnknownResult => {
+                let mut near = (0..3).filter_map(|back| Some(spot.as_ref()?.step(-back)));
+                self.declarations
+                    .declare(near.find(|own| own.at(-1) == "typedef" && own.is_name())?.text(), Role::Type);
+            }
             Lesson::UnknownName => {
                 let (name, spot) = (first?, after(first?).map(|next| next.step(-1)));
                 let role = match spot.as_ref().map_or(Role::Constant, role_at) {
@@ -162,7 +185,7 @@ impl<'tu> Learner<'_, 'tu> {
                 }
             }
             Lesson::Designator => {
-                let ty = quoted(&self.problem.text).skip(usize::from(self.problem.text.starts_with("field"))).next()?;
+                let ty = quoted(&self.problem.text).nth(usize::from(self.problem.text.starts_with("field")))?;
                 let (ty, spot) = (self.made_up_type(ty)?, spot?);
                 let list = if spot.text() == "{" { spot } else { spot.enclosing().filter(|own| own.text() == "{")? };
                 self.designators(&ty, &list);
@@ -170,6 +193,24 @@ impl<'tu> Learner<'_, 'tu> {
             Lesson::NotConvertible => self.convert(spot),
             Lesson::NotVariable => return self.make_variable(),
             Lesson::NotConstant => self.make_constant(),
+            Lesson::NotType => {
+                let argument = spot?;
+                let (name, role) = match self.declarations.role(argument.at(-2)) {
+                    Some(Role::Template) if !argument.is_name() || is_like_a_macro(argument.text()) => {
+                        (argument.at(-2), Role::SizedTemplate)
+                    }
+                    _ => (argument.text(), Role::Type),
+                };
+                self.declarations.role(name).and_then(|_| self.declarations.declare(name, role));
+            }
+            Lesson::TooWide => {
+                let field = spot?;
+                let near = field
+                    .onward()
+                    .take(3)
+                    .find(|own| self.declarations.role(own.text()).is_some_and(|own| own < Role::Width));
+                self.declarations.declare(near?.text(), Role::Width);
+            }
             Lesson::UnknownTemplate | Lesson::Conflict => {}
         }
         Some(())
@@ -258,7 +299,8 @@ impl<'tu> Learner<'_, 'tu> {
             let name = open.get(index)?.split('<').next()?.to_owned();
             let short = name.rsplit([' ', ':']).next()?;
             let spellings = [name.clone(), short.to_owned(), format!("struct {short}")];
-            if let Some(own) = spellings.into_iter().find(|own| self.declarations.has_type(own)) {
+            let plain = || spellings.into_iter().find(|own| self.declarations.has_type(own));
+            if let Some(own) = self.declarations.nested_type(&name).or_else(plain) {
                 return Some(own);
             }
             open.extend(self.scene.underlying(short).iter().map(|own| bare(own)));
@@ -290,7 +332,7 @@ impl<'tu> Learner<'_, 'tu> {
     fn make_constant(&mut self) {
         for spot in self.suspects() {
             let role = match self.declarations.role(spot.text()) {
-                Some(Role::Variable) => Role::NeededConstant,
+                _ if self.declarations.is_plain_variable(spot.text()) && spot.at(-1) != "&" => Role::NeededConstant,
                 Some(Role::Function) if is_like_a_macro(spot.text()) => Role::Macro(Macro::Constant),
                 _ => continue,
             };
@@ -309,13 +351,21 @@ impl<'tu> Learner<'_, 'tu> {
         }
     }
 
-    /// Takes back a name that the code declares after all.
-    fn withdraw(&mut self) {
-        for note in self.problem.notes.iter().filter(|&&note| self.scene.is_made_up(note)) {
-            let Some(name) = self.scene.spelled(*note).map(|spot| spot.text()) else { continue };
-            ["", "struct ", "union ", "enum "]
-                .iter()
-                .for_each(|tag| self.declarations.withdraw(&format!("{tag}{name}")));
+    /// Takes back the name at a place in the header, since the code declares it after all.
+    fn withdraw(&mut self, location: Location) {
+        let name = self.scene.written(location).map_or("", |spot| spot.text());
+        ["", "struct ", "union ", "enum "].iter().for_each(|tag| self.declarations.withdraw(&format!("{tag}{name}")));
+    }
+
+    /// In C, a tag that is first named among a function's parameters is another in each declaration.
+    fn declare_tags(&mut self, function: &Spot<'tu>) {
+        for tag in function.onward().take_while(|own| !matches!(own.text(), "{" | ";")) {
+            if matches!(tag.text(), "struct" | "union" | "enum")
+                && tag.step(1).is_name()
+                && !self.scene.is_type(tag.at(1))
+            {
+                self.declarations.declare(&format!("{} {}", tag.text(), tag.at(1)), Role::Type);
+            }
         }
     }
 }

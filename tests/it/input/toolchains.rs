@@ -50,9 +50,10 @@ fn a_compiler_is_run_only_if_it_is_allowed() {
     let sandbox = project(&[("src/a.c", &leak_after("<board.h>", "ASKED")), ("secret/board.h", "#define ASKED 1")]);
     install_compiler(&sandbox);
     write_database(&sandbox, ".", &[("src/a.c", "sdk/bin/arm-acme-eabi-gcc")]);
-    check(&sandbox, "src --query-driver /usr/bin/*").exits(2);
+    assert_has(&check(&sandbox, "src --query-driver /usr/bin/*").stderr, "`board.h` is missing");
     assert!(!sandbox.path("was-run").exists());
-    assert_eq!(leaks(&sandbox, "src --query-driver **/sdk/bin/*"), ["src/a.c:5"]);
+    let run = check(&sandbox, "src --query-driver **/sdk/bin/*");
+    assert_eq!((leaks_of(&run), run.stderr.contains("is missing")), (vec!["src/a.c:5".to_owned()], false));
 }
 
 #[test]

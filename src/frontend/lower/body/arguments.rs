@@ -1,7 +1,7 @@
 //! What is handed to a function. An [`Operand`] is an evaluated argument, before it is known who takes it.
 
 use super::super::raw::Cursor;
-use super::super::tree::Node;
+use super::super::tree::{self, Node};
 use super::super::types::{Sort, Ty};
 use super::{Body, Goal, Model, Object, Outcome, Site};
 use crate::ir::{Argument, Expr, Passing, Scalar};
@@ -53,6 +53,14 @@ impl<'tu> Body<'_, 'tu> {
         for (index, node) in nodes.iter().enumerate() {
             let default = is_default(node).then(|| self.default_argument(function?, index)).flatten();
             let mut operand = self.operand(parameters.get(index).copied(), default.as_deref().unwrap_or(node));
+            // Whatever a made-up type's size really is, `memset` and its kin must cover the one that it has here.
+            if self.cx.is_inexact
+                && node.uncast().kind == EntityKind::UnaryExpr
+                && function.is_some_and(|own| own.location().is_in_system_header())
+                && let Some(size) = tree::evaluate_as_declared(node.entity)
+            {
+                operand.outcome = Outcome::Value(Expr::Int(size));
+            }
             if operand.pointee.is_integer() && !operand.pointee.is_const() {
                 operand.pointee = function.and_then(|own| declared_array(own, index)).unwrap_or(operand.pointee);
             }

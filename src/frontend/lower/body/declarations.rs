@@ -40,7 +40,9 @@ impl<'tu> Body<'_, 'tu> {
             return self.declare_static(node);
         }
         if node.entity.is_invalid_declaration() {
+            // Its constructor and its destructor are lost with its type.
             self.note_unknown(node);
+            self.cx.garbled.push(self.here);
         }
         let (variable, initializer) = (node.entity, node.operand());
         if node.ty.is_variable_array() && initializer.is_none() {

@@ -94,8 +94,8 @@ impl<'tu> Body<'_, 'tu> {
             return;
         }
         let (value, ty) = (self.value(node), node.ty);
-        let passing = match ty.size() {
-            Some(size) if ty.is_aggregate() && !ty.is_const() => Passing::ObjectAddress(size),
+        let passing = match ty.is_aggregate().then(|| ty.size()).flatten() {
+            Some(size) if !ty.is_const() => Passing::ObjectAddress(size),
             _ if ty.leads_to_writable_data() => ty.pointee().scalar().map_or(Passing::Value, Passing::ScalarAddress),
             _ => Passing::Value,
         };

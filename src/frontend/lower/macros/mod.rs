@@ -91,11 +91,22 @@ impl<'tu> Macros<'tu> {
             let own_words = || expansion.words.iter().filter(|word| word.owner == Some(index));
             let is_guessed = guessed.is_some() && own_words().any(|word| word.spelling.map(|at| at.file) == guessed);
             if is_guessed && !own_words().any(|word| text(word) == invocation.name()) {
-                words.extend(invocation.arguments.iter().flatten().map(text));
+                let is_plain = |word: &&expand::Word<'_>| !self.is_defined_in(&word.text, guessed);
+                words.extend(invocation.arguments.iter().flatten().filter(is_plain).map(text));
             }
             macros.push(invocation.name());
         }
         Some(Expanded { words, macros, end: expansion.end })
+    }
+
+    fn is_defined_in(&self, name: &[u8], file: Option<FileHandle>) -> bool {
+        let mut indices = self.by_name().get(name).into_iter().flatten();
+        indices.any(|&index| self.definitions[index].location().expansion().map(|at| at.file) == file)
+    }
+
+    /// Whether the unit defines a macro of this name anywhere.
+    pub fn defines(&self, name: &str) -> bool {
+        self.by_name().contains_key(name.as_bytes())
     }
 
     pub fn add_definition(&mut self, definition: Entity<'tu>) {
@@ -142,19 +153,22 @@ impl<'tu> Macros<'tu> {
 
     /// The last definition of a name among the first `visible` ones. `#undef` is not recorded.
     fn definition(&mut self, sources: &mut Sources<'tu>, name: &[u8], visible: usize) -> Option<Rc<Definition<'tu>>> {
-        let by_name = self.definitions_by_name.get_or_init(|| {
+        let index = *self.by_name().get(name)?.iter().rfind(|&&index| index < visible)?;
+        self.parsed
+            .entry(index)
+            .or_insert_with(|| Definition::parse(sources, self.definitions[index]).map(Rc::new))
+            .clone()
+    }
+
+    fn by_name(&self) -> &FxHashMap<Vec<u8>, SmallVec<[usize; 1]>> {
+        self.definitions_by_name.get_or_init(|| {
             let mut by_name =
                 FxHashMap::<_, SmallVec<_>>::with_capacity_and_hasher(self.definitions.len(), Default::default());
             for (index, definition) in self.definitions.iter().enumerate() {
                 by_name.entry(definition.get_name().unwrap_or_default().into_bytes()).or_default().push(index);
             }
             by_name
-        });
-        let index = *by_name.get(name)?.iter().rfind(|&&index| index < visible)?;
-        self.parsed
-            .entry(index)
-            .or_insert_with(|| Definition::parse(sources, self.definitions[index]).map(Rc::new))
-            .clone()
+        })
     }
 }
 

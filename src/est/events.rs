@@ -160,6 +160,9 @@ impl<'a> Walker<'a> {
                 (ArgumentPattern::Variable(variable), Some(value)) => {
                     value.terms.test(|term| self.same(term, &binding[variable.0], lenient, plausible))
                 }
+                (ArgumentPattern::Bits(bits), Some(value)) => {
+                    value.terms.test(|term| Set::constant(term.as_int().is_some_and(|own| own & bits == *bits)))
+                }
                 (ArgumentPattern::Number(number), Some(value)) => {
                     value.terms.test(|term| self.is_number(term, plan.number(number)))
                 }

@@ -119,7 +119,8 @@ impl<'p> Plan<'p> {
             .map(|root| (automaton.add_atom(&Atom::Call(root.call.clone())), automaton.add(&root.filter)));
         let anchors: Vec<_> = anchors.collect();
         let (literals, atoms) = (automaton.literals(formula), 0..automaton.atoms.len());
-        let is_nameless = |atom: &Atom| matches!(atom, Atom::From(_) | Atom::Call(CallPattern { name: None, .. }));
+        let is_nameless =
+            |atom: &Atom| matches!(atom, Atom::From(_) | Atom::Beside(_) | Atom::Call(CallPattern { name: None, .. }));
         let mut plan = Plan {
             program,
             rule,
@@ -320,6 +321,10 @@ impl<'p> Plan<'p> {
         atoms.retain(|&mut atom| match &self.automaton.atoms[atom] {
             Atom::Call(pattern) => pattern.fits(call.receiver.is_some(), call.args.len()),
             Atom::From(name) => name.matches(self.program.function_name(site.function)),
+            Atom::Beside(name) => {
+                let mut callees = self.program.calls(site.function).flat_map(|(other, _)| self.program.callees(other));
+                callees.any(|callee| self.program.names_of(callee).any(|own| name.matches(own)))
+            }
             Atom::Returned | Atom::Escapes(_) | Atom::AtHalt | Atom::Provenance(..) => false,
         });
         atoms

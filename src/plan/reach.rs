@@ -107,6 +107,7 @@ impl Plan<'_> {
     fn has_other_number(&self, site: Site, pattern: &CallPattern) -> bool {
         pattern.pairs(&self.program.call(site).args).any(|(own, arg)| match (own, &arg.value) {
             (ArgumentPattern::Number(Number::Literal(number @ 0..)), Expr::Int(value)) => value != number,
+            (ArgumentPattern::Bits(bits), Expr::Int(value)) => value & bits != *bits,
             _ => false,
         })
     }

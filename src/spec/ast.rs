@@ -19,6 +19,8 @@ pub enum Item {
     Template(Template),
     /// `disable RULES;` or `severity LEVEL for RULES;`.
     Adjust(Adjustment, Vec<Name>),
+    /// `yields WINNERS for RULES;`.
+    Yields(Vec<Name>, Vec<Name>),
     /// `evidence SIGNS;`.
     Evidence(Vec<Sign>),
     /// What a template may hold too.
@@ -249,6 +251,8 @@ pub enum ExprKind {
     Returned,
     /// `from NAME`.
     From(NamePattern),
+    /// `beside NAME`.
+    Beside(NamePattern),
     /// `call ...` or `store ...`.
     Call(Box<Call>),
     /// `made_by($s, CALLS)` or `used_by($s, CALLS)`.
@@ -320,6 +324,8 @@ pub enum OperandKind {
     Rest,
     /// A literal.
     Integer(i128),
+    /// `has 0x400`.
+    Bits(i128),
     /// A `const` of the spec, or a constant of the program.
     Named(String),
     /// `global NAME`.

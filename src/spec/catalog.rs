@@ -1,6 +1,6 @@
 //! Settles how the rules of a run relate: their unique names, `disable` and `severity` statements, and `yields`.
 
-use super::ast::{Adjustment, Item};
+use super::ast::{Adjustment, Item, Name};
 use super::declaration::{Declaration, Declarations};
 use super::error::{Kind, Problem, SpecError};
 use super::evidence;
@@ -24,8 +24,8 @@ pub fn finish(files: &[File], Made { mut drafts, declarations }: Made) -> Result
         return Err(SpecError::new(Problem::NoRules(spec)).help("add a `rule`, `use` a template or `import` a pack"));
     }
     let namesakes = Namesakes::new(files, &drafts)?;
-    let yields = namesakes.yields()?;
     let names = namesakes.unique_names();
+    let yields = namesakes.yields(&names)?;
     adjust(files, &mut drafts, &names)?;
     reject_clashes(&drafts, &names)?;
 
@@ -113,11 +113,24 @@ impl<'a> Namesakes<'a> {
     }
 
     /// An edge from each draft to those that it yields to.
-    fn yields(&self) -> Result<DiGraphMap<usize, ()>, SpecError> {
+    fn yields(&self, names: &[String]) -> Result<DiGraphMap<usize, ()>, SpecError> {
         let mut graph = DiGraphMap::new();
         for (index, draft) in self.drafts.iter().enumerate() {
             for mention in &draft.yields {
                 graph.add_edge(index, self.meant(draft, mention)?, ());
+            }
+        }
+        for file in self.files {
+            let all = |patterns: &[Name]| -> Result<Vec<usize>, SpecError> {
+                let each = patterns.iter().map(|pattern| named(file, pattern, self.drafts, names));
+                Ok(each.collect::<Result<Vec<_>, _>>()?.concat())
+            };
+            for item in &file.items {
+                let Item::Yields(winners, rules) = item else { continue };
+                let winners = all(winners)?;
+                for rule in all(rules)? {
+                    graph.extend(winners.iter().map(|&winner| (rule, winner)));
+                }
             }
         }
         // Rules that yield to each other would silence each other.
@@ -150,24 +163,29 @@ fn prefix_of(file: &File, parts: usize) -> String {
     names.join("-").replace(|c: char| !c.is_alphanumeric() && c != '_', "-")
 }
 
+/// The drafts that a pattern in a statement of `file` means. There is at least one.
+fn named(file: &File, pattern: &Name, drafts: &[Draft], names: &[String]) -> Result<Vec<usize>, SpecError> {
+    let visible = || (0..drafts.len()).filter(|&index| file.sees.contains(drafts[index].file));
+    let matches = |name: &str| wildcard_match(&pattern.value, name);
+    let mut matched: Vec<usize> = visible().filter(|&index| matches(&names[index])).collect();
+    // A file does not know the other specs of the run, for whose sake its rules may have been renamed.
+    if matched.is_empty() {
+        matched.extend(visible().filter(|&index| matches(&drafts[index].name)));
+    }
+    if matched.is_empty() {
+        let known = visible().map(|index| names[index].as_str());
+        return Err(no_such_rule(&pattern.value, known).at(file.place(pattern.span)));
+    }
+    Ok(matched)
+}
+
 /// Applies `disable` and `severity` statements to the rules that their file sees. An importer has the last word.
 fn adjust(files: &[File], drafts: &mut [Draft], names: &[String]) -> Result<(), SpecError> {
     for file in files {
-        let visible: Vec<usize> = (0..drafts.len()).filter(|&index| file.sees.contains(drafts[index].file)).collect();
         for item in &file.items {
             let Item::Adjust(adjustment, patterns) = item else { continue };
             for pattern in patterns {
-                let matches = |name: &str| wildcard_match(&pattern.value, name);
-                let mut matched: Vec<usize> = visible.iter().copied().filter(|&index| matches(&names[index])).collect();
-                // A file does not know the other specs of the run, for whose sake its rules may have been renamed.
-                if matched.is_empty() {
-                    matched.extend(visible.iter().filter(|&&index| matches(&drafts[index].name)));
-                }
-                if matched.is_empty() {
-                    let known = visible.iter().map(|&index| names[index].as_str());
-                    return Err(no_such_rule(&pattern.value, known).at(file.place(pattern.span)));
-                }
-                for index in matched {
+                for index in named(file, pattern, drafts, names)? {
                     match (adjustment, &mut drafts[index].rule) {
                         (Adjustment::Severity(level), Some(rule)) => rule.severity = *level,
                         (_, rule) => *rule = None,

@@ -132,6 +132,7 @@ impl<'a> Expander<'a> {
             ExprKind::Constant(value) => Formula::Constant(*value),
             ExprKind::Returned => Formula::Atom(Atom::Returned),
             ExprKind::From(name) => Formula::Atom(Atom::From(name.clone())),
+            ExprKind::Beside(name) => Formula::Atom(Atom::Beside(name.clone())),
             ExprKind::Prefix(operator, operand) => prefix(*operator, inner(operand)?),
             ExprKind::Infix(operator, left, right) => infix(*operator, inner(left)?, inner(right)?),
             ExprKind::And(parts) => Formula::all(parts.iter().map(inner).collect::<Result<Vec<_>, _>>()?),
@@ -201,7 +202,7 @@ impl<'a> Expander<'a> {
     fn call(&mut self, call: &Call, frame: Frame<'a, '_>) -> Result<Formula, SpecError> {
         let mut operand = |operand| self.operand(operand, frame);
         let receiver = match call.receiver.as_ref().map(&mut operand).transpose()? {
-            Some((ArgumentPattern::Number(_) | ArgumentPattern::Element(..), place)) => {
+            Some((ArgumentPattern::Number(_) | ArgumentPattern::Bits(_) | ArgumentPattern::Element(..), place)) => {
                 return Err(Problem::WrongOperand { place: "a receiver", needs: "a variable or `_`" }.at(place));
             }
             other => other.map(|(receiver, _)| receiver),
@@ -248,6 +249,7 @@ impl<'a> Expander<'a> {
             OperandKind::Any => ArgumentPattern::Any,
             OperandKind::Rest => ArgumentPattern::Rest,
             OperandKind::Integer(value) => ArgumentPattern::Number(Number::Literal(*value)),
+            OperandKind::Bits(bits) => ArgumentPattern::Bits(*bits),
             OperandKind::Variable(name) => match frame.arguments.get(name.as_str()) {
                 Some(argument) => {
                     self.spend(argument.1.span.len() / Budget::BYTES_PER_TERM)?;
@@ -293,7 +295,7 @@ impl<'a> Expander<'a> {
 /// The terms that a form adds, its parts aside.
 fn cost(formula: &Expr) -> usize {
     match formula.value {
-        ExprKind::Call(_) | ExprKind::From(_) | ExprKind::Reference(..) => {
+        ExprKind::Call(_) | ExprKind::From(_) | ExprKind::Beside(_) | ExprKind::Reference(..) => {
             1 + formula.value.operands().len() + formula.span.len() / Budget::BYTES_PER_TERM
         }
         _ => 1,

@@ -45,7 +45,7 @@ pub fn all(names: &Names) -> Result<Made, SpecError> {
             match item {
                 Item::Member(member) => walker.member(member, Scope { file: index, instance: None }, None)?,
                 Item::Adjust(_, rules) => rules.iter().try_for_each(|rule| walker.count(&file.place(rule.span)))?,
-                Item::Import(_) | Item::Const(..) | Item::Template(_) | Item::Evidence(_) => {}
+                Item::Import(_) | Item::Const(..) | Item::Template(_) | Item::Yields(..) | Item::Evidence(_) => {}
             }
         }
     }

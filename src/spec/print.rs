@@ -187,6 +187,7 @@ impl Printer<'_> {
                 format!("{}({}, {})", kind.name(), self.variable(*object), self.calls(calls))
             }
             Atom::From(name) => format!("from {name}"),
+            Atom::Beside(name) => format!("beside {name}"),
             Atom::Escapes(variable) => format!("escapes({})", self.variable(*variable)),
         }
     }
@@ -219,6 +220,7 @@ impl Printer<'_> {
             ArgumentPattern::Variable(variable) => self.variable(*variable),
             ArgumentPattern::Any => "_".to_owned(),
             ArgumentPattern::Number(value) => number(value),
+            ArgumentPattern::Bits(bits) => format!("has {bits:#x}"),
             ArgumentPattern::Rest => "...".to_owned(),
             ArgumentPattern::Global(name) => format!("global {name}"),
             ArgumentPattern::AddressOf(name) => format!("&global {name}"),

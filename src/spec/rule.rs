@@ -233,6 +233,8 @@ pub enum Atom {
     Returned,
     /// `from NAME`: the node is a call that is written in a function of that name.
     From(NamePattern),
+    /// `beside NAME`: the node is a call that is written in a function which also calls one of that name.
+    Beside(NamePattern),
     /// `escapes($h)`: the path ends here, and the handle is returned or stored where others reach it.
     Escapes(Variable),
     /// `at_halt`: the program stops here on purpose.
@@ -340,6 +342,8 @@ pub enum ArgumentPattern {
     Any,
     /// An integer.
     Number(Number),
+    /// `has 0x400`: a constant in which all these bits are set.
+    Bits(i128),
     /// `...`.
     Rest,
     /// `global NAME`: the value of that variable, or of the constant that names a register block.

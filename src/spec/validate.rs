@@ -20,7 +20,7 @@ pub fn definitions(names: &Names) -> Result<(), SpecError> {
             match item {
                 Item::Member(member) => validator.member(member)?,
                 Item::Template(template) => validator.template(names.template(index, &template.name)?)?,
-                Item::Import(_) | Item::Const(..) | Item::Adjust(..) | Item::Evidence(_) => {}
+                Item::Import(_) | Item::Const(..) | Item::Adjust(..) | Item::Yields(..) | Item::Evidence(_) => {}
             }
         }
     }

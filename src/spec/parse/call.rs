@@ -67,7 +67,7 @@ pub fn operand(input: &str) -> Parsed<'_, Operand> {
     let rest = value(OperandKind::Rest, symbol("..."));
     spanned(called(
         "an argument (`$x`, `_`, `...` or an integer)",
-        alt((element, bound, any, rest, global_operand, number)),
+        alt((element, bound, any, rest, global_operand, bits, number)),
     ))
     .parse(input)
 }
@@ -102,6 +102,10 @@ fn element(input: &str) -> Parsed<'_, OperandKind> {
     let indexed = (variable, preceded(symbol("["), cut(terminated(index, symbol("]")))));
     let pointed_to = preceded(symbol("&"), variable).map(|name| (name, 0));
     alt((indexed, pointed_to)).map(|(name, index)| OperandKind::Element(name.value, index)).parse(input)
+}
+
+fn bits(input: &str) -> Parsed<'_, OperandKind> {
+    preceded(keyword("has"), integer).map(OperandKind::Bits).parse(input)
 }
 
 fn global(input: &str) -> Parsed<'_, String> {

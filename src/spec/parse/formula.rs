@@ -131,6 +131,7 @@ fn atom(input: &str) -> Parsed<'_, Expr> {
         keyword("returned").map(|()| ExprKind::Returned),
         // In `A[from U x]`, `from` is a `let`.
         preceded((keyword("from"), not(until_operator)), function_name).map(ExprKind::From),
+        preceded((keyword("beside"), not(until_operator)), function_name).map(ExprKind::Beside),
         reference,
     ));
     spanned(called("a formula", atom)).parse(input)

@@ -44,6 +44,8 @@ fn item(input: &str, first_in_file: bool) -> Parsed<'_, Item> {
         statement(keyword("disable"), rules()).map(|rules| Item::Adjust(Adjustment::Disable, rules)),
         statement(keyword("severity"), separated_pair(severity, keyword("for"), rules()))
             .map(|(level, rules)| Item::Adjust(Adjustment::Severity(level), rules)),
+        statement(keyword("yields"), separated_pair(rules(), keyword("for"), rules()))
+            .map(|(winners, rules)| Item::Yields(winners, rules)),
         statement(keyword("evidence"), separated(symbol(","), sign)).map(Item::Evidence),
     ))
     .parse(input)

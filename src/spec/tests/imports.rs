@@ -99,6 +99,20 @@ fn an_importer_adjusts_a_pack() {
 }
 
 #[test]
+fn an_importer_says_which_rules_yield() {
+    let folder = Folder::with(&[
+        ("a.ctl", r#"import "std/rodos"; yields *-never-left for rodos-semaphore-n*;"#),
+        ("circle.ctl", r#"import "std/rodos"; yields *-blocks-inside for *-never-left;"#),
+        ("typo.ctl", r#"import "std/rodos"; yields leak for rodos-*;"#),
+    ]);
+    let rules = folder.load(&["a.ctl"]).unwrap();
+    assert_eq!(names(&rules)[..2], ["rodos-semaphore-never-released", "rodos-semaphore-not-held"]);
+    assert!(rules[..2].iter().all(|rule| rule.yields_to == ["rodos-interrupts-never-left"]));
+    folder.refuses("circle.ctl", &["`yields`"]);
+    folder.refuses("typo.ctl", &["typo.ctl:1:28"]);
+}
+
+#[test]
 fn an_import_that_fails_is_pointed_at() {
     let folder = Folder::with(&[
         ("a.ctl", r#"import "b.ctl";"#),

@@ -1,0 +1,2 @@
+rule waits { after call request(has 0x6); require false; }
+rule unsaved { after call mask() & !beside save; require false; }

@@ -20,7 +20,7 @@ impl Workload {
     pub fn load(spec: &Path, source: &Path) -> Result<Self, Box<dyn Error>> {
         let args = cli::Args::try_parse_from([Path::new("ctlcheck"), Path::new("--no-cache"), spec, source])?;
         let rules = spec::load(&args.specs())?;
-        let mut linker = Linker::new(spec::named_constants(&rules));
+        let mut linker = Linker::new(&rules);
         extract::run(&project::discover(&args.project)?, &args.extract, &|_| false, |_| {}, |unit| linker.add(unit))?;
         Ok(Self { program: linker.finish(), rules })
     }

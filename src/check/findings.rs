@@ -7,9 +7,9 @@ use super::trace::erased;
 use super::{Branch, Counterexample, Finding, Location, MoreWays, Standing, explain, location, nested, place_of};
 use crate::assume::Uses;
 use crate::est::Exhausted;
-use crate::ir::Passing;
-use crate::plan::{Plan, Precision, Root, operand};
-use crate::program::{Namer, Site};
+use crate::ir::{Expr, Passing};
+use crate::plan::{Element, Plan, Precision, Root, operand};
+use crate::program::{FunctionId, Namer, Site};
 use crate::spec::{MessagePart, Rule, Severity, Variable};
 use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -208,7 +208,10 @@ fn finding(decider: &Decider<'_>, blame: &Blame, moves: &[Site], counterexamples
         counterexamples.iter().all(|way| way.is_guessed || way.is_far && decider.policy.precision != Precision::Exact);
     let rule = plan.rule;
     let stands = standing(root, moves);
-    let bindings = if let Root::Call(site) = root { bindings(plan, site, moves) } else { IndexMap::new() };
+    let bindings = match root {
+        Root::Call(site) => bindings(plan, site, moves),
+        Root::Function(function) => parameters(plan, function),
+    };
     let in_a_caller = |branch: &Branch| branch.callers.len() > moves.len();
     let Standing { location, function, text } = describe(plan, stands);
     Finding {
@@ -260,12 +263,25 @@ fn describe(plan: &Plan<'_>, place: Root) -> Standing {
     Standing { location: location(program, place_of(program, place)), function, text }
 }
 
+/// Names the objects of an `inside` rule.
+fn parameters(plan: &Plan<'_>, function: FunctionId) -> IndexMap<String, String> {
+    let namer = Namer::new(plan.program, function);
+    let names = plan.bound_parameters(function).into_iter().map(|param| namer.object(&Expr::Local(param)));
+    plan.rule.variables.iter().cloned().zip(names).collect()
+}
+
 /// Names the objects as the function in which the finding stands knows them.
 fn bindings(plan: &Plan<'_>, root: Site, moves: &[Site]) -> IndexMap<String, String> {
     let (program, call) = (plan.program, plan.program.call(root));
     let inwards: Vec<Site> = moves.iter().rev().copied().chain([root]).collect();
     let outermost = Namer::new(program, inwards[0].function);
     let namer = inwards.windows(2).fold(outermost, |namer, pair| namer.enter(program.call(pair[0]), pair[1].function));
+    let elements = |variable| {
+        let mut all: Vec<_> =
+            plan.anchors_at(root, call).filter_map(|own| Element::bound(own, call, variable)).collect();
+        all.dedup();
+        all
+    };
     let name = |variable| match plan.anchors_at(root, call).find_map(|pattern| operand(pattern, call, variable)) {
         Some(expr)
             if call
@@ -276,6 +292,10 @@ fn bindings(plan: &Plan<'_>, root: Site, moves: &[Site]) -> IndexMap<String, Str
             namer.original(expr)
         }
         Some(expr) => namer.object_in(call, expr),
+        None if !elements(variable).is_empty() => match &elements(variable)[..] {
+            [only] => namer.cell(&only.address),
+            several => format!("an element of {}", namer.object(several[0].address.base())),
+        },
         None => Namer::new(program, inwards[0].function)
             .result(inwards[0])
             .or_else(|| namer.result(root))

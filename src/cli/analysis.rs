@@ -40,7 +40,7 @@ impl Analysis {
     pub fn run(rules: Vec<Rule>, args: &Args, console: &Console) -> Result<Self, Error> {
         let sources = sources()?;
         let started = Instant::now();
-        let mut linker = Linker::new(spec::named_constants(&rules));
+        let mut linker = Linker::new(&rules);
         let extraction = extract(args, &rules, &sources, console, |unit| linker.add(unit))?;
         let parsed = Instant::now();
 
@@ -123,7 +123,7 @@ pub fn extract_only(rules: &[Rule], args: &Args, console: &Console) -> Result<St
 
 /// Prints a stage in place of a report.
 pub fn dump(stage: dump::Stage, rules: Vec<Rule>, args: &Args, console: &Console) -> Result<Status, Error> {
-    let (sources, mut linker) = (sources()?, Linker::new(spec::named_constants(&rules)));
+    let (sources, mut linker) = (sources()?, Linker::new(&rules));
     let extraction = extract(args, &rules, &sources, console, |unit| linker.add(unit))?;
     let program = linker.finish();
     let choice = coverage::choose(&rules, &Calls::new(&program, &extraction, &sources), &extraction);

@@ -9,7 +9,7 @@ use crate::ir::{Callee, Place, SymbolId};
 use crate::program::{Namer, Program};
 use crate::project::Kind;
 use crate::sources::Sources;
-use crate::spec::NamePattern;
+use crate::spec::{NamePattern, Operation};
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 use std::path::Path;
@@ -25,6 +25,7 @@ pub struct Calls<'a> {
 
 /// The calls that no pattern's name or number of arguments can tell apart.
 struct Alike<'a> {
+    operation: Operation,
     names: Vec<&'a str>,
     has_receiver: bool,
     args: usize,
@@ -51,7 +52,10 @@ impl<'a> Calls<'a> {
     /// The places of the program's calls that the patterns name, with the callee's name.
     pub(super) fn read<'s>(&'s self, patterns: &'s Patterns) -> impl Iterator<Item = (&'a str, Place)> + 's {
         self.read.iter().flat_map(move |alike| {
-            let name = alike.names.iter().find(|name| patterns.name_call(name, alike.has_receiver, alike.args));
+            let name = alike
+                .names
+                .iter()
+                .find(|name| patterns.name_call(alike.operation, name, alike.has_receiver, alike.args));
             name.into_iter().flat_map(|&name| alike.places.iter().map(move |&place| (name, place)))
         })
     }
@@ -73,7 +77,11 @@ impl<'a> Calls<'a> {
     /// Whether the code is sure to call something of this name. An unread call has no class to compare.
     pub(super) fn has(&self, name: &NamePattern) -> bool {
         let mut unread = self.unread.iter().flat_map(|gap| &gap.code.calls);
-        self.read.iter().flat_map(|alike| &alike.names).any(|own| name.matches(own))
+        self.read
+            .iter()
+            .filter(|alike| alike.operation == Operation::Call)
+            .flat_map(|alike| &alike.names)
+            .any(|own| name.matches(own))
             || unread.any(|call| name.matches(&call.name) && !self.spelling(call).is_member)
     }
 
@@ -137,7 +145,8 @@ fn read_calls(program: &Program) -> Vec<Alike<'_>> {
             Called::Symbol(symbol) => program.names_of(symbol).collect(),
             Called::Pointer(name) => vec![name],
         };
-        Alike { names, has_receiver, args, places }
+        let operation = if let Called::Symbol(symbol) = called { program.operation(symbol) } else { Operation::Call };
+        Alike { operation, names, has_receiver, args, places }
     };
     places.into_iter().map(alike).collect()
 }

@@ -29,12 +29,12 @@ impl<'r> Patterns<'r> {
     /// Gathers the patterns. Of those that differ only in the values that they ask for, one is kept.
     pub fn new(patterns: impl IntoIterator<Item = &'r CallPattern>) -> Self {
         let (mut set, mut seen) = (Self::default(), FxHashSet::default());
-        for pattern in patterns.into_iter().filter(|pattern| pattern.operation == Operation::Call) {
+        for pattern in patterns {
             let Some((name, last)) = pattern.name.as_ref().and_then(|name| Some((name, name.parts.last()?))) else {
                 continue;
             };
             let is_open = pattern.args.contains(&ArgumentPattern::Rest);
-            if seen.insert((name, pattern.receiver.is_some(), pattern.args.len(), is_open)) {
+            if seen.insert((name, pattern.operation, pattern.receiver.is_some(), pattern.args.len(), is_open)) {
                 let list = if last.contains('*') { &mut set.wild } else { set.plain.entry(last).or_default() };
                 list.push((name, pattern));
             }
@@ -43,9 +43,10 @@ impl<'r> Patterns<'r> {
     }
 
     /// Whether one of them names a call of `qualified` with these operands.
-    pub fn name_call(&self, qualified: &str, has_receiver: bool, args: usize) -> bool {
-        self.near(last_part(qualified))
-            .any(|(name, pattern)| pattern.fits(has_receiver, args) && name.matches(qualified))
+    pub fn name_call(&self, operation: Operation, qualified: &str, has_receiver: bool, args: usize) -> bool {
+        self.near(last_part(qualified)).any(|(name, pattern)| {
+            pattern.operation == operation && pattern.fits(has_receiver, args) && name.matches(qualified)
+        })
     }
 
     /// Whether one of them may name a call that is written in this way.
@@ -54,7 +55,10 @@ impl<'r> Patterns<'r> {
             let is_qualified = name.parts.len() > 1;
             // In C, only a pointer in a struct has a qualified name.
             let can_be = !is_c || pattern.receiver.is_none() && (is_member || !is_qualified);
-            can_be && !(is_member && name.anchored && !is_qualified) && name.ends_in(written)
+            pattern.operation == Operation::Call
+                && can_be
+                && !(is_member && name.anchored && !is_qualified)
+                && name.ends_in(written)
         })
     }
 

@@ -32,7 +32,7 @@ fn coverage(gaps: Vec<Gap>, has_database: bool) -> Coverage {
     let header = |name: &str| MissingHeader { name: name.into(), files: 1, remedy: "find it".into() };
     let missing_headers = ["a.h", "b.h", "c.h", "Radio.h"].map(header).into();
     let extraction = Summary { gaps, has_database, missing_headers, ..Summary::default() };
-    let (program, sources) = (Linker::new([].into_iter()).finish(), Sources::new("/".into()));
+    let (program, sources) = (Linker::new(&[]).finish(), Sources::new("/".into()));
     let rules = spec::load_text("test", SPEC).unwrap();
     Coverage::new(&rules, &Calls::new(&program, &extraction, &sources), &extraction, &sources)
 }

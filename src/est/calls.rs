@@ -209,11 +209,15 @@ impl<'a> Walker<'a> {
             }
         }
         self.lend_blocks(call, symbol, &mut state);
+        let found = self.find_elements(frame, call, &mut state);
         let result = match body {
             None => self.run_unknown(frame, call, &mut state),
             Some(_) => None,
         };
-        let Some(mut state) = self.node(frame, call, symbol, result.as_ref(), state)? else { return Ok(()) };
+        let elements = self.leave_elements(frame, found, body.is_none(), &mut state);
+        let Some(mut state) = self.node(frame, call, symbol, (result.as_ref(), elements), state)? else {
+            return Ok(());
+        };
         if body.is_none() {
             self.pass_unseen(frame, call.site, &mut state);
         }

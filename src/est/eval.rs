@@ -156,7 +156,7 @@ impl Walker<'_> {
         }
     }
 
-    fn assign(&mut self, frame: &Frame<'_>, state: &mut State, address: &Expr, value: Value, scalar: Scalar) {
+    pub fn assign(&mut self, frame: &Frame<'_>, state: &mut State, address: &Expr, value: Value, scalar: Scalar) {
         if let Some(register) = frame.flow.register_at(address) {
             return state.set_register(register, value);
         }

@@ -1,6 +1,7 @@
 //! Matches a call against the rule's patterns, and advances the formula by that node.
 
 use super::calls::Invocation;
+use super::elements::Contents;
 use super::log::{Happening, both_arms};
 use super::state::State;
 use super::walk::{Frame, Step, Walker};
@@ -8,8 +9,8 @@ use super::{Exhausted, Watch};
 use crate::assume::Assumption;
 use crate::bdd::Set;
 use crate::ctl::{AtomId, Letter};
-use crate::ir::{BinaryOp, Call, Passing, SymbolId};
-use crate::plan::Key;
+use crate::ir::{Argument, BinaryOp, Call, Passing, SymbolId};
+use crate::plan::{Element, Key};
 use crate::program::{Class, Input};
 use crate::spec::{ArgumentPattern, CallPattern, Comparison};
 use crate::values::{Guarded, Term, Value};
@@ -23,6 +24,16 @@ pub(super) struct Node<'n, 'a> {
     pub result: Option<&'n Value>,
     /// Whether its result may fail a `returns` condition.
     pub examined: bool,
+    pub elements: Vec<Contents>,
+    /// The values of the globals that its patterns name, with the operand that names each.
+    globals: Vec<(&'a ArgumentPattern, Value)>,
+}
+
+impl Node<'_, '_> {
+    /// What an element of the call holds.
+    pub fn contents(&self, element: Option<Element>) -> Option<&Contents> {
+        self.elements.iter().find(|own| Some(&own.element) == element.as_ref())
+    }
 }
 
 impl<'a> Walker<'a> {
@@ -32,7 +43,7 @@ impl<'a> Walker<'a> {
         frame: &Frame<'a>,
         call: &Invocation<'a>,
         target: Option<SymbolId>,
-        result: Option<&Value>,
+        (result, elements): (Option<&Value>, Vec<Contents>),
         mut state: State,
     ) -> Step<Option<State>> {
         let candidates = self.plan.candidates(call.site, call.call, target);
@@ -48,7 +59,12 @@ impl<'a> Walker<'a> {
                 _ => value.clone(),
             }));
         }
-        let mut node = Node { call, candidates, args, result, examined: self.is_examined(frame, call.call) };
+        let (plan, mut globals) = (self.plan, Vec::new());
+        for operand in candidates.iter().filter_map(|&atom| plan.pattern(atom)).flat_map(CallPattern::operands) {
+            globals.extend(plan.meanings(operand).iter().map(|expr| (operand, self.eval(frame, &mut state, expr))));
+        }
+        let mut node =
+            Node { call, candidates, args, result, examined: self.is_examined(frame, call.call), elements, globals };
         if !is_root {
             return self.advance(frame, &node, state);
         }
@@ -152,10 +168,12 @@ impl<'a> Walker<'a> {
         let mut all = Set::ALL;
         for (own, value) in receiver.into_iter().chain(args).chain(result.as_ref().map(|own| (own, node.result))) {
             let holds = match (own, value) {
-                (ArgumentPattern::Any | ArgumentPattern::Rest, _) => continue,
-                (_, None)
-                | (ArgumentPattern::Global(_) | ArgumentPattern::AddressOf(_) | ArgumentPattern::Element(..), _) => {
-                    Set::NONE
+                (ArgumentPattern::Any | ArgumentPattern::Rest | ArgumentPattern::Element(..), _) => continue,
+                (_, None) => Set::NONE,
+                (ArgumentPattern::Global(_) | ArgumentPattern::AddressOf(_), Some(value)) => {
+                    let meanings = node.globals.iter().filter(|(named, _)| *named == own);
+                    let mut is = |meant: &Term| value.terms.test(|term| self.same(term, meant, lenient, true));
+                    Set::any(&meanings.map(|(_, meant)| meant.terms.test(&mut is)).collect::<Vec<_>>())
                 }
                 (ArgumentPattern::Variable(variable), Some(value)) => {
                     value.terms.test(|term| self.same(term, &binding[variable.0], lenient, plausible))
@@ -169,25 +187,51 @@ impl<'a> Walker<'a> {
             };
             all = all.and(&holds);
         }
+        for pair in pattern.pairs(&call.args) {
+            all = all.and(&self.has_element(node, pair, binding, lenient));
+        }
         let (Some((comparison, number)), Some(result)) = (&pattern.returns, node.result) else { return all };
         if all.is_none() || !node.examined && self.assume(Assumption::IgnoredResult) {
             return all;
         }
         let (op, spelling) = operator(*comparison);
         let number = plan.number(number);
-        let meets = result.terms.test(|term| {
+        let meets = self.compares(result, op, number);
+        if self.log.is_some() && !meets.support().is_empty() {
+            let text = format!("{} {spelling} {number}", call.text);
+            self.note(frame, &state.path, (call.place, &text), || Happening::HiddenChoice(both_arms(&meets)));
+        }
+        all.and(&meets)
+    }
+
+    /// Where the element that `operand` speaks of, if any, holds its object before or after the call.
+    fn has_element(
+        &mut self,
+        node: &Node<'_, 'a>,
+        (operand, arg): (&ArgumentPattern, &Argument),
+        binding: &[Term],
+        lenient: bool,
+    ) -> Set {
+        let ArgumentPattern::Element(variable, _, condition) = operand else { return Set::ALL };
+        let Some(Contents { found, left, .. }) = node.contents(Element::of(operand, arg)) else { return Set::NONE };
+        Set::any(&[found, left].map(|value| {
+            let is_object = value.terms.test(|term| self.same(term, &binding[variable.0], lenient, true));
+            condition.iter().fold(is_object, |is_object, (how, to)| {
+                is_object.and(&self.compares(value, operator(*how).0, self.plan.number(to)))
+            })
+        }))
+    }
+
+    /// Where `value op number` is true.
+    fn compares(&mut self, value: &Value, op: BinaryOp, number: i128) -> Set {
+        value.terms.test(|term| {
             // `returns == -1` means all ones of an unsigned result too.
             let wraps = number < 0
                 && term.range().low == 0
                 && matches!(op, BinaryOp::Eq | BinaryOp::Ne)
                 && term.range().len() > 2;
             self.room.space.compare(op, term, &Term::int(if wraps { term.range().wrap(number) } else { number }))
-        });
-        if self.log.is_some() && !meets.support().is_empty() {
-            let text = format!("{} {spelling} {number}", call.text);
-            self.note(frame, &state.path, (call.place, &text), || Happening::HiddenChoice(both_arms(&meets)));
-        }
-        all.and(&meets)
+        })
     }
 
     /// Where an argument must be the number in a pattern.

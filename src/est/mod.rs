@@ -13,6 +13,7 @@ mod comparisons;
 mod context;
 mod counters;
 mod dispatch;
+mod elements;
 mod escapes;
 mod eval;
 mod events;

@@ -12,9 +12,9 @@ use super::{
 };
 use crate::assume::{Assumption, Exposure, Hazard};
 use crate::bdd::Set;
-use crate::ctl::{Goal, Letter, Truth};
-use crate::ir::{Scalar, Terminator};
-use crate::plan::{Demand, Key, Precision, Root};
+use crate::ctl::{AtomId, Goal, Letter, Truth};
+use crate::ir::{LocalId, Scalar, Terminator};
+use crate::plan::{Demand, Element, Key, Precision, Root};
 use crate::program::{Class, FunctionId, Input, Site, input_locals};
 use crate::spec::{ArgumentPattern, Atom, CallPattern, Variable};
 use crate::values::{Cell, Guarded, Id, Kind, Memory, Range, Term, Value};
@@ -144,17 +144,8 @@ impl<'a> Walker<'a> {
             state.memory.expose(Exposure::of(Hazard::Pause, frame.function.place), |_| false);
         }
         for (input, local) in input_locals(frame.function) {
-            let mut range = Range::of(super::eval::scalar_of(frame, local));
-            if !matches!(input, Input::Argument(_)) || frame.function.locals[local.index()].reference {
-                range.low = 1;
-            }
             let given = known.iter().find(|(own, _)| *own == input).map(|(_, term)| term.clone());
-            self.set_local(
-                frame,
-                &mut state,
-                local,
-                given.unwrap_or_else(|| Term::new(Kind::Input(input, range))).into(),
-            );
+            self.set_local(frame, &mut state, local, given.unwrap_or_else(|| input_term(frame, input, local)).into());
         }
         for &(param, scalar) in frame.flow.out_parameters().iter().filter(|_| self.follows_out_parameters()) {
             let Some(address) = state.register(param).and_then(|value| value.terms.single()).cloned() else { continue };
@@ -192,20 +183,22 @@ impl<'a> Walker<'a> {
         let mut unmatched = Set::ALL;
         let goal = Goal(vec![plan.automaton.unfold(plan.formula, &[])]);
         for &(atom, filter) in plan.anchors.iter().filter(|(atom, _)| node.candidates.contains(atom)) {
-            let bound =
-                |variable| plan.pattern(atom).and_then(|pattern| bound_value(pattern, node, Variable(variable)));
+            let bound = |variable| {
+                plan.pattern(atom).and_then(|pattern| bound_value(pattern, node, Variable(variable), plan.looks_back()))
+            };
             let Some(values) = (0..plan.rule.variables.len()).map(bound).collect::<Option<Vec<_>>>() else { continue };
             let values: Vec<Guarded<Term>> =
                 values.iter().map(|value| value.terms.on(&state.path).map(|term| self.as_object(term))).collect();
             let in_filter = plan.automaton.literals(filter);
             let mut matched = Vec::new();
+            let turn = self.turn_of(node, atom);
             for (guard, binding) in Guarded::product(&values).iter() {
                 let letter = self
                     .letter(frame, state, node, binding, |id| id == atom || in_filter.iter().any(|own| own.0 == id));
                 let passes = |letter: &Letter| {
                     letter.contains(&atom) && plan.automaton.unfold(filter, letter).settled() == Some(true)
                 };
-                let set = unmatched.and(&guard).and(&letter.test(|letter| Set::constant(passes(letter))));
+                let set = unmatched.and(&turn).and(&guard).and(&letter.test(|letter| Set::constant(passes(letter))));
                 if let Some(mut state) = state.within(&set).and_then(|state| {
                     self.assume_objects(plan.pattern(atom).and_then(|pattern| pattern.result), binding, state)
                 }) {
@@ -220,6 +213,22 @@ impl<'a> Walker<'a> {
             unmatched = unmatched.minus(&Set::any(&matched));
         }
         Ok(started)
+    }
+
+    /// The NESTs in which an alternative of the root counts. A call may leave several objects, as `pipe` does, so one
+    /// that speaks of an element shares them with the next such.
+    fn turn_of(&mut self, node: &Node<'_, 'a>, atom: AtomId) -> Set {
+        let plan = self.plan;
+        let has_element =
+            |own| node.candidates.contains(&own) && plan.pattern(own).is_some_and(CallPattern::has_element);
+        let mut later =
+            plan.anchors.iter().map(|&(own, _)| own).skip_while(|&own| own != atom).filter(|&own| own != atom);
+        if !has_element(atom) || !later.any(has_element) {
+            return Set::ALL;
+        }
+        let turn = self.room.space.choice(node.call.id.then(("element", atom)));
+        self.selectors.push(turn.clone());
+        turn
     }
 
     /// Goes on from the outcome of the callee that holds the root. Gives the NESTs for which this is just a call.
@@ -388,7 +397,10 @@ impl<'a> Walker<'a> {
         if let (Some(Root::Function(_)), Some(entry)) = (start.root(), state.clone()) {
             self.note(&frame, &entry.path, (frame.function.place, self.program.function_name(id)), || Happening::Start);
             let goal = Goal(vec![self.plan.automaton.unfold(self.plan.formula, &[])]);
-            state = self.begin(entry, Open::new(Vec::new(), goal))?;
+            let input = |param| input_locals(frame.function).find(|&(_, local)| local == param);
+            let inputs = self.plan.bound_parameters(id).into_iter().filter_map(input);
+            let binding = inputs.map(|(input, local)| input_term(&frame, input, local)).collect();
+            state = self.begin(entry, Open::new(binding, goal))?;
         }
         if let Some(state) = state {
             self.run(&mut frame, state)?;
@@ -401,10 +413,26 @@ impl<'a> Walker<'a> {
     }
 }
 
+/// What a caller that is not known passes.
+fn input_term(frame: &Frame<'_>, input: Input, local: LocalId) -> Term {
+    let mut range = Range::of(super::eval::scalar_of(frame, local));
+    if !matches!(input, Input::Argument(_)) || frame.function.locals[local.index()].reference {
+        range.low = 1;
+    }
+    Term::new(Kind::Input(input, range))
+}
+
 /// What a root's pattern binds `variable` to.
-fn bound_value<'n>(pattern: &CallPattern, node: &'n Node<'_, '_>, variable: Variable) -> Option<&'n Value> {
+fn bound_value<'n>(
+    pattern: &CallPattern,
+    node: &'n Node<'_, '_>,
+    variable: Variable,
+    looks_back: bool,
+) -> Option<&'n Value> {
     let wanted = ArgumentPattern::Variable(variable);
     let receiver = node.call.input(Input::Receiver).filter(|_| pattern.receiver.as_ref() == Some(&wanted));
     let argument = || pattern.pairs(&node.args).find(|(own, _)| **own == wanted).map(|(_, value)| value);
-    receiver.or_else(argument).or(node.result.filter(|_| pattern.result == Some(variable)))
+    let contents = node.contents(Element::bound(pattern, node.call.call, variable));
+    let element = contents.map(|contents| if looks_back { &contents.found } else { &contents.left });
+    receiver.or_else(argument).or(element).or(node.result.filter(|_| pattern.result == Some(variable)))
 }

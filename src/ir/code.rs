@@ -147,6 +147,7 @@ pub enum Callee {
     },
     /// A marker that follows the expansion of a function-like macro, for rules that name the macro. It does nothing:
     /// its arguments are the values that the expansion used, and its result local already holds the expansion's value.
+    /// The marker that precedes a [store](super::SymbolKind::Store) is one too.
     Macro(SymbolId),
 }
 
@@ -160,12 +161,23 @@ pub struct Argument {
     /// Whether it is a pointer or reference to data that is not `const`, of any type, `void` included. The parameter's
     /// type decides, or the argument's where no parameter is declared.
     pub is_writable: bool,
+    /// What it points to, by its type before any cast, if that is a scalar, starts with one, or is an array of such.
+    pub pointee: Option<Pointee>,
+}
+
+/// What an [`Argument`] points to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Pointee {
+    /// The type of its first scalar.
+    pub scalar: Scalar,
+    /// The bytes from one element to the next.
+    pub size: u32,
 }
 
 impl Argument {
     /// An argument through which nothing can be written.
     pub fn plain(value: Expr) -> Self {
-        Self { value, passing: Passing::Value, is_writable: false }
+        Self { value, passing: Passing::Value, is_writable: false, pointee: None }
     }
 }
 

@@ -121,6 +121,8 @@ pub enum SymbolKind {
     Type,
     /// A function-like macro.
     Macro,
+    /// The stores to the field or global of this name. Their markers have the object, if any, and the value.
+    Store,
 }
 
 impl Symbol {

@@ -1,6 +1,6 @@
 //! A [`Key`] tells, without a walk, which objects an expression can name. Calls on other objects are sliced away.
 
-use super::{Plan, operand};
+use super::{Element, Plan, operand};
 use crate::ir::{Call, Callee, Expr, Instr, LocalId, Passing, Scalar, SymbolId, Terminator};
 use crate::program::{Class, Family, FunctionId, Input, Program, Site, input_exprs, input_locals};
 use crate::spec::{CallPattern, Variable};
@@ -200,10 +200,21 @@ impl Plan<'_> {
         let is_pointer = |pattern: &CallPattern, variable| match operand(pattern, call, variable) {
             Some(expr @ (Expr::Load { .. } | Expr::Convert { .. })) => expr.is_pointer(),
             Some(expr) => expr.is_pointer() && !call.args.iter().any(|arg| matches!(arg.passing, Passing::Copy(_))),
+            None if pattern.result != Some(variable) => {
+                Element::bound(pattern, call, variable).is_some_and(|element| element.scalar == Scalar::Pointer)
+            }
             None => call.result_local().is_some_and(|own| function.locals[own.index()].scalar == Some(Scalar::Pointer)),
         };
         let variables = || (0..self.rule.variables.len()).map(Variable);
         !self.anchors_at(site, call).all(|pattern| variables().all(|variable| is_pointer(pattern, variable)))
+    }
+
+    /// Whether an `inside` rule binds anything but pointers.
+    pub(super) fn binds_integer_parameter(&self) -> bool {
+        self.program.function_ids().any(|function| {
+            let locals = &self.program.function(function).locals;
+            self.bound_parameters(function).iter().any(|param| locals[param.index()].scalar != Some(Scalar::Pointer))
+        })
     }
 
     /// The [key](Plan::root_key) of a call that is a root and lies in no loop.

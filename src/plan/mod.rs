@@ -5,6 +5,8 @@
 mod accessors;
 mod aliases;
 mod balance;
+mod elements;
+mod globals;
 mod keeping;
 mod key;
 mod lazy;
@@ -16,6 +18,7 @@ mod slice;
 mod slicer;
 
 pub use aliases::Origin;
+pub use elements::Element;
 pub use key::Key;
 pub use passage::Passage;
 pub use reach::{HORIZON, Touch};
@@ -24,9 +27,9 @@ pub use slice::{Demand, Precision, Reason, Slice};
 
 use crate::assume::Exposure;
 use crate::ctl::{AtomId, Automaton, Goal, Letter, NodeId, Truth};
-use crate::ir::{Call, Callee, Expr, Symbol, SymbolId, SymbolKind};
+use crate::ir::{Call, Callee, Expr, LocalId, Symbol, SymbolId, SymbolKind};
 use crate::program::{ClassSet, FunctionId, Namer, Program, Site};
-use crate::spec::{Anchor, ArgumentPattern, Atom, CallPattern, Mode, Number, Rule, Variable};
+use crate::spec::{Anchor, ArgumentPattern, Atom, CallPattern, Mode, Number, Operation, Rule, Variable};
 use rustc_hash::FxHashMap;
 use std::sync::{Arc, OnceLock, RwLock};
 
@@ -65,6 +68,9 @@ pub struct Plan<'p> {
     pub only_forbids: bool,
     /// Whether a root binds something other than a pointer, such as a descriptor.
     has_integer_objects: bool,
+    /// Whether a pattern speaks of what an argument points to.
+    has_elements: bool,
+    globals: globals::Globals<'p>,
     accessors: accessors::Accessors,
     balances: FxHashMap<FunctionId, balance::Balance>,
     events: reach::Events,
@@ -140,6 +146,8 @@ impl<'p> Plan<'p> {
             is_monotone_in_pairs: false,
             only_forbids: false,
             has_integer_objects: false,
+            has_elements: rule.calls().any(CallPattern::has_element),
+            globals: globals::of(program, rule.calls()),
             accessors: accessors::Accessors::default(),
             balances: FxHashMap::default(),
             events: reach::Events::default(),
@@ -166,7 +174,8 @@ impl<'p> Plan<'p> {
         plan.only_forbids = !plan.looks_back() && plan.automaton.at_end(&at_root)[0] == Truth::Holds;
         plan.events = reach::events(&plan);
         plan.eventful = plan.above(plan.events.keys().map(|site| site.function));
-        plan.has_integer_objects = plan.events.keys().any(|&site| plan.binds_integer(site));
+        plan.has_integer_objects =
+            plan.events.keys().any(|&site| plan.binds_integer(site)) || plan.binds_integer_parameter();
         plan.balances = balance::of_all(&plan);
         plan.accessors = accessors::of_all(&plan);
         plan.lazy_fields = lazy::of_all(&plan);
@@ -181,12 +190,8 @@ impl<'p> Plan<'p> {
     /// The rule's roots.
     pub fn roots(&self) -> Vec<Root> {
         let program = self.program;
-        if let Anchor::Inside(inside) = &self.rule.anchor {
-            let named = |&function: &FunctionId| {
-                program
-                    .names_of(program.function(function).symbol)
-                    .any(|own| inside.names().any(|name| name.matches(own)))
-            };
+        if let Anchor::Inside(_) = &self.rule.anchor {
+            let named = |&function: &FunctionId| self.entered_as(function).is_some();
             return program.function_ids().filter(named).map(Root::Function).collect();
         }
         let searched = self.events.keys().filter(|site| !self.is_primitive(program.function(site.function).symbol));
@@ -194,6 +199,25 @@ impl<'p> Plan<'p> {
             .filter(|&&site| self.anchors_at(site, program.call(site)).next().is_some())
             .map(|&site| Root::Call(site))
             .collect()
+    }
+
+    /// The first pattern of an `inside` clause that a function matches.
+    pub fn entered_as(&self, function: FunctionId) -> Option<&'p CallPattern> {
+        let (Anchor::Inside(inside), body) = (&self.rule.anchor, self.program.function(function)) else { return None };
+        inside.functions.iter().find(|pattern| {
+            let is_meant = |own| pattern.name.as_ref().is_some_and(|name| name.matches(own));
+            pattern.fits(false, body.params.len()) && self.program.names_of(body.symbol).any(is_meant)
+        })
+    }
+
+    /// The parameter that each variable of an `inside` rule is bound to.
+    pub fn bound_parameters(&self, function: FunctionId) -> Vec<LocalId> {
+        let params = &self.program.function(function).params;
+        let bound = |variable| {
+            let mut pairs = self.entered_as(function)?.pairs(params);
+            pairs.find(|(own, _)| own.variable() == Some(Variable(variable))).map(|(_, &param)| param)
+        };
+        (0..self.rule.variables.len()).filter_map(bound).collect()
     }
 
     /// The first constant that the program lacks, among the patterns that name something in it.
@@ -243,9 +267,12 @@ impl<'p> Plan<'p> {
         self.rule.mode == Mode::Require && self.automaton.is_universal()
     }
 
-    /// Whether a pattern binds or compares the object that a call returns.
+    /// Whether a pattern binds or compares the object that a call returns, or leaves at an address.
     pub fn binds_results(&self) -> bool {
-        (0..self.automaton.atoms.len()).filter_map(|atom| self.pattern(atom)).any(|pattern| pattern.result.is_some())
+        self.has_elements
+            || (0..self.automaton.atoms.len())
+                .filter_map(|atom| self.pattern(atom))
+                .any(|pattern| pattern.result.is_some())
     }
 
     /// Whether the rule only forbids a further use of a handle, so that losing track of one raises no alarm.
@@ -318,8 +345,13 @@ impl<'p> Plan<'p> {
         if !call.is_marker() || !atoms.is_empty() {
             atoms.extend(self.nameless.iter().copied());
         }
+        let operation = target.map_or(Operation::Call, |symbol| self.program.operation(symbol));
         atoms.retain(|&mut atom| match &self.automaton.atoms[atom] {
-            Atom::Call(pattern) => pattern.fits(call.receiver.is_some(), call.args.len()),
+            Atom::Call(pattern) => {
+                pattern.operation == operation
+                    && pattern.fits(call.receiver.is_some(), call.args.len())
+                    && !self.has_other_global(site, call, pattern)
+            }
             Atom::From(name) => name.matches(self.program.function_name(site.function)),
             Atom::Beside(name) => {
                 let mut callees = self.program.calls(site.function).flat_map(|(other, _)| self.program.callees(other));
@@ -394,22 +426,27 @@ impl<'p> Plan<'p> {
 
     fn match_names(&mut self) {
         let program = self.program;
-        let names: Vec<_> =
-            (0..self.automaton.atoms.len()).filter_map(|id| Some((id, self.pattern(id)?.name.clone()?))).collect();
-        let matching =
-            |name: &str| -> Letter { names.iter().filter(|(_, own)| own.matches(name)).map(|(id, _)| *id).collect() };
+        let names: Vec<_> = (0..self.automaton.atoms.len())
+            .filter_map(|id| Some((id, self.pattern(id)?.operation, self.pattern(id)?.name.clone()?)))
+            .collect();
+        let matching = |name: &str, operation| -> Letter {
+            names.iter().filter(|(_, kind, own)| *kind == operation && own.matches(name)).map(|(id, ..)| *id).collect()
+        };
         for (index, symbol) in program.symbols.iter().enumerate() {
             if matches!(symbol.kind, SymbolKind::Variable | SymbolKind::Type) || &*symbol.key == Symbol::DELETE_KEY {
                 continue;
             }
-            let mut atoms: Letter = program.names_of(SymbolId::new(index)).flat_map(matching).collect();
+            let operation = program.operation(SymbolId::new(index));
+            let mut atoms: Letter =
+                program.names_of(SymbolId::new(index)).flat_map(|name| matching(name, operation)).collect();
             atoms.sort_unstable();
             atoms.dedup();
             self.by_symbol.extend((!atoms.is_empty()).then_some((SymbolId::new(index), atoms)));
         }
         for (site, call) in program.function_ids().flat_map(|function| program.calls(function)) {
             if let Callee::Indirect { pointer, .. } = &call.callee {
-                let atoms = Namer::new(program, site.function).pointer(pointer).map(matching);
+                let atoms =
+                    Namer::new(program, site.function).pointer(pointer).map(|name| matching(name, Operation::Call));
                 self.by_pointer.extend(atoms.filter(|atoms| !atoms.is_empty()).map(|atoms| (site, atoms)));
             }
         }

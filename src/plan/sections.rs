@@ -7,7 +7,7 @@ use super::{Plan, operand};
 use crate::ctl::AtomId;
 use crate::ir::{Call, Expr, Instr, Terminator};
 use crate::program::{FunctionId, Site};
-use crate::spec::Variable;
+use crate::spec::{ArgumentPattern, Variable};
 
 /// What is held, each object as the code spells it; none for a rule without variables.
 type Held<'p> = Vec<Option<&'p Expr>>;
@@ -56,7 +56,10 @@ fn step<'p>(plan: &Plan<'p>, site: Site, instr: &'p Instr, held: &mut Held<'p>) 
     let (open, close) = plan.nesting?;
     let holds = |node, atom: AtomId| plan.automaton.unfold(node, &[atom]).settled() == Some(true);
     let pattern = plan.pattern(atom)?;
-    let is_sure = pattern.returns.is_none() && pattern.numbers().next().is_none() && pattern.result.is_none();
+    let is_sure = pattern.returns.is_none()
+        && pattern.numbers().next().is_none()
+        && pattern.result.is_none()
+        && !pattern.operands().any(ArgumentPattern::reads_memory);
     (is_sure && plan.rule.variables.len() <= 1 && plan.program.targets(site).len() <= 1).then_some(())?;
     let name = operand(pattern, call, Variable(0));
     name.is_none_or(|name| is_steady(plan, site.function, name)).then_some(())?;

@@ -1,6 +1,7 @@
 //! The [`Linker`] merges units: it renumbers their ids and keeps one copy of each function that headers share.
 
 mod builds;
+mod stores;
 
 use super::{FunctionId, Program};
 use crate::ir::{
@@ -8,6 +9,7 @@ use crate::ir::{
     SymbolKind, Terminator, Unit,
 };
 use crate::project::Kind;
+use crate::spec::{self, NamePattern, Operation, Rule};
 use builds::{Build, Builds};
 use indexmap::IndexMap;
 use petgraph::unionfind::UnionFind;
@@ -20,6 +22,7 @@ use std::path::PathBuf;
 pub struct Linker {
     program: Program,
     wanted_constants: Vec<String>,
+    wanted_stores: Vec<NamePattern>,
     files: IndexMap<PathBuf, File, FxBuildHasher>,
     fields: IndexMap<Box<str>, Field, FxBuildHasher>,
     twins: FxHashSet<[FieldId; 2]>,
@@ -54,13 +57,17 @@ enum Progress {
 }
 
 impl Linker {
-    /// A linker that keeps the constants with these names.
-    pub fn new<'a>(constants: impl Iterator<Item = &'a str>) -> Self {
-        Self { wanted_constants: constants.map(str::to_owned).collect(), ..Self::default() }
+    /// A linker that keeps the constants and the markers of the stores that `rules` name.
+    pub fn new(rules: &[Rule]) -> Self {
+        let stores = rules.iter().flat_map(Rule::calls).filter(|pattern| pattern.operation == Operation::Store);
+        let wanted_stores = stores.filter_map(|pattern| pattern.name.clone()).collect();
+        let wanted_constants = spec::named_constants(rules).map(str::to_owned).collect();
+        Self { wanted_constants, wanted_stores, ..Self::default() }
     }
 
     /// Adds a unit. The order of the units decides the order of ids, so it must not depend on timing.
-    pub fn add(&mut self, unit: Unit) {
+    pub fn add(&mut self, mut unit: Unit) {
+        stores::keep_named(&mut unit, &self.wanted_stores);
         self.wanted_constants.retain(|name| {
             let value = unit.constants.value(name);
             self.program.constants.extend(value.map(|value| (name.clone(), value)));

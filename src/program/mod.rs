@@ -37,6 +37,7 @@ pub use sharing::{Callers, Rivals};
 pub use tables::Table;
 
 use crate::ir::{self, BlockId, Call, Callee, Function, Place, Signature, SymbolId, SymbolKind};
+use crate::spec::Operation;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 use std::collections::BTreeSet;
@@ -168,6 +169,24 @@ impl Program {
     pub fn names_of(&self, symbol: SymbolId) -> impl Iterator<Item = &str> {
         let aliases = self.aliases.range((symbol, Box::default())..).take_while(move |(own, _)| *own == symbol);
         self.overridden(symbol).into_iter().map(|id| self.name(id)).chain(aliases.map(|(_, alias)| &**alias))
+    }
+
+    /// The variables with static storage that `name` may mean. It may leave out leading namespaces and classes.
+    pub fn variables_named(&self, name: &str) -> impl Iterator<Item = SymbolId> {
+        let is_meant = move |symbol: &ir::Symbol| {
+            let scope = symbol.name.strip_suffix(name).filter(|_| symbol.kind == SymbolKind::Variable);
+            scope.is_some_and(|scope| scope.is_empty() || scope.ends_with("::"))
+        };
+        self.symbols
+            .iter()
+            .enumerate()
+            .filter(move |(_, symbol)| is_meant(symbol))
+            .map(|(index, _)| SymbolId::new(index))
+    }
+
+    /// Whether a symbol stands for stores, or else for calls.
+    pub fn operation(&self, symbol: SymbolId) -> Operation {
+        if self.symbols[symbol.index()].kind == SymbolKind::Store { Operation::Store } else { Operation::Call }
     }
 
     /// The calls that a function can reach from its entry, markers included.

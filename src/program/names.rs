@@ -58,6 +58,11 @@ impl<'p> Namer<'p> {
         index.zip(written).map_or(name, |(index, all)| all[index].to_owned())
     }
 
+    /// The variable or element at `address`.
+    pub fn cell(&self, address: &Expr) -> String {
+        self.place(address, 0)
+    }
+
     /// The aggregate that the temporary at `address` is a copy of.
     pub fn original(&self, address: &Expr) -> String {
         let source = self.stores().find_map(|(target, value)| match (target, value) {

@@ -332,8 +332,8 @@ pub enum OperandKind {
     Global(String),
     /// `&global NAME`.
     AddressOf(String),
-    /// `$name[1]`; `&$name` is element 0.
-    Element(String, u8),
+    /// `$name[1] >= 0`; `&$name` is element 0.
+    Element(String, u8, Option<(Comparison, Box<Operand>)>),
 }
 
 impl Expr {

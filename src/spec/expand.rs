@@ -257,13 +257,17 @@ impl<'a> Expander<'a> {
                 }
                 None => ArgumentPattern::Variable(self.variable(name, place.clone())?),
             },
-            OperandKind::Element(name, index) => {
+            OperandKind::Element(name, index, condition) => {
+                let condition = condition
+                    .as_ref()
+                    .map(|(how, to)| Ok::<_, SpecError>((*how, self.number(to, frame.scope)?)))
+                    .transpose()?;
                 let whole = Operand { value: OperandKind::Variable(name.clone()), span: operand.span };
                 match self.operand(&whole, frame)? {
-                    (ArgumentPattern::Variable(variable), _) => ArgumentPattern::Element(variable, *index),
-                    (ArgumentPattern::Any, _) => ArgumentPattern::Any,
+                    (ArgumentPattern::Variable(variable), _) => ArgumentPattern::Element(variable, *index, condition),
+                    (ArgumentPattern::Any, _) if condition.is_none() => ArgumentPattern::Any,
                     (_, given) => {
-                        let problem = Problem::WrongOperand { place: "an element", needs: "a variable or `_`" };
+                        let problem = Problem::WrongOperand { place: "an element", needs: "a variable" };
                         return Err(problem.at(given).related(place, "used here"));
                     }
                 }
@@ -272,10 +276,7 @@ impl<'a> Expander<'a> {
                 self.constants.entry(name.clone()).or_insert_with(|| place.clone());
                 ArgumentPattern::Global(name.clone())
             }
-            OperandKind::AddressOf(name) => {
-                self.constants.entry(name.clone()).or_insert_with(|| place.clone());
-                ArgumentPattern::AddressOf(name.clone())
-            }
+            OperandKind::AddressOf(name) => ArgumentPattern::AddressOf(name.clone()),
             OperandKind::Named(name) => match self.names.constant(frame.scope.file, name, operand.span)? {
                 Some(value) => ArgumentPattern::Number(Number::Literal(value)),
                 None => {

@@ -224,8 +224,13 @@ impl Printer<'_> {
             ArgumentPattern::Rest => "...".to_owned(),
             ArgumentPattern::Global(name) => format!("global {name}"),
             ArgumentPattern::AddressOf(name) => format!("&global {name}"),
-            ArgumentPattern::Element(variable, 0) => format!("&{}", self.variable(*variable)),
-            ArgumentPattern::Element(variable, index) => format!("{}[{index}]", self.variable(*variable)),
+            ArgumentPattern::Element(variable, index, condition) => {
+                let name = self.variable(*variable);
+                let element = if *index == 0 { format!("&{name}") } else { format!("{name}[{index}]") };
+                condition
+                    .iter()
+                    .fold(element, |element, (how, to)| format!("{element} {} {}", symbol(*how), number(to)))
+            }
         }
     }
 

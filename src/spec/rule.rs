@@ -264,7 +264,7 @@ impl Provenance {
 }
 
 /// What a [`CallPattern`] matches.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Operation {
     /// A call.
     Call,
@@ -301,6 +301,11 @@ impl CallPattern {
         self.receiver.iter().chain(&self.args)
     }
 
+    /// Whether it speaks of what an argument points to.
+    pub fn has_element(&self) -> bool {
+        self.args.iter().any(|arg| matches!(arg, ArgumentPattern::Element(..)))
+    }
+
     /// Each mention of a variable.
     pub fn variables(&self) -> impl Iterator<Item = Variable> {
         self.operands().filter_map(ArgumentPattern::variable).chain(self.result)
@@ -313,7 +318,10 @@ impl CallPattern {
         } else {
             args == self.args.len()
         };
-        counted && (has_receiver || self.receiver.is_none())
+        match self.operation {
+            Operation::Call => counted && (has_receiver || self.receiver.is_none()),
+            Operation::Store => has_receiver == self.receiver.is_some(),
+        }
     }
 
     /// Each argument pattern other than `...`, with its argument in a call that [fits](Self::fits).
@@ -325,10 +333,10 @@ impl CallPattern {
 
     /// The integers that it mentions.
     pub fn numbers(&self) -> impl Iterator<Item = &Number> {
-        let args = self
-            .args
-            .iter()
-            .filter_map(|arg| if let ArgumentPattern::Number(number) = arg { Some(number) } else { None });
+        let args = self.args.iter().filter_map(|arg| match arg {
+            ArgumentPattern::Number(number) | ArgumentPattern::Element(_, _, Some((_, number))) => Some(number),
+            _ => None,
+        });
         args.chain(self.returns.iter().map(|(_, number)| number))
     }
 }
@@ -350,14 +358,20 @@ pub enum ArgumentPattern {
     Global(String),
     /// `&global NAME`.
     AddressOf(String),
-    /// `$x[1]`: what that element of the array holds once the call has returned. `&$x` is element 0.
-    Element(Variable, u8),
+    /// `$x[1]`: what that element of the array holds when the call starts or has returned, with a condition on it.
+    /// `&$x` is element 0.
+    Element(Variable, u8, Option<(Comparison, Number)>),
 }
 
 impl ArgumentPattern {
     /// The variable that it binds or must equal.
     pub fn variable(&self) -> Option<Variable> {
-        if let Self::Variable(variable) | Self::Element(variable, _) = self { Some(*variable) } else { None }
+        if let Self::Variable(variable) | Self::Element(variable, ..) = self { Some(*variable) } else { None }
+    }
+
+    /// The name of the global that it speaks of.
+    pub fn global(&self) -> Option<&str> {
+        if let Self::Global(name) | Self::AddressOf(name) = self { Some(name) } else { None }
     }
 
     /// Whether it speaks of a global or an element.

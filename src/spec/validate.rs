@@ -187,7 +187,7 @@ fn variables_in(formula: &Expr) -> Vec<(&str, Span)> {
     let mut variables = Vec::new();
     let Ok(()) = formula.walk(&mut |kind, _| {
         for operand in kind.operands() {
-            if let OperandKind::Variable(name) | OperandKind::Element(name, _) = &operand.value {
+            if let OperandKind::Variable(name) | OperandKind::Element(name, ..) = &operand.value {
                 variables.push((name.as_str(), operand.span));
             }
         }

@@ -5,7 +5,7 @@ use crate::ir::{Argument, Call, Callee, Destination, Expr, Function, Instr, Loca
 use crate::plan::slice::TINY;
 use crate::plan::{Demand, Precision, Reason, Slice};
 use crate::program::{Class, Flow, FunctionId, Site};
-use crate::spec::ArgumentPattern;
+use crate::spec::{ArgumentPattern, CallPattern};
 use std::sync::Arc;
 
 /// A callee of up to this weight is walked just to learn whether it halts, as a check of its argument may.
@@ -74,6 +74,7 @@ impl Slicer<'_> {
             }
         };
         result
+            || !plan.elements(site, call).is_empty()
             || (0..call.args.len()).any(|index| self.lends_zeros_through(site, call, index))
             || plan.frees(site)
             || self.shares_memory && self.demand.precision != Precision::Exact && self.lends_variable(call)
@@ -224,6 +225,9 @@ impl Slicer<'_> {
         if plan.bodies(site).next().is_some() && !idle.iter().all(|expr| self.slice.computes_all(expr, self.flow)) {
             self.slice.pruned.insert(site);
         }
+        if events {
+            self.need_what_patterns_read(site, call);
+        }
         if call.is_marker() {
             call.result_local().into_iter().for_each(|local| self.need_local(local));
         }
@@ -245,6 +249,14 @@ impl Slicer<'_> {
                 self.need_stores_into(&copy.value);
             }
         }
+    }
+
+    /// The elements and the globals that the patterns compare at a call.
+    fn need_what_patterns_read(&mut self, site: Site, call: &Call) {
+        let plan = self.plan;
+        plan.elements(site, call).iter().for_each(|element| self.need(&element.load()));
+        let patterns = plan.all_candidates(site, call).into_iter().filter_map(|atom| plan.pattern(atom));
+        patterns.flat_map(CallPattern::operands).flat_map(|own| plan.meanings(own)).for_each(|expr| self.need(expr));
     }
 
     fn need_stores_into(&mut self, object: &Expr) {

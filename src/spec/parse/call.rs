@@ -101,7 +101,9 @@ fn element(input: &str) -> Parsed<'_, OperandKind> {
     );
     let indexed = (variable, preceded(symbol("["), cut(terminated(index, symbol("]")))));
     let pointed_to = preceded(symbol("&"), variable).map(|name| (name, 0));
-    alt((indexed, pointed_to)).map(|(name, index)| OperandKind::Element(name.value, index)).parse(input)
+    (alt((indexed, pointed_to)), opt((comparison(), cut(constant).map(Box::new))))
+        .map(|((name, index), condition)| OperandKind::Element(name.value, index, condition))
+        .parse(input)
 }
 
 fn bits(input: &str) -> Parsed<'_, OperandKind> {

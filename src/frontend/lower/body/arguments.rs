@@ -4,7 +4,7 @@ use super::super::raw::Cursor;
 use super::super::tree::{self, Node};
 use super::super::types::{Sort, Ty};
 use super::{Body, Goal, Model, Object, Outcome, Site};
-use crate::ir::{Argument, Expr, Passing, Scalar};
+use crate::ir::{Argument, Expr, Passing, Pointee, Scalar};
 use clang::{Entity, EntityKind};
 
 /// An evaluated argument or result.
@@ -133,7 +133,7 @@ impl<'tu> Body<'_, 'tu> {
             Sort::Reference => {
                 let object = self.referred(parameter.pointee(), operand, site);
                 let passing = if parameter.pointee().is_const() { Passing::Value } else { self.writable(object.ty) };
-                Argument { value: object.address, passing, is_writable }
+                Argument { value: object.address, passing, is_writable, pointee: self.pointee(object.ty) }
             }
             Sort::Record if self.cx.is_cpp || operand.ty.sort == Sort::Record => {
                 let copy = if operand.is_copy { operand.outcome } else { self.converted(parameter, operand, site) };
@@ -141,6 +141,7 @@ impl<'tu> Body<'_, 'tu> {
                     value: self.address_of(copy, parameter),
                     passing: Passing::Copy(self.cx.first_scalar(parameter)),
                     is_writable,
+                    pointee: None,
                 }
             }
             _ => {
@@ -149,7 +150,8 @@ impl<'tu> Body<'_, 'tu> {
                     && !parameter.pointee().is_const()
                     && !matches!(value, Expr::Text(_) | Expr::Int(0));
                 let passing = if may_write { self.writable(operand.pointee) } else { Passing::Value };
-                Argument { value: self.convert(value, operand.ty, parameter), passing, is_writable }
+                let pointee = if operand.ty.is_pointer() { self.pointee(operand.pointee) } else { None };
+                Argument { value: self.convert(value, operand.ty, parameter), passing, is_writable, pointee }
             }
         }
     }
@@ -177,6 +179,12 @@ impl<'tu> Body<'_, 'tu> {
 
     fn converted(&mut self, ty: Ty<'tu>, operand: Operand<'tu>, site: &Site) -> Outcome {
         self.make_object(ty, Goal::Address, |body, object| body.construct(object, vec![operand], site))
+    }
+
+    /// What a pattern can read at the address of an object of some type.
+    pub(super) fn pointee(&mut self, ty: Ty<'tu>) -> Option<Pointee> {
+        let element = ty.innermost();
+        Some(Pointee { scalar: self.cx.first_scalar(element)?, size: element.size()?.try_into().ok()? })
     }
 
     /// How the address of an object of some type is passed.

@@ -102,7 +102,14 @@ impl<'tu> Body<'_, 'tu> {
             };
             let passing =
                 copy.filter(|_| value.is_some()).map_or(Passing::Value, |ty| Passing::Copy(self.cx.first_scalar(ty)));
-            args.push(Argument { passing, ..Argument::plain(value.unwrap_or(Expr::Unknown(Scalar::Opaque))) });
+            let ty = match argument {
+                MacroArgument::Before(node) | MacroArgument::After(node) | MacroArgument::Captured(node) => {
+                    node.upgrade().map(|node| node.uncast().ty.decayed()).filter(|ty| ty.is_pointer())
+                }
+                MacroArgument::Unknown | MacroArgument::Unparsed(_) => None,
+            };
+            let pointee = ty.and_then(|ty| self.pointee(ty.pointee()));
+            args.push(Argument { passing, pointee, ..Argument::plain(value.unwrap_or(Expr::Unknown(Scalar::Opaque))) });
         }
         let within_macros = marker.within.iter().map(|name| self.macro_symbol(name)).collect();
         let site = Site { place: self.place(node), text: marker.text.clone(), within_macros, is_spelled_out: false };

@@ -24,6 +24,7 @@ mod objects;
 mod operators;
 mod recovery;
 mod statements;
+mod stores;
 mod thunks;
 mod unparsed;
 mod virtual_bases;

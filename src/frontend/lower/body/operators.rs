@@ -14,8 +14,8 @@ impl<'tu> Body<'_, 'tu> {
         let machine = self.machine;
         Outcome::Value(match (node.operator, &node.children[..]) {
             (Operator::And | Operator::Or, [_, _]) => return self.logical(node, goal),
-            (Operator::Assign(op), [target, source]) => return self.assign(op, target, source, goal),
-            (Operator::Step { op, postfix }, [target]) => return self.step(op, postfix, target, goal),
+            (Operator::Assign(op), [target, source]) => return self.assign(node, op, (target, source), goal),
+            (Operator::Step { op, postfix }, [target]) => return self.step(node, (op, postfix), target, goal),
             (Operator::Identity, [operand]) => return self.evaluate(operand, goal),
             (Operator::Dereference, [pointer]) => return Outcome::At(self.value(pointer)),
             (Operator::Comma, [first, second]) => {
@@ -84,7 +84,13 @@ impl<'tu> Body<'_, 'tu> {
     }
 
     /// The right side is evaluated first, as C++ demands and C allows. So `p->x = f()` needs no temporary for `p`.
-    fn assign(&mut self, op: Option<BinaryOp>, target: &Node<'tu>, source: &Node<'tu>, goal: Goal<'_>) -> Outcome {
+    fn assign(
+        &mut self,
+        node: &Node<'tu>,
+        op: Option<BinaryOp>,
+        (target, source): (&Node<'tu>, &Node<'tu>),
+        goal: Goal<'_>,
+    ) -> Outcome {
         let value = self.value(source);
         let value = self.keep_if(target.has_effects, value);
         let object = Object { address: self.address(target), ty: target.ty };
@@ -104,14 +110,22 @@ impl<'tu> Body<'_, 'tu> {
                 self.machine.convert(new, operation, scalar)
             }
         };
+        self.mark_store(node, &object.address, &value);
         self.store_and_yield(object, value, goal)
     }
 
-    fn step(&mut self, op: BinaryOp, postfix: bool, target: &Node<'tu>, goal: Goal<'_>) -> Outcome {
+    fn step(
+        &mut self,
+        node: &Node<'tu>,
+        (op, postfix): (BinaryOp, bool),
+        target: &Node<'tu>,
+        goal: Goal<'_>,
+    ) -> Outcome {
         let object = Object { address: self.address(target), ty: target.ty };
         let (scalar, yields_old) = (target.ty.value_scalar(), postfix && !matches!(goal, Goal::Nothing));
         let old = self.keep_if(yields_old, self.load(&object));
         let new = self.arithmetic(op, (old.clone(), target.ty), (Expr::Int(1), Ty::of_scalar(fold::INT)), scalar);
+        self.mark_store(node, &object.address, &new);
         if !yields_old {
             return self.store_and_yield(object, new, goal);
         }

@@ -100,7 +100,12 @@ impl<'tu> Body<'_, 'tu> {
             _ => Passing::Value,
         };
         if ty.is_pointer() || ty.is_aggregate() || ty.sort == Sort::Function {
-            args.push(Argument { value: self.keep(value), passing, is_writable: ty.leads_to_writable_data() });
+            args.push(Argument {
+                value: self.keep(value),
+                passing,
+                is_writable: ty.leads_to_writable_data(),
+                pointee: self.pointee(ty.pointee()),
+            });
         }
     }
 

@@ -22,7 +22,9 @@ impl Workload {
         let rules = spec::load(&args.specs())?;
         let mut linker = Linker::new(&rules);
         extract::run(&project::discover(&args.project)?, &args.extract, &|_| false, |_| {}, |unit| linker.add(unit))?;
-        Ok(Self { program: linker.finish(), rules })
+        let mut program = linker.finish();
+        program.obey(&spec::declarations(&rules));
+        Ok(Self { program, rules })
     }
 
     /// Checks every root on one thread, counterexamples included, and counts the findings.

@@ -113,6 +113,11 @@ catalog! {
     "An exception would leave the function with the rule unmet. To do without this, use a scope guard or declare the \
      function `noexcept`. `--exceptions all` reports such paths."
 
+    StillHeld "object-is-still-held"
+    "no call that the rule leaves unnamed gives the object back before the code asks who holds it"
+    "A declaration gives a result `between` two calls, and the rule knows only some of the calls that end that stretch. \
+     To do without this, write one declaration for each kind of object, with the rule's own calls."
+
     WaitEnds "wait-ends"
     "an endless loop that waits with the object, as on a condition variable, does not wait for ever"
     "Some of its passes give the object back, and the others are taken not to go on without end."

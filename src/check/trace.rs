@@ -193,6 +193,7 @@ impl<'t> Witness<'t> {
                 (Happening::Start, _) if index == 0 => (StepKind::Root, text),
                 (Happening::Start, _) if self.backwards => (StepKind::Call, text),
                 (Happening::Start, _) => (StepKind::Return, format!("back from {text}")),
+                (Happening::ThreadEnd, _) => (StepKind::End, "the thread ends".to_owned()),
                 (Happening::Endless, _) => (StepKind::End, "this loop never ends".to_owned()),
                 _ if violation == Some(position) => (StepKind::Violation, text),
                 (Happening::Node, _) if counts => (StepKind::Call, text),

@@ -45,13 +45,14 @@ impl Analysis {
         let parsed = Instant::now();
 
         let meter = Meter::checking();
-        let program = linker.finish();
+        let mut program = linker.finish();
         let calls = Calls::new(&program, &extraction, &sources);
         let choice = coverage::choose(&rules, &calls, &extraction);
         let (rules, passed_over) = choice.divide(rules);
         meter.suspend(|| warnings::choice(&choice, &sources, console));
         let coverage = Coverage::new(&rules, &calls, &extraction, &sources);
         drop(calls);
+        program.obey(&spec::declarations(&rules));
         let linked = Instant::now();
         let results = check::run(&program, &rules, &args.settings())
             .map_err(|unknown| spec::unknown_constant(&rules, &unknown.rule, &unknown.name))?;
@@ -125,9 +126,10 @@ pub fn extract_only(rules: &[Rule], args: &Args, console: &Console) -> Result<St
 pub fn dump(stage: dump::Stage, rules: Vec<Rule>, args: &Args, console: &Console) -> Result<Status, Error> {
     let (sources, mut linker) = (sources()?, Linker::new(&rules));
     let extraction = extract(args, &rules, &sources, console, |unit| linker.add(unit))?;
-    let program = linker.finish();
+    let mut program = linker.finish();
     let choice = coverage::choose(&rules, &Calls::new(&program, &extraction, &sources), &extraction);
     let (rules, _) = choice.divide(rules);
+    program.obey(&spec::declarations(&rules));
     if matches!(stage, dump::Stage::Est | dump::Stage::Bdd) {
         warnings::choice(&choice, &sources, console);
     }

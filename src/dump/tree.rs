@@ -82,6 +82,7 @@ impl<'a> Printer<'a> {
             Happening::Start => ("returned from", "style=rounded", within),
             Happening::Node | Happening::Summarised => ("call", "", within),
             Happening::Throw => ("throw", "style=dashed", within),
+            Happening::ThreadEnd => ("end of the thread", "style=dashed", within),
             Happening::Endless => ("endless loop", "style=dashed", within),
             Happening::Choice(_)
             | Happening::HiddenChoice(_)

@@ -7,7 +7,7 @@ use super::walk::{Frame, Step, Walker};
 use super::{LargeCallees, Watch};
 use crate::assume::Assumption;
 use crate::bdd::Set;
-use crate::ir::{Call, Callee, Destination, Scalar};
+use crate::ir::{Call, Callee, Destination, Expr, Scalar};
 use crate::plan::{HORIZON, Precision, Reason, Touch};
 use crate::program::{FunctionId, Input, Site, Use, input_exprs, input_locals};
 use crate::values::{Id, Kind, Object, Range, Term, Value};
@@ -28,6 +28,11 @@ pub(super) struct Invocation<'a> {
 impl Invocation<'_> {
     pub fn input(&self, wanted: Input) -> Option<&Value> {
         self.inputs.iter().find(|(input, _)| *input == wanted).map(|(_, value)| value)
+    }
+
+    /// The value of one of the call's own operands.
+    pub fn value_of(&self, operand: &Expr) -> Option<&Value> {
+        self.input(input_exprs(self.call).find(|(_, own)| std::ptr::eq(*own, operand))?.0)
     }
 
     /// Every term that the callee is handed.
@@ -222,7 +227,11 @@ impl<'a> Walker<'a> {
             self.pass_unseen(frame, call.site, &mut state);
         }
         returned.extend(match body {
-            Some(callee) => self.enter(frame, call, callee, state)?,
+            Some(callee) => self.enter(frame, call, callee, state)?.map(|mut state| {
+                self.obey_result(frame, call, &mut state);
+                self.free(call, &mut state);
+                state
+            }),
             None if self.program.declared_to_throw(call.call) && !self.plan.is_named(call.site, symbol) => {
                 let in_try = self.in_try(frame, call.call);
                 self.maybe_throw(frame, call, &in_try, state)

@@ -38,8 +38,10 @@ impl Walker<'_> {
 
                 if *volatile {
                     let id = self.next_id();
-                    return value.terms.map(|term| term.stale(id, *scalar, Doubt::Foreign)).into();
+                    let value = value.terms.map(|term| term.stale(id, *scalar, Doubt::Foreign)).into();
+                    return self.obey_read(state, address, value, *scalar);
                 }
+                let value = self.obey_read(state, address, value, *scalar);
                 match () {
                     _ if self.reading == Reading::Trusting => self.trusted(value),
                     _ if self.plan.only_forbids || self.purpose == Purpose::Nearby && self.is_modest() => value,
@@ -54,7 +56,8 @@ impl Walker<'_> {
             }
             Expr::Binary { op, operands, scalar } => {
                 let values = (inner(self, &operands.0), inner(self, &operands.1));
-                self.binary(frame, state, (*op, *scalar), operands, values)
+                let steady = (*op == BinaryOp::And).then(|| self.steady_bits(state, operands, *scalar)).flatten();
+                steady.unwrap_or_else(|| self.binary(frame, state, (*op, *scalar), operands, values))
             }
             Expr::Convert { value, from, to } if *from == Scalar::Opaque || *to == Scalar::Opaque => {
                 let converted = |term: &Term| Kind::Op(BinaryOp::Add, term.clone(), term.clone(), *to);

@@ -251,7 +251,7 @@ impl<'a> Walker<'a> {
     }
 }
 
-fn operator(comparison: Comparison) -> (BinaryOp, &'static str) {
+pub(super) fn operator(comparison: Comparison) -> (BinaryOp, &'static str) {
     match comparison {
         Comparison::Eq => (BinaryOp::Eq, "=="),
         Comparison::Ne => (BinaryOp::Ne, "!="),

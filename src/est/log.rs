@@ -48,6 +48,8 @@ pub enum Happening {
     Summarised,
     /// An exception is thrown.
     Throw,
+    /// The thread ends.
+    ThreadEnd,
     /// The walked function returns.
     Return,
     /// A loop repeats for ever.

@@ -156,14 +156,23 @@ impl<'a> Walker<'a> {
             self.room.space.gate.place = place_of(frame, cycle);
             self.rely_on(Assumption::LoopsPairUp);
         }
-        let mut waits = || has_settled && self.waits_on_object(frame, cycle) && self.assume(Assumption::WaitEnds);
-        if stops || if cycle.endless { waits() } else { left || has_settled } {
+        let mut ends = || match cycle.endless {
+            true => has_settled && self.waits_on_object(frame, cycle) && self.assume(Assumption::WaitEnds),
+            false => left || has_settled,
+        };
+        if stops {
+            self.stop(last);
+            return Ok(());
+        } else if ends() {
             self.halt(&last);
             return Ok(());
         }
         let (open, other) = last.split_by_watch(|watch| watch.open().is_some());
         other.iter().for_each(|state| self.halt(state));
-        let Some(mut open) = open else { return Ok(()) };
+        let is_halt = self.plan.halt_atom().is_some() && self.plan.is_deliberate_halt(frame.id, cycle);
+        let Some(mut open) = open.and_then(|open| if is_halt { self.at_halt(open) } else { Some(open) }) else {
+            return Ok(());
+        };
         // The root may have come in the last pass, and a state machine needs several to get round to its release.
         let mut earlier = Vec::new();
         while has_states && (earlier.len() as u32) < 2 * STATE_PASSES {

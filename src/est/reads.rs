@@ -6,7 +6,7 @@ use super::zeroed::is_zeroed;
 use crate::assume::{Assumption, Assumptions, Hazard, Use};
 use crate::ir::{Place, Scalar, SymbolId};
 use crate::program::{Class, Rivals};
-use crate::values::{Cell, Doubt, Guarded, Kind, Memory, Object, Range, Term, Value};
+use crate::values::{Cell, Doubt, Guarded, Head, Kind, Memory, Object, Range, Term, Value};
 
 /// The most elements of a constant table that one read tells apart.
 const FEW_ELEMENTS: i128 = 8;
@@ -71,6 +71,8 @@ impl Walker<'_> {
             let character = head.at(offset).filter(|_| matches!(scalar, Scalar::Int { bits: 8, .. }));
             let unknown = || Term::new(Kind::Initial(address.clone(), scalar, class));
             return Some(character.map_or_else(unknown, |byte| Term::int(byte.into())));
+        } else if matches!(address.object(), Some(Object::Text(_, head)) if head == Head::default()) {
+            return Some(Term::new(Kind::Initial(address.clone(), scalar, class)));
         }
         let (symbol, offset) = in_global(address)?;
         let fixed = self.program.fixed_value(symbol, offset, class).and_then(constant)?;

@@ -206,7 +206,8 @@ impl<'a> Walker<'a> {
                     if plan.only_forbids {
                         state.trust_copies_of(binding);
                     }
-                    started.extend(self.begin(state, Open::new(binding.clone(), goal.clone()))?);
+                    let taken_by = plan.starts_holding(atom).then_some(atom);
+                    started.extend(self.begin(state, Open { taken_by, ..Open::new(binding.clone(), goal.clone()) })?);
                 }
                 matched.push(set);
             }

@@ -11,6 +11,7 @@ use crate::bdd::Set;
 use crate::ir::{Callee, Destination, Expr, Passing, Scalar};
 use crate::plan::{Precision, Reason};
 use crate::program::{Class, ClassSet, FunctionId, Input, Repeats, Site, input_locals};
+use crate::spec::Effect;
 use crate::values::{Cell, Guarded, Id, Kind, Range, Term, Value};
 use std::sync::Arc;
 
@@ -118,9 +119,7 @@ impl<'a> Walker<'a> {
 
     /// Runs a function whose body is not looked at, and gives what a pattern sees as its result.
     pub fn run_unknown(&mut self, frame: &Frame<'a>, call: &Invocation<'a>, state: &mut State) -> Option<Value> {
-        if let Some(pointer) = call.input(Input::Argument(0)).filter(|_| self.plan.frees(call.site)) {
-            self.free(state, pointer);
-        }
+        self.free(call, state);
         if !call.call.is_marker() {
             let constant = self.repeatable_result(frame, call);
             self.deliver(frame, call.call, state, constant);
@@ -141,6 +140,7 @@ impl<'a> Walker<'a> {
                 }
             }
         }
+        self.obey_result(frame, call, state);
         let (address, scalar) = match &call.call.result {
             Destination::Scalar(local) => (Expr::Local(*local), super::eval::scalar_of(frame, *local)),
             Destination::Object { address, first, .. } => (address.clone(), (*first)?),
@@ -195,7 +195,8 @@ impl<'a> Walker<'a> {
         let (Callee::Direct(symbol) | Callee::Virtual { method: symbol, .. }) = call.call.callee else { return None };
         let (name, scalar) = (self.program.name(symbol), super::eval::scalar_of(frame, call.call.result_local()?));
         let repeats = self.program.repeats(call.site);
-        let may_repeat = repeats.is_some() || self.plan.is_accessor(frame.id, call.call);
+        let is_accessor = self.plan.is_accessor(frame.id, call.call);
+        let may_repeat = (repeats.is_some() || is_accessor) && !self.program.is_declared(call.site, &Effect::Steady);
         if !(repeats == Some(Repeats::Always) || may_repeat && self.assume(Assumption::SameAnswer)) {
             return None;
         }
@@ -209,8 +210,10 @@ impl<'a> Walker<'a> {
         Some(self.room.space.bounded(results).into())
     }
 
-    /// Forgets all that the block at `pointer` holds, if that is the same block in all NESTs where it is not null.
-    fn free(&mut self, state: &mut State, pointer: &Value) {
+    /// Forgets all that the block holds which a call frees, if that is the same in all NESTs where it is not null.
+    pub fn free(&mut self, call: &Invocation<'a>, state: &mut State) {
+        let freed = self.plan.frees(call.site).then(|| self.program.freed(call.site)).flatten();
+        let Some(pointer) = freed.and_then(|operand| call.value_of(operand)) else { return };
         let terms = pointer.terms.on(&state.path);
         if let [block] = terms.items().filter(|term| term.as_int().is_none()).collect::<Vec<_>>()[..] {
             state.memory.fill(block, LARGEST_BLOCK, Some(self.next_id()));

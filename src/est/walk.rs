@@ -415,9 +415,10 @@ impl<'a> Walker<'a> {
     }
 
     /// Sends an exception on to `landing`, or out of the function.
-    pub fn unwind(&mut self, frame: &mut Frame<'a>, landing: Option<BlockId>, mut state: State) {
+    pub fn unwind(&mut self, frame: &mut Frame<'a>, landing: Option<BlockId>, state: State) {
         match landing {
             Some(block) => {
+                let Some(mut state) = self.without_ended_threads(frame, state) else { return };
                 self.skip_to_landing(frame, frame.flow.position(block), &mut state);
                 frame.wait(frame.landing(block), state);
             }

@@ -34,6 +34,8 @@ pub struct Open {
     pub escaped: u64,
     /// How many functions have returned with a handle stored in an object that was passed to them.
     pub times_stored: u8,
+    /// The alternative of the root pattern that has matched, if a declaration says what is held after it.
+    pub taken_by: Option<AtomId>,
     /// In the last pass of an endless loop, `goal` also follows each obligation; this is its length without them.
     pub lasso: Option<usize>,
 }
@@ -52,7 +54,7 @@ pub struct Past {
 impl Open {
     /// A formula at its root.
     pub fn new(binding: Vec<Term>, goal: Goal) -> Open {
-        Open { binding, goal, depth: 0, escaped: 0, times_stored: 0, lasso: None }
+        Open { binding, goal, depth: 0, escaped: 0, times_stored: 0, taken_by: None, lasso: None }
     }
 
     /// The goal without what an endless loop added.

@@ -12,14 +12,16 @@ use crate::program::{Class, Input};
 use crate::values::{Cell, Guarded, Kind, Memory, Object, Term, Value};
 
 impl<'a> Walker<'a> {
-    /// Makes the result of a call a block of zeros, if it is one and the rule has not seen it under another name.
+    /// Makes the result of a call a new block, if it is declared one and the rule has not seen it under another name.
     pub fn note_allocation(&mut self, frame: &Frame<'a>, call: &Invocation<'a>, state: &mut State) {
         let Some(local) = call.call.result_local().filter(|&local| frame.slice.computes(local)) else { return };
-        if self.program.allocates_zeros(call.site)
+        let has_zeros = self.program.allocates_zeros(call.site);
+        if (has_zeros || self.program.allocates(call.site))
             && !self.plan.may_bind_result(call.site)
             && let Some(result) = state.register(local).cloned()
         {
-            let block = Guarded::One(Term::new(Kind::Object(Object::Zeroed(call.id))));
+            let block = if has_zeros { Object::Zeroed(call.id) } else { Object::Heap(call.id) };
+            let block = Guarded::One(Term::new(Kind::Object(block)));
             let succeeded = result.terms.test(|term| self.room.space.is_true(term));
             state.set_register(local, Guarded::select(&succeeded, &block, &Guarded::One(Term::int(0))).into());
         }

@@ -280,6 +280,15 @@ pub enum Terminator {
     Resume,
     /// Control never gets past this point, which follows a call that does not return, or ends the program.
     Halt,
+    /// The thread ends. No unit has this: a declaration of the spec puts it after a call.
+    Exit {
+        /// Whether the cleanups of this function and its callers run, as for an exception.
+        unwinds: bool,
+        /// Where those of this function start.
+        unwind: Option<BlockId>,
+        /// The call.
+        place: Place,
+    },
 }
 
 /// A label of a [`Terminator::Switch`].

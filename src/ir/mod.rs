@@ -139,6 +139,8 @@ pub struct Signature {
     pub role: Role,
     /// Whether it is declared never to return.
     pub no_return: bool,
+    /// Whether a system header declares it first.
+    pub is_system: bool,
     /// Whether it is declared to give the same result for the same arguments, by the attribute `const`.
     pub is_constant: bool,
     /// Whether it is a C++ function that is neither `noexcept` nor `extern "C"`, in code that is built with exceptions.

@@ -181,6 +181,8 @@ impl Code<'_> {
                 )
             }
             Terminator::Resume => "resume".to_owned(),
+            Terminator::Exit { unwind: Some(block), .. } => format!("end thread, unwind b{}", block.0),
+            Terminator::Exit { .. } => "end thread".to_owned(),
             Terminator::Halt => "halt".to_owned(),
         }
     }

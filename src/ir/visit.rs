@@ -150,7 +150,7 @@ impl Terminator {
             Terminator::Switch { cases, default, .. } => {
                 cases.iter().map(|case| case.target).chain([*default]).collect()
             }
-            Terminator::Throw { unwind, .. } => unwind.iter().copied().collect(),
+            Terminator::Throw { unwind, .. } | Terminator::Exit { unwind, .. } => unwind.iter().copied().collect(),
             Terminator::Return { .. } | Terminator::Resume | Terminator::Halt => SmallVec::new(),
         }
     }
@@ -179,7 +179,7 @@ impl Block {
             Terminator::Switch { cases, default, .. } => {
                 cases.iter_mut().map(|case| &mut case.target).chain([default]).collect()
             }
-            Terminator::Throw { unwind, .. } => unwind.iter_mut().collect(),
+            Terminator::Throw { unwind, .. } | Terminator::Exit { unwind, .. } => unwind.iter_mut().collect(),
             Terminator::Return { .. } | Terminator::Resume | Terminator::Halt => SmallVec::new(),
         };
         all.extend(self.instrs.iter_mut().filter_map(|instr| match instr {

@@ -23,7 +23,7 @@ enum Sink<'p> {
 impl Plan<'_> {
     /// Whether a call frees a struct, so that a handle which is left in it is lost.
     pub fn frees(&self, site: Site) -> bool {
-        self.asks_for_escapes() && self.program.frees(site)
+        self.asks_for_escapes() && self.program.freed(site).is_some()
     }
 
     /// Whether the rule may take the result of a call for its object, at the call or in the callee.
@@ -69,7 +69,7 @@ impl Plan<'_> {
     pub fn may_fill(&self, site: Site, target: Option<SymbolId>, arg: &Argument) -> bool {
         let call = self.program.call(site);
         !call.is_marker()
-            && self.program.may_fill(call, arg)
+            && self.program.may_fill(site, arg)
             && !(self.is_named(site, target) && matches!(arg.value, Expr::Field { .. }))
     }
 

@@ -7,6 +7,8 @@ mod aliases;
 mod balance;
 mod elements;
 mod globals;
+mod halts;
+mod holdings;
 mod keeping;
 mod key;
 mod lazy;
@@ -74,6 +76,7 @@ pub struct Plan<'p> {
     accessors: accessors::Accessors,
     balances: FxHashMap<FunctionId, balance::Balance>,
     events: reach::Events,
+    holdings: Vec<holdings::Holding<'p>>,
     lazy_fields: ClassSet,
     reach: FxHashMap<FunctionId, reach::Reaches>,
     reach_beyond_pairs: FxHashMap<FunctionId, reach::Reaches>,
@@ -151,6 +154,7 @@ impl<'p> Plan<'p> {
             accessors: accessors::Accessors::default(),
             balances: FxHashMap::default(),
             events: reach::Events::default(),
+            holdings: Vec::new(),
             lazy_fields: ClassSet::new(),
             reach: FxHashMap::default(),
             reach_beyond_pairs: FxHashMap::default(),
@@ -166,16 +170,20 @@ impl<'p> Plan<'p> {
         plan.sees_plain_calls = !plan.ignores_plain_calls(&plan.automaton.identity());
         plan.match_names();
         let paired = plan.paired_atoms();
-        plan.counts_pairs = plan.nesting.is_some() && (0..watched_atoms).all(|atom| paired.contains(&atom));
+        let excuse = plan.halt_atom().filter(|_| !plan.minds_halts());
+        plan.counts_pairs =
+            plan.nesting.is_some() && (0..watched_atoms).all(|atom| paired.contains(&atom) || Some(atom) == excuse);
         let deepening = plan.nesting.map(|(open, close)| if plan.looks_back() { close } else { open });
         let mut deepening = deepening.into_iter().flat_map(|node| plan.automaton.literals(node));
         plan.is_monotone_in_pairs = deepening.all(|(atom, _)| !plan.helpful[atom]);
         let at_root = Goal(vec![plan.automaton.unfold(formula, &[])]);
         plan.only_forbids = !plan.looks_back() && plan.automaton.at_end(&at_root)[0] == Truth::Holds;
         plan.events = reach::events(&plan);
-        plan.eventful = plan.above(plan.events.keys().map(|site| site.function));
         plan.has_integer_objects =
             plan.events.keys().any(|&site| plan.binds_integer(site)) || plan.binds_integer_parameter();
+        let stopping = program.function_ids().filter(|&own| plan.minds_halts() && program.effects(own).stops);
+        plan.eventful = plan.above(plan.events.keys().map(|site| site.function).chain(stopping));
+        plan.holdings = holdings::of_all(&plan);
         plan.balances = balance::of_all(&plan);
         plan.accessors = accessors::of_all(&plan);
         plan.lazy_fields = lazy::of_all(&plan);

@@ -77,7 +77,9 @@ impl Plan<'_> {
         let sees = |all: &FxHashMap<FunctionId, Reaches>, steps: usize, farthest: u8| {
             all.get(&callee).is_some_and(|reaches| reaches[steps].has(self, site, key, farthest))
         };
-        if !sees(&self.reach, UNBOUNDED, FARTHEST_POINTER) {
+        if self.program.effects(callee).stops && self.minds_halts() {
+            return Touch::Yes;
+        } else if !sees(&self.reach, UNBOUNDED, FARTHEST_POINTER) {
             return Touch::No;
         }
         let left = HORIZON.checked_sub(depth + self.step(site, callee)).map(usize::from);

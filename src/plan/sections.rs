@@ -34,8 +34,13 @@ pub(super) fn keeps_to_itself<'p>(plan: &Plan<'p>, function: FunctionId) -> bool
                 return false;
             }
         }
-        let leaves =
-            matches!(code.end, Terminator::Return { .. } | Terminator::Resume | Terminator::Throw { unwind: None, .. });
+        let leaves = matches!(
+            code.end,
+            Terminator::Return { .. }
+                | Terminator::Resume
+                | Terminator::Throw { unwind: None, .. }
+                | Terminator::Exit { unwind: None, .. }
+        );
         if leaves && !held.is_empty() || !code.end.targets().into_iter().all(|target| agrees(target, &held)) {
             return false;
         }

@@ -1,23 +1,26 @@
-//! Knows by their names the functions that give a block of zeros, such as `calloc`, and those that free a block.
+//! The calls that are declared to give a block of zeros, and those that free a block.
 
 use super::pointers::function_of;
 use super::{Class, ClassSet, FunctionId, Program, Site};
 use crate::ir::{Argument, Call, Callee, Expr, Instr, Passing, Role, Scalar, Symbol};
+use crate::spec::Effect;
 use std::collections::BTreeSet;
 
-/// The letters that may stand before the word, as in `kvzalloc`.
-const PREFIXES: [char; 3] = ['k', 'v', 'x'];
-/// The functions that free a block without looking into it. Others that end in `free` may close what it holds.
-const DEALLOCATORS: [&str; 6] = ["free", "kfree", "kvfree", "vfree", "k_free", "vPortFree"];
-
 impl Program {
-    /// Whether a call gives null or a new block of zeros. One with a body counts only if that fills nothing in.
+    /// Whether a call gives null or a new block of zeros. A function whose name only fits a wildcard counts only if its
+    /// body fills nothing in.
     pub fn allocates_zeros(&self, site: Site) -> bool {
-        let call = self.call(site);
-        let (Callee::Direct(symbol), Some(result)) = (&call.callee, call.result_local()) else { return false };
-        self.function(site.function).locals[result.index()].scalar == Some(Scalar::Pointer)
-            && is_named_for_zeros(self.name(*symbol))
-            && self.bodies(site).all(|callee| !self.stores_to_memory(callee))
+        let is_plain = || {
+            matches!(self.call(site).callee, Callee::Direct(_))
+                && self.bodies(site).all(|callee| !self.stores_to_memory(callee))
+        };
+        self.declared(site).any(|own| own.effect == Effect::AllocatesZeros && (!own.is_guess() || is_plain()))
+            && self.returns_pointer(site)
+    }
+
+    /// Whether a call gives null or a new block, of which nothing more is known.
+    pub fn allocates(&self, site: Site) -> bool {
+        self.is_declared(site, &Effect::Allocates) && self.returns_pointer(site)
     }
 
     /// Whether a field of a block of zeros stays so until a walk sees it written. One that no checked code assigns is
@@ -33,34 +36,38 @@ impl Program {
 
     /// Whether a function with no body may fill in a block by an argument. One that initialises a member, such as a
     /// mutex, is taken to put nothing there that the checked code tests.
-    pub fn may_fill(&self, call: &Call, arg: &Argument) -> bool {
-        let initialises = matches!(call.callee, Callee::Direct(symbol) if self.name(symbol).ends_with("init"));
+    pub fn may_fill(&self, site: Site, arg: &Argument) -> bool {
         match arg.value {
             Expr::Field { .. } => {
-                matches!(arg.passing, Passing::ObjectAddress(_) | Passing::BufferAddress(_)) && !initialises
+                matches!(arg.passing, Passing::ObjectAddress(_) | Passing::BufferAddress(_))
+                    && !self.is_declared(site, &Effect::Initialises)
             }
             _ => arg.value.is_pointer(),
         }
     }
 
-    /// Whether a call ends the life of the block that it is handed, and nothing out of sight tidies up in it first.
-    pub fn frees(&self, site: Site) -> bool {
+    /// The operand whose block a call ends the life of, if nothing out of sight tidies up in it first.
+    pub fn freed(&self, site: Site) -> Option<&Expr> {
         let call = self.call(site);
         let is_unseen_destructor = |(own, earlier): (Site, &Call)| {
             let is_destructor = |symbol| self.signature(symbol).is_some_and(|own| own.role == Role::Destructor);
             let is_unseen = |symbol| is_destructor(symbol) && self.definition(symbol, site.function).is_none();
             earlier.place == call.place && self.callees(own).any(is_unseen)
         };
-        match call.callee {
-            Callee::Direct(symbol) => {
-                call.args.len() == 1 && DEALLOCATORS.contains(&self.name(symbol)) && self.bodies(site).next().is_none()
-            }
-            Callee::Macro(symbol) => {
-                &*self.symbols[symbol.index()].key == Symbol::DELETE_KEY
-                    && !self.calls(site.function).any(is_unseen_destructor)
-            }
-            Callee::Virtual { .. } | Callee::Indirect { .. } => false,
+        if matches!(call.callee, Callee::Macro(symbol) if &*self.symbols[symbol.index()].key == Symbol::DELETE_KEY) {
+            return call
+                .args
+                .first()
+                .map(|arg| &arg.value)
+                .filter(|_| !self.calls(site.function).any(is_unseen_destructor));
         }
+        self.declared(site)
+            .find_map(|own| if let Effect::Frees(block) = own.effect { own.operand(call, block) } else { None })
+    }
+
+    fn returns_pointer(&self, site: Site) -> bool {
+        let locals = &self.function(site.function).locals;
+        self.call(site).result_local().is_some_and(|result| locals[result.index()].scalar == Some(Scalar::Pointer))
     }
 
     fn written_by_callbacks(&self) -> ClassSet {
@@ -80,26 +87,5 @@ impl Program {
     fn stores_to_memory(&self, function: FunctionId) -> bool {
         let mut instrs = self.function(function).blocks.iter().flat_map(|block| &block.instrs);
         instrs.any(|instr| matches!(instr, Instr::Store { address, .. } if address.base().local().is_none()))
-    }
-}
-
-fn is_named_for_zeros(name: &str) -> bool {
-    let Some(stem) = name.strip_suffix("alloc") else { return false };
-    let word = stem.rsplit(['_', ':']).next().unwrap_or(stem);
-    stem.ends_with(['C', 'Z']) || matches!(word.trim_start_matches(PREFIXES), "c" | "z")
-}
-
-#[cfg(test)]
-mod tests {
-    use super::is_named_for_zeros;
-
-    #[test]
-    fn only_the_last_word_of_a_name_counts() {
-        for name in ["calloc", "std::calloc", "k_calloc", "kvzalloc", "kmem_cache_zalloc", "pvPortCalloc"] {
-            assert!(is_named_for_zeros(name), "{name}");
-        }
-        for name in ["malloc", "realloc", "descalloc", "vecalloc", "proc_alloc", "calloc_count", "alloc"] {
-            assert!(!is_named_for_zeros(name), "{name}");
-        }
     }
 }

@@ -30,7 +30,7 @@ pub struct Effects {
     pub has_zeros: bool,
     /// Whether it can halt or loop for ever.
     pub stops: bool,
-    /// Whether a `throw` in analysed code can leave it.
+    /// Whether a `throw` in analysed code, or the end of its thread, can leave it.
     pub throws: bool,
     /// Whether an exception from a function with no body can leave it.
     pub passes_exceptions: bool,
@@ -91,12 +91,36 @@ pub(super) fn of_all(program: &Program) -> Vec<Effects> {
     all.iter_mut().zip(results::of_all(program)).for_each(|(effects, result)| effects.result = result);
     for &function in program.recursions().groups.iter().flatten() {
         all[function.index()].weight = weight(program, function, &all);
-        all[function.index()].has_zeros = program.calls(function).any(|(site, call)| {
-            program.allocates_zeros(site)
-                || call.result_local().is_some() && program.bodies(site).any(|callee| all[callee.index()].has_zeros)
-        });
     }
+    find_thread_ends(program, &mut all);
     all
+}
+
+/// Sets [`Effects::has_zeros`], which rests on the declarations.
+pub(super) fn find_zeros(program: &mut Program) {
+    for function in program.recursions().groups.concat() {
+        let has_zeros = program.calls(function).any(|(site, call)| {
+            program.allocates_zeros(site)
+                || call.result_local().is_some() && program.bodies(site).any(|own| program.effects(own).has_zeros)
+        });
+        program.effects[function.index()].has_zeros = has_zeros;
+    }
+}
+
+/// The end of a thread leaves every caller, whatever that catches or promises.
+fn find_thread_ends(program: &Program, all: &mut [Effects]) {
+    let ends_thread = |&id: &FunctionId| {
+        let mut blocks = program.flow(id).order.iter().map(|block| &program.function(id).blocks[block.index()]);
+        blocks.any(|block| matches!(block.end, Terminator::Exit { .. }))
+    };
+    let (mut open, mut seen) = (Vec::from_iter(program.function_ids().filter(ends_thread)), vec![false; all.len()]);
+    while let Some(function) = open.pop() {
+        if !std::mem::replace(&mut seen[function.index()], true) {
+            all[function.index()].throws = true;
+            let callers = program.callers(function).iter().filter(|&&site| !program.is_guess(site));
+            open.extend(callers.map(|site| site.function));
+        }
+    }
 }
 
 /// The body of each function that a call may run; none where there is no body or no known target.

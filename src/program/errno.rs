@@ -3,11 +3,9 @@
 //! No library function sets it to zero. So code that can expect a zero has cleared it first, or asks whether it is one.
 
 use super::{FunctionId, Program};
-use crate::ir::{Block, Callee, Expr, Instr, LocalId, SymbolId, Terminator};
+use crate::ir::{Block, Expr, Instr, LocalId, Terminator};
+use crate::spec::Effect;
 use rustc_hash::FxHashSet;
-
-/// What the C libraries call the function that gives its address.
-const ACCESSORS: [&str; 5] = ["__errno_location", "__errno", "__error", "_errno", "___errno"];
 
 impl Program {
     /// Whether a load from `address` is such a read.
@@ -19,15 +17,12 @@ impl Program {
 
 /// The temporaries by which it is read so, unless the checked code keeps `errno` itself.
 pub(super) fn addresses(program: &Program) -> FxHashSet<(FunctionId, LocalId)> {
-    let is_accessor =
-        |&index: &usize| ACCESSORS.contains(&&*program.symbols[index].name) && program.definitions[index].is_empty();
-    let accessors: Vec<SymbolId> = (0..program.symbols.len()).filter(is_accessor).map(SymbolId::new).collect();
+    let locates = |site| program.is_declared(site, &Effect::LocatesError) && program.bodies(site).next().is_none();
     let mut all = FxHashSet::default();
-    for id in program.function_ids().filter(|_| !accessors.is_empty()) {
+    for id in program.function_ids() {
         let blocks = &program.function(id).blocks;
-        let calls = blocks.iter().flat_map(Block::calls);
-        let calls = calls.filter(|call| matches!(call.callee, Callee::Direct(own) if accessors.contains(&own)));
-        let errno = Errno { addresses: calls.filter_map(|call| call.result_local()).collect() };
+        let calls = program.calls(id).filter(|&(site, _)| locates(site));
+        let errno = Errno { addresses: calls.filter_map(|(_, call)| call.result_local()).collect() };
         if !errno.addresses.is_empty() && !blocks.iter().any(|block| errno.may_be_zero_in(block)) {
             all.extend(errno.addresses.into_iter().map(|local| (id, local)));
         }

@@ -186,7 +186,7 @@ impl Flow {
             |position: usize| end(position).targets().into_iter().map(|id| self.positions[id.index()] as usize);
         let mut halts = vec![false; self.order.len()];
         for position in (0..self.order.len()).rev() {
-            halts[position] = matches!(end(position), Terminator::Halt)
+            halts[position] = matches!(end(position), Terminator::Halt | Terminator::Exit { .. })
                 || targets(position).len() > 0 && targets(position).all(|target| halts[target]);
         }
         for Loop { span, endless, .. } in &mut self.loops {

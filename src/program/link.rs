@@ -124,7 +124,8 @@ impl Linker {
         self.program.first_twins =
             labels.map(|(own, label)| *first.entry(label).or_insert(FieldId::new(own))).collect();
         self.program.fields = self.fields.into_values().collect();
-        self.program.analyse()
+        self.program.analyse();
+        self.program
     }
 
     fn join_builds(&mut self) {
@@ -210,6 +211,7 @@ impl Import<'_> {
         if let (SymbolKind::Function(new), SymbolKind::Function(known)) =
             (&self.symbols[local.index()].kind, &mut self.linker.program.symbols[id.index()].kind)
         {
+            known.is_system |= new.is_system;
             known.no_return |= new.no_return;
             known.is_constant |= new.is_constant;
             known.may_throw |= new.may_throw;
@@ -270,7 +272,7 @@ impl Import<'_> {
             Terminator::Branch { condition, .. } | Terminator::Switch { condition, .. } => {
                 self.place(&mut condition.place)
             }
-            Terminator::Return { place, .. } => self.place(place),
+            Terminator::Return { place, .. } | Terminator::Exit { place, .. } => self.place(place),
             Terminator::Throw { types, place, .. } => {
                 self.renumber(types);
                 self.place(place);

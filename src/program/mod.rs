@@ -1,9 +1,10 @@
 //! The whole [`Program`]: all units linked, with its call graph and what each function can write, throw and halt.
 //!
-//! Nothing here depends on a rule, so it is worked out once and shared by all rules and threads.
+//! Nothing here depends on a rule, only on the run's declarations, so it is worked out once and shared by all rules and threads.
 
 mod allocators;
 mod classes;
+mod declared;
 mod dereferences;
 mod effects;
 mod errno;
@@ -22,6 +23,7 @@ mod results;
 mod sharing;
 mod tables;
 
+pub use declared::DeclaredCall;
 pub use effects::Effects;
 pub use families::Family;
 pub use flow::{Flow, Loop, Use};
@@ -73,6 +75,7 @@ pub struct Program {
     classes: classes::Hierarchy,
     /// For each type that is thrown, itself and its bases.
     thrown: FxHashMap<SymbolId, Vec<SymbolId>>,
+    declared: declared::Declared,
     flows: Vec<Flow>,
     memory: memory::Layout,
     graph: graph::CallGraph,
@@ -235,20 +238,20 @@ impl Program {
         self.thrown.get(&thrown).is_some_and(|types| types.contains(&caught))
     }
 
-    fn analyse(mut self) -> Program {
+    /// Works out all that follows from the code, anew if that has changed.
+    fn analyse(&mut self) {
+        (self.families, self.callback_writes, self.sharing, self.loans) = Default::default();
         for block in self.functions.iter().flat_map(|function| &function.blocks) {
             if let ir::Terminator::Throw { types, .. } = &block.end {
                 self.thrown.extend(types.first().map(|&thrown| (thrown, types.clone())));
             }
         }
         self.unknown_constructs = self.functions.iter().map(|function| function.unknown_constructs.len()).sum();
-        self.errno_addresses = errno::addresses(&self);
         self.flows = self.functions.iter().map(Flow::new).collect();
-        self.memory = memory::Layout::new(&self);
-        self.graph = graph::CallGraph::new(&self);
+        self.memory = memory::Layout::new(self);
+        self.graph = graph::CallGraph::new(self);
         self.unresolved_calls = self.graph.unresolved;
-        self.effects = effects::of_all(&self);
-        self.leaks = leaks::Leaks::new(&self);
-        self
+        self.effects = effects::of_all(self);
+        self.leaks = leaks::Leaks::new(self);
     }
 }

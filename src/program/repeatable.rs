@@ -2,11 +2,7 @@
 
 use super::{FunctionId, Program, Site};
 use crate::ir::{Call, Callee, Expr, Instr, LocalId, Passing, Scalar};
-
-/// The functions of the C library that only read the strings that they are handed.
-const STRING_READERS: [&str; 7] = ["strcmp", "strncmp", "strcasecmp", "strncasecmp", "strlen", "strnlen", "memcmp"];
-/// Those that take a constant string, but give a pointer by which it can be written.
-const STRING_SEARCHES: [&str; 5] = ["strchr", "strrchr", "strstr", "strpbrk", "memchr"];
+use crate::spec::Effect;
 
 /// For how long a result can be had again.
 #[derive(Clone, Copy, PartialEq)]
@@ -38,27 +34,22 @@ impl Program {
         if self.signature(symbol)?.is_constant {
             return Some(Repeats::Always);
         }
-        let reads_strings = self.is_one_of(call, &STRING_READERS);
+        let reads_strings = self.is_declared(site, &Effect::OnlyReads);
         (reads_strings && call.args.iter().all(|arg| is_steady(&arg.value))).then_some(Repeats::InOneRun)
-    }
-
-    fn is_one_of(&self, call: &Call, names: &[&str]) -> bool {
-        matches!(call.callee, Callee::Direct(own) if names.contains(&self.name(own).trim_start_matches("__builtin_")))
     }
 
     /// Whether a parameter is neither written through, nor copied, nor handed to anything that may write through it.
     fn is_only_read(&self, function: FunctionId, param: LocalId) -> bool {
         let is_param = |expr: &Expr| expr.base().loaded_local() == Some(param);
-        let may_write = |instr: &Instr| match instr {
-            Instr::Call(call) => {
-                let finds = self.is_one_of(call, &STRING_SEARCHES);
-                call.args.iter().any(|arg| (finds || arg.passing != Passing::Value) && is_param(&arg.value))
-            }
-            _ => instr.operands().into_iter().any(is_param),
+        let may_write = |(site, call): (Site, &Call)| {
+            let finds = self.is_declared(site, &Effect::Searches);
+            call.args.iter().any(|arg| (finds || arg.passing != Passing::Value) && is_param(&arg.value))
         };
+        let uses = |instr: &Instr| instr.call().is_none() && instr.operands().into_iter().any(is_param);
         let body = self.function(function);
         body.params.contains(&param)
             && self.flow(function).is_unassigned(param)
-            && !body.blocks.iter().flat_map(|block| &block.instrs).any(may_write)
+            && !body.blocks.iter().flat_map(|block| &block.instrs).any(uses)
+            && !self.calls(function).any(may_write)
     }
 }

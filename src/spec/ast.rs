@@ -54,6 +54,8 @@ pub enum Member {
 pub enum Claim {
     /// Calls or stores, and what they do.
     Event(Expr, Predicate),
+    /// `read FIELD & MASK`, and what that gives.
+    Read(NamePattern, Operand, Predicate),
     /// `section`, `attribute` or `function`.
     Runs(Vec<Registration>, Context),
 }
@@ -65,6 +67,8 @@ pub enum Predicate {
     Plain(Effect),
     /// `frees $p`.
     Frees(Name),
+    /// `exits with $status`.
+    ExitsWith(Name),
     /// `calls $f`.
     Calls(Name),
     /// `registers $f as CONTEXT`.
@@ -95,7 +99,7 @@ impl Claim {
             }
             Self::Event(subject, Predicate::Between(_, open, close)) => vec![subject, open, close],
             Self::Event(subject, _) => vec![subject],
-            Self::Runs(..) => Vec::new(),
+            Self::Read(..) | Self::Runs(..) => Vec::new(),
         }
     }
 }

@@ -25,6 +25,8 @@ pub enum Fact {
     /// What a matching call does. The pattern has a name and no `returns`; its operands are variables, `_`, `...` and
     /// integers.
     Call(CallPattern, Effect),
+    /// `read FIELD & MASK`: what those bits of a field give. The effect is `steady` or `returns ... in`.
+    Read(NamePattern, Number, Effect),
     /// What makes a function run in a context.
     Runs(Registration, Context),
 }
@@ -57,8 +59,27 @@ pub enum Effect {
     AllocatesZeros,
     /// `frees $p`.
     Frees(Variable),
-    /// `calls $f`, before it returns.
+    /// `calls $f`: it may do so before it returns.
     Calls(Variable),
+    /// `unwinds`: if it ends the thread, destructors and cleanup handlers run first.
+    Unwinds,
+    /// `exits with $status`: if it is a system header's function, it halts where the status is a constant other than 0.
+    ExitsWith(Variable),
+    /// `initialises`: it puts nothing that the checked code tests into a member that it is handed.
+    Initialises,
+    /// `locates error`: it returns the address of the code of the last failure.
+    LocatesError,
+    /// `only reads`: its result follows from the strings that it is handed.
+    OnlyReads,
+    /// `searches`: it takes a constant string, but returns a pointer by which that can be written.
+    Searches,
+}
+
+impl Effect {
+    /// The call whose result it says is returned.
+    pub fn answering_call(&self) -> Option<&CallPattern> {
+        if let Self::ReturnsBetween { answer: Answer::ResultOf(call), .. } = self { Some(call) } else { None }
+    }
 }
 
 /// The result in [`Effect::ReturnsBetween`].
@@ -129,7 +150,7 @@ impl Declaration {
     pub fn call(&self) -> Option<&CallPattern> {
         match &self.fact {
             Fact::Call(call, _) | Fact::Runs(Registration::Argument(call, _), _) => Some(call),
-            Fact::Runs(..) => None,
+            Fact::Read(..) | Fact::Runs(..) => None,
         }
     }
 

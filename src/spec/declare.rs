@@ -20,6 +20,10 @@ pub fn declarations<'a>(
     let mut builder = Builder { expander: Expander::new(names, budget, place.clone()), scope, names };
     let facts = match &written.value {
         Claim::Event(subject, predicate) => builder.event(subject, predicate)?,
+        Claim::Read(field, mask, predicate) => {
+            let (mask, effects) = (builder.number(mask)?, builder.effects(predicate)?);
+            effects.into_iter().map(|effect| Fact::Read(field.clone(), mask.clone(), effect)).collect()
+        }
         Claim::Runs(ways, context) => {
             builder.expander.spend(ways.len() * (1 + context.0.len() / Budget::BYTES_PER_TERM))?;
             ways.iter().map(|way| Fact::Runs(way.clone(), context.clone())).collect()
@@ -74,6 +78,7 @@ impl<'a> Builder<'a> {
         Ok(vec![match predicate {
             Predicate::Plain(effect) => effect.clone(),
             Predicate::Frees(pointer) => Effect::Frees(self.variable(pointer)?),
+            Predicate::ExitsWith(status) => Effect::ExitsWith(self.variable(status)?),
             Predicate::Calls(function) => Effect::Calls(self.variable(function)?),
             Predicate::OneOf(values) => {
                 Effect::ReturnsOneOf(values.iter().map(|value| self.number(value)).collect::<Result<_, _>>()?)
@@ -153,12 +158,12 @@ fn reject_stores(calls: &[CallPattern], place: &Place) -> Result<(), SpecError> 
 }
 
 fn numbers(fact: &Fact) -> Vec<&Number> {
-    let (call, effect) = match fact {
-        Fact::Call(call, effect) => (call, Some(effect)),
-        Fact::Runs(Registration::Argument(call, _), _) => (call, None),
+    let (mut numbers, effect): (Vec<&Number>, _) = match fact {
+        Fact::Call(call, effect) => (call.numbers().collect(), Some(effect)),
+        Fact::Read(_, mask, effect) => (vec![mask], Some(effect)),
+        Fact::Runs(Registration::Argument(call, _), _) => (call.numbers().collect(), None),
         Fact::Runs(..) => return Vec::new(),
     };
-    let mut numbers: Vec<&Number> = call.numbers().collect();
     match effect {
         Some(Effect::ReturnsIn(_, number, _)) => numbers.push(number),
         Some(Effect::ReturnsOneOf(values)) => numbers.extend(values),

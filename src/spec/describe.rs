@@ -38,6 +38,7 @@ pub fn explain(rules: &[Rule], pattern: &str, other_names: &[&str]) -> Result<St
 /// Whether a declaration is about one of the rule's contexts, or about a function that it names.
 fn bears_on(declaration: &Declaration, rule: &Rule) -> bool {
     match &declaration.fact {
+        Fact::Read(..) => false,
         Fact::Runs(_, context) => matches!(&rule.anchor, Anchor::Inside(inside) if inside.contexts.contains(context)),
         Fact::Call(call, _) => rule.calls().any(|own| own.name == call.name),
     }

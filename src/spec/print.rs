@@ -43,6 +43,9 @@ impl fmt::Display for Declaration {
         let printer = Printer(&self.variables);
         match &self.fact {
             Fact::Call(call, effect) => write!(f, "declare {} {};", printer.call(call), printer.effect(effect)),
+            Fact::Read(field, mask, effect) => {
+                write!(f, "declare read {field} & {} {};", number(mask), printer.effect(effect))
+            }
             Fact::Runs(how, context) => write!(f, "declare {} as {context};", printer.registration(how)),
         }
     }
@@ -107,6 +110,12 @@ impl Printer<'_> {
             }
             Effect::ReturnsOneOf(values) => format!("returns one of {}", join(values.iter().map(number), ", ")),
             Effect::EndsThread => "ends thread".to_owned(),
+            Effect::Unwinds => "unwinds".to_owned(),
+            Effect::ExitsWith(status) => format!("exits with {}", self.variable(*status)),
+            Effect::Initialises => "initialises".to_owned(),
+            Effect::LocatesError => "locates error".to_owned(),
+            Effect::OnlyReads => "only reads".to_owned(),
+            Effect::Searches => "searches".to_owned(),
             Effect::Halts => "halts".to_owned(),
             Effect::Allocates => "allocates".to_owned(),
             Effect::AllocatesZeros => "allocates zeros".to_owned(),

@@ -130,6 +130,7 @@ impl<'tu> Context<'tu> {
             shape: ty.shape(),
             role: if entity.get_kind() == EntityKind::Constructor { Role::Constructor } else { Role::Plain },
             no_return: ty.is_no_return() || self.sources.has_attribute(entity, &["noreturn", "Noreturn"]),
+            is_system: entity.get_canonical_entity().is_in_system_header(),
             is_constant: self.sources.has_attribute(entity, &["const"]),
             may_throw: self.may_throw(ty)
                 && (!is_c || self.is_inexact && made_up::declares(entity))

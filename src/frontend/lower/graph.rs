@@ -164,7 +164,7 @@ fn for_each_target(end: &mut Terminator, visit: &mut impl FnMut(&mut BlockId)) {
             cases.iter_mut().for_each(|case| visit(&mut case.target));
             visit(default);
         }
-        Terminator::Throw { unwind, .. } => unwind.iter_mut().for_each(visit),
+        Terminator::Throw { unwind, .. } | Terminator::Exit { unwind, .. } => unwind.iter_mut().for_each(visit),
         Terminator::Return { .. } | Terminator::Resume | Terminator::Halt => {}
     }
 }

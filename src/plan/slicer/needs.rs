@@ -34,7 +34,9 @@ impl Slicer<'_> {
             }
             Instr::Fill { address, .. } => return self.is_needed(address) || self.needs_memory(),
             Instr::Allocate(local) => return self.is_needed(&Expr::Local(*local)),
-            Instr::Call(call) if call.is_marker() => return self.plan.frees(site),
+            Instr::Call(call) if call.is_marker() => {
+                return self.plan.frees(site) || self.gets_declared_result(site, call);
+            }
             Instr::Call(call) => call,
         };
         let (plan, program) = (self.plan, self.plan.program);
@@ -50,7 +52,7 @@ impl Slicer<'_> {
                     _ if self.is_unread(&arg.value) => false,
                     // It may put new handles there.
                     Passing::BufferAddress(_) if self.shares_memory && plan.has_integer_objects => true,
-                    _ if self.may_lend_zeros(call, arg) => true,
+                    _ if self.may_lend_zeros(site, arg) => true,
                     Passing::ScalarAddress(_) | Passing::BufferAddress(_) => self.is_needed(&arg.value),
                     Passing::ObjectAddress(_) => !self.slice.classes.is_empty() && arg.value.base().local().is_some(),
                     Passing::Value | Passing::Copy(_) => false,
@@ -82,6 +84,13 @@ impl Slicer<'_> {
             || program.callees(site).any(runs)
     }
 
+    /// Whether a declaration changes the value of a macro, and that matters.
+    fn gets_declared_result(&self, site: Site, call: &Call) -> bool {
+        let program = self.plan.program;
+        call.result_local().is_some_and(|local| self.slice.computes(local))
+            && (program.has_declared_result(site) || program.allocates_zeros(site) || program.allocates(site))
+    }
+
     /// Whether a store is of a byte, by a pointer that was made of one to a struct whose fields the function reads.
     fn writes_struct_by_bytes(&self, address: &Expr, scalar: Scalar) -> bool {
         let (program, body) = (self.plan.program, self.plan.program.function(self.function));
@@ -107,16 +116,16 @@ impl Slicer<'_> {
     }
 
     /// Whether an argument may be a block of zeros that matters, which the callee can fill in.
-    fn may_lend_zeros(&self, call: &Call, arg: &Argument) -> bool {
+    fn may_lend_zeros(&self, site: Site, arg: &Argument) -> bool {
         self.plan.program.effects(self.function).has_zeros
             && self.needs_memory()
-            && self.plan.program.may_fill(call, arg)
+            && self.plan.program.may_fill(site, arg)
             && arg.value.base().loaded_local().is_some_and(|local| self.slice.computes(local))
     }
 
     /// Likewise, if the callee has a body and hands the argument on.
     fn lends_zeros_through(&self, site: Site, call: &Call, index: usize) -> bool {
-        self.may_lend_zeros(call, &call.args[index])
+        self.may_lend_zeros(site, &call.args[index])
             && self.plan.bodies(site).any(|callee| self.plan.may_lend(callee, index))
     }
 
@@ -165,6 +174,7 @@ impl Slicer<'_> {
     /// Whether a walk works out the result of a call from its arguments, though it sees no body.
     fn has_repeatable_result(&self, site: Site, call: &Call) -> bool {
         self.plan.is_accessor(self.function, call)
+            || self.plan.program.has_declared_result(site)
             || self.plan.bodies(site).next().is_none() && self.plan.program.repeats(site).is_some()
     }
 
@@ -176,7 +186,7 @@ impl Slicer<'_> {
         entered: Option<&Entered>,
         reason: Reason,
     ) -> Vec<&'c Expr> {
-        if !self.has_plain_callee(site, call) || self.has_repeatable_result(site, call) {
+        if !self.has_plain_callee(site, call) || self.has_repeatable_result(site, call) || self.plan.frees(site) {
             return Vec::new();
         }
         let (plan, program) = (self.plan, self.plan.program);
@@ -191,7 +201,7 @@ impl Slicer<'_> {
             });
             let is_written = body.is_none()
                 && reason == Reason::Values
-                && (arg.passing != Passing::Value || self.may_lend_zeros(call, arg))
+                && (arg.passing != Passing::Value || self.may_lend_zeros(site, arg))
                 || self.lends_zeros_through(site, call, index);
             // A callee that is passed over changes the variables that it is handed.
             let copied = self.flow.resolve(own, &arg.value).base().loaded_local();
@@ -214,7 +224,13 @@ impl Slicer<'_> {
             matches!(call.callee, Callee::Direct(_)) && call.receiver.is_none() && call.result_local().is_some();
         // A callee that is passed over may still keep a handle.
         let may_keep = || plan.bodies(site).any(|callee| plan.may_store_handles(callee));
-        if bodies.is_empty() && !events && is_plain && !may_keep() && !self.has_repeatable_result(site, call) {
+        if bodies.is_empty()
+            && !events
+            && is_plain
+            && !plan.frees(site)
+            && !may_keep()
+            && !self.has_repeatable_result(site, call)
+        {
             let written = call.args.iter().filter(|arg| arg.passing != Passing::Value);
             return written.for_each(|arg| self.need(&arg.value));
         }

@@ -60,7 +60,7 @@ impl Telling {
         let is_pure = |callee| plan.program.effects(callee).is_small() && plan.program.effects(callee).reads.is_empty();
         match instr {
             Instr::Call(_) if plan.takes_or_releases(site) => Bearing::Status,
-            Instr::Call(call) if call.is_marker() => Bearing::Plain,
+            Instr::Call(call) if call.is_marker() || plan.program.has_declared_result(site) => Bearing::Plain,
             Instr::Call(_) if plan.bodies(site).next().is_some_and(is_pure) => operands(),
             Instr::Store { value, .. } if !is_arithmetic(flow.resolve(function, value)) => self.of(value),
             _ => Bearing::Unrelated,

@@ -13,12 +13,13 @@ use nom::branch::alt;
 use nom::combinator::{cut, opt, value};
 use nom::sequence::{preceded, separated_pair};
 
-/// A declaration without its `declare` and its `;`. A `let` may be called `section`, `attribute` or `function`.
+/// A declaration without its `declare` and its `;`. A `let` may be called `section`, `attribute`, `function` or `read`.
 pub fn claim(input: &str) -> Parsed<'_, Claim> {
     let subject = spanned(separated(symbol("|"), event).map(ExprKind::Or));
     alt((
         (marked, keyword("registers"), cut(as_context)).map(|(ways, (), context)| Claim::Runs(ways, context)),
         named,
+        read,
         (subject, predicate).map(|(subject, predicate)| Claim::Event(subject, predicate)),
     ))
     .parse(input)
@@ -57,6 +58,18 @@ fn named(input: &str) -> Parsed<'_, Claim> {
         .parse(input)
 }
 
+fn read(input: &str) -> Parsed<'_, Claim> {
+    let contexts = preceded(keyword("in"), separated(symbol(","), context));
+    let result = preceded(keyword("returns"), (comparison(), constant, contexts));
+    let predicate = alt((
+        keyword("steady").map(|()| Predicate::Plain(Effect::Steady)),
+        result.map(|(how, to, contexts)| Predicate::In(how, to, contexts)),
+    ));
+    (preceded(keyword("read"), function_name), preceded(symbol("&"), cut((constant, predicate))))
+        .map(|(field, (mask, predicate))| Claim::Read(field, mask, predicate))
+        .parse(input)
+}
+
 /// A call here has no `returns` of its own: that word starts what is declared of all the calls.
 fn event(input: &str) -> Parsed<'_, Expr> {
     let call = alt((preceded(keyword("call"), cut(bare_call)), store)).map(|call| ExprKind::Call(Box::new(call)));
@@ -71,10 +84,16 @@ fn predicate(input: &str) -> Parsed<'_, Predicate> {
         value(Effect::EndsThread, (keyword("ends"), cut(keyword("thread")))),
         value(Effect::Halts, keyword("halts")),
         preceded(keyword("allocates"), zeros),
+        value(Effect::Unwinds, keyword("unwinds")),
+        value(Effect::Initialises, keyword("initialises")),
+        value(Effect::LocatesError, (keyword("locates"), cut(keyword("error")))),
+        value(Effect::OnlyReads, (keyword("only"), cut(keyword("reads")))),
+        value(Effect::Searches, keyword("searches")),
     ));
     alt((
         plain.map(Predicate::Plain),
         preceded(keyword("frees"), cut(variable)).map(Predicate::Frees),
+        preceded(keyword("exits"), cut(preceded(keyword("with"), variable))).map(Predicate::ExitsWith),
         preceded(keyword("calls"), cut(variable)).map(Predicate::Calls),
         preceded(keyword("registers"), cut((variable, as_context))).map(|(it, how)| Predicate::Registers(it, how)),
         preceded(keyword("returns"), cut(result)),

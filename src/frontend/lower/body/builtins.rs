@@ -147,16 +147,6 @@ impl<'tu> Body<'_, 'tu> {
         returns_it.then(|| self.read(target, Scalar::Pointer))
     }
 
-    /// Whether a call is to the GNU C library's `error` with a status, which then exits.
-    pub(super) fn is_fatal_error(&mut self, function: Entity<'tu>, operands: &[Operand<'tu>]) -> bool {
-        let [status, _, _, ..] = operands else { return false };
-        function.get_name().is_some_and(|name| name == "error" || name == "error_at_line")
-            && function.get_canonical_entity().is_in_system_header()
-            && function.get_kind() == EntityKind::FunctionDecl
-            && status.ty.is_integer()
-            && matches!(self.read(status, status.ty.value_scalar()), Expr::Int(status) if status != 0)
-    }
-
     pub(super) fn apply(&mut self, effect: MemoryEffect<'tu>) {
         match effect {
             MemoryEffect::Fill { object, part: None, zero } => self.fill(&object, zero),
@@ -166,7 +156,7 @@ impl<'tu> Body<'_, 'tu> {
     }
 }
 
-fn is_in_cleanup_push(node: &Node<'_>) -> bool {
+pub(super) fn is_in_cleanup_push(node: &Node<'_>) -> bool {
     node.origin.get().is_some_and(|origin| origin.within().iter().any(|name| name.starts_with("pthread_cleanup_push")))
 }
 

@@ -146,7 +146,10 @@ impl<'tu> Body<'_, 'tu> {
             Callee::Indirect { may_throw, .. } => (may_throw, false),
             Callee::Macro(_) => (false, false),
         };
-        let unwind = may_throw.then(|| self.landing_pad()).flatten();
+        // The end of a thread may unwind the stack too.
+        let may_end_thread = no_return && self.cx.has_exceptions || self.scopes.has_thread_handler();
+        let unwind =
+            (may_throw || may_end_thread && !matches!(callee, Callee::Macro(_))).then(|| self.landing_pad()).flatten();
         let Site { place, text, within_macros, is_spelled_out } = site.clone();
         let in_try = self.scopes.tries > 0;
         self.graph.push(Instr::Call(Box::new(Call {
@@ -262,12 +265,8 @@ impl<'tu> Body<'_, 'tu> {
             _ => {
                 let memory = self.memory_effect(function, &operands);
                 let target = self.returned_target(function, &operands);
-                let exits = self.is_fatal_error(function, &operands);
                 let site = Site { is_spelled_out: memory.is_some(), ..site };
                 let outcome = self.call_function(function, receiver, operands, into, &site);
-                if exits {
-                    self.graph.end(Terminator::Halt);
-                }
                 memory.into_iter().for_each(|effect| self.apply(effect));
                 target.map_or(outcome, Outcome::Value)
             }

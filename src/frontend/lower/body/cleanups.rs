@@ -4,9 +4,10 @@
 //! An ordinary exit gets its own copy of the actions; all exceptions share one landing pad for each.
 
 use super::super::fold;
+use super::super::types::Ty;
 use super::arguments::Operand;
 use super::{Body, Object, Outcome, Site};
-use crate::ir::{BlockId, Condition, Expr, Instr, LocalId, Place, Scalar, Terminator};
+use crate::ir::{Argument, BlockId, Condition, Destination, Expr, Instr, LocalId, Place, Scalar, Terminator};
 use clang::Entity;
 
 /// The actions of a function.
@@ -16,6 +17,8 @@ pub struct Scopes<'tu> {
     pub current: Scope,
     /// The block in which the current full expression began to branch, if it has.
     branching_from: Option<BlockId>,
+    /// The actions that run a thread's cleanup handler.
+    thread_handlers: Vec<Scope>,
     /// How many `try` blocks are open.
     pub tries: usize,
 }
@@ -29,6 +32,8 @@ pub enum Action<'tu> {
     Destroy(Object<'tu>),
     /// The function of a `cleanup` attribute is called with the variable's address.
     Call(Entity<'tu>, Object<'tu>),
+    /// The function in the first variable is called with the second: a thread's cleanup handler, in C.
+    Handle(Entity<'tu>, Entity<'tu>),
     /// An exception goes to the handlers in this block.
     Catch(BlockId),
     /// An exception ends the program.
@@ -56,6 +61,11 @@ struct Entry<'tu> {
 }
 
 impl Scopes<'_> {
+    /// Whether a thread's cleanup handler is pending.
+    pub fn has_thread_handler(&self) -> bool {
+        self.thread_handlers.iter().any(|&handler| self.common(handler, self.current) == handler)
+    }
+
     /// The innermost scope that lies around both.
     pub fn common(&self, mut first: Scope, mut second: Scope) -> Scope {
         // An inner scope has the greater number.
@@ -70,6 +80,17 @@ impl Scopes<'_> {
 impl<'tu> Body<'_, 'tu> {
     pub(super) fn push_cleanup(&mut self, action: Action<'tu>, exits: Exits) {
         self.push_entry(Entry { action, exits, made: None, place: self.here, outer: None, pad: None });
+    }
+
+    /// Notes the cleanup handler that a variable of `pthread_cleanup_push` holds. With exceptions, the variable has a
+    /// cleanup of its own, which is pending since `outer`. Without, the macro relies on `setjmp`.
+    pub(super) fn note_thread_handler(&mut self, outer: Scope) {
+        if let [.., function, argument] = self.visible[..]
+            && argument.get_name().is_some_and(|name| name == "__cancel_arg")
+        {
+            self.push_cleanup(Action::Handle(function, argument), Exits::Exception);
+        }
+        self.scopes.thread_handlers.extend((self.scopes.current != outer).then_some(self.scopes.current));
     }
 
     /// Has an object destroyed when the current scope is left.
@@ -217,6 +238,12 @@ impl<'tu> Body<'_, 'tu> {
                 let address =
                     Operand { pointee: variable.ty, ..Operand::scalar(variable.address.clone(), Scalar::Pointer) };
                 let _: Outcome = self.call_function(*function, None, vec![address], None, &site);
+            }
+            &Action::Handle(function, argument) => {
+                let [pointer, value] = [function, argument].map(|own| fold::load(self.variable(own), Scalar::Pointer));
+                let callee = self.pointed_callee(pointer, Ty::declared(function).pointee());
+                let site = Site::implicit(self.here, "the cleanup handler".to_owned());
+                self.emit_call(callee, None, vec![Argument::plain(value)], Destination::None, &site);
             }
             Action::Catch(handlers) => self.graph.goto(*handlers),
             Action::Terminate => self.graph.end(Terminator::Halt),

@@ -75,6 +75,7 @@ impl<'tu> Body<'_, 'tu> {
             None => {}
         }
         self.bind_parts(node, &Object { address, ty: node.ty.referent() });
+        let outer = self.scopes.current;
         if self.needs_destruction(node.ty) {
             self.place(node);
             self.destroy_later(&object, if is_returned { Exits::NotReturning } else { Exits::All });
@@ -88,6 +89,9 @@ impl<'tu> Body<'_, 'tu> {
                 }
                 None => self.note_unknown(node),
             }
+        }
+        if super::builtins::is_in_cleanup_push(node) {
+            self.note_thread_handler(outer);
         }
     }
 

@@ -264,12 +264,14 @@ impl<'tu> Aligner<'_, 'tu> {
     }
 
     /// Whether an invocation that does nothing may stand in for one that does, as on a port without locks: it has no
-    /// value, or a constant that owes nothing to its arguments. Macros that compute are too many to mark.
+    /// value, or a constant that owes nothing to its arguments. Macros that compute are too many to mark, except
+    /// those with no arguments, which ask for the machine's state.
     fn is_stub(&self, index: usize, span: &Span, node: &Node<'tu>) -> bool {
         let current = &self.uses[index];
         let arity = current.expansion.invocations[span.of.invocation].arity.unwrap_or(0);
         let mut uses = (0..arity).flat_map(|argument| current.occurrences(span, argument));
         node.ty.sort == Sort::Void
+            || arity == 0 && node.ty.is_integer()
             || uses.all(|(_, used)| self.discarded.contains(&std::ptr::from_ref(used.unwrapped())))
                 && !node.has_effects
                 && node.uncast().evaluate().is_some()

@@ -1,0 +1,73 @@
+//! The ends of a path that are no return: a halt on purpose, and the end of a thread.
+//!
+//! The end of a thread leaves one function after another as an exception does, and no handler catches it. So summaries
+//! and callers need nothing new for it, and the path ends with its last caller.
+
+use super::log::Happening;
+use super::state::State;
+use super::walk::{Frame, Walker};
+use super::{Open, Watch};
+use crate::bdd::Set;
+use crate::ir::{BlockId, Place};
+use crate::values::Term;
+
+/// How a thread ends. It travels in place of an exception's type, from which these numbers are far apart.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum ThreadEnd {
+    /// Nothing more runs.
+    AtOnce = 1,
+    /// The cleanups of each function run.
+    Unwinding = 2,
+}
+
+impl ThreadEnd {
+    /// The one that a thrown term stands for.
+    pub fn of(thrown: &Term) -> Option<ThreadEnd> {
+        [Self::AtOnce, Self::Unwinding].into_iter().find(|&own| thrown.as_int() == Some(own as i128))
+    }
+}
+
+impl<'a> Walker<'a> {
+    /// Ends the thread, by way of the cleanups at `landing`.
+    pub fn end_thread(
+        &mut self,
+        frame: &mut Frame<'a>,
+        (how, place): (ThreadEnd, Place),
+        landing: Option<BlockId>,
+        mut state: State,
+    ) {
+        state.exception = Some(Term::int(how as i128).into());
+        self.note(frame, &state.path, (place, ""), || Happening::ThreadEnd);
+        self.unwind(frame, landing, state);
+    }
+
+    /// Sends out of the function the NESTs whose thread ends with no cleanup. Gives the others.
+    pub fn without_ended_threads(&self, frame: &mut Frame<'a>, state: State) -> Option<State> {
+        let is_at_once = |term: &Term| Set::constant(ThreadEnd::of(term) == Some(ThreadEnd::AtOnce));
+        let set = state.exception.as_ref().map_or(Set::NONE, |thrown| thrown.terms.test(is_at_once));
+        let (ended, rest) = state.split(&set);
+        frame.throws.extend(ended);
+        rest
+    }
+
+    /// Ends a path where the program stops.
+    pub fn stop(&mut self, state: State) {
+        let rest = if self.plan.minds_halts() { self.at_halt(state) } else { Some(state) };
+        rest.iter().for_each(|state| self.halt(state));
+    }
+
+    /// Advances the formula by a step at which `at_halt` is true. Gives the part of `state` that this does not settle.
+    pub fn at_halt(&mut self, mut state: State) -> Option<State> {
+        let Some(atom) = self.plan.halt_atom() else { return Some(state) };
+        state.watch = state.watch.map(|watch| match watch.open() {
+            Some(open) => Open { goal: self.plan.automaton.advance(&open.goal, &[atom]), ..open.clone() }.into(),
+            None => watch.clone(),
+        });
+        for (guard, watch) in state.watch.iter() {
+            if let (Some(path), Some(truths)) = (state.path.and(&guard), watch.settled()) {
+                self.settle(path, truths);
+            }
+        }
+        state.split_by_watch(|watch: &Watch| watch.settled().is_none()).0
+    }
+}

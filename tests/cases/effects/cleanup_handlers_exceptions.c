@@ -1,0 +1,3 @@
+// spec: effects.ctl
+// options: -- -fexceptions
+#include "cleanup_handlers.c"

@@ -1,6 +1,6 @@
 //! Runs the end of a block: splits a state by a branch, a `switch` or a handler, and sends each part on.
 
-use super::endings::ThreadEnd;
+use super::endings::thread_end;
 use super::log::Taken;
 use super::log::{Happening, both_arms};
 use super::state::State;
@@ -66,10 +66,7 @@ impl<'a> Walker<'a> {
             }
             Terminator::Resume => return frame.throws.push(state),
             Terminator::Halt => return self.stop(state),
-            &Terminator::Exit { unwinds, unwind, place } => {
-                let how = if unwinds { ThreadEnd::Unwinding } else { ThreadEnd::AtOnce };
-                return self.end_thread(frame, (how, place), unwind, state);
-            }
+            &Terminator::Exit { how, unwind, place } => return self.end_thread(frame, (how, place), unwind, state),
         };
         let is_counted = !frame.loops.is_empty() && self.compares_numbers(frame, end, &mut state);
         let path = state.path.clone();
@@ -190,7 +187,7 @@ impl<'a> Walker<'a> {
         let thrown = state.exception.clone().unwrap_or_else(|| self.unknown(Scalar::Pointer));
         thrown.terms.test(|term| match term.as_tag() {
             Some(thrown) => Set::constant(self.program.catches(caught, thrown)),
-            None if ThreadEnd::of(term).is_some() => Set::NONE,
+            None if thread_end(term).is_some() => Set::NONE,
             None => {
                 let test = Kind::Op(crate::ir::BinaryOp::Eq, term.clone(), Term::tag(caught), Scalar::Bool);
                 self.room.space.is_true(&Term::new(test))

@@ -1,7 +1,7 @@
 //! Gives a call, or a read of a register, the result that the spec declares for it.
 //!
-//! A declaration narrows or replaces a value. It never ends a path: where the code gives a result that the declaration
-//! rules out, as a stub does, the declared one takes its place.
+//! A declaration narrows an unknown value. Where the code gives a constant that it rules out, as a stub does, the
+//! declared result takes its place, so that the path goes on and what follows is checked.
 
 use super::calls::Invocation;
 use super::eval::scalar_of;
@@ -74,7 +74,13 @@ impl<'a> Walker<'a> {
     }
 
     /// The value of `FIELD & MASK`, if those bits are declared steady.
-    pub fn steady_bits(&mut self, state: &mut State, operands: &(Expr, Expr), scalar: Scalar) -> Option<Value> {
+    pub fn steady_bits(
+        &mut self,
+        frame: &Frame<'_>,
+        state: &mut State,
+        operands: &(Expr, Expr),
+        scalar: Scalar,
+    ) -> Option<Value> {
         let ((Expr::Load { address, .. }, &Expr::Int(mask)) | (&Expr::Int(mask), Expr::Load { address, .. })) =
             (&operands.0, &operands.1)
         else {
@@ -82,7 +88,11 @@ impl<'a> Walker<'a> {
         };
         let Expr::Field { field, .. } = **address else { return None };
         self.program.declared_reads(address).contains(&(mask, Effect::Steady)).then_some(())?;
-        let all = self.obey_read(state, address, Term::fixed((field, mask), scalar).into(), scalar);
+        // A macro may define its struct anew at each use, so the field goes by its own name.
+        let name = self.program.fields[field.index()].name.rsplit("::").next().unwrap_or_default();
+        let at = self.eval(frame, state, address).terms;
+        let all = self.steady(name, &[at], scalar)?;
+        let all = self.obey_read(state, address, all, scalar);
         Some(self.room.space.binary(BinaryOp::And, &all, &Term::int(mask).into(), scalar))
     }
 

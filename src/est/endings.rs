@@ -3,28 +3,26 @@
 //! The end of a thread leaves one function after another as an exception does, and no handler catches it. So summaries
 //! and callers need nothing new for it, and the path ends with its last caller.
 
-use super::log::Happening;
+use super::calls::Invocation;
+use super::log::{Happening, Taken};
 use super::state::State;
 use super::walk::{Frame, Walker};
 use super::{Open, Watch};
 use crate::bdd::Set;
-use crate::ir::{BlockId, Place};
+use crate::ir::{BlockId, Place, ThreadEnd};
 use crate::values::Term;
 
-/// How a thread ends. It travels in place of an exception's type, from which these numbers are far apart.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum ThreadEnd {
-    /// Nothing more runs.
-    AtOnce = 1,
-    /// The cleanups of each function run.
-    Unwinding = 2,
+/// How a report names such a way through a callee.
+pub(super) const ENDS_THREAD: &str = "a path that ends the thread";
+
+/// The end of a thread that a thrown term stands for.
+pub(super) fn thread_end(thrown: &Term) -> Option<ThreadEnd> {
+    [ThreadEnd::AtOnce, ThreadEnd::Unwinding].into_iter().find(|&how| as_thrown(how) == *thrown)
 }
 
-impl ThreadEnd {
-    /// The one that a thrown term stands for.
-    pub fn of(thrown: &Term) -> Option<ThreadEnd> {
-        [Self::AtOnce, Self::Unwinding].into_iter().find(|&own| thrown.as_int() == Some(own as i128))
-    }
+/// What travels in place of an exception's type. No type has so small a number.
+fn as_thrown(how: ThreadEnd) -> Term {
+    Term::int(1 + how as i128)
 }
 
 impl<'a> Walker<'a> {
@@ -36,14 +34,31 @@ impl<'a> Walker<'a> {
         landing: Option<BlockId>,
         mut state: State,
     ) {
-        state.exception = Some(Term::int(how as i128).into());
+        state.exception = Some(as_thrown(how).into());
         self.note(frame, &state.path, (place, ""), || Happening::ThreadEnd);
         self.unwind(frame, landing, state);
     }
 
+    /// Lets a callee that is passed over end the thread, or not. Gives the part of `state` that goes on.
+    pub fn maybe_end_thread(
+        &mut self,
+        frame: &mut Frame<'a>,
+        call: &Invocation<'a>,
+        how: ThreadEnd,
+        state: State,
+    ) -> Option<State> {
+        let ends = self.room.space.choice(call.id.then(how));
+        let arm = |set, words: &str| (set, Taken::Hidden(words.to_owned()));
+        let arms = || vec![arm(ends.clone(), ENDS_THREAD), arm(ends.not(), "a path that does not end the thread")];
+        self.note(frame, &state.path, (call.call.place, &call.call.text), || Happening::HiddenChoice(arms()));
+        let (ended, rest) = state.split(&ends);
+        ended.into_iter().for_each(|state| self.end_thread(frame, (how, call.call.place), call.call.unwind, state));
+        rest
+    }
+
     /// Sends out of the function the NESTs whose thread ends with no cleanup. Gives the others.
     pub fn without_ended_threads(&self, frame: &mut Frame<'a>, state: State) -> Option<State> {
-        let is_at_once = |term: &Term| Set::constant(ThreadEnd::of(term) == Some(ThreadEnd::AtOnce));
+        let is_at_once = |term: &Term| Set::constant(thread_end(term) == Some(ThreadEnd::AtOnce));
         let set = state.exception.as_ref().map_or(Set::NONE, |thrown| thrown.terms.test(is_at_once));
         let (ended, rest) = state.split(&set);
         frame.throws.extend(ended);

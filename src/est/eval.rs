@@ -56,7 +56,8 @@ impl Walker<'_> {
             }
             Expr::Binary { op, operands, scalar } => {
                 let values = (inner(self, &operands.0), inner(self, &operands.1));
-                let steady = (*op == BinaryOp::And).then(|| self.steady_bits(state, operands, *scalar)).flatten();
+                let steady =
+                    (*op == BinaryOp::And).then(|| self.steady_bits(frame, state, operands, *scalar)).flatten();
                 steady.unwrap_or_else(|| self.binary(frame, state, (*op, *scalar), operands, values))
             }
             Expr::Convert { value, from, to } if *from == Scalar::Opaque || *to == Scalar::Opaque => {

@@ -4,7 +4,7 @@
 
 use super::calls::Invocation;
 use super::context::Context;
-use super::endings::ThreadEnd;
+use super::endings::{ENDS_THREAD, thread_end};
 use super::import::Imported;
 use super::log::Happening;
 use super::log::Taken;
@@ -360,7 +360,7 @@ fn describe(ending: &Ending) -> String {
             result.as_int().map_or("a path that returns".into(), |value| format!("a path that returns {value}"))
         }
         Ending::Returned(None) | Ending::Entered => "a path that returns".into(),
-        Ending::Threw(thrown) if ThreadEnd::of(thrown).is_some() => "a path that ends the thread".into(),
+        Ending::Threw(thrown) if thread_end(thrown).is_some() => ENDS_THREAD.into(),
         Ending::Threw(_) => "a path that throws".into(),
         Ending::Halted => "a path that halts".into(),
         Ending::Settled(_) => "a path that settles the rule".into(),

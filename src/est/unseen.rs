@@ -54,7 +54,10 @@ impl<'a> Walker<'a> {
             _ if effects.passes_exceptions => self.in_try(frame, call.call),
             _ => Set::NONE,
         };
-        let state = self.maybe_throw(frame, call, &may_throw, state);
+        let mut state = self.maybe_throw(frame, call, &may_throw, state);
+        for &how in &effects.thread_ends {
+            state = state.and_then(|state| self.maybe_end_thread(frame, call, how, state));
+        }
         state.iter().filter(|_| !effects.returns).for_each(|state| self.halt(state));
         Ok(state.filter(|_| effects.returns))
     }

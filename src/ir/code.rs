@@ -282,13 +282,22 @@ pub enum Terminator {
     Halt,
     /// The thread ends. No unit has this: a declaration of the spec puts it after a call.
     Exit {
-        /// Whether the cleanups of this function and its callers run, as for an exception.
-        unwinds: bool,
-        /// Where those of this function start.
+        /// What still runs.
+        how: ThreadEnd,
+        /// Where the cleanups of this function start.
         unwind: Option<BlockId>,
         /// The call.
         place: Place,
     },
+}
+
+/// How a thread ends.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum ThreadEnd {
+    /// Nothing more runs.
+    AtOnce,
+    /// The cleanups of each function run, as for an exception.
+    Unwinding,
 }
 
 /// A label of a [`Terminator::Switch`].

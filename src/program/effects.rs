@@ -2,7 +2,8 @@
 
 use super::results::{self, Bounds};
 use super::{Class, ClassSet, FunctionId, Program, Site};
-use crate::ir::{Call, Callee, Expr, Instr, Terminator};
+use crate::ir::{Call, Callee, Expr, Instr, Terminator, ThreadEnd};
+use smallvec::SmallVec;
 use std::sync::Arc;
 
 /// A call with more targets than this adds none of their reads and writes. Such lists come from a match by type, and
@@ -30,8 +31,10 @@ pub struct Effects {
     pub has_zeros: bool,
     /// Whether it can halt or loop for ever.
     pub stops: bool,
-    /// Whether a `throw` in analysed code, or the end of its thread, can leave it.
+    /// Whether a `throw` in analysed code can leave it.
     pub throws: bool,
+    /// The ways in which it can end its thread.
+    pub thread_ends: SmallVec<[ThreadEnd; 2]>,
     /// Whether an exception from a function with no body can leave it.
     pub passes_exceptions: bool,
     /// Whether it can run inside a caller's `try`.
@@ -109,16 +112,18 @@ pub(super) fn find_zeros(program: &mut Program) {
 
 /// The end of a thread leaves every caller, whatever that catches or promises.
 fn find_thread_ends(program: &Program, all: &mut [Effects]) {
-    let ends_thread = |&id: &FunctionId| {
-        let mut blocks = program.flow(id).order.iter().map(|block| &program.function(id).blocks[block.index()]);
-        blocks.any(|block| matches!(block.end, Terminator::Exit { .. }))
-    };
-    let (mut open, mut seen) = (Vec::from_iter(program.function_ids().filter(ends_thread)), vec![false; all.len()]);
-    while let Some(function) = open.pop() {
-        if !std::mem::replace(&mut seen[function.index()], true) {
-            all[function.index()].throws = true;
+    let mut open = Vec::new();
+    for id in program.function_ids() {
+        let ends = program.flow(id).order.iter().map(|block| &program.function(id).blocks[block.index()].end);
+        open.extend(
+            ends.filter_map(|end| if let Terminator::Exit { how, .. } = *end { Some((id, how)) } else { None }),
+        );
+    }
+    while let Some((function, how)) = open.pop() {
+        if !all[function.index()].thread_ends.contains(&how) {
+            all[function.index()].thread_ends.push(how);
             let callers = program.callers(function).iter().filter(|&&site| !program.is_guess(site));
-            open.extend(callers.map(|site| site.function));
+            open.extend(callers.map(|site| (site.function, how)));
         }
     }
 }

@@ -129,11 +129,6 @@ impl Declarations {
         self.0.iter()
     }
 
-    /// The declared calls, each with what it does.
-    pub fn effects(&self) -> impl Iterator<Item = (&CallPattern, &Effect)> {
-        self.iter().filter_map(|it| if let Fact::Call(call, effect) = &it.fact { Some((call, effect)) } else { None })
-    }
-
     /// The ways into each context.
     pub fn registrations(&self) -> impl Iterator<Item = (&Registration, &Context)> {
         self.iter().filter_map(|it| if let Fact::Runs(how, context) = &it.fact { Some((how, context)) } else { None })

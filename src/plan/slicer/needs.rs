@@ -72,6 +72,7 @@ impl Slicer<'_> {
                     || !effects.returns
                     || effects.stops && effects.weight <= CHECK_WEIGHT && self.demand.precision != Precision::Objects
                     || effects.throws
+                    || !effects.thread_ends.is_empty()
                     || effects.passes_exceptions && unseen_throw
             }
         };

@@ -3,7 +3,7 @@
 use super::DeclaredCall;
 use crate::ir::{
     Argument, Block, BlockId, Call, Callee, Condition, Destination, Expr, Function, Global, Instr, Scalar, Shape,
-    Symbol, SymbolId, SymbolKind, Terminator,
+    Symbol, SymbolId, SymbolKind, Terminator, ThreadEnd,
 };
 use crate::program::{Program, Site};
 use crate::spec::{Effect, Variable};
@@ -14,7 +14,7 @@ const THREAD_RESULT: &str = "the thread's result";
 /// What comes after a call.
 enum Sequel {
     Halt,
-    Exit { unwinds: bool },
+    Exit(ThreadEnd),
     Callback(Box<Call>),
 }
 
@@ -24,7 +24,7 @@ pub(super) fn all(program: &mut Program) -> bool {
     let mut sequels: Vec<(Site, Sequel)> =
         calls.flat_map(|(site, _)| sequels(program, site).into_iter().map(move |own| (site, own))).collect();
     mark_halting_functions(program);
-    let ends_threads = sequels.iter().any(|(_, sequel)| matches!(sequel, Sequel::Exit { .. }));
+    let ends_threads = sequels.iter().any(|(_, sequel)| matches!(sequel, Sequel::Exit(_)));
     let result = ends_threads.then(|| thread_result(program));
     // The last call of a block goes first, so that the sites of the others stay valid.
     sequels.sort_by_key(|(site, _)| std::cmp::Reverse(*site));
@@ -34,20 +34,15 @@ pub(super) fn all(program: &mut Program) -> bool {
         let function = &mut program.functions[site.function.index()];
         match sequel {
             Sequel::Halt => end_after(function, site, Vec::new(), Terminator::Halt),
-            Sequel::Exit { unwinds } => {
+            Sequel::Exit(how) => {
                 let handed = call.args.iter().find(|arg| arg.value.is_pointer()).zip(result);
                 let kept = handed.map(|(arg, result)| Instr::Store {
                     address: Expr::Global(result),
                     value: arg.value.clone(),
                     scalar: Scalar::Pointer,
                 });
-                let unwind = call.unwind.filter(|_| unwinds);
-                end_after(
-                    function,
-                    site,
-                    Vec::from_iter(kept),
-                    Terminator::Exit { unwinds, unwind, place: call.place },
-                );
+                let unwind = call.unwind.filter(|_| how == ThreadEnd::Unwinding);
+                end_after(function, site, Vec::from_iter(kept), Terminator::Exit { how, unwind, place: call.place });
             }
             Sequel::Callback(callback) => call_back(function, site, callback),
         }
@@ -65,7 +60,8 @@ fn sequels(program: &Program, site: Site) -> Vec<Sequel> {
     let exits =
         |own: &&DeclaredCall| matches!(own.effect, Effect::ExitsWith(status) if exits(program, site, own, status));
     let ending = match () {
-        _ if has(Effect::EndsThread) => Some(Sequel::Exit { unwinds: has(Effect::Unwinds) }),
+        _ if has(Effect::EndsThread) && has(Effect::Unwinds) => Some(Sequel::Exit(ThreadEnd::Unwinding)),
+        _ if has(Effect::EndsThread) => Some(Sequel::Exit(ThreadEnd::AtOnce)),
         _ => (!is_fatal && (has(Effect::Halts) || declared.iter().any(exits))).then_some(Sequel::Halt),
     };
     let mut functions: Vec<&Expr> = Vec::new();

@@ -8,7 +8,7 @@ int in_isr(void), is_shared(struct dev *), is_busy(struct dev *);
 static int has_scheduler(void) { return nesting > 1 ? 2 : nesting; }
 #define IN_ISR() (nesting != 0)
 #define IS_NESTED() nesting
-#define SCB ((struct scb { volatile unsigned CPUID, ICSR; } *)0xE000ED00ul)
+#define SCB ((struct { volatile unsigned CPUID, ICSR; } *)0xE000ED00ul)
 
 void ok_no_body(void) { if (!in_isr()) lock(&m); work(); if (!in_isr()) unlock(&m); }
 void bad_no_body(void) { if (!in_isr()) lock(&m); work(); if (in_isr()) unlock(&m); } // expect: leak

@@ -86,8 +86,9 @@ catalog! {
     "Neither has a caller in the run, so nothing shows how they are used. To check that, add their callers to the run."
 
     ZeroedBlock "zeroed-allocation"
-    "a function that is named like `calloc` gives null or a new block of zeros"
-    "The name is all that shows it. A field of the block is taken to be zero until it is written or handed on."
+    "a function that allocates zeros, such as `calloc`, gives a block whose fields are still zero"
+    "A spec declares it, perhaps by a name with `*`. A field of the block is taken to be zero until it is written or \
+     handed on."
 
     NewHandles "new-handles"
     "code that is not followed puts new handles where it may write"

@@ -11,7 +11,7 @@ use crate::bdd::Set;
 use crate::ctl::{AtomId, Letter};
 use crate::ir::{Argument, BinaryOp, Call, Passing, SymbolId};
 use crate::plan::{Element, Key};
-use crate::program::{Class, Input};
+use crate::program::{Class, Input, is_number};
 use crate::spec::{ArgumentPattern, CallPattern, Comparison};
 use crate::values::{Guarded, Term, Value};
 
@@ -237,9 +237,7 @@ impl<'a> Walker<'a> {
     /// Where an argument must be the number in a pattern.
     fn is_number(&mut self, term: &Term, number: i128) -> Set {
         match term.as_int() {
-            Some(value) => Set::constant(
-                value == number || number < 0 && [16, 32, 64].iter().any(|bits| value == number + (1 << bits)),
-            ),
+            Some(value) => Set::constant(is_number(value, number)),
             None => self.same(term, &Term::int(number), false, true),
         }
     }

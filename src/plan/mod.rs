@@ -19,6 +19,7 @@ mod sections;
 mod slice;
 mod slicer;
 
+pub use crate::program::operand;
 pub use aliases::Origin;
 pub use elements::Element;
 pub use key::Key;
@@ -29,9 +30,9 @@ pub use slice::{Demand, Precision, Reason, Slice};
 
 use crate::assume::Exposure;
 use crate::ctl::{AtomId, Automaton, Goal, Letter, NodeId, Truth};
-use crate::ir::{Call, Callee, Expr, LocalId, Symbol, SymbolId, SymbolKind};
+use crate::ir::{Call, Callee, LocalId, Symbol, SymbolId, SymbolKind};
 use crate::program::{ClassSet, FunctionId, Namer, Program, Site};
-use crate::spec::{Anchor, ArgumentPattern, Atom, CallPattern, Mode, Number, Operation, Rule, Variable};
+use crate::spec::{Anchor, Atom, CallPattern, Mode, Number, Operation, Rule, Variable};
 use rustc_hash::FxHashMap;
 use std::sync::{Arc, OnceLock, RwLock};
 
@@ -459,11 +460,4 @@ impl<'p> Plan<'p> {
             }
         }
     }
-}
-
-/// The receiver or argument of `call` that stands where `pattern` has `variable`.
-pub fn operand<'c>(pattern: &CallPattern, call: &'c Call, variable: Variable) -> Option<&'c Expr> {
-    let wanted = ArgumentPattern::Variable(variable);
-    let receiver = call.receiver.as_ref().filter(|_| pattern.receiver.as_ref() == Some(&wanted));
-    receiver.or_else(|| pattern.pairs(&call.args).find(|(own, _)| **own == wanted).map(|(_, arg)| &arg.value))
 }

@@ -23,7 +23,7 @@ mod results;
 mod sharing;
 mod tables;
 
-pub use declared::DeclaredCall;
+pub use declared::{DeclaredCall, is_number, operand};
 pub use effects::Effects;
 pub use families::Family;
 pub use flow::{Flow, Loop, Use};

@@ -37,9 +37,7 @@ pub struct DeclaredCall {
 impl DeclaredCall {
     /// The receiver or argument of a matching call that stands where the pattern has `variable`.
     pub fn operand<'c>(&self, call: &'c Call, variable: Variable) -> Option<&'c Expr> {
-        let wanted = ArgumentPattern::Variable(variable);
-        let receiver = call.receiver.as_ref().filter(|_| self.pattern.receiver.as_ref() == Some(&wanted));
-        receiver.or_else(|| self.pattern.pairs(&call.args).find(|(own, _)| **own == wanted).map(|(_, arg)| &arg.value))
+        operand(&self.pattern, call, variable)
     }
 
     /// Whether its name has a wildcard, and so may fit a function that was not meant.
@@ -186,7 +184,14 @@ impl Declared {
     }
 }
 
+/// The receiver or argument of `call` that stands where `pattern` has `variable`.
+pub fn operand<'c>(pattern: &CallPattern, call: &'c Call, variable: Variable) -> Option<&'c Expr> {
+    let wanted = ArgumentPattern::Variable(variable);
+    let receiver = call.receiver.as_ref().filter(|_| pattern.receiver.as_ref() == Some(&wanted));
+    receiver.or_else(|| pattern.pairs(&call.args).find(|(own, _)| **own == wanted).map(|(_, arg)| &arg.value))
+}
+
 /// Whether a constant is the number that a spec has written. `-1` means all ones of an unsigned type too.
-fn is_number(value: i128, number: i128) -> bool {
+pub fn is_number(value: i128, number: i128) -> bool {
     value == number || number < 0 && [16, 32, 64].iter().any(|bits| value == number + (1 << bits))
 }

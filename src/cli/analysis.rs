@@ -10,7 +10,7 @@ use crate::program::Linker;
 use crate::report::{Summary, words};
 use crate::sources::Sources;
 use crate::spec::{self, Rule};
-use crate::triage::Suppressions;
+use crate::triage::{Spellings, Suppressions};
 use crate::{dump, extract, project};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
@@ -29,6 +29,8 @@ pub struct Analysis {
     pub results: Results,
     /// The totals, before any finding is set aside.
     pub summary: Summary,
+    /// Where macros spell the calls that the verdicts stand at.
+    spellings: Spellings,
     /// The files, for quoting.
     pub sources: Sources,
     /// How long each stage took.
@@ -58,6 +60,7 @@ impl Analysis {
             .map_err(|unknown| spec::unknown_constant(&rules, &unknown.rule, &unknown.name))?;
         let times = [("parsing", parsed - started), ("linking", linked - parsed), ("checking", linked.elapsed())];
         drop(meter);
+        warnings::unused_globals(&rules, &program, console);
         warnings::idle_rules(&rules, &results.rules, &coverage, console);
 
         let (unchecked_calls, switched_off_calls) =
@@ -82,7 +85,8 @@ impl Analysis {
             summary.violated += stats.violated;
             summary.inconclusive += stats.inconclusive;
         }
-        Ok(Self { rules, passed_over, extraction, coverage, results, summary, sources, times })
+        let spellings = Spellings::new(&program, &results);
+        Ok(Self { spellings, rules, passed_over, extraction, coverage, results, summary, sources, times })
     }
 
     /// Whether the options select a rule, whether or not `std/auto` has chosen its pack.
@@ -101,14 +105,17 @@ impl Analysis {
     pub fn suppress<T>(&self, items: &mut Vec<T>, finding: fn(&T) -> &Finding, loaded: &[Rule], console: &Console) {
         let mut suppressions = Suppressions::scan(self.user_files());
         items.retain(|item| {
-            let Finding { rule, location, other_places, .. } = finding(item);
-            let places = other_places.iter().map(|other| &other.location).chain([location]);
+            let Finding { rule, location, text, other_places, .. } = finding(item);
+            let calls = other_places.iter().map(|other| (&other.location, &other.text)).chain([(location, text)]);
+            let places = calls.flat_map(|(place, text)| self.spellings.of(place, Some(text)).chain([place]));
             // Each comment on the fault is in use, so all are asked.
             places.filter(|place| suppressions.allows(rule, place)).count() == 0
         });
         // A comment on a root with no verdict may well be needed.
         for root in &self.results.inconclusive {
-            suppressions.allows(&root.rule, &root.location);
+            for place in self.spellings.of(&root.location, None).chain([&root.location]) {
+                suppressions.allows(&root.rule, place);
+            }
         }
         warnings::suppressions(&suppressions, self, loaded, console);
     }

@@ -5,12 +5,14 @@ use super::console::Console;
 use crate::check::RuleStats;
 use crate::coverage::{Choice, Coverage};
 use crate::extract::{self, FileError, MissingHeader};
+use crate::program::Program;
 use crate::report::{self, words::count};
 use crate::sources::Sources;
-use crate::spec::{self, Anchor, Rule};
+use crate::spec::{self, Anchor, ArgumentPattern, CallPattern, Rule};
 use crate::triage::Suppressions;
 use indexmap::IndexMap;
 use std::cmp::Reverse;
+use std::collections::BTreeSet;
 
 /// Without `-v`, a longer list is cut here: a tree for many targets has hundreds of files that do not parse.
 const MOST_LISTED: usize = 5;
@@ -68,6 +70,18 @@ pub fn choice(choice: &Choice, sources: &Sources, console: &Console) {
             "no pack or spec applies to this code, so nothing is checked\n\
              `ctlcheck --list-rules` shows what the packs know; a .ctl file beside the code can name its own locks",
         );
+    }
+}
+
+/// The globals that the user's rules name and the code never does. No call can match them.
+pub fn unused_globals(rules: &[Rule], program: &Program, console: &Console) {
+    let patterns = rules.iter().filter(|rule| rule.pack().is_none()).flat_map(Rule::calls);
+    let names: BTreeSet<&str> = patterns.flat_map(CallPattern::operands).filter_map(ArgumentPattern::global).collect();
+    for name in names {
+        if program.variables_named(name).next().is_none() && !program.constants.contains_key(name) {
+            console
+                .warning(format_args!("the checked code has no use of `{name}`, so `global {name}` matches nothing"));
+        }
     }
 }
 

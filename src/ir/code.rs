@@ -118,6 +118,8 @@ pub struct Call {
     /// The function-like macros whose bodies spell this call, outermost first. A call that is written in a macro's
     /// argument is not part of that macro's body.
     pub within_macros: Vec<SymbolId>,
+    /// The lines of the `#define`s that spell the call, or a macro on the way to it, outside system headers.
+    pub spelled_at: Vec<Place>,
     /// Where the call starts. An implicit destructor call stands where its scope is left.
     pub place: Place,
     /// The call as the user wrote it, on one line and cut to a readable length.

@@ -259,6 +259,7 @@ impl Import<'_> {
             instr.operands_mut().into_iter().for_each(|expr| self.expr(expr));
             if let Instr::Call(call) = instr {
                 self.place(&mut call.place);
+                call.spelled_at.iter_mut().for_each(|line| self.place(line));
                 self.renumber(&mut call.within_macros);
                 match &mut call.callee {
                     Callee::Direct(symbol) | Callee::Macro(symbol) => self.renumber([symbol]),

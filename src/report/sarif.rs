@@ -43,9 +43,9 @@ fn rule(rule: &Rule) -> Value {
     json!({
         "id": rule.name,
         "name": rule.name,
-        "shortDescription": {"text": words::clip(&summary, 1024)},
-        "fullDescription": {"text": words::clip(help, 1024)},
-        "help": {"text": help},
+        "shortDescription": plain(&words::clip(&summary, 1024)),
+        "fullDescription": plain(&words::clip(help, 1024)),
+        "help": plain(help),
         "defaultConfiguration": {"level": rule.severity.name()},
     })
 }
@@ -143,8 +143,16 @@ fn coverage(report: &Report) -> Vec<Value> {
 
 /// In a SARIF message, `[text](target)` is a link, which `table[i](x)` in the source must not become.
 fn message(text: &str) -> Value {
-    let linked = text.contains("](");
-    json!({"text": if linked { text.replace('\\', "\\\\").replace('[', "\\[").replace(']', "\\]") } else { text.into() }})
+    if text.contains("](") {
+        plain(&text.replace('\\', "\\\\").replace('[', "\\[").replace(']', "\\]"))
+    } else {
+        plain(text)
+    }
+}
+
+/// In any SARIF text `{0}` is a placeholder, so a brace that means itself is doubled (section 3.11.5).
+fn plain(text: &str) -> Value {
+    json!({"text": text.replace('{', "{{").replace('}', "}}")})
 }
 
 fn location(location: &Location, code: &str, sources: &Sources) -> Value {

@@ -299,6 +299,13 @@ fn old_encodings_and_line_endings_are_quoted_rightly() {
 }
 
 #[test]
+fn sarif_doubles_braces_so_that_none_starts_a_placeholder() {
+    let sandbox = sample::with("void f(int c) { lock(&m); if (c == (int){0}) return; unlock(&m); }");
+    let run = sarif(&sandbox);
+    assert_has(run["results"][0]["message"]["text"].as_str().unwrap(), "(int){{0}}");
+}
+
+#[test]
 fn sarif_has_relative_uris_and_leaves_suppressed_results_out() {
     let sandbox = sample::with("void f(void) { lock(&m); } // ctlcheck: allow(leak) a wrapper");
     sandbox.write("src/my dír/a#1.c", "#include \"../api.h\"\nvoid g(int *m) { lock(m); }");

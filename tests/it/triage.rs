@@ -42,6 +42,37 @@ void e(void) { const char *s = \"// ctlcheck: allow(leak) no comment\"; lock(&m)
 }
 
 #[test]
+fn a_comment_in_a_macro_allows_the_calls_beside_it_at_every_use() {
+    let sandbox = sample::with(
+        "#include \"macros.h\"
+void a(int *x) { HOLD(x); }
+void b(int *x) { OUTER(x); }
+void c(int *x, int *y) { BOTH(x, y); }
+void d(int *x) { PLAIN(x); }
+void e(int *x) { MEANT(x); }",
+    );
+    sandbox.write(
+        "src/macros.h",
+        "#define HOLD(l) lock(l) /* ctlcheck: allow(leak) */
+
+#define OUTER(l) HOLD(l)
+#define BOTH(first, second) do { \\
+    /* ctlcheck: allow(leak) the handler releases it */ \\
+    lock(first); \\
+    lock(second); } while (0)
+#define PLAIN(l) lock(l)
+#define MEANT(l) PLAIN(l) /* ctlcheck: allow(leak) */
+",
+    );
+    for _ in 0..2 {
+        let run = check(&sandbox, "--format json").exits(1);
+        assert_eq!(run.findings(), ["src/dev.c:6 leak", "src/dev.c:7 leak"]);
+        assert_eq!(run.json()["summary"]["suppressed"], 4);
+        assert_eq!(run.stderr, "");
+    }
+}
+
+#[test]
 fn a_run_whose_findings_are_all_suppressed_passes_also_from_the_cache() {
     let sandbox = sample::with("#include \"inline.h\"");
     sandbox.write("src/inline.h", "// ctlcheck: allow(leak) a wrapper\nstatic inline void take(int *l) { lock(l); }\n");

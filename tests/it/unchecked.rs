@@ -143,3 +143,13 @@ fn many_missing_headers_are_one_warning() {
     assert_eq!(counts, [Some(0), Some(1), Some(2)]);
     assert_eq!(check(&sandbox, "-v").stderr.matches("is missing for 1 file").count(), 9);
 }
+
+#[test]
+fn a_global_that_the_code_never_uses_gets_a_warning() {
+    let sandbox = sample::with("void f(void) { lock(&m); unlock(&m); }");
+    let rule = "rule r { inside f; require AG (!call lock(&global n) | call lock(&global m)); }";
+    sandbox.write("typo.ctl", rule);
+    let run = sandbox.run(["typo.ctl", "src"]).exits(0);
+    assert_eq!(run.stderr.matches("matches nothing").count(), 1, "{}", run.stderr);
+    assert_has(&run.stderr, "`global n` matches nothing");
+}

@@ -1,5 +1,6 @@
 //! Tests of the whole module, from text to rules or errors.
 
+mod declarations;
 mod documents;
 mod ebnf;
 mod errors;

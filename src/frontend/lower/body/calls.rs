@@ -150,7 +150,7 @@ impl<'tu> Body<'_, 'tu> {
         let may_end_thread = no_return && self.cx.has_exceptions || self.scopes.has_thread_handler();
         let unwind =
             (may_throw || may_end_thread && !matches!(callee, Callee::Macro(_))).then(|| self.landing_pad()).flatten();
-        let Site { place, text, within_macros, is_spelled_out } = site.clone();
+        let Site { place, text, within_macros, spelled_at, is_spelled_out } = site.clone();
         let in_try = self.scopes.tries > 0;
         self.graph.push(Instr::Call(Box::new(Call {
             callee,
@@ -161,6 +161,7 @@ impl<'tu> Body<'_, 'tu> {
             in_try,
             is_spelled_out,
             within_macros,
+            spelled_at,
             place,
             text,
         })));

@@ -112,7 +112,13 @@ impl<'tu> Body<'_, 'tu> {
             args.push(Argument { passing, pointee, ..Argument::plain(value.unwrap_or(Expr::Unknown(Scalar::Opaque))) });
         }
         let within_macros = marker.within.iter().map(|name| self.macro_symbol(name)).collect();
-        let site = Site { place: self.place(node), text: marker.text.clone(), within_macros, is_spelled_out: false };
+        let site = Site {
+            place: self.place(node),
+            text: marker.text.clone(),
+            within_macros,
+            spelled_at: marker.spelled_at.clone(),
+            is_spelled_out: false,
+        };
         let callee = Callee::Macro(self.macro_symbol(&marker.name));
         self.emit_call(callee, None, args, result.map_or(Destination::None, Destination::Scalar), &site);
     }

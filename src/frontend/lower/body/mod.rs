@@ -106,6 +106,7 @@ struct Site {
     place: Place,
     text: Box<str>,
     within_macros: Vec<SymbolId>,
+    spelled_at: Vec<Place>,
     is_spelled_out: bool,
 }
 
@@ -116,7 +117,7 @@ impl Outcome {
 
 impl Site {
     fn implicit(place: Place, text: String) -> Self {
-        Self { place, text: text.into(), within_macros: Vec::new(), is_spelled_out: false }
+        Self { place, text: text.into(), within_macros: Vec::new(), spelled_at: Vec::new(), is_spelled_out: false }
     }
 
     /// How a choice is shown that is made on behalf of this call.
@@ -234,7 +235,8 @@ impl<'c, 'tu> Body<'c, 'tu> {
     fn site(&mut self, node: &Node<'tu>) -> Site {
         let within = node.origin.get().map(|origin| origin.within()).unwrap_or_default();
         let within_macros = within.iter().map(|name| self.macro_symbol(name)).collect();
-        Site { place: self.place(node), text: self.text(node), within_macros, is_spelled_out: false }
+        let spelled_at = node.origin.get().map(|origin| origin.spelled_at()).unwrap_or_default();
+        Site { place: self.place(node), text: self.text(node), within_macros, spelled_at, is_spelled_out: false }
     }
 
     /// The first token of a node, wherever it is spelled.

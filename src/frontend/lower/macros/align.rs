@@ -324,6 +324,7 @@ impl<'tu> Aligner<'_, 'tu> {
             name: invocation.name(),
             text: invocation.text.clone(),
             within,
+            spelled_at: current.expansion.lines_around(Some(span.of.invocation)).collect(),
             arguments,
             copies,
         });

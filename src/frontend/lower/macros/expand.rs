@@ -4,6 +4,7 @@ use super::super::lexer::{self, Token};
 use super::super::raw::{Cursor, Position};
 use super::super::source::{Line, Sources};
 use super::Macros;
+use crate::ir::Place;
 use clang::Entity;
 use std::borrow::Cow;
 use std::ops::Range;
@@ -36,6 +37,8 @@ pub struct Word<'s> {
     pub text: Cow<'s, [u8]>,
     /// Where it is spelled, unless the preprocessor made it.
     pub spelling: Option<Position>,
+    /// The line of the `#define` that it is from, unless that is in a system header.
+    pub line: Option<Place>,
     /// The invocation whose body it is from.
     pub owner: Option<usize>,
     spaced: bool,
@@ -53,6 +56,8 @@ pub struct Invocation<'s> {
     pub arguments: Vec<Vec<Word<'s>>>,
     /// The invocation whose body names the macro.
     pub owner: Option<usize>,
+    /// The line of the `#define` that names it.
+    pub line: Option<Place>,
 }
 
 /// The words that an invocation, or one occurrence of its argument, came to.
@@ -109,7 +114,17 @@ impl<'s> Definition<'s> {
             let names = list.split(|text| text == b",").filter_map(|parameter| parameter.first().copied());
             parameters = Some(names.map(|name| if name == b"..." { b"__VA_ARGS__" } else { name }).collect());
         }
-        Some(Self { name, parameters, is_variadic, body: tokens.map(|token| Word::new(token, start)).collect() })
+        let is_system = definition.location().is_in_system_header();
+        let mut line = (!is_system).then(|| sources.place(definition.location())).flatten();
+        let (text, mut counted) = (sources.contents(start.file), start.offset as usize);
+        let word = |token: Token<'s>| {
+            let passed = text.get(counted..token.offset as usize).unwrap_or_default();
+            counted = token.offset as usize;
+            let breaks = passed.iter().filter(|&&byte| byte == b'\n').count() as u32;
+            line = line.map(|place| Place { line: place.line + breaks, column: 1, ..place });
+            Word { line, ..Word::new(token, start) }
+        };
+        Some(Self { name, parameters, is_variadic, body: tokens.map(word).collect() })
     }
 
     fn parameter(&self, word: &Word<'_>) -> Option<usize> {
@@ -191,6 +206,11 @@ impl<'s> Expansion<'s> {
         std::iter::successors(innermost, |&invocation| self.invocations[invocation].owner)
     }
 
+    /// The lines of the `#define`s that name [`Self::owners`].
+    pub fn lines_around(&self, innermost: Option<usize>) -> impl Iterator<Item = Place> {
+        self.owners(innermost).filter_map(|owner| self.invocations[owner].line)
+    }
+
     /// The names of the function-like macros among [`Self::owners`], outermost first.
     pub fn names_around(&self, innermost: Option<usize>) -> Vec<String> {
         let owners = self.owners(innermost).map(|owner| &self.invocations[owner]);
@@ -209,7 +229,7 @@ impl Invocation<'_> {
 impl<'s> Word<'s> {
     fn new(token: Token<'s>, file: Position) -> Self {
         let spelling = Some(Position { offset: token.offset, ..file });
-        Self { text: token.text.into(), spelling, owner: None, spaced: token.spaced, is_final: false }
+        Self { text: token.text.into(), spelling, line: None, owner: None, spaced: token.spaced, is_final: false }
     }
 
     fn is(&self, text: &str) -> bool {
@@ -280,7 +300,14 @@ impl<'a, 's> Expander<'a, 's> {
         let arity = definition.parameters.as_ref().map(|_| arguments.len());
         let text = self.written(definition.name, arity.map(|_| &arguments[..]));
         let given = arguments.iter().map(|argument| short_words(argument)).collect();
-        self.invocations.push(Invocation { name: definition.name, arity, text, arguments: given, owner: name.owner });
+        self.invocations.push(Invocation {
+            name: definition.name,
+            arity,
+            text,
+            arguments: given,
+            owner: name.owner,
+            line: name.line,
+        });
 
         let mut replacement = self.substitute(definition, invocation, &arguments)?;
         replacement.iter_mut().find_map(Item::word_mut).into_iter().for_each(|first| first.spaced = name.spaced);

@@ -11,6 +11,7 @@ use super::raw::{Cursor, FileHandle, Position};
 use super::source::Sources;
 use super::tree::Node;
 use super::types::Ty;
+use crate::ir::Place;
 use clang::Entity;
 use expand::{Definition, Expansion};
 use rustc_hash::FxHashMap;
@@ -47,6 +48,8 @@ pub struct Marker<'tu> {
     pub text: Box<str>,
     /// The macros whose bodies spell the invocation, outermost first.
     pub within: Vec<String>,
+    /// The lines of the `#define`s that spell it.
+    pub spelled_at: Vec<Place>,
     pub arguments: Vec<MacroArgument<'tu>>,
     /// The types of the arguments that are structs of which the expansion only wants a copy.
     pub copies: Vec<Option<Ty<'tu>>>,
@@ -190,6 +193,13 @@ impl<'tu> Origin<'tu> {
     /// The function-like macros whose bodies spell the node, outermost first.
     pub fn within(&self) -> Vec<String> {
         self.expansion.names_around(self.owner)
+    }
+
+    /// The lines of the `#define`s that spell the node's start, or name a macro on the way to it.
+    pub fn spelled_at(&self) -> Vec<Place> {
+        let words = self.expansion.words.get(self.tokens.clone()).unwrap_or_default();
+        let own = words.iter().find(|word| word.owner == self.owner).and_then(|word| word.line);
+        own.into_iter().chain(self.expansion.lines_around(self.owner)).collect()
     }
 
     /// The invocations that end with the node, innermost first.

@@ -165,3 +165,11 @@ fn the_other_options_work_with_it() {
     commented("expect: freertos-critical-never-left\n// expect: linux-mutex-not-held");
     assert_has(&sandbox.run(["--verify", "."]).exits(1).stdout, "linux-mutex-not-held");
 }
+
+#[test]
+fn a_spec_beside_the_code_counts_if_it_only_declares() {
+    let sandbox = Sandbox::with(&[("a.c", FREERTOS), ("board.ctl", "declare call taskEXIT_CRITICAL() steady;")]);
+    assert_has(&run(&sandbox, ".").exits(1).stderr, "checking the rules in board.ctl");
+    let page = sandbox.run([".", "--explain", "freertos-critical-never-left"]).exits(0).stdout;
+    assert_has(&page, "\ndeclare call taskEXIT_CRITICAL() steady;\n");
+}

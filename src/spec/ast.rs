@@ -46,7 +46,7 @@ pub enum Member {
     /// `use TEMPLATE(ARGUMENTS) as PREFIX;`.
     Use(Use),
     /// `declare ...;`.
-    Declare(Spanned<Claim>),
+    Declare(Box<Spanned<Claim>>),
 }
 
 /// What follows `declare`.

@@ -69,7 +69,7 @@ fn member(input: &str, first_in_file: bool) -> Parsed<'_, Member> {
         statement(keyword("let"), definition).map(Member::Let),
         statement(keyword("use"), template_use)
             .map(|(template, args, prefix)| Member::Use(Use { comment: comment(), template, args, prefix })),
-        statement(keyword("declare"), spanned(claim)).map(Member::Declare),
+        statement(keyword("declare"), spanned(claim).map(Box::new)).map(Member::Declare),
     ))
     .parse(input)
 }

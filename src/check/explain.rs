@@ -2,7 +2,7 @@
 
 use super::blame::{Blame, WayOut};
 use super::decide::{Decider, first_start};
-use super::{Counterexample, minimise, trace};
+use super::{Counterexample, forbidden, minimise, trace};
 use crate::bdd::{Assignment, Path, Scope, Set};
 use crate::ctl::{Truth, Truths};
 use crate::est::{Ending, Exhausted, Leaf, Log, Outcome, Purpose, Room, Start};
@@ -201,13 +201,17 @@ impl Explainer<'_, '_> {
             failing = tree.with(|truth| self.decider.is_bad(truth)).and(&tree.traced);
         }
         let (plan, mut ways) = (&self.decider.engine.plan, Vec::<Counterexample>::new());
-        let started = self.scope.usage().nodes;
+        let (started, all_failing) = (self.scope.usage().nodes, failing.clone());
         for _ in 0..TRIES * (wanted + 1) {
             let Some(nest) = self.pick(&failing) else { break };
             let path = trace::Witness::new(tree, &nest, plan.looks_back());
             let given = self.given(&nest);
             let choices = path.choices();
-            let chosen = minimise::needed(&holds.and(&given), &choices);
+            // A finding that stands at its call must tell how to get there, and not to just any failure.
+            let breach = path.breach().filter(|_| forbidden::stands_at_call(plan.rule));
+            let elsewhere = breach.map(|entry| all_failing.minus(&entry.path.to_set()));
+            let elsewhere = elsewhere.filter(|set| choices.iter().fold(set.and(&given), |set, own| set.and(own)).is_none());
+            let chosen = minimise::needed(&holds.or(&elsewhere.unwrap_or(Set::NONE)).and(&given), &choices);
             let repeated = ways.iter().find_map(|known| path.repetition(plan.program, &chosen, known));
             let covered: Vec<Set> =
                 chosen.iter().chain(repeated.iter().flatten()).map(|&index| choices[index].clone()).collect();

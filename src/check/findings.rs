@@ -2,6 +2,8 @@
 
 use super::blame::{Blame, standing};
 use super::decide::{Decider, Trouble};
+use super::forbidden::stands_at_call;
+use super::halting::{self, Halting};
 use super::opinion::Failure;
 use super::trace::erased;
 use super::{Branch, Counterexample, Finding, Location, MoreWays, Standing, explain, location, nested, place_of};
@@ -10,9 +12,10 @@ use crate::est::Exhausted;
 use crate::ir::{Expr, Passing};
 use crate::plan::{Element, Plan, Precision, Root, operand};
 use crate::program::{FunctionId, Namer, Site};
-use crate::spec::{MessagePart, Rule, Severity, Variable};
+use crate::spec::{MessagePart, Mode, Rule, Severity, Variable};
 use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// How many failures of one root are explained for one place.
@@ -20,10 +23,17 @@ const BLAMES_PER_PLACE: usize = 6;
 /// Once explanations have taken this fraction of the budget, each place gets only one.
 const EXPLANATION_SHARE: u64 = 10;
 
+/// What the ways to fail of one [`Violation`] share: its moves, its breach, and what halts after that.
+type Sort = (Vec<Site>, Vec<Site>, Option<Halting>);
+
 /// A finding as one root gives it.
 pub(super) struct Violation {
-    finding: Finding,
-    root: Root,
+    pub finding: Finding,
+    pub root: Root,
+    /// The [way to the call](Counterexample::breach) that breaks the rule, where its ways to fail are sorted by that.
+    pub breach: Vec<Site>,
+    /// What halts after that call, if the path does not go on.
+    pub halting: Option<Halting>,
     /// The calls that it has moved out to.
     moves: Vec<Site>,
 }
@@ -59,6 +69,12 @@ impl Verdict {
 }
 
 impl Violation {
+    /// How hard it is to follow, least first.
+    pub fn intricacy(&self) -> impl Ord + use<> {
+        let choices = self.finding.counterexamples.iter().map(|way| way.branches.len()).min();
+        (self.is_opaque(), self.finding.unconfirmed, choices, self.breach.clone())
+    }
+
     fn is_opaque(&self) -> bool {
         self.finding.counterexamples.iter().all(|way| way.is_opaque)
     }
@@ -77,9 +93,11 @@ pub(super) fn of_root(Failure { mut decider, blames, .. }: Failure<'_>, root: Ro
         if *count < if is_costly { 1 } else { BLAMES_PER_PLACE } {
             match explain::explain(&mut decider, &blame, wanted) {
                 Ok(ways) => {
-                    violations.extend(by_place(&decider, &blame, ways).into_iter().map(|(moves, ways)| Violation {
+                    violations.extend(by_place(&decider, &blame, ways).into_iter().map(|((moves, breach, halting), ways)| Violation {
                         finding: at_leaking_callee(finding(&decider, &blame, &moves, ways), &decider, &moves),
                         root,
+                        breach,
+                        halting,
                         moves,
                     }))
                 }
@@ -111,7 +129,7 @@ fn by_place(
     decider: &Decider<'_>,
     blame: &Blame,
     ways: Vec<Counterexample>,
-) -> IndexMap<Vec<Site>, Vec<Counterexample>> {
+) -> IndexMap<Sort, Vec<Counterexample>> {
     let plan = &decider.engine.plan;
     let mut all = IndexMap::<_, Vec<_>>::new();
     for way in ways {
@@ -125,7 +143,12 @@ fn by_place(
             moves.push(site);
             inner = site.function;
         }
-        all.entry(moves).or_default().push(way);
+        let shared = way.breach.iter().zip(&way.descent).take_while(|(a, b)| a == b).count();
+        let forbids = plan.only_forbids && plan.rule.mode == Mode::Require;
+        let halting = forbids.then(|| halting::after(plan.program, &way.breach[shared..])).flatten();
+        let is_sorted = halting.is_some() || stands_at_call(plan.rule);
+        let breach = if is_sorted { way.breach.clone() } else { Vec::new() };
+        all.entry((moves, breach, halting)).or_default().push(way);
     }
     all
 }
@@ -135,7 +158,7 @@ pub(super) fn merge(violations: Vec<Violation>, rules: &[Rule], wanted: usize) -
     let by_root: FxHashSet<_> =
         violations.iter().map(|own| (own.finding.rule.as_str(), own.root, own.moves.last().copied())).collect();
     let by_place: FxHashSet<_> = violations.iter().map(|own| identity(&own.finding)).collect();
-    let yields = |Violation { finding, root, moves }: &Violation| {
+    let yields = |Violation { finding, root, moves, .. }: &Violation| {
         let others = rules.iter().filter(|rule| rule.name == finding.rule).flat_map(|rule| &rule.yields_to);
         // A lock that a callee leaks is taken twice in its caller; the leak is the fault.
         let places = || moves.iter().copied().map(Some).chain([None]);
@@ -146,8 +169,9 @@ pub(super) fn merge(violations: Vec<Violation>, rules: &[Rule], wanted: usize) -
         })
     };
     let kept: Vec<bool> = violations.iter().map(|violation| !yields(violation)).collect();
+    let kept = violations.into_iter().zip(kept).filter_map(|(violation, kept)| kept.then_some(violation));
     let mut merged = BTreeMap::<_, Finding>::new();
-    for (Violation { finding, .. }, _) in violations.into_iter().zip(kept).filter(|(_, kept)| *kept) {
+    for finding in with_each_halt_once(kept.collect()) {
         match merged.get_mut(&identity(&finding)) {
             Some(known) => {
                 known.unseen_caller &= finding.unseen_caller;
@@ -156,11 +180,43 @@ pub(super) fn merge(violations: Vec<Violation>, rules: &[Rule], wanted: usize) -
                 known.more_ways = known.more_ways.max(finding.more_ways);
                 known.counterexamples.extend(finding.counterexamples);
                 known.other_places.extend(finding.other_places);
+                known.before_same_halt += finding.before_same_halt;
+                for place in finding.former_places {
+                    known.former_places.extend((!known.former_places.contains(&place)).then_some(place));
+                }
             }
             None => drop(merged.insert(identity(&finding), finding)),
         }
     }
     merged.into_values().map(|finding| with_distinct_ways(finding, wanted)).collect()
+}
+
+/// The findings, with only the gravest of those that come of the same code on the way to a halt.
+fn with_each_halt_once(violations: Vec<Violation>) -> Vec<Finding> {
+    let (mut findings, mut by_halt) = (Vec::new(), IndexMap::<_, Vec<Finding>>::new());
+    for Violation { finding, halting, .. } in violations {
+        match halting {
+            Some(halting) => by_halt.entry(halting).or_default().push(finding),
+            None => findings.push(finding),
+        }
+    }
+    let going_on: FxHashSet<_> = findings.iter().map(identity).collect();
+    for mut group in by_halt.into_values() {
+        group.retain(|finding| !going_on.contains(&identity(finding)));
+        let gravest = group.iter().map(|finding| (Reverse(finding.severity), identity(finding))).min();
+        let (mut told, others): (Vec<_>, Vec<_>) =
+            group.into_iter().partition(|finding| gravest.as_ref().is_some_and(|(_, own)| *own == identity(finding)));
+        let Some(first) = told.first_mut() else { continue };
+        first.before_same_halt = others.iter().map(identity).collect::<FxHashSet<_>>().len();
+        for Finding { location, function, text, former_places, .. } in others {
+            let former = former_places.into_iter().map(|place| place.standing);
+            for place in former.chain([Standing { location, function, text }]) {
+                first.other_places.extend((!first.other_places.contains(&place)).then_some(place));
+            }
+        }
+        findings.extend(told);
+    }
+    findings
 }
 
 fn identity(finding: &Finding) -> (Location, String, Vec<String>) {
@@ -228,6 +284,8 @@ fn finding(decider: &Decider<'_>, blame: &Blame, moves: &[Site], counterexamples
         counterexamples,
         unseen_caller: blame.unseen_caller && matches!(root, Root::Call(_)),
         despite: Vec::new(),
+        former_places: Vec::new(),
+        before_same_halt: 0,
         other_places: blame.other_places.iter().map(|&site| describe(plan, Root::Call(site))).collect(),
     }
 }
@@ -257,7 +315,7 @@ fn message(rule: &Rule, bindings: &IndexMap<String, String>) -> String {
     rule.message.iter().map(part).collect()
 }
 
-fn describe(plan: &Plan<'_>, place: Root) -> Standing {
+pub(super) fn describe(plan: &Plan<'_>, place: Root) -> Standing {
     let (program, function) = (plan.program, plan.program.function_name(place.function()).to_owned());
     let text = if let Root::Call(site) = place { program.call(site).text.to_string() } else { function.clone() };
     Standing { location: location(program, place_of(program, place)), function, text }

@@ -5,11 +5,12 @@
 
 use super::decide::Decider;
 use super::findings::{self, Verdict};
+use super::forbidden::{self, Library};
 use super::opinion::{Decision, Failure, Held, Opinion, Opinions};
 use super::peers::Peers;
 use super::{Settings, UnknownConstant};
 use crate::assume::{Assumption, Assumptions, Use, Uses};
-use crate::est::{Engine, Exhausted, LargeCallees, Policy, Summaries};
+use crate::est::{Engine, Exhausted, LargeCallees, Pardon, Policy, Summaries};
 use crate::plan::{Plan, Precision, Region, Root};
 use crate::program::{FunctionId, Program};
 use crate::spec::Rule;
@@ -122,8 +123,13 @@ impl<'p> Ladder<'p> {
     }
 
     /// Checks a root, unless it violates `premise`. Up to `wanted` ways to fail are looked for.
-    pub(super) fn check(&self, root: Root, premise: Option<&Ladder<'_>>, wanted: usize) -> Verdict {
-        let failures = match self.decide(root) {
+    pub(super) fn check(&self, root: Root, premise: Option<&Ladder<'_>>, library: &Library, wanted: usize) -> Verdict {
+        let first = self.verdict(root, Pardon::default(), premise, wanted);
+        forbidden::with_later_calls(self, library, first, |pardon| self.verdict(root, pardon, None, wanted))
+    }
+
+    fn verdict(&self, root: Root, pardon: Pardon, premise: Option<&Ladder<'_>>, wanted: usize) -> Verdict {
+        let failures = match self.decide_with(root, pardon) {
             Decision::Holds(Held { uses, choices, .. }) => return Verdict { uses, choices, ..Verdict::default() },
             Decision::Unknown(trouble, _) => return Verdict { trouble: Some(trouble), ..Verdict::default() },
             Decision::Fails(failures) => failures,
@@ -142,6 +148,10 @@ impl<'p> Ladder<'p> {
 
     /// The last word on a root.
     pub(super) fn decide(&self, root: Root) -> Decision<'_> {
+        self.decide_with(root, Pardon::default())
+    }
+
+    fn decide_with(&self, root: Root, pardon: Pardon) -> Decision<'_> {
         let [_, exact, ..] = RUNGS;
         let policy = self.policy(exact, root);
         if let Some((choices, uses)) = self.peers.hold(&self.engine, policy, root) {
@@ -155,7 +165,7 @@ impl<'p> Ladder<'p> {
                 continue;
             }
             // Once the root holds, a coarse walk can only add a proof, and an exact one must do without the shortcuts.
-            let (policy, known) = (self.policy(rung, root), opinions.held());
+            let (policy, known) = (Policy { pardon, ..self.policy(rung, root) }, opinions.held());
             let limit = known.filter(|_| !rung.confirms()).map(retry_steps);
             let denied = known.map(|_| if rung.confirms() { Assumptions::SHORTCUTS } else { Assumptions::ALL });
             let policy = policy.without(denied.unwrap_or_default());
@@ -226,8 +236,8 @@ impl<'p> Ladder<'p> {
             Steps::Share(_) if precision == Precision::Local && !self.plan().is_monotone() => budget,
             Steps::Share(share) => budget / share,
         };
-        let policy =
-            Policy { precision, large_callees, allowed: self.engine.allowed, steps, summaries: Summaries::Shared };
+        let (allowed, pardon) = (self.engine.allowed, Pardon::default());
+        let policy = Policy { precision, large_callees, allowed, steps, summaries: Summaries::Shared, pardon };
         if rung.is_last_resort { policy } else { policy.without(Assumption::LostPointer.into()) }
     }
 

@@ -11,7 +11,9 @@ mod decide;
 mod design;
 mod explain;
 mod findings;
+mod forbidden;
 mod gaps;
+mod halting;
 mod inputs;
 mod ladder;
 mod minimise;
@@ -93,6 +95,7 @@ pub fn run(program: &Program, rules: &[Rule], settings: &Settings) -> Result<Res
     // Where one system's locks are made of another's, the code that uses them is checked by the first one's pack alone.
     let locks: IndexSet<_> =
         rules.iter().flat_map(|rule| rule.paired_names().filter_map(|name| Some((rule.pack()?, name)))).collect();
+    let library = forbidden::Library::new(program, rules);
     for rule in rules {
         let started = Instant::now();
         let ladder = Ladder::new(program, rule, settings)?;
@@ -111,7 +114,7 @@ pub fn run(program: &Program, rules: &[Rule], settings: &Settings) -> Result<Res
         let mut stats = RuleStats { rule: rule.name.clone(), time: started.elapsed(), ..RuleStats::default() };
         let check = |&root: &Root| {
             let started = Instant::now();
-            let verdict = crate::stack::deeper(|| ladder.check(root, exemption.as_ref(), settings.max_counterexamples));
+            let verdict = crate::stack::deeper(|| ladder.check(root, exemption.as_ref(), &library, settings.max_counterexamples));
             let (time, place) = (started.elapsed(), place_of(program, root));
             log::info!(
                 "{} µs for {} at {}:{}",
@@ -128,6 +131,7 @@ pub fn run(program: &Program, rules: &[Rule], settings: &Settings) -> Result<Res
         };
         stats.nests_log2 =
             log2_of_sum(checked.iter().filter(|root| root.verdict.trouble.is_none()).map(|root| root.verdict.choices));
+        let earlier = violations.len();
         for (root, Checked { verdict, time }) in roots.iter().copied().zip(checked) {
             stats.time += time;
             match verdict.trouble {
@@ -157,6 +161,7 @@ pub fn run(program: &Program, rules: &[Rule], settings: &Settings) -> Result<Res
             }
             violations.extend(verdict.violations);
         }
+        forbidden::mark_inner_handlers(&mut violations[earlier..]);
         results.rules.push(stats);
     }
     results.inconclusive.sort_by(|a, b| (&a.location, &a.rule).cmp(&(&b.location, &b.rule)));

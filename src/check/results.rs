@@ -61,6 +61,27 @@ pub struct Finding {
     pub despite: Vec<Premise>,
     /// Other calls that the same fault passes through, at which a baseline or a comment may know it.
     pub other_places: Vec<Standing>,
+    /// The roots from which it has moved to a forbidden call.
+    pub former_places: Vec<FormerPlace>,
+    /// How many more findings it stands for, which come of the same code on the way to a halt.
+    pub before_same_halt: usize,
+}
+
+/// Where a finding would stand if it did not move to the forbidden call.
+#[derive(Clone, Debug, PartialEq)]
+pub struct FormerPlace {
+    /// The handler, or the root call.
+    pub standing: Standing,
+    /// Whether it is a handler that another one calls on its way to the forbidden call.
+    pub is_inner: bool,
+}
+
+impl Finding {
+    /// Whether `is_known` accepts all the former places but the inner ones. It is asked about each.
+    pub fn is_known_from_before(&self, mut is_known: impl FnMut(&Standing) -> bool) -> bool {
+        let answers: Vec<_> = self.former_places.iter().map(|own| (is_known(&own.standing), own.is_inner)).collect();
+        answers.iter().any(|&(is_known, _)| is_known) && answers.iter().all(|&(is_known, is_inner)| is_known || is_inner)
+    }
 }
 
 /// A call at which a finding could stand.
@@ -120,6 +141,8 @@ pub struct Counterexample {
     pub despite: Vec<Premise>,
     /// The calls that lead down to the root, outermost first, if the walk began above its function.
     pub descent: Vec<Site>,
+    /// The calls that lead down to the one that breaks the rule, and then that one. It is empty if no call does.
+    pub breach: Vec<Site>,
 }
 
 /// One choice of a branch set.

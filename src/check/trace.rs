@@ -5,7 +5,7 @@ use super::explain::{Branching, Twig};
 use super::{Branch, Counterexample, Step, StepKind, Taken, location, premise};
 use crate::bdd::{Assignment, Route, Set};
 use crate::est::{Entry, Happening};
-use crate::ir::Place;
+use crate::ir::{Call, Place};
 use crate::program::{FunctionId, Program, Site};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -128,7 +128,19 @@ impl<'t> Witness<'t> {
         let start = self.parts.first().and_then(|part| part.entries.get(part.start));
         let (descent, is_far) =
             (start.map(|entry| entry.calls.clone()).unwrap_or_default(), self.is_far(program, &chosen, blame));
-        Counterexample { is_far, is_guessed, is_opaque, despite, descent, branches, trace }
+        let breach = self.breach().and_then(|entry| {
+            let is_it = |(_, call): &(Site, &Call)| call.place == entry.place && call.text == entry.text;
+            let (site, _) = program.calls(entry.function).filter(is_it).last()?;
+            Some([&entry.calls[..], &[site]].concat())
+        });
+        Counterexample { is_far, is_guessed, is_opaque, despite, descent, breach: breach.unwrap_or_default(), branches, trace }
+    }
+
+    /// The call at which a rule that looks forwards is broken, if it is at one.
+    pub fn breach(&self) -> Option<&'t Entry> {
+        let part = self.parts[..self.traced].last().filter(|part| part.twig.settled && !self.backwards)?;
+        let last = part.entries.iter().copied().rfind(|entry| may_settle(entry))?;
+        (!matches!(last.happening, Happening::Endless)).then_some(last)
     }
 
     fn is_far(&self, program: &Program, chosen: &[&Choice<'_>], blame: &Blame) -> bool {
@@ -167,9 +179,7 @@ impl<'t> Witness<'t> {
         trace: &mut Vec<Step>,
     ) {
         let (part, is_last) = (&self.parts[index], index + 1 == self.traced);
-        let settles =
-            |entry: &&Entry| matches!(entry.happening, Happening::Node | Happening::Summarised | Happening::Endless);
-        let violation = part.entries.iter().rposition(settles).filter(|_| is_last && part.twig.settled);
+        let violation = part.entries.iter().rposition(|entry| may_settle(entry)).filter(|_| is_last && part.twig.settled);
         let runs_out = is_last && !part.twig.settled;
         let name = program.function_name(part.function);
         let step = |kind, place: Place, function, text, depth| Step {
@@ -240,6 +250,10 @@ impl Part<'_> {
         self.entries.iter().any(|entry| matches!(entry.happening, Happening::ReleaseInDoubt))
             && bodies.any(|callee| !program.effects(callee).is_small())
     }
+}
+
+fn may_settle(entry: &Entry) -> bool {
+    matches!(entry.happening, Happening::Node | Happening::Summarised | Happening::Endless)
 }
 
 /// A choice as a reader tells it from others: by its condition and its arm.

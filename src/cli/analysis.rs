@@ -109,7 +109,8 @@ impl Analysis {
             let calls = other_places.iter().map(|other| (&other.location, &other.text)).chain([(location, text)]);
             let places = calls.flat_map(|(place, text)| self.spellings.of(place, Some(text)).chain([place]));
             // Each comment on the fault is in use, so all are asked.
-            places.filter(|place| suppressions.allows(rule, place)).count() == 0
+            let is_allowed = places.filter(|place| suppressions.allows(rule, place)).count() > 0;
+            !(finding(item).is_known_from_before(|former| suppressions.allows(rule, &former.location)) || is_allowed)
         });
         // A comment on a root with no verdict may well be needed.
         for root in &self.results.inconclusive {

@@ -27,6 +27,7 @@ mod log;
 mod loops;
 mod nearby;
 mod outcome;
+mod pardon;
 mod passing;
 mod policy;
 mod reads;
@@ -42,6 +43,7 @@ mod zeroed;
 
 pub use log::{Entry, Happening, Log, Taken};
 pub use outcome::{Effect, Ending, Outcome};
+pub use pardon::Pardon;
 pub use policy::{LargeCallees, Policy, Summaries};
 pub use shared::Walked;
 pub use watch::{Open, Watch};
@@ -67,6 +69,7 @@ pub struct Engine<'p> {
     surveys: arms::Surveys,
     summaries: summary::Cache,
     continuations: shared::Continuations,
+    pardons: pardon::Pardons,
 }
 
 /// Where the rule comes into a walk.
@@ -154,6 +157,9 @@ pub enum Exhausted {
     /// A tree that is needed as a whole is too large.
     #[error("it has too many callers to unfold them all")]
     Callers,
+    /// Too many calls break the rule.
+    #[error("more calls break the rule than are listed")]
+    Breaches,
     /// It cannot go on without an assumption that is not allowed.
     #[error("it cannot be decided without assuming `{}`", .0.name())]
     Needs(Assumption),
@@ -213,8 +219,8 @@ pub struct Room<'a> {
 impl<'p> Engine<'p> {
     /// An engine with nothing summarised yet.
     pub fn new(plan: Plan<'p>, unroll: u32, budget: u64, allowed: Assumptions) -> Self {
-        let (surveys, summaries, continuations) = Default::default();
-        Self { plan, unroll, budget, allowed, surveys, summaries, continuations }
+        let (surveys, summaries, continuations, pardons) = Default::default();
+        Self { plan, unroll, budget, allowed, surveys, summaries, continuations, pardons }
     }
 
     /// Walks the function of `start`, watching the object with `key`.

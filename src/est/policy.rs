@@ -1,5 +1,6 @@
 //! The [`Policy`] of a walk: all that decides what it believes, and how long it may take.
 
+use super::Pardon;
 use crate::assume::{Assumption, Assumptions};
 use crate::plan::Precision;
 
@@ -16,6 +17,8 @@ pub struct Policy {
     pub steps: u64,
     /// Who pays for the summaries that it uses.
     pub summaries: Summaries,
+    /// The calls that it lets pass.
+    pub pardon: Pardon,
 }
 
 /// Who pays for a summary. The price never depends on whether it was there already, or a verdict would depend on which

@@ -1,6 +1,6 @@
 //! The [`Baseline`] file: the findings that are known, described without line numbers so that code may move.
 
-use crate::check::{Finding, Location};
+use crate::check::{Finding, Location, Standing};
 use crate::sources::relative;
 use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet};
@@ -97,6 +97,17 @@ impl Baseline {
                     Identity::new(&finding.rule, (&other.location, &other.function, &other.text), &self.folder);
                 *known |= self.entries.get_mut(&identity).and_then(Vec::pop).is_some();
             }
+        }
+        // The entry of a handler stands for all the forbidden calls that it reaches.
+        let mut handlers = BTreeSet::new();
+        for (finding, known) in findings.iter().zip(&mut known) {
+            *known |= finding.is_known_from_before(|Standing { location, function, text }| {
+                let identity = Identity::new(&finding.rule, (location, function, text), &self.folder);
+                let is_claimed = handlers.contains(&(&finding.rule, location.clone()));
+                let is_known = is_claimed || self.entries.get_mut(&identity).and_then(Vec::pop).is_some();
+                handlers.extend(is_known.then(|| (&finding.rule, location.clone())));
+                is_known
+            });
         }
         known
     }

@@ -210,7 +210,6 @@ impl Explainer<'_, '_> {
             // A finding that stands at its call must tell how to get there, and not to just any failure.
             let breach = path.breach().filter(|_| forbidden::stands_at_call(plan.rule));
             let elsewhere = breach.map(|entry| all_failing.minus(&entry.path.to_set()));
-            let elsewhere = elsewhere.filter(|set| choices.iter().fold(set.and(&given), |set, own| set.and(own)).is_none());
             let chosen = minimise::needed(&holds.or(&elsewhere.unwrap_or(Set::NONE)).and(&given), &choices);
             let repeated = ways.iter().find_map(|known| path.repetition(plan.program, &chosen, known));
             let covered: Vec<Set> =

@@ -6,13 +6,15 @@ use super::forbidden::stands_at_call;
 use super::halting::{self, Halting};
 use super::opinion::Failure;
 use super::trace::erased;
-use super::{Branch, Counterexample, Finding, Location, MoreWays, Standing, explain, location, nested, place_of};
+use super::{
+    Branch, Counterexample, Finding, Handler, Location, MoreWays, Standing, explain, location, nested, place_of,
+};
 use crate::assume::Uses;
 use crate::est::Exhausted;
 use crate::ir::{Expr, Passing};
 use crate::plan::{Element, Plan, Precision, Root, operand};
 use crate::program::{FunctionId, Namer, Site};
-use crate::spec::{MessagePart, Mode, Rule, Severity, Variable};
+use crate::spec::{Anchor, MessagePart, Mode, Rule, Severity, Variable};
 use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::cmp::Reverse;
@@ -92,15 +94,15 @@ pub(super) fn of_root(Failure { mut decider, blames, .. }: Failure<'_>, root: Ro
         let is_costly = decider.explained > decider.engine.budget / EXPLANATION_SHARE && !violations.is_empty();
         if *count < if is_costly { 1 } else { BLAMES_PER_PLACE } {
             match explain::explain(&mut decider, &blame, wanted) {
-                Ok(ways) => {
-                    violations.extend(by_place(&decider, &blame, ways).into_iter().map(|((moves, breach, halting), ways)| Violation {
+                Ok(ways) => violations.extend(by_place(&decider, &blame, ways).into_iter().map(
+                    |((moves, breach, halting), ways)| Violation {
                         finding: at_leaking_callee(finding(&decider, &blame, &moves, ways), &decider, &moves),
                         root,
                         breach,
                         halting,
                         moves,
-                    }))
-                }
+                    },
+                )),
                 Err(exhausted) => {
                     unexplained.push((blame.moves.last().copied(), exhausted));
                     // The other failures at this place need the same walks.
@@ -125,11 +127,7 @@ pub(super) fn of_root(Failure { mut decider, blames, .. }: Failure<'_>, root: Ro
 
 /// Sorts the ways to fail by the calls that the finding moves out to. A walk of a region has no callers to compare, so
 /// its findings move out of the functions that are plainly there to take or to release.
-fn by_place(
-    decider: &Decider<'_>,
-    blame: &Blame,
-    ways: Vec<Counterexample>,
-) -> IndexMap<Sort, Vec<Counterexample>> {
+fn by_place(decider: &Decider<'_>, blame: &Blame, ways: Vec<Counterexample>) -> IndexMap<Sort, Vec<Counterexample>> {
     let plan = &decider.engine.plan;
     let mut all = IndexMap::<_, Vec<_>>::new();
     for way in ways {
@@ -181,6 +179,9 @@ pub(super) fn merge(violations: Vec<Violation>, rules: &[Rule], wanted: usize) -
                 known.counterexamples.extend(finding.counterexamples);
                 known.other_places.extend(finding.other_places);
                 known.before_same_halt += finding.before_same_halt;
+                for handler in finding.handlers {
+                    known.handlers.extend((!known.handlers.contains(&handler)).then_some(handler));
+                }
                 for place in finding.former_places {
                     known.former_places.extend((!known.former_places.contains(&place)).then_some(place));
                 }
@@ -250,6 +251,8 @@ fn with_distinct_ways(mut finding: Finding, wanted: usize) -> Finding {
         finding.more_ways = Some(MoreWays::BeyondLimit);
     }
     finding.counterexamples.truncate(wanted.max(1));
+    let first = finding.counterexamples.first().and_then(|way| way.trace.first());
+    finding.handlers.sort_by_key(|handler| first.is_none_or(|step| step.location != handler.location));
     // A way that needs no open arm makes the reasons for the others beside the point.
     if finding.counterexamples.iter().all(|way| !way.despite.is_empty()) {
         let reasons: BTreeSet<_> = finding.counterexamples.iter().flat_map(|way| &way.despite).cloned().collect();
@@ -285,9 +288,21 @@ fn finding(decider: &Decider<'_>, blame: &Blame, moves: &[Site], counterexamples
         unseen_caller: blame.unseen_caller && matches!(root, Root::Call(_)),
         despite: Vec::new(),
         former_places: Vec::new(),
+        handlers: handler(plan, root).into_iter().collect(),
         before_same_halt: 0,
         other_places: blame.other_places.iter().map(|&site| describe(plan, Root::Call(site))).collect(),
     }
+}
+
+/// Why a root is one, if that is for its context.
+fn handler(plan: &Plan<'_>, root: Root) -> Option<Handler> {
+    let (Anchor::Inside(inside), program) = (&plan.rule.anchor, plan.program) else { return None };
+    inside.contexts.iter().find_map(|context| {
+        let evidence = program.contexts(&plan.rule.declarations).evidence(context, root.function())?.clone();
+        let evidence = evidence.map(|place| location(program, place));
+        let Standing { location, function, .. } = describe(plan, root);
+        Some(Handler { function, location, context: context.0.clone(), evidence })
+    })
 }
 
 /// Moves a finding into the callee that is at fault in all its ways to fail, if there is one.

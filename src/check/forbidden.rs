@@ -29,7 +29,8 @@ impl Library {
         let words: FxHashSet<&str> = names.iter().filter_map(|name| name.parts.last()).map(String::as_str).collect();
         let is_named = |&function: &FunctionId| {
             let own = program.function_name(function);
-            own.rsplit("::").next().is_some_and(|last| words.contains(last)) && names.iter().any(|name| name.matches(own))
+            own.rsplit("::").next().is_some_and(|last| words.contains(last))
+                && names.iter().any(|name| name.matches(own))
         };
         Self(program.function_ids().filter(is_named).collect())
     }

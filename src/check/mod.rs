@@ -114,7 +114,8 @@ pub fn run(program: &Program, rules: &[Rule], settings: &Settings) -> Result<Res
         let mut stats = RuleStats { rule: rule.name.clone(), time: started.elapsed(), ..RuleStats::default() };
         let check = |&root: &Root| {
             let started = Instant::now();
-            let verdict = crate::stack::deeper(|| ladder.check(root, exemption.as_ref(), &library, settings.max_counterexamples));
+            let verdict =
+                crate::stack::deeper(|| ladder.check(root, exemption.as_ref(), &library, settings.max_counterexamples));
             let (time, place) = (started.elapsed(), place_of(program, root));
             log::info!(
                 "{} µs for {} at {}:{}",

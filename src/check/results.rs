@@ -2,6 +2,7 @@
 
 use crate::assume::Assumption;
 pub use crate::est::Taken;
+pub use crate::program::Evidence;
 use crate::program::Site;
 use crate::spec::Severity;
 use indexmap::IndexMap;
@@ -63,8 +64,23 @@ pub struct Finding {
     pub other_places: Vec<Standing>,
     /// The roots from which it has moved to a forbidden call.
     pub former_places: Vec<FormerPlace>,
+    /// Why the handlers that lead to it run in the context that the rule is about.
+    pub handlers: Vec<Handler>,
     /// How many more findings it stands for, which come of the same code on the way to a halt.
     pub before_same_halt: usize,
+}
+
+/// A function that starts to run in a context.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Handler {
+    /// Its qualified name.
+    pub function: String,
+    /// Where it is defined.
+    pub location: Location,
+    /// The spec's word for the context.
+    pub context: String,
+    /// Why it runs there.
+    pub evidence: Evidence<Location>,
 }
 
 /// Where a finding would stand if it did not move to the forbidden call.
@@ -80,7 +96,8 @@ impl Finding {
     /// Whether `is_known` accepts all the former places but the inner ones. It is asked about each.
     pub fn is_known_from_before(&self, mut is_known: impl FnMut(&Standing) -> bool) -> bool {
         let answers: Vec<_> = self.former_places.iter().map(|own| (is_known(&own.standing), own.is_inner)).collect();
-        answers.iter().any(|&(is_known, _)| is_known) && answers.iter().all(|&(is_known, is_inner)| is_known || is_inner)
+        answers.iter().any(|&(is_known, _)| is_known)
+            && answers.iter().all(|&(is_known, is_inner)| is_known || is_inner)
     }
 }
 

@@ -133,7 +133,16 @@ impl<'t> Witness<'t> {
             let (site, _) = program.calls(entry.function).filter(is_it).last()?;
             Some([&entry.calls[..], &[site]].concat())
         });
-        Counterexample { is_far, is_guessed, is_opaque, despite, descent, breach: breach.unwrap_or_default(), branches, trace }
+        Counterexample {
+            is_far,
+            is_guessed,
+            is_opaque,
+            despite,
+            descent,
+            breach: breach.unwrap_or_default(),
+            branches,
+            trace,
+        }
     }
 
     /// The call at which a rule that looks forwards is broken, if it is at one.
@@ -179,7 +188,8 @@ impl<'t> Witness<'t> {
         trace: &mut Vec<Step>,
     ) {
         let (part, is_last) = (&self.parts[index], index + 1 == self.traced);
-        let violation = part.entries.iter().rposition(|entry| may_settle(entry)).filter(|_| is_last && part.twig.settled);
+        let violation =
+            part.entries.iter().rposition(|entry| may_settle(entry)).filter(|_| is_last && part.twig.settled);
         let runs_out = is_last && !part.twig.settled;
         let name = program.function_name(part.function);
         let step = |kind, place: Place, function, text, depth| Step {

@@ -133,7 +133,7 @@ impl<'a> Walker<'a> {
                 watch.binding().map(|binding| self.letter(frame, &state, node, binding, |atom| plan.is_watched(atom)));
             let next = letters.map_or(Guarded::One(Watch::Idle), |letters| {
                 let after = |letter: &Letter| watch.after_call(plan, letter, self.policy.precision);
- letters.map(|letter| self.unless_pardoned(node.call.site, watch, after(letter)))
+                letters.map(|letter| self.unless_pardoned(node.call.site, watch, after(letter)))
             });
             if self.log.is_some() {
                 changed.push(guard.and(&next.test(|next| Set::constant(next != watch))));

@@ -108,7 +108,8 @@ impl<'a> Walker<'a> {
         state: State,
     ) -> Step<Option<State>> {
         let mut returned = Vec::new();
-        let watches = if events && !self.is_pardoned(call.site) { state.watch.clone() } else { Guarded::One(Watch::Idle) };
+        let watches =
+            if events && !self.is_pardoned(call.site) { state.watch.clone() } else { Guarded::One(Watch::Idle) };
         for (guard, watch) in watches.iter() {
             let Some(state) = state.within(&guard) else { continue };
             let idle = *watch == Watch::Idle;

@@ -9,11 +9,13 @@
 
 mod code;
 mod constants;
+mod mention;
 pub mod print;
 mod visit;
 
 pub use code::*;
 pub use constants::Constants;
+pub use mention::{Mention, MentionKind};
 pub use print::Printer;
 use serde::{Deserialize, Serialize};
 
@@ -42,6 +44,8 @@ pub struct Unit {
     pub aliases: Vec<(SymbolId, Box<str>)>,
     /// The functions that an `alias` attribute defines, each with the one that it stands for.
     pub synonyms: Vec<(SymbolId, SymbolId)>,
+    /// What may tell in which context a function runs.
+    pub mentions: Vec<Mention>,
 }
 
 macro_rules! ids {
@@ -206,6 +210,13 @@ impl Field {
     pub const CONSTANTS: i64 = 15 << 32;
     /// How the key of a union's member ends.
     pub const UNION_SUFFIX: &'static str = ".<union>";
+    /// How the key of a member begins of which only the name is known.
+    pub const MADE_UP_PREFIX: &'static str = "made up.";
+
+    /// Whether only its name is known, and not its struct.
+    pub fn is_made_up(&self) -> bool {
+        self.key.starts_with(Self::MADE_UP_PREFIX)
+    }
 }
 
 /// The definition of a variable with static storage.

@@ -81,6 +81,23 @@ impl Expr {
         expr
     }
 
+    /// The global and the offset in it that an address is, if both are fixed.
+    pub fn fixed_address(&self) -> Option<(super::SymbolId, i64)> {
+        let (mut expr, mut total) = (self, 0i64);
+        loop {
+            let (base, offset) = match expr {
+                Expr::Global(symbol) => return Some((*symbol, total)),
+                Expr::Field { base, offset, .. } => (base, *offset),
+                Expr::Index { base, index, stride } => {
+                    let Expr::Int(index) = **index else { return None };
+                    (base, i64::try_from(index).ok()?.checked_mul(*stride)?)
+                }
+                _ => return None,
+            };
+            (expr, total) = (base, total.checked_add(offset)?);
+        }
+    }
+
     /// Whether its value is the address of data.
     pub fn is_pointer(&self) -> bool {
         match self {

@@ -93,7 +93,7 @@ impl Key {
                 _ => Key::Any,
             },
             class => {
-                let (class, fixed) = (program.address_class(class), fixed_address(expr));
+                let (class, fixed) = (program.address_class(class), expr.fixed_address());
                 // A cast turns a pointer to an object into one to its first member.
                 let is_first =
                     !matches!(expr.base(), Expr::Global(_)) && !matches!(expr, Expr::Field { offset: 1.., .. });
@@ -249,20 +249,4 @@ fn stores_to(program: &Program, function: FunctionId, class: Class) -> impl Iter
         }
         _ => None,
     })
-}
-
-fn fixed_address(mut expr: &Expr) -> Option<(SymbolId, i64)> {
-    let mut total = 0i64;
-    loop {
-        let (base, offset) = match expr {
-            Expr::Global(symbol) => return Some((*symbol, total)),
-            Expr::Field { base, offset, .. } => (base, *offset),
-            Expr::Index { base, index, stride } => {
-                let Expr::Int(index) = **index else { return None };
-                (base, i64::try_from(index).ok()?.checked_mul(*stride)?)
-            }
-            _ => return None,
-        };
-        (expr, total) = (base, total.checked_add(offset)?);
-    }
 }

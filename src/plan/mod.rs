@@ -13,6 +13,7 @@ mod keeping;
 mod key;
 mod lazy;
 mod passage;
+mod provenance;
 mod reach;
 mod region;
 mod sections;
@@ -61,6 +62,8 @@ pub struct Plan<'p> {
     helpful: Vec<bool>,
     by_symbol: FxHashMap<SymbolId, Letter>,
     by_pointer: FxHashMap<Site, Letter>,
+    /// The `made_by` and `used_by` atoms that are true at each root.
+    provenance: FxHashMap<Site, Letter>,
     /// The atoms that need no name: `call _` and `from`.
     nameless: Letter,
     /// Whether the rule watches no calls but those of its pairs.
@@ -145,6 +148,7 @@ impl<'p> Plan<'p> {
                 .collect(),
             by_symbol: FxHashMap::default(),
             by_pointer: FxHashMap::default(),
+            provenance: FxHashMap::default(),
             nameless: atoms.filter(|&atom| is_nameless(&automaton.atoms[atom])).collect(),
             counts_pairs: false,
             is_monotone_in_pairs: false,
@@ -170,6 +174,7 @@ impl<'p> Plan<'p> {
         };
         plan.sees_plain_calls = !plan.ignores_plain_calls(&plan.automaton.identity());
         plan.match_names();
+        plan.provenance = provenance::of_all(&plan);
         let paired = plan.paired_atoms();
         let excuse = plan.halt_atom().filter(|_| !plan.minds_halts());
         plan.counts_pairs =
@@ -199,9 +204,13 @@ impl<'p> Plan<'p> {
     /// The rule's roots.
     pub fn roots(&self) -> Vec<Root> {
         let program = self.program;
-        if let Anchor::Inside(_) = &self.rule.anchor {
+        if let Anchor::Inside(inside) = &self.rule.anchor {
             let named = |&function: &FunctionId| self.entered_as(function).is_some();
-            return program.function_ids().filter(named).map(Root::Function).collect();
+            let mut all: std::collections::BTreeSet<_> = program.function_ids().filter(named).collect();
+            for context in &inside.contexts {
+                all.extend(program.contexts(&self.rule.declarations).functions(context));
+            }
+            return all.into_iter().map(Root::Function).collect();
         }
         let searched = self.events.keys().filter(|site| !self.is_primitive(program.function(site.function).symbol));
         searched
@@ -368,6 +377,9 @@ impl<'p> Plan<'p> {
             }
             Atom::Returned | Atom::Escapes(_) | Atom::AtHalt | Atom::Provenance(..) => false,
         });
+        if !atoms.is_empty() {
+            atoms.extend(self.provenance.get(&site).into_iter().flatten().copied());
+        }
         atoms
     }
 
@@ -398,12 +410,22 @@ impl<'p> Plan<'p> {
     /// The alternatives of the root pattern that a call may match.
     pub fn anchors_at(&self, site: Site, call: &Call) -> impl Iterator<Item = &CallPattern> {
         let atoms = self.all_candidates(site, call);
-        let matching = self.anchors.iter().filter(move |(atom, filter)| {
-            // A filter that only asks where the call is written needs no walk.
-            let by_place = self.automaton.literals(*filter).iter().all(|&(atom, _)| self.pattern(atom).is_none());
-            atoms.contains(atom) && !(by_place && self.automaton.unfold(*filter, &atoms).settled() == Some(false))
-        });
+        let matching =
+            self.anchors.iter().filter(move |(atom, filter)| atoms.contains(atom) && self.may_pass(*filter, &atoms));
         matching.filter_map(|&(atom, _)| self.pattern(atom))
+    }
+
+    /// Whether a filter can be true of a call with these candidates. Of those, only the patterns need a walk.
+    fn may_pass(&self, filter: NodeId, candidates: &Letter) -> bool {
+        let mentioned = self.automaton.literals(filter).into_iter().map(|(atom, _)| atom);
+        let (open, sure): (Vec<_>, Vec<_>) =
+            mentioned.filter(|atom| candidates.contains(atom)).partition(|&atom| self.pattern(atom).is_some());
+        let passes = |subset: usize| {
+            let chosen = (0..open.len()).filter(|index| subset >> index & 1 == 1).map(|index| open[index]);
+            let letter: Letter = chosen.chain(sure.iter().copied()).collect();
+            self.automaton.unfold(filter, &letter).settled() != Some(false)
+        };
+        open.len() > PLAIN_ATOM_LIMIT || (0..1 << open.len()).any(passes)
     }
 
     /// The atoms that may be true of a call, whichever function it runs.

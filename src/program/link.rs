@@ -104,6 +104,11 @@ impl Linker {
             let pair = (import.symbol(synonym), import.symbol(target));
             import.linker.synonyms.push(pair);
         }
+        for mut mention in unit.mentions {
+            import.renumber([&mut mention.function]);
+            import.place(&mut mention.place);
+            import.linker.program.mentions.push(mention);
+        }
         import.linker.twins.extend(unit.twins.iter().map(|pair| pair.map(|field| import.fields[field.index()])));
         unit.globals.into_iter().for_each(|global| import.global(global));
         unit.classes.into_iter().for_each(|class| import.class(class));

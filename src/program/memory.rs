@@ -179,7 +179,12 @@ impl Program {
 
     /// Whether `class` is a field that no code assigns or takes the address of.
     fn is_only_initialised(&self, class: Class) -> bool {
-        (1..=self.fields.len() as u32).contains(&class.0) && !self.is_assigned(class)
+        self.is_field(class) && !self.is_assigned(class)
+    }
+
+    /// Whether `class` is that of a field.
+    pub fn is_field(&self, class: Class) -> bool {
+        (1..=self.fields.len() as u32).contains(&class.0)
     }
 }
 

@@ -5,6 +5,8 @@
 mod allocators;
 mod classes;
 mod declared;
+mod contexts;
+mod copies;
 mod dereferences;
 mod effects;
 mod errno;
@@ -24,6 +26,8 @@ mod sharing;
 mod tables;
 
 pub use declared::{DeclaredCall, is_number, operand};
+pub use contexts::Evidence;
+pub use copies::{Found, Source};
 pub use effects::Effects;
 pub use families::Family;
 pub use flow::{Flow, Loop, Use};
@@ -80,6 +84,9 @@ pub struct Program {
     memory: memory::Layout,
     graph: graph::CallGraph,
     effects: Vec<Effects>,
+    mentions: Vec<ir::Mention>,
+    copies: OnceLock<copies::Copies>,
+    contexts: contexts::Known,
     families: OnceLock<families::Families>,
     callback_writes: OnceLock<ClassSet>,
     sharing: OnceLock<sharing::Sharing>,

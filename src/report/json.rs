@@ -94,6 +94,8 @@ struct Finding<'a> {
     unseen_caller: bool,
     unconfirmed: bool,
     despite: Vec<Premise>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    handlers: Vec<Handler<'a>>,
     counterexamples: Vec<Counterexample<'a>>,
     more_counterexamples: bool,
 }
@@ -112,9 +114,26 @@ impl<'a> Finding<'a> {
             unseen_caller: finding.unseen_caller,
             unconfirmed: finding.unconfirmed,
             despite: Premise::all(&finding.despite, sources),
+            handlers: finding.handlers.iter().map(|handler| Handler::new(handler, sources)).collect(),
             counterexamples: finding.counterexamples.iter().map(|way| Counterexample::new(way, sources)).collect(),
             more_counterexamples: finding.more_ways.is_some(),
         }
+    }
+}
+
+#[derive(Serialize)]
+struct Handler<'a> {
+    function: &'a str,
+    #[serde(flatten)]
+    place: Place,
+    context: &'a str,
+    reason: String,
+}
+
+impl<'a> Handler<'a> {
+    fn new(check::Handler { function, location, context, evidence }: &'a check::Handler, sources: &Sources) -> Self {
+        let reason = words::evidence_in_words(evidence, |at| format!("{}:{}", sources.name(&at.file), at.line));
+        Self { function, place: Place::new(location, sources), context, reason }
     }
 }
 

@@ -39,7 +39,16 @@ pub fn of<'a>(finding: &'a Finding, way: Option<&'a Counterexample>) -> Vec<Mark
             code: &branch.condition,
             label: format!("when this {}", words::outcome(branch, way)),
         }));
-        marks.extend(failure(way));
+        let root =
+            way.trace.first().filter(|root| !finding.former_places.is_empty() && root.function != finding.function);
+        marks.extend(root.map(|root| Mark {
+            role: Role::Choice,
+            location: &root.location,
+            code: &root.text,
+            label: "the path starts here".to_owned(),
+        }));
+        marks
+            .extend(failure(way).filter(|mark| finding.former_places.is_empty() || *mark.location != finding.location));
     }
     marks
 }

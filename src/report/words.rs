@@ -2,7 +2,9 @@
 
 use super::{Group, Report};
 use crate::assume::Assumption;
-use crate::check::{Branch, Counterexample, Finding, Location, MoreWays, Premise, Step, StepKind, Taken};
+use crate::check::{
+    Branch, Counterexample, Evidence, Finding, Handler, Location, MoreWays, Premise, Step, StepKind, Taken,
+};
 use crate::sources::Sources;
 
 /// What is said of a finding that fails only for want of a caller.
@@ -17,6 +19,9 @@ const MOST_STEPS: usize = 24;
 
 /// The most other places of a group that are spelled out.
 const MOST_PLACES: usize = 12;
+
+/// The most handlers of a finding that are spelled out.
+const MOST_HANDLERS: usize = 3;
 
 /// The most characters of source text in a sentence.
 const MOST_CODE: usize = 100;
@@ -56,7 +61,7 @@ impl Narrator<'_> {
         self.clauses(way).join(" ")
     }
 
-    /// The reasons to doubt the finding, and those for which its path is open.
+    /// Why its handlers run in their context, the reasons to doubt the finding, and those for which its path is open.
     pub fn caveats(&self) -> Vec<String> {
         let finding = self.finding;
         let doubts = [finding.unseen_caller.then_some(UNSEEN_CALLER), finding.unconfirmed.then_some(UNCONFIRMED)];
@@ -70,7 +75,25 @@ impl Narrator<'_> {
             };
             format!("{reason} at {}, so `{}` is not assumed", self.place(location), what.name())
         });
-        doubts.into_iter().flatten().map(str::to_owned).chain(reasons).collect()
+        let halt = (finding.before_same_halt > 0).then(|| {
+            let others = count(finding.before_same_halt, "more finding");
+            format!("the path only halts after the call that breaks the rule, so this stands for {others} on the way to that halt")
+        });
+        self.handlers().chain(doubts.into_iter().flatten().map(str::to_owned)).chain(reasons).chain(halt).collect()
+    }
+
+    /// Why the handlers that lead to the finding run in their context.
+    fn handlers(&self) -> impl Iterator<Item = String> {
+        let all = &self.finding.handlers;
+        let sentence = |Handler { function, context, evidence, .. }: &Handler| {
+            format!(
+                "`{function}` runs in the context `{context}`, because {}",
+                evidence_in_words(evidence, |at| self.place(at))
+            )
+        };
+        let more = (all.len() > MOST_HANDLERS)
+            .then(|| format!("the call is also reached from {}", count(all.len() - MOST_HANDLERS, "more handler")));
+        all.iter().take(MOST_HANDLERS).map(sentence).chain(more)
     }
 
     /// The finding in one line, as a compiler would give it.
@@ -80,6 +103,14 @@ impl Narrator<'_> {
             format!("{}: {}: {}", sources.place(&finding.location), finding.severity.name(), finding.message);
         if let Some(way) = finding.counterexamples.first().filter(|way| !way.branches.is_empty()) {
             line += &format!(", {}", self.sentence(way));
+        }
+        if let Some(root) = finding
+            .counterexamples
+            .first()
+            .and_then(|way| way.trace.first())
+            .filter(|root| !finding.former_places.is_empty() && root.function != finding.function)
+        {
+            line += &format!(" (reached from `{}`)", root.function);
         }
         if finding.unseen_caller {
             line += " (no caller in sight)";
@@ -162,6 +193,18 @@ pub fn outcome(branch: &Branch, way: &Counterexample) -> String {
         format!("{arm} in pass {}", passes.join("."))
     } else {
         arm
+    }
+}
+
+/// Why a function runs in a context, as a clause.
+pub fn evidence_in_words(evidence: &Evidence<Location>, place: impl Fn(&Location) -> String) -> String {
+    match evidence {
+        Evidence::Argument(call, at) => format!("`{call}` at {} registers it", place(at)),
+        Evidence::Field(field) => format!("it is stored in the field `{field}`"),
+        Evidence::Section(section, at) => format!("the table at {} in the section `{section}` holds it", place(at)),
+        Evidence::Attribute(name) => format!("it has the attribute `{name}`"),
+        Evidence::Name => "it has the name of such a callback".to_owned(),
+        Evidence::LikelyName => "its name suggests it, and nothing in another context calls it".to_owned(),
     }
 }
 

@@ -242,7 +242,7 @@ impl<'tu> Context<'tu> {
 
     /// The address of a member of which only the name is known.
     pub fn made_up_member(&mut self, owner: Expr, name: &str) -> Expr {
-        fold::field(owner, self.field(&format!("made up.{name}"), name), plane(name))
+        fold::field(owner, self.field(&format!("{}{name}", ir::Field::MADE_UP_PREFIX), name), plane(name))
     }
 
     /// The symbol of a declaration, and whether this is the first time that it is asked for. Nothing is queued.

@@ -25,6 +25,9 @@ pub fn define<'tu>(cx: &mut Context<'tu>, symbol: SymbolId, definition: Entity<'
     let ty = Ty::declared(definition);
     let constant = ty.sort == Sort::Reference || (ty.is_const() && !ty.is_volatile() && !has_mutable_part(cx, ty));
     let has_section = cx.sources.has_attribute(definition, &["section", "allocate"]);
+    if has_section {
+        super::mentions::add_table(cx, definition);
+    }
     let mut global = Global { constant, has_section, ..Global::zeroed(symbol) };
     let is_large_table =
         ty.size().is_some_and(|size| size > LARGEST_TABLE) && ty.sort == Sort::Array && !holds_addresses(cx, ty);

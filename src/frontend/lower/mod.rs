@@ -8,6 +8,7 @@
 //! | [`raw`], [`tree`], [`types`], [`source`], [`lexer`] | a usable view of libclang's cursors, types and text |
 //! | [`context`], [`names`], [`lookup`], [`records`], [`members`], [`globals`] | the unit's tables |
 //! | [`macros`], [`constants`] | what the preprocessor did |
+//! | [`mentions`] | what may tell in which context a function runs |
 //! | [`body`], [`graph`], [`fold`] | one function's control-flow graph |
 //! | [`made_up`], [`audit`], [`words`] | units that have errors or made-up declarations |
 
@@ -23,6 +24,7 @@ mod lookup;
 mod macros;
 pub mod made_up;
 mod members;
+mod mentions;
 mod names;
 pub mod raw;
 mod records;

@@ -38,6 +38,13 @@ pub fn in_attribute(entity: Entity<'_>, attribute: &str) -> Option<String> {
     Some(String::from_utf8_lossy(name.text).into_owned())
 }
 
+/// The section that an attribute puts a variable in.
+pub fn section(variable: Entity<'_>) -> Option<String> {
+    let printed = variable.get_pretty_printer().set_flag(PrintingPolicyFlag::SuppressInitializers, true).print();
+    let (_, rest) = printed.split_once("section(\"").or_else(|| printed.split_once("allocate(\""))?;
+    Some(rest.split_once('"')?.0.to_owned())
+}
+
 /// What tells the entity from all others. Lambdas of one function may share it.
 pub fn key(entity: Entity<'_>) -> String {
     entity.get_usr().map_or_else(|| qualified(entity), |usr| usr.0)

@@ -128,7 +128,11 @@ impl<'tu> Context<'tu> {
             // Each unit knows other members, so each lies where its name alone puts it.
             let name = names::plain(field).unwrap_or_default();
             let offset = if name.is_empty() { 0 } else { plane(&name) };
-            return Member { ty: Ty::declared(field), field: self.field(&format!("made up.{name}"), &name), offset };
+            return Member {
+                ty: Ty::declared(field),
+                field: self.field(&format!("{}{name}", crate::ir::Field::MADE_UP_PREFIX), &name),
+                offset,
+            };
         }
         let record = self.record(Ty::class_of(field));
         let position = || record.fields.iter().position(|&other| other == field).unwrap_or(0);

@@ -4,6 +4,7 @@
 //! only in the headers beside the file. The other headers that have some are reported, and can be asked for by name.
 
 use super::context::Context;
+use super::mentions::Declared;
 use super::raw::{Cursor, FileHandle};
 use super::types::Ty;
 use super::{constants, names, tree};
@@ -20,6 +21,7 @@ pub struct Selection<'a, 'tu> {
     only_headers: &'a [PathBuf],
     main_folder: Option<PathBuf>,
     files: FxHashMap<FileHandle, Header<'tu>>,
+    declared: Declared<'tu>,
 }
 
 struct Header<'tu> {
@@ -32,9 +34,17 @@ impl<'a, 'tu> Selection<'a, 'tu> {
     /// Queues the unit's own definitions, or else those in `only_headers`.
     pub fn new(cx: &mut Context<'tu>, only_headers: &'a [PathBuf]) -> Self {
         let main_folder = FileHandle::main(cx.clang).and_then(|main| canonical(main).parent().map(Path::to_owned));
-        let mut selection =
-            Self { constants: Constants::default(), only_headers, main_folder, files: FxHashMap::default() };
+        let mut selection = Self {
+            constants: Constants::default(),
+            only_headers,
+            main_folder,
+            files: FxHashMap::default(),
+            declared: Declared::default(),
+        };
         selection.add(cx, cx.clang.get_entity());
+        if only_headers.is_empty() {
+            selection.declared.mention(cx);
+        }
         constants::add_macros(cx, &mut selection.constants);
         selection
     }
@@ -50,6 +60,7 @@ impl<'a, 'tu> Selection<'a, 'tu> {
     fn add(&mut self, cx: &mut Context<'tu>, scope: Entity<'tu>) {
         use EntityKind::*;
         scope.visit_children(|entity, _| {
+            self.declared.add(cx, entity);
             match entity.get_kind() {
                 MacroDefinition => cx.macros.add_definition(entity),
                 MacroExpansion => cx.macros.add_use(entity),

@@ -88,6 +88,16 @@ impl<'tu> Sources<'tu> {
         self.any_attribute(declaration, |name, _| names.contains(&name.trim_matches('_')))
     }
 
+    /// The names of a declaration's attributes, without the underscores around them.
+    pub fn attributes(&self, declaration: Entity<'tu>) -> Vec<String> {
+        let mut names = Vec::new();
+        self.any_attribute(declaration, |name, _| {
+            names.push(name.trim_matches('_').to_owned());
+            false
+        });
+        names
+    }
+
     /// Whether a definition gives way to any other, by an attribute or by `#pragma weak`.
     pub fn is_weak(&self, definition: Entity<'tu>) -> bool {
         // A pragma that precedes all declarations leaves an attribute at the name in it. What Clang knows of a library
@@ -99,7 +109,7 @@ impl<'tu> Sources<'tu> {
     }
 
     /// Tests the name of each attribute, with the token after it.
-    fn any_attribute(&self, declaration: Entity<'tu>, test: impl Fn(&str, &str) -> bool) -> bool {
+    fn any_attribute(&self, declaration: Entity<'tu>, mut test: impl FnMut(&str, &str) -> bool) -> bool {
         // Attributes come before all other children.
         let mut found = false;
         declaration.visit_children(|child, _| {

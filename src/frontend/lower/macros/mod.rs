@@ -78,7 +78,36 @@ pub struct Expanded {
     pub end: u32,
 }
 
+/// A function-like macro that a use invokes.
+pub struct Invoked {
+    pub name: String,
+    /// The words of each argument.
+    pub arguments: Vec<Vec<String>>,
+}
+
 impl<'tu> Macros<'tu> {
+    /// Where each use in a file starts.
+    pub fn uses_in(&self, sources: &mut Sources<'tu>, file: FileHandle) -> Vec<(Position, crate::ir::Place)> {
+        let start = |(used, _): &(Entity<'tu>, usize)| {
+            let position = used.location().expansion().filter(|position| position.file == file)?;
+            Some((position, sources.place(used.location())?))
+        };
+        self.uses.iter().filter_map(start).collect()
+    }
+
+    /// The function-like macros on the way of the use that starts at a position.
+    pub fn invocations(&mut self, sources: &mut Sources<'tu>, start: Position) -> Vec<Invoked> {
+        let Some(expansion) = Expansion::at(self, sources, start) else { return Vec::new() };
+        let words = |words: &Vec<expand::Word<'_>>| {
+            words.iter().map(|own| String::from_utf8_lossy(&own.text).into_owned()).collect()
+        };
+        let invoked = |own: &expand::Invocation<'_>| Invoked {
+            name: own.name(),
+            arguments: own.arguments.iter().map(words).collect(),
+        };
+        expansion.invocations.iter().filter(|own| own.arity.is_some()).map(invoked).collect()
+    }
+
     /// Expands the use that starts at a position. The arguments of the macros in the file `guessed` count as used.
     pub fn expanded(
         &mut self,

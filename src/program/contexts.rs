@@ -191,7 +191,7 @@ impl Contexts {
 fn by_mention(registration: &Registration, mention: &MentionKind, place: Place) -> Option<Evidence> {
     match (registration, mention) {
         (Registration::Attribute(wanted), MentionKind::Attribute(name)) => {
-            (wanted.trim_matches('_') == &**name).then(|| Evidence::Attribute(name.to_string()))
+            wanted.trim_matches('_').eq_ignore_ascii_case(name).then(|| Evidence::Attribute(wanted.clone()))
         }
         (Registration::Section(wanted), MentionKind::Section(name)) => {
             wanted.matches(name).then(|| Evidence::Section(name.to_string(), place))

@@ -140,7 +140,7 @@ impl<'a> Report<'a> {
         for (index, &Listed { finding, .. }) in self.findings.iter().enumerate() {
             let steps = finding.counterexamples.iter().take(1).flat_map(|way| &way.trace);
             let call = steps.filter(|step| step.kind == StepKind::Violation).map(|step| &step.location).next_back();
-            let group = groups.entry((&finding.rule, call.ok_or(index)));
+            let group = groups.entry((&finding.rule, call.filter(|_| finding.former_places.is_empty()).ok_or(index)));
             group
                 .and_modify(|group| group.others.push(finding))
                 .or_insert(Group { first: finding, others: Vec::new() });

@@ -158,6 +158,68 @@ fn comments_at_the_callers_still_allow_a_finding_that_has_moved() {
     assert_eq!(run.stderr, "", "no comment is taken for unused");
 }
 
+/// Two handlers with forbidden calls on lines 3, 4 and 5, and a rule that has them stand there.
+fn with_handlers(edit: impl Fn(&str) -> String) -> crate::support::Sandbox {
+    let sandbox = sample::with(&edit(
+        "static void rest(void) { nap(); }
+void on_callback(void) { nap(); }
+void first_isr(void) { rest(); nap(); on_callback(); }
+
+void second_isr(void) { rest(); }",
+    ));
+    sandbox.write("locks.ctl", "rule naps { inside *_isr, *_callback; require AG !call nap(); at forbidden call; }");
+    sandbox
+}
+
+/// A baseline as release 0.1.0 wrote it for findings at these handlers.
+fn at_handlers(names: &[&str]) -> String {
+    let entry = |name| serde_json::json!({"file": "src/dev.c", "function": name, "rule": "naps", "code": name});
+    serde_json::json!({"version": 1, "findings": names.iter().map(entry).collect::<Vec<_>>()}).to_string()
+}
+
+#[test]
+fn a_baseline_that_names_the_handlers_still_covers_their_forbidden_calls() {
+    let sandbox = with_handlers(str::to_owned);
+    let all = ["src/dev.c:3 naps", "src/dev.c:4 naps", "src/dev.c:5 naps"];
+    assert_eq!(check(&sandbox, "--format json").findings(), all);
+    sandbox.write("known.json", &at_handlers(&["first_isr", "second_isr"]));
+    let run = check(&sandbox, "--baseline known.json").exits(0);
+    assert_has(&run.stdout, "3 in the baseline");
+    assert_eq!(run.stderr, "", "no entry is taken for mended");
+
+    sandbox.write("known.json", &at_handlers(&["first_isr"]));
+    assert_eq!(check(&sandbox, "--baseline known.json --format json").exits(1).findings(), ["src/dev.c:3 naps"]);
+}
+
+#[test]
+fn comments_at_the_handlers_still_allow_their_forbidden_calls() {
+    let allow = |code: &str, name: &str| code.replace(name, &format!("/* ctlcheck: allow(naps) */ {name}"));
+    let sandbox = with_handlers(|code| allow(&allow(code, "first_isr"), "second_isr"));
+    let run = check(&sandbox, "--format json").exits(0);
+    assert_eq!(run.json()["summary"]["suppressed"], 3);
+    assert_eq!(run.stderr, "", "no comment is taken for unused");
+
+    let sandbox = with_handlers(|code| allow(code, "first_isr"));
+    assert_eq!(check(&sandbox, "--format json").exits(1).findings(), ["src/dev.c:3 naps"]);
+}
+
+#[test]
+fn a_finding_at_a_forbidden_call_tells_why_its_handler_is_one() {
+    let sandbox = sample::with(
+        "void attach(void (*)(void));
+static void rest(void) { nap(); }
+static void on_edge(void) { rest(); }
+void setup(void) { attach(on_edge); }",
+    );
+    let spec = "declare call attach($f) registers $f as interrupt;
+        rule naps { inside context interrupt; require AG !call nap(); at forbidden call; }";
+    sandbox.write("locks.ctl", spec);
+    let why = "`on_edge` runs in the context `interrupt`, because `attach` at dev.c:6 registers it";
+    assert_has(&check(&sandbox, "").exits(1).stdout, why);
+    assert_has(&check(&sandbox, "--format short").stdout, "(reached from `on_edge`)");
+    assert_eq!(check(&sandbox, "--format json").json()["findings"][0]["handlers"][0]["function"], "on_edge");
+}
+
 #[test]
 fn mended_findings_are_noted() {
     let sandbox = sample::faulty();

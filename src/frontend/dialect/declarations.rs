@@ -34,8 +34,12 @@ fn attributes(draft: &mut Draft<'_>, list: &[Piece<'_>], reading: Reading) {
         match list[index].text.trim_matches('_') {
             // Clang allows only assembly in such a function.
             "naked" if reading.compiler != Some(Compiler::Clang) => draft.blank(attribute),
-            // Each machine has its own demands on the arguments and on the function's type.
-            "interrupt" => draft.blank(attribute),
+            // Each machine has its own demands on the arguments and on the function's type. In capitals, Clang
+            // passes over it, and a spec can still ask for it.
+            "interrupt" => {
+                draft.blank(attribute);
+                draft.replace(&list[index], "INTERRUPT");
+            }
             "at" if reading.has_vendor_syntax() => {
                 draft.blank(attribute);
                 draft.replace(&list[index], "$0");

@@ -61,6 +61,10 @@ pub fn read_cells(blocks: &[Block], global: &mut Global) -> bool {
             Instr::Store { address, value, .. } => {
                 let Some((offset, field)) = position_within(global.symbol, address) else { return false };
                 match value {
+                    // A made-up member holds a function as a number.
+                    Expr::Convert { value: inner, .. } if matches!(**inner, Expr::Function(_)) => {
+                        drop(cells.insert(offset, InitialCell { offset, field, value: value.clone() }))
+                    }
                     Expr::Unknown(_) | Expr::Convert { .. } => global.rest_is_zero = false,
                     _ if is_constant(value) => {
                         drop(cells.insert(offset, InitialCell { offset, field, value: value.clone() }))

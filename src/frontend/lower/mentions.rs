@@ -97,7 +97,7 @@ fn words_outside<'tu>(cx: &mut Context<'tu>, file: FileHandle, unread: &[Range<u
     words
 }
 
-/// The same words with their macros expanded. A macro's name stays if it is spelled like a compiler's keyword.
+/// The same words with their macros expanded. An empty one may stand for a compiler's keyword, and stays as one.
 fn expanded<'tu>(cx: &mut Context<'tu>, file: FileHandle, tokens: &[Token<'tu>]) -> Vec<String> {
     let (mut words, mut resume) = (Vec::new(), 0);
     for token in tokens {
@@ -108,7 +108,7 @@ fn expanded<'tu>(cx: &mut Context<'tu>, file: FileHandle, tokens: &[Token<'tu>])
             words.push(token.name());
             continue;
         };
-        words.extend(token.text.starts_with(b"__").then(|| token.name()).filter(|_| used.words.is_empty()));
+        words.extend(used.words.is_empty().then(|| format!("__{}", token.name())));
         words.extend(used.words);
         resume = used.end;
     }

@@ -21,7 +21,7 @@ void first_isr(void) { bad_shared(1); }
 void second_isr(void) { bad_shared(2); }
 
 static void ok_shared(int ticks) { delay(ticks); }
-void third_isr(void) { ok_shared(0); }
+void ok_third_isr(void) { ok_shared(0); }
 void task(void) { ok_shared(5); }
 
 static void in_ticks(int ms) { delay(ms); }

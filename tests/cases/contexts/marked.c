@@ -13,6 +13,10 @@ SECTION(".vectors.more") const unsigned long numbers[256] = {0, (unsigned long)&
 SECTION(".commands") void (*const commands[])(void) = {ok_other_section};
 
 __attribute__((signal)) void bad_attribute(void) { delay(1); } // expect: sleeps
+void bad_declared(void) __attribute__((interrupt("fast")));
+void bad_declared(void) { delay(1); } // expect: sleeps
+#define __interrupt
+__interrupt void bad_keyword(void) { delay(1); } // expect: sleeps
 __attribute__((cold)) void ok_other_attribute(void) { delay(1); }
 ISR(bad_timer_vector) { delay(1); } // expect: sleeps
 #if 0

@@ -6,7 +6,7 @@
 use super::Plan;
 use crate::ctl::{AtomId, Letter};
 use crate::ir::Callee;
-use crate::program::{Found, Program, Site, Source};
+use crate::program::{Found, Likeness, Program, Site, Source};
 use crate::spec::{ArgumentPattern, Atom, CallPattern, Provenance, Variable};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -38,12 +38,11 @@ pub(super) fn of_all(plan: &Plan<'_>) -> FxHashMap<Site, Letter> {
     if atoms.is_empty() {
         return all;
     }
-    let patterns: Vec<&CallPattern> = plan.anchors.iter().filter_map(|&(atom, _)| plan.pattern(atom)).collect();
     let calls = program.function_ids().flat_map(|function| program.calls(function));
     let roots: Vec<(Site, &CallPattern)> = calls
         .filter_map(|(site, call)| {
             let candidates = plan.all_candidates(site, call);
-            Some((site, patterns[plan.anchors.iter().position(|(atom, _)| candidates.contains(atom))?]))
+            Some((site, plan.pattern(plan.anchors.iter().find(|(atom, _)| candidates.contains(atom))?.0)?))
         })
         .collect();
     if roots.is_empty() {
@@ -88,10 +87,12 @@ impl<'p> Objects<'p> {
     fn new(program: &'p Program, provenance: Provenance, variable: Variable, patterns: &[CallPattern]) -> Self {
         let (mut calls, mut macros, mut sources, mut handed) =
             (FxHashSet::default(), FxHashSet::default(), Found::default(), Vec::new());
-        for (site, index) in program.calls_like(&patterns.iter().collect::<Vec<_>>()) {
+        let like = program.calls_like(&patterns.iter().collect::<Vec<_>>());
+        for Likeness { site, pattern: index, .. } in like.into_iter().filter(|own| own.is_sure) {
             let (pattern, call) = (&patterns[index], program.call(site));
             let indices: Vec<usize> = (0..call.args.len()).collect();
-            let is_filled = |own: &ArgumentPattern| matches!(own, ArgumentPattern::Element(own, _) if *own == variable);
+            let is_filled =
+                |own: &ArgumentPattern| matches!(own, ArgumentPattern::Element(own, ..) if *own == variable);
             match pattern.pairs(&indices).find(|(own, _)| is_filled(own)) {
                 _ if provenance == Provenance::UsedBy => handed.extend(object(program, site, pattern, variable)),
                 Some((_, &index)) => sources.extend([Source::Left(site, index)]),
@@ -121,7 +122,7 @@ impl<'p> Objects<'p> {
         Self { program, provenance, calls, macros, sources }
     }
 
-    /// Whether all that gets into `source` is one of the objects.
+    /// Whether `source` is one of the objects, or holds one.
     fn has(&self, source: Source) -> bool {
         let by_class = match source {
             Source::Memory(class, _) | Source::Address(class, _) => self.sources.contains(&Source::Stored(class)),

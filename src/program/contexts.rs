@@ -1,10 +1,10 @@
 //! Works out which functions run in which [`Context`], from the registrations that the specs declare.
 
 use super::copies::Source;
-use super::{Class, FunctionId, Program, Site};
+use super::{Class, FunctionId, Likeness, Program};
 use crate::ir::{Call, Callee, Expr, FieldId, MentionKind, Place, SymbolId};
-use crate::spec::{ArgumentPattern, CallPattern, Context, Declarations, NamePattern, Number, Registration, Variable};
-use rustc_hash::{FxHashMap, FxHashSet};
+use crate::spec::{ArgumentPattern, CallPattern, Context, Declarations, NamePattern, Registration, Variable};
+use rustc_hash::FxHashSet;
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -53,45 +53,6 @@ impl Program {
         known.take_if(|(own, _)| !Arc::ptr_eq(own, declarations));
         known.get_or_insert_with(|| (declarations.clone(), Arc::new(Contexts::new(self, declarations)))).1.clone()
     }
-
-    /// Whether a pattern names a call, and fits its number of arguments and those that are constants.
-    pub fn may_match(&self, site: Site, pattern: &CallPattern) -> bool {
-        let (call, Some(name)) = (self.call(site), &pattern.name) else { return false };
-        let differs = |number: &Number, value: i128| match number {
-            Number::Literal(own) => *own != value,
-            Number::Named(own) => self.constants.get(own) != Some(&value),
-        };
-        pattern.fits(call.receiver.is_some(), call.args.len())
-            && self.names_called(site).any(|own| name.matches(own))
-            && !pattern.pairs(&call.args).any(|(own, arg)| match (own, &arg.value) {
-                (ArgumentPattern::Number(number), Expr::Int(value)) => differs(number, *value),
-                _ => false,
-            })
-    }
-
-    /// The calls that [may match](Program::may_match) each of the patterns, with its index.
-    pub fn calls_like(&self, patterns: &[&CallPattern]) -> Vec<(Site, usize)> {
-        let (mut by_name, mut found) = (FxHashMap::<&str, Vec<usize>>::default(), Vec::new());
-        for (site, _) in self.function_ids().flat_map(|function| self.calls(function)) {
-            for name in self.names_called(site) {
-                let is_named = |&index: &usize| patterns[index].name.as_ref().is_some_and(|own| own.matches(name));
-                let named = by_name.entry(name).or_insert_with(|| (0..patterns.len()).filter(is_named).collect());
-                found.extend(named.iter().filter(|&&own| self.may_match(site, patterns[own])).map(|&own| (site, own)));
-            }
-        }
-        found
-    }
-
-    fn names_called(&self, site: Site) -> impl Iterator<Item = &str> {
-        let (symbol, pointer) = match &self.call(site).callee {
-            Callee::Direct(symbol) | Callee::Macro(symbol) | Callee::Virtual { method: symbol, .. } => {
-                (Some(*symbol), None)
-            }
-            Callee::Indirect { pointer, .. } => (None, super::Namer::new(self, site.function).pointer(pointer)),
-        };
-        let targets = self.targets(site).iter().filter(|target| !target.is_guess).map(|target| target.symbol);
-        symbol.into_iter().chain(targets).flat_map(|symbol| self.names_of(symbol)).chain(pointer)
-    }
 }
 
 impl Contexts {
@@ -135,7 +96,7 @@ impl Contexts {
             }
         }
         let patterns: Vec<&CallPattern> = arguments.iter().map(|&(pattern, ..)| pattern).collect();
-        for (site, index) in program.calls_like(&patterns) {
+        for Likeness { site, pattern: index, .. } in program.calls_like(&patterns) {
             let ((pattern, variable, context), call) = (arguments[index], program.call(site));
             let name = program.names_called(site).next().unwrap_or_default();
             let evidence = Evidence::Argument(name.to_owned(), call.place);

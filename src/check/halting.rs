@@ -2,7 +2,7 @@
 //!
 //! Every assertion leads there, so one such call breaks a rule for many roots. It is one fault, and is told once.
 
-use crate::ir::{BlockId, Call, Instr, Place, SymbolId, Terminator};
+use crate::ir::{BlockId, Place, SymbolId, Terminator};
 use crate::program::{FunctionId, Program, Site};
 use rustc_hash::FxHashSet;
 
@@ -21,9 +21,7 @@ pub(super) enum Halting {
 pub(super) fn after(program: &Program, calls: &[Site]) -> Option<Halting> {
     // One that blinks a light for ever differs from the main loop of a task only in being called from several places.
     let is_handler = |&function: &FunctionId| {
-        let effects = program.effects(function);
-        !effects.returns
-            && !effects.throws
+        stops(program, function)
             && (program.callers(function).len() > 1 || only_halts(program, function, BlockId(0), 0))
     };
     if let Some(handler) = calls.iter().skip(1).rev().map(|site| site.function).find(is_handler) {
@@ -42,14 +40,22 @@ fn only_halts(program: &Program, function: FunctionId, block: BlockId, index: us
     while let Some((block, first)) = open.pop() {
         let Some(code) = body.blocks.get(block.index()) else { return false };
         let calls = code.instrs.iter().enumerate().skip(first).filter_map(|(index, instr)| {
-            Instr::call(instr).filter(|&call| !Call::is_marker(call))?;
+            instr.call().filter(|call| !call.is_marker())?;
             Some(Site { function, block, index: index as u32 })
         });
-        if calls.clone().any(|site| never_returns(program, site)) {
+        let ends_thread = |site| program.bodies(site).any(|callee| !program.effects(callee).thread_ends.is_empty());
+        if calls.clone().any(ends_thread) {
+            return false;
+        } else if calls.clone().any(|site| never_returns(program, site)) {
             continue;
         }
         let is_busy = calls.count() > 0 && flow.loops_around(flow.position(block)).any(|around| around.endless);
-        if is_busy || matches!(code.end, Terminator::Return { .. } | Terminator::Throw { .. } | Terminator::Resume) {
+        if is_busy
+            || matches!(
+                code.end,
+                Terminator::Return { .. } | Terminator::Throw { .. } | Terminator::Resume | Terminator::Exit { .. }
+            )
+        {
             return false;
         }
         open.extend(code.end.targets().into_iter().filter(|&next| seen.insert(next)).map(|next| (next, 0)));
@@ -58,6 +64,11 @@ fn only_halts(program: &Program, function: FunctionId, block: BlockId, index: us
 }
 
 fn never_returns(program: &Program, site: Site) -> bool {
-    let stops = |callee| !program.effects(callee).returns && !program.effects(callee).throws;
-    program.targets(site).is_empty() && program.bodies(site).any(stops)
+    program.targets(site).is_empty() && program.bodies(site).any(|callee| stops(program, callee))
+}
+
+/// Whether nothing leaves a function, not even the end of its thread.
+fn stops(program: &Program, function: FunctionId) -> bool {
+    let effects = program.effects(function);
+    !effects.returns && !effects.throws && effects.thread_ends.is_empty()
 }

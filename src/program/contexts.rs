@@ -1,9 +1,9 @@
 //! Works out which functions run in which [`Context`], from the registrations that the specs declare.
 
 use super::copies::Source;
-use super::{Class, FunctionId, Likeness, Program};
-use crate::ir::{Call, Callee, Expr, FieldId, MentionKind, Place, SymbolId};
-use crate::spec::{ArgumentPattern, CallPattern, Context, Declarations, NamePattern, Registration, Variable};
+use super::{Class, FunctionId, Likeness, Program, operand};
+use crate::ir::{Callee, FieldId, MentionKind, Place, SymbolId};
+use crate::spec::{ArgumentPattern, CallPattern, Context, Declarations, NamePattern, Registration};
 use rustc_hash::FxHashSet;
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Arc, Mutex, PoisonError};
@@ -100,7 +100,7 @@ impl Contexts {
             let ((pattern, variable, context), call) = (arguments[index], program.call(site));
             let name = program.names_called(site).next().unwrap_or_default();
             let evidence = Evidence::Argument(name.to_owned(), call.place);
-            let source = argument(pattern, variable, call).and_then(|value| program.source(site.function, value));
+            let source = operand(pattern, call, variable).and_then(|value| program.source(site.function, value));
             let bodies = held(program, source).filter_map(|symbol| program.definition(symbol, site.function));
             bodies.for_each(|function| all.add(context, function, &evidence));
         }
@@ -165,10 +165,6 @@ fn by_mention(registration: &Registration, mention: &MentionKind, place: Place) 
         }
         _ => None,
     }
-}
-
-fn argument<'c>(pattern: &CallPattern, variable: Variable, call: &'c Call) -> Option<&'c Expr> {
-    pattern.pairs(&call.args).find(|(own, _)| own.variable() == Some(variable)).map(|(_, arg)| &arg.value)
 }
 
 /// The fields of some name. Of a made-up one, the struct is not known.

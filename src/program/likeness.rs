@@ -1,8 +1,8 @@
 //! Finds the calls that some patterns match, as far as that shows without a walk.
 
-use super::{Namer, Program, Site};
+use super::{Namer, Program, Site, is_number};
 use crate::ir::{Callee, Expr};
-use crate::spec::{ArgumentPattern, CallPattern, Number, Operation};
+use crate::spec::{ArgumentPattern, CallPattern, Operation};
 use rustc_hash::FxHashMap;
 
 /// A call that a pattern may match.
@@ -67,9 +67,8 @@ impl Program {
             if let Expr::Global(symbol) = address { Some(self.name(*symbol) == name) } else { None }
         };
         match (operand, value) {
-            (ArgumentPattern::Number(Number::Literal(own)), Expr::Int(value)) => Some(own == value),
-            (ArgumentPattern::Number(Number::Named(own)), Expr::Int(value)) => {
-                Some(self.constants.get(own) == Some(value))
+            (ArgumentPattern::Number(own), Expr::Int(value)) => {
+                Some(self.value_of(own).is_some_and(|number| is_number(*value, number)))
             }
             (ArgumentPattern::Bits(bits), Expr::Int(value)) => Some(value & bits == *bits),
             (ArgumentPattern::Global(name), Expr::Load { address, .. }) => is_global(address, name),

@@ -4,9 +4,9 @@
 
 mod allocators;
 mod classes;
-mod declared;
 mod contexts;
 mod copies;
+mod declared;
 mod dereferences;
 mod effects;
 mod errno;
@@ -26,9 +26,9 @@ mod results;
 mod sharing;
 mod tables;
 
-pub use declared::{DeclaredCall, is_number, operand};
 pub use contexts::Evidence;
 pub use copies::{Found, Source};
+pub use declared::{DeclaredCall, is_number, operand};
 pub use effects::Effects;
 pub use families::Family;
 pub use flow::{Flow, Loop, Use};

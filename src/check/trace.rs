@@ -263,7 +263,7 @@ impl Part<'_> {
 }
 
 fn may_settle(entry: &Entry) -> bool {
-    matches!(entry.happening, Happening::Node | Happening::Summarised | Happening::Endless)
+    matches!(entry.happening, Happening::Node | Happening::Summarised | Happening::Endless | Happening::ThreadEnd)
 }
 
 /// A choice as a reader tells it from others: by its condition and its arm.

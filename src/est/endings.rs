@@ -1,13 +1,13 @@
 //! The ends of a path that are no return: a halt on purpose, and the end of a thread.
 //!
 //! The end of a thread leaves one function after another as an exception does, and no handler catches it. So summaries
-//! and callers need nothing new for it, and the path ends with its last caller.
+//! and slices need little new for it.
 
 use super::calls::Invocation;
 use super::log::{Happening, Taken};
 use super::state::State;
 use super::walk::{Frame, Walker};
-use super::{Open, Watch};
+use super::{Effect, Ending, Open, Watch};
 use crate::bdd::Set;
 use crate::ir::{BlockId, Place, ThreadEnd};
 use crate::values::Term;
@@ -63,6 +63,18 @@ impl<'a> Walker<'a> {
         let (ended, rest) = state.split(&set);
         frame.throws.extend(ended);
         rest
+    }
+
+    /// Puts the verdict in place of an `effect` that ends the thread, unless a caller's cleanup may still change it.
+    pub fn settle_ended_thread(&self, effect: &mut Effect) {
+        let Ending::Threw(thrown) = &effect.ending else { return };
+        let is_last = |how| how == ThreadEnd::AtOnce || self.plan.callers(self.function).next().is_none();
+        if self.start.is_some()
+            && thread_end(thrown).is_some_and(is_last)
+            && let Some(truths) = effect.at_path_end(self.plan)
+        {
+            *effect = Effect::new(Ending::Settled(truths), Watch::Idle);
+        }
     }
 
     /// Ends a path where the program stops.

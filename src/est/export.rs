@@ -101,6 +101,7 @@ impl<'a> Walker<'a> {
                 break;
             }
         }
+        all.iter_mut().for_each(|(_, effect, _)| self.settle_ended_thread(effect));
         all.extend(self.finished.drain(..).map(|(path, effect)| (path, effect, None)));
         let apart = self.log.is_some() && all.len() <= SEPARATE_PATHS;
         let mut groups = Groups::default();

@@ -5,7 +5,7 @@ use crate::ir::{
     Argument, Block, BlockId, Call, Callee, Condition, Destination, Expr, Function, Global, Instr, Scalar, Shape,
     Symbol, SymbolId, SymbolKind, Terminator, ThreadEnd,
 };
-use crate::program::{Program, Site};
+use crate::program::{Namer, Program, Site};
 use crate::spec::{Effect, Variable};
 
 /// The variable that stands for what a thread leaves to the one that joins it.
@@ -15,6 +15,7 @@ const THREAD_RESULT: &str = "the thread's result";
 enum Sequel {
     Halt,
     Exit(ThreadEnd),
+    /// This call is made, or not.
     Callback(Box<Call>),
 }
 
@@ -101,7 +102,7 @@ fn callback(program: &Program, site: Site, function: &Expr) -> Option<Sequel> {
         }
         _ => (Callee::Indirect { pointer: function.clone(), shape: Shape::default(), may_throw: false }, Vec::new()),
     };
-    let text = format!("the function that {} calls", call.text).into();
+    let text = format!("{}(...)", Namer::new(program, site.function).object(function)).into();
     let result = Destination::None;
     Some(Sequel::Callback(Box::new(Call { callee, receiver: None, args, result, text, ..call.clone() })))
 }
@@ -135,7 +136,7 @@ fn end_after(function: &mut Function, site: Site, last: Vec<Instr>, end: Termina
 /// Lets `callback` run after the call at `site`, or not.
 fn call_back(function: &mut Function, site: Site, callback: Box<Call>) {
     let [calling, rest] = [0, 1].map(|offset| BlockId::new(function.blocks.len() + offset));
-    let condition = Condition::new(callback.place, format!("{} runs", callback.text));
+    let condition = Condition::new(callback.place, format!("{} is called", callback.text));
     let choice = Terminator::Branch { value: Expr::Unknown(Scalar::Bool), then: calling, otherwise: rest, condition };
     let block = &mut function.blocks[site.block.index()];
     let instrs = block.instrs.split_off(site.index as usize + 1);

@@ -22,6 +22,12 @@ void ok_outer_handler_from_callee(void) {
     pthread_cleanup_pop(0);
     pthread_cleanup_pop(1);
 }
+static void take_and_check(void) { lock(&m); check(); }
+void ok_handler_in_caller(void) {
+    pthread_cleanup_push(release, &m);
+    take_and_check();
+    pthread_cleanup_pop(1);
+}
 void bad_other_handler(void) {
     lock(&m); // expect: leak
     pthread_cleanup_push(idle, &m);

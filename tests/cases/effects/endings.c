@@ -20,6 +20,17 @@ static void check(int failed) { if (failed) task_delete(0); }
 void bad_in_callee(void) { lock(&m); check(choice()); unlock(&m); } // expect: leak
 void ok_callee_goes_on(void) { lock(&m); check(0); unlock(&m); }
 
+static lock_t bus, pin;
+void bad_is_no_wrapper(void) { lock(&bus); task_delete(0); } // expect: leak
+void give_bus(void) { unlock(&bus); }
+
+static void take_pin(void) { lock(&pin); if (choice()) task_delete(0); } // expect: leak
+void first_user(void) { take_pin(); unlock(&pin); }
+void second_user(void) { take_pin(); unlock(&pin); }
+
+static void take_unless(int quits) { lock(&pin); if (quits) task_delete(0); }
+void ok_never_quits(void) { take_unless(0); unlock(&pin); }
+
 static void drop(lock_t **l) { unlock(*l); }
 void bad_no_cleanup_runs(void) {
     lock_t *held __attribute__((cleanup(drop))) = &m;

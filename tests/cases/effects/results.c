@@ -34,5 +34,10 @@ void bad_owner_asked_too_early(void) {
     lock(&m); // expect: leak
     if (owner == current_task()) unlock(&m);
 }
+int lessee(lock_t *);
+void force_unlock(lock_t *);
+void rescue(void) { force_unlock(&other); }
+void ok_still_held(void) { lock(&m); work(); if (lessee(&m)) unlock(&m); }
+
 void ok_not_free(void) { lock(&m); if (is_free(&m) > 0) return; unlock(&m); }
 void bad_not_free(void) { lock(&m); if (is_free(&m) < 0) return; unlock(&m); } // expect: leak

@@ -134,3 +134,25 @@ fn an_unknown_name_is_not_explained() {
 fn a_misspelt_assumption_gets_a_suggestion() {
     assert_has(&Sandbox::new().run(["--explain", "loop-bund"]).exits(2).stderr, "`loop-bound`");
 }
+
+/// `is_mine` is declared with the rule's own release, and `is_ours` with a further one.
+const HOLDERS: &str = "int is_mine(int *l), is_ours(int *l);
+void force_unlock(int *l);
+void sure(void) { lock(&m); if (is_mine(&m)) unlock(&m); }
+void unsure(void) { lock(&m); force_unlock(&m); if (is_ours(&m)) unlock(&m); }";
+
+const DECLARED_HOLDERS: &str = "
+declare call is_mine($m) returns == 1 between call lock($m), call unlock($m);
+declare call is_ours($m) returns == 1 between call lock($m), call unlock($m) | call force_unlock($m);";
+
+#[test]
+fn a_declaration_is_no_assumption_unless_the_rule_misses_one_of_its_calls() {
+    let sandbox = sample::with(HOLDERS);
+    // This fills the cache, which must serve the other spec too.
+    assert_eq!(check(&sandbox, "--only leak --format json").exits(1).json()["summary"]["violated"], 2);
+    sandbox.write("locks.ctl", [sample::SPEC, DECLARED_HOLDERS].concat());
+    let report = check(&sandbox, "--only leak --format json").exits(0).json();
+    let assumed = list(&report, "assumed").iter().map(|root| (&root["line"], &root["assumptions"][0]["name"]));
+    assert_eq!(assumed.collect::<Vec<_>>(), [(&json!(6), &json!("object-is-still-held"))]);
+    assert_eq!(check(&sandbox, "--only leak --strict --format json").exits(1).json()["summary"]["violated"], 1);
+}

@@ -4,5 +4,5 @@ declare call in_isr() | call read_ipsr() | call IN_ISR() returns != 0 in interru
 declare call in_isr() returns == 0 in task;
 declare read ICSR & ACTIVE returns != 0 in interrupt;
 
-rule sleeps { inside context interrupt, *_handler; require AG !call nap(); }
-rule spins { inside context task, *_task; require AG !call spin(); }
+rule sleeps { inside context interrupt; require AG !call nap(); }
+rule spins { inside context task; require AG !call spin(); }

@@ -60,6 +60,10 @@
 #define DT_COMPAT_GET_ANY_STATUS_OKAY(...) 0
 #endif
 
+#ifndef DT_CAT
+#define DT_CAT(a, b) a##b
+#endif
+
 // A condition is true in `#if` and for COND_CODE_1, so that drivers are read, and unknown in code. It has no
 // parentheses, since its first token gets pasted; `!` before it still negates it.
 #ifndef DT_HAS_COMPAT_STATUS_OKAY

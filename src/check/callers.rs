@@ -14,7 +14,7 @@ const PROBE_WALKS: u32 = 200;
 /// A wrapper is one root with many uses, so each of its callers gets at least this fraction of the budget.
 const CALLER_SHARE: u64 = 10;
 /// All of them together get this many budgets. The callers that are left are not walked, and so nothing holds.
-const WRAPPER_FACTOR: u64 = 8;
+const WRAPPER_FACTOR: u64 = 4;
 
 impl Decider<'_> {
     /// Asks the callers whether the inputs that a settled outcome needs can occur.

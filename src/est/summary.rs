@@ -27,6 +27,11 @@ const VALUE_STEPS: [u64; 3] = [500, 2000, 5000];
 /// A walk pays this fraction of the steps of a summary that is made for its answers, since others will use it too.
 const SHARED_BY: u64 = 8;
 
+/// Any other summary is free up to this many steps.
+const FREE_STEPS: u64 = 20_000;
+/// Of the rest a walk pays this fraction, or one root could ask for such summaries without end.
+const COSTLY_SHARE: u64 = 4;
+
 /// The coarsest summary, which tells whether a callee does anything for the rule, gets this fraction of the budget.
 const SCOUT_SHARE: u64 = 10;
 
@@ -196,7 +201,7 @@ impl<'a> Walker<'a> {
             Summaries::Paid => steps,
             // Each set of answers makes another summary, so there is no end to them unless they cost.
             Summaries::Shared if !question.affirmed.is_empty() && summary.is_ok() => steps / SHARED_BY,
-            Summaries::Shared => 0,
+            Summaries::Shared => steps.saturating_sub(FREE_STEPS) / COSTLY_SHARE,
         };
         if price > 0 && self.inquiry.paid.insert(Id::default().then(question)) {
             self.spend(price)?;

@@ -8,8 +8,8 @@ use crate::frontend::{Obstacle, Report};
 use crate::project::Source;
 use std::collections::BTreeSet;
 
-/// How Kconfig's options begin.
-const OPTION_PREFIX: &str = "CONFIG_";
+/// The words that show a macro to be an option, as in `CONFIG_USB` and `NAT_ENABLE`.
+const OPTION_WORDS: [&str; 5] = ["CONFIG", "ENABLE", "ENABLED", "USE", "FEATURE"];
 /// How many levels of nested conditionals are opened.
 pub const MOST_LEVELS: usize = 3;
 
@@ -51,7 +51,7 @@ impl Switches {
 }
 
 /// The options in a directive, if it only asks for them to be on. A test of whether a macro is defined is as likely
-/// about the compiler's flags as about a header, so only Kconfig's names count there.
+/// about the compiler's flags as about a header, so only the names of options count there.
 fn needed_by(directive: &str) -> Vec<&str> {
     if directive.starts_with("#ifndef") || directive.ends_with("#else") || directive.contains(['!', '<', '=']) {
         return Vec::new();
@@ -59,5 +59,9 @@ fn needed_by(directive: &str) -> Vec<&str> {
     let words =
         scan::tokens(directive).filter_map(|(_, token)| if let Token::Word(word) = token { Some(word) } else { None });
     let tests_value = !directive.starts_with("#ifdef") && !directive.contains("defined");
-    words.filter(|word| word.starts_with(OPTION_PREFIX) || tests_value && !word.starts_with('_')).collect()
+    words
+        .filter(|word| {
+            word.split('_').any(|part| OPTION_WORDS.contains(&part)) || tests_value && !word.starts_with('_')
+        })
+        .collect()
 }

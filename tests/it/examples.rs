@@ -38,6 +38,7 @@ fn the_tutorial_shows_its_files_and_their_report() {
 #[test]
 fn the_reference_pages_show_real_output() {
     for (page, example, command) in [
+        ("README.md", "firmware", "."),
         ("README.md", "flashfs", "semaphore.ctl faulty --only never-left"),
         ("docs/reports.md", "flashfs", "semaphore.ctl faulty"),
         ("docs/command-line.md", "tutorial", "spi.ctl sensor.c --dump est"),

@@ -99,7 +99,9 @@ fn a_header_in_another_case_or_behind_backslashes_is_no_guess() {
 
 #[test]
 fn code_behind_an_option_that_nothing_sets_is_checked_too() {
-    for directive in ["#ifdef CONFIG_RETRY", "#if USE_RETRY", "#if defined(CONFIG_A) && defined(CONFIG_B)"] {
+    for directive in
+        ["#ifdef CONFIG_RETRY", "#if RETRY", "#ifdef RETRY_ENABLE", "#if defined(CONFIG_A) && defined(CONFIG_B)"]
+    {
         let sandbox = holding("a.c", &format!("\n{directive}\nif (io()) {{ vTaskDelay(1); return 1; }}\n#endif\n"));
         let run = sandbox.run([".", "--format", "json"]).exits(1);
         assert_eq!(run.json()["summary"]["switched_off_calls"], 0, "{directive}");

@@ -126,7 +126,16 @@ impl<'tu> Learner<'_, 'tu> {
         };
         let after = |name: &str| spot.as_ref().filter(|spot| spot.text() == name).map(|spot| spot.step(1));
         match lesson {
-            Lesson::UnknownType => drop(self.declarations.declare(first?, Role::Type)),
+            Lesson::UnknownType => {
+                // `Led led(PIN);` reads as a function until `PIN` is known.
+                let is_argument = |own: &Spot<'_>| {
+                    let has_class = |open: Spot<'_>| open.step(-1).is_name() && open.step(-2).is_name();
+                    matches!((own.at(-1), own.at(1)), ("(" | ",", ")" | ",")) && own.enclosing().is_some_and(has_class)
+                };
+                let is_value =
+                    self.declarations.is_cpp() && is_like_a_macro(first?) && spot.as_ref().is_some_and(is_argument);
+                self.declarations.declare(first?, if is_value { Role::Constant } else { Role::Type });
+            }
             Lesson::UnknownTemplate if second.is_none() => drop(self.declarations.declare(first?, Role::Template)),
             Lesson::UnknownResult => {
                 let mut near = (0..3).filter_map(|back| Some(spot.as_ref()?.step(-back)));

@@ -6,6 +6,7 @@ using namespace vendor;
 static lock_t bus;
 static Display display(1, 2);
 static Queue<int> queue;
+static Led led(LED_PIN);
 
 class Link : public RadioDriver {
     lock_t guard;
@@ -38,7 +39,7 @@ void bad_objects(Link &link) {
     lock(&bus); // expect: leak
     Console.println(link.channel());
     display.area().clear();
-    queue.push(1);
+    queue.push(led.state());
     if (hal::clock::now() > Limits::LATEST) return;
     unlock(&bus);
 }

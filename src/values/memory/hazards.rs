@@ -46,20 +46,31 @@ impl Memory {
         self.add_loans(&all);
     }
 
-    /// What a cell that the path has not touched has been exposed to.
-    pub(super) fn exposure_so_far(&self, base: &Term, offset: i128, scalar: Scalar, class: Class) -> Exposure {
-        let mut all = if is_private(base) { Exposure::default() } else { self.exposure };
+    /// What a cell that the path has not touched has been exposed to. What is `known` already is not looked for.
+    pub(super) fn exposure_so_far(
+        &self,
+        base: &Term,
+        offset: i128,
+        like: (Scalar, Class),
+        known: Exposure,
+    ) -> Exposure {
+        let ((scalar, class), mut all) = (like, if is_private(base) { Exposure::default() } else { self.exposure });
         if let Some(loan) = self.loans.iter().find(|loan| loan.reaches(base, offset)) {
             all = all.and(Exposure::of(Hazard::Loan, loan.place));
         }
         let address = base.offset(offset);
-        let is_hit = self.regions.iter().filter(|(other, _)| *other != base).any(|(other, region)| {
-            let mut written = region.cells.iter().filter(|(_, cell)| cell.written);
-            written.any(|(&at, cell)| self.may_overlap((&address, class, scalar), other, at, cell))
-                || class != Class::INDIRECT
-                    && region.fills.iter().any(|fill| fill.covers(offset))
-                    && self.names.may_coincide(base, other)
-        });
+        let is_hit = !known.has(Hazard::Alias)
+            && self.regions.iter().any(|(other, region)| {
+                let mut written = region.cells.iter().filter(|(_, cell)| cell.written);
+                let may_be_filled = || {
+                    class != Class::INDIRECT
+                        && region.fills.iter().any(|fill| fill.covers(offset))
+                        && self.names.may_coincide(base, other)
+                };
+                (written.any(|(&at, cell)| self.may_overlap((&address, class, scalar), other, at, cell))
+                    || may_be_filled())
+                    && other != base
+            });
         if is_hit { all.and(Exposure::of(Hazard::Alias, Place::default())) } else { all }
     }
 

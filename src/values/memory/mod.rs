@@ -89,7 +89,7 @@ impl Memory {
             return if reinterpreted { cell.value.map(|term| term.wrap(scalar)) } else { cell.value.clone() };
         }
         // The cell is kept, so that a call which is not followed can make it stale.
-        let cell = self.untouched(&base, offset, scalar, class);
+        let cell = self.untouched(&base, offset, scalar, class, Exposure::default());
         self.region(&base).cells.entry(offset).or_insert(cell).value.clone()
     }
 
@@ -330,7 +330,8 @@ impl Memory {
                 region.cells.entry(offset).or_insert_with(|| {
                     let cell = |memory: &Memory, region: &Region| {
                         let touched = region.cells.get(&offset).cloned();
-                        touched.unwrap_or_else(|| memory.untouched(base, offset, like.scalar, like.class))
+                        touched
+                            .unwrap_or_else(|| memory.untouched(base, offset, like.scalar, like.class, like.exposure))
                     };
                     let (a, b) = (cell(self, ours), cell(other, theirs));
                     // A variable whose address is passed around may be a flag, and is worth more than a field.
@@ -353,7 +354,7 @@ impl Memory {
         }
     }
 
-    fn untouched(&self, base: &Term, offset: i128, scalar: Scalar, class: Class) -> Cell {
+    fn untouched(&self, base: &Term, offset: i128, scalar: Scalar, class: Class, known: Exposure) -> Cell {
         let region = self.regions.get(base);
         let mut overlapping = region.into_iter().flat_map(|region| region.overlapping(offset, scalar));
         if let Some((at, other)) = overlapping.find(|(_, other)| other.written) {
@@ -369,7 +370,7 @@ impl Memory {
                 initial
             }
         });
-        let exposure = self.exposure_so_far(base, offset, scalar, class);
+        let exposure = self.exposure_so_far(base, offset, (scalar, class), known);
         Cell { value: term.into(), scalar, class, written: fill.is_some(), exposure }
     }
 

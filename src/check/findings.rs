@@ -239,14 +239,19 @@ fn with_distinct_ways(mut finding: Finding, wanted: usize) -> Finding {
             way.trace.len(),
         )
     });
-    let mut kept: Vec<FxHashSet<_>> = Vec::new();
+    // Where the finding has left its handlers, each of them shows its own way before any shows a second.
+    let (mut by_start, mut ranked) = (FxHashMap::<_, Vec<FxHashSet<_>>>::default(), Vec::new());
     for way in all {
+        let start = way.trace.first().filter(|_| !finding.former_places.is_empty());
+        let kept = by_start.entry(start.map(|step| step.location.clone())).or_default();
         let choices: FxHashSet<_> = way.branches.iter().cloned().map(erased).collect();
         if !kept.iter().any(|smaller| smaller.is_subset(&choices)) {
             kept.push(choices);
-            finding.counterexamples.push(way);
+            ranked.push((kept.len(), way));
         }
     }
+    ranked.sort_by_key(|&(rank, _)| rank);
+    finding.counterexamples = ranked.into_iter().map(|(_, way)| way).collect();
     if finding.counterexamples.len() > wanted.max(1) {
         finding.more_ways = Some(MoreWays::BeyondLimit);
     }

@@ -181,13 +181,17 @@ fn at_handlers(names: &[&str]) -> String {
 fn a_baseline_that_names_the_handlers_still_covers_their_forbidden_calls() {
     let sandbox = with_handlers(str::to_owned);
     let all = ["src/dev.c:3 naps", "src/dev.c:4 naps", "src/dev.c:5 naps"];
-    assert_eq!(check(&sandbox, "--format json").findings(), all);
-    sandbox.write("known.json", &at_handlers(&["first_isr", "second_isr"]));
+    let run = check(&sandbox, "--format json");
+    assert_eq!(run.findings(), all);
+    let ways = run.json()["findings"][0]["counterexamples"].as_array().unwrap().clone();
+    let starts: Vec<_> = ways.iter().map(|way| way["trace"][0]["function"].as_str().unwrap()).collect();
+    assert_eq!(starts, ["first_isr", "second_isr"]);
+    sandbox.write("known.json", at_handlers(&["first_isr", "second_isr"]));
     let run = check(&sandbox, "--baseline known.json").exits(0);
     assert_has(&run.stdout, "3 in the baseline");
     assert_eq!(run.stderr, "", "no entry is taken for mended");
 
-    sandbox.write("known.json", &at_handlers(&["first_isr"]));
+    sandbox.write("known.json", at_handlers(&["first_isr"]));
     assert_eq!(check(&sandbox, "--baseline known.json --format json").exits(1).findings(), ["src/dev.c:3 naps"]);
 }
 

@@ -31,7 +31,7 @@ pub use slice::{Demand, Precision, Reason, Slice};
 
 use crate::assume::Exposure;
 use crate::ctl::{AtomId, Automaton, Goal, Letter, NodeId, Truth};
-use crate::ir::{Call, Callee, LocalId, Symbol, SymbolId, SymbolKind};
+use crate::ir::{self, Call, Callee, LocalId, Symbol, SymbolId, SymbolKind};
 use crate::program::{ClassSet, FunctionId, Namer, Program, Site};
 use crate::spec::{Anchor, Atom, CallPattern, Mode, Number, Operation, Rule, Variable};
 use rustc_hash::FxHashMap;
@@ -133,7 +133,7 @@ impl<'p> Plan<'p> {
         let anchors: Vec<_> = anchors.collect();
         let (literals, atoms) = (automaton.literals(formula), 0..automaton.atoms.len());
         let is_nameless =
-            |atom: &Atom| matches!(atom, Atom::From(_) | Atom::Beside(_) | Atom::Call(CallPattern { name: None, .. }));
+            |atom: &Atom| matches!(atom, Atom::From(_) | Atom::Beside(..) | Atom::Call(CallPattern { name: None, .. }));
         let mut plan = Plan {
             program,
             rule,
@@ -371,10 +371,12 @@ impl<'p> Plan<'p> {
                     && !self.has_other_global(site, call, pattern)
             }
             Atom::From(name) => name.matches(self.program.function_name(site.function)),
-            Atom::Beside(name) => {
-                let mut callees = self.program.calls(site.function).flat_map(|(other, _)| self.program.callees(other));
-                callees.any(|callee| self.program.names_of(callee).any(|own| name.matches(own)))
-            }
+            Atom::Beside(name, first) => self.program.calls(site.function).any(|(other, call)| {
+                let has_first = |first| call.args.first().is_some_and(|arg| arg.value == ir::Expr::Int(first));
+                let marked = if let ir::Callee::Macro(symbol) = call.callee { Some(symbol) } else { None };
+                let mut names = self.program.callees(other).chain(marked).flat_map(|it| self.program.names_of(it));
+                first.is_none_or(has_first) && names.any(|own| name.matches(own))
+            }),
             Atom::Returned | Atom::Escapes(_) | Atom::AtHalt | Atom::Provenance(..) => false,
         });
         if !atoms.is_empty() {

@@ -255,8 +255,8 @@ pub enum ExprKind {
     Returned,
     /// `from NAME`.
     From(NamePattern),
-    /// `beside NAME`.
-    Beside(NamePattern),
+    /// `beside NAME`, or `beside NAME(1)`.
+    Beside(NamePattern, Option<i128>),
     /// `call ...` or `store ...`.
     Call(Box<Call>),
     /// `made_by($s, CALLS)` or `used_by($s, CALLS)`.

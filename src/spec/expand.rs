@@ -132,7 +132,7 @@ impl<'a> Expander<'a> {
             ExprKind::Constant(value) => Formula::Constant(*value),
             ExprKind::Returned => Formula::Atom(Atom::Returned),
             ExprKind::From(name) => Formula::Atom(Atom::From(name.clone())),
-            ExprKind::Beside(name) => Formula::Atom(Atom::Beside(name.clone())),
+            ExprKind::Beside(name, first) => Formula::Atom(Atom::Beside(name.clone(), *first)),
             ExprKind::Prefix(operator, operand) => prefix(*operator, inner(operand)?),
             ExprKind::Infix(operator, left, right) => infix(*operator, inner(left)?, inner(right)?),
             ExprKind::And(parts) => Formula::all(parts.iter().map(inner).collect::<Result<Vec<_>, _>>()?),
@@ -296,7 +296,7 @@ impl<'a> Expander<'a> {
 /// The terms that a form adds, its parts aside.
 fn cost(formula: &Expr) -> usize {
     match formula.value {
-        ExprKind::Call(_) | ExprKind::From(_) | ExprKind::Beside(_) | ExprKind::Reference(..) => {
+        ExprKind::Call(_) | ExprKind::From(_) | ExprKind::Beside(..) | ExprKind::Reference(..) => {
             1 + formula.value.operands().len() + formula.span.len() / Budget::BYTES_PER_TERM
         }
         _ => 1,

@@ -196,7 +196,8 @@ impl Printer<'_> {
                 format!("{}({}, {})", kind.name(), self.variable(*object), self.calls(calls))
             }
             Atom::From(name) => format!("from {name}"),
-            Atom::Beside(name) => format!("beside {name}"),
+            Atom::Beside(name, None) => format!("beside {name}"),
+            Atom::Beside(name, Some(first)) => format!("beside {name}({first})"),
             Atom::Escapes(variable) => format!("escapes({})", self.variable(*variable)),
         }
     }

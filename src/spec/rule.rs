@@ -234,7 +234,8 @@ pub enum Atom {
     /// `from NAME`: the node is a call that is written in a function of that name.
     From(NamePattern),
     /// `beside NAME`: the node is a call that is written in a function which also calls one of that name.
-    Beside(NamePattern),
+    /// In `beside NAME(1)`, that constant is the first argument.
+    Beside(NamePattern, Option<i128>),
     /// `escapes($h)`: the path ends here, and the handle is returned or stored where others reach it.
     Escapes(Variable),
     /// `at_halt`: the program stops here on purpose.

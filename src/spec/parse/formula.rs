@@ -8,7 +8,7 @@ use super::call::{bound, call, operand, store};
 use super::comment::trivia;
 use super::mismatch::Mismatch;
 use super::name::function_name;
-use super::token::{called, keyword, list, name, spanned, symbol};
+use super::token::{called, integer, keyword, list, name, spanned, symbol};
 use crate::spec::ast::{Expr, ExprKind, Infix, Name, Operand, Prefix};
 use crate::spec::error::{Kind, Problem};
 use crate::spec::limits::Limit;
@@ -131,7 +131,8 @@ fn atom(input: &str) -> Parsed<'_, Expr> {
         keyword("returned").map(|()| ExprKind::Returned),
         // In `A[from U x]`, `from` is a `let`.
         preceded((keyword("from"), not(until_operator)), function_name).map(ExprKind::From),
-        preceded((keyword("beside"), not(until_operator)), function_name).map(ExprKind::Beside),
+        preceded((keyword("beside"), not(until_operator)), (function_name, opt(first_argument)))
+            .map(|(name, first)| ExprKind::Beside(name, first)),
         reference,
     ));
     spanned(called("a formula", atom)).parse(input)
@@ -195,4 +196,8 @@ fn arrow(input: &str) -> Parsed<'_, ()> {
 /// The formula that was parsed from `input`, leaving `rest`.
 fn node<'a>(input: &'a str, rest: &'a str, value: ExprKind) -> Parsed<'a, Expr> {
     Ok((rest, Spanned { value, span: Span::between(trivia(input)?.0, rest) }))
+}
+
+fn first_argument(input: &str) -> Parsed<'_, i128> {
+    delimited(symbol("("), cut(integer), cut(symbol(")"))).parse(input)
 }

@@ -10,3 +10,8 @@ static void helper(void) { save(); }
 void bad_alone(void) { mask(); } // expect: unsaved
 void bad_only_callee_saves(void) { helper(); mask(); } // expect: unsaved
 void ok_saved(void) { save(); mask(); }
+
+void copy(void), shut(int);
+#define CLOSE(n) shut(n)
+void bad_other_argument(void) { CLOSE(2); copy(); } // expect: unclosed
+void ok_same_argument(void) { CLOSE(1); copy(); }

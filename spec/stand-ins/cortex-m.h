@@ -63,6 +63,7 @@
 extern "C" {
 #endif
 void __disable_irq(void), __enable_irq(void), __set_PRIMASK(uint32_t), __set_BASEPRI(uint32_t);
+void __set_BASEPRI_MAX(uint32_t);
 uint32_t __get_PRIMASK(void), __get_BASEPRI(void), __get_IPSR(void);
 #ifdef __cplusplus
 }

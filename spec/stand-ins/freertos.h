@@ -136,6 +136,7 @@ void portENTER_CRITICAL(CTLCHECK_ANY_ARGUMENTS), portEXIT_CRITICAL(CTLCHECK_ANY_
 void taskENTER_CRITICAL_ISR(portMUX_TYPE *), taskEXIT_CRITICAL_ISR(portMUX_TYPE *);
 void portENTER_CRITICAL_ISR(portMUX_TYPE *), portEXIT_CRITICAL_ISR(portMUX_TYPE *);
 void portENTER_CRITICAL_SAFE(portMUX_TYPE *), portEXIT_CRITICAL_SAFE(portMUX_TYPE *);
+BaseType_t portTRY_ENTER_CRITICAL(portMUX_TYPE *, BaseType_t timeout);
 UBaseType_t taskENTER_CRITICAL_FROM_ISR(void);
 void taskEXIT_CRITICAL_FROM_ISR(UBaseType_t saved);
 void taskDISABLE_INTERRUPTS(void), taskENABLE_INTERRUPTS(void), taskYIELD(void), vTaskSuspendAll(void);
@@ -155,6 +156,8 @@ BaseType_t xTaskNotify(TaskHandle_t, uint32_t value, eNotifyAction), xTaskNotify
 BaseType_t xTaskNotifyFromISR(TaskHandle_t, uint32_t value, eNotifyAction, BaseType_t *woken);
 BaseType_t xTaskNotifyWait(uint32_t clear_before, uint32_t clear_after, uint32_t *value, TickType_t);
 uint32_t ulTaskNotifyTake(BaseType_t clear, TickType_t);
+uint32_t ulTaskNotifyTakeIndexed(UBaseType_t index, BaseType_t clear, TickType_t);
+BaseType_t xTaskNotifyGiveIndexed(TaskHandle_t, UBaseType_t index);
 void vTaskNotifyGiveFromISR(TaskHandle_t, BaseType_t *woken);
 
 QueueHandle_t xQueueCreate(UBaseType_t length, UBaseType_t item_size);
@@ -179,6 +182,9 @@ size_t xMessageBufferReceive(MessageBufferHandle_t, void *, size_t, TickType_t);
 TimerHandle_t xTimerCreate(const char *name, TickType_t period, BaseType_t repeats, void *id, TimerCallbackFunction_t);
 BaseType_t xTimerStart(TimerHandle_t, TickType_t), xTimerStop(TimerHandle_t, TickType_t);
 BaseType_t xTimerReset(TimerHandle_t, TickType_t), xTimerChangePeriod(TimerHandle_t, TickType_t period, TickType_t);
+BaseType_t xTimerDelete(TimerHandle_t, TickType_t), xTimerIsTimerActive(TimerHandle_t);
+TimerHandle_t xTimerCreateStatic(const char *name, TickType_t period, BaseType_t repeats, void *id,
+                                 TimerCallbackFunction_t, StaticTimer_t *);
 void *pvTimerGetTimerID(TimerHandle_t);
 
 void *pvPortMalloc(size_t);

@@ -61,6 +61,7 @@ typedef enum { GPIO_PIN_RESET, GPIO_PIN_SET } GPIO_PinState;
 #ifdef __cplusplus
 extern "C" {
 #endif
+HAL_StatusTypeDef HAL_FLASH_Unlock(void), HAL_FLASH_Lock(void);
 uint32_t HAL_GetTick(void);
 void HAL_Delay(uint32_t milliseconds);
 __attribute__((noreturn)) void HAL_NVIC_SystemReset(void);

@@ -44,6 +44,10 @@ typedef unsigned long ULONG;
 #ifndef TX_WAIT_FOREVER
 #define TX_WAIT_FOREVER 0xFFFFFFFFu
 #endif
+#ifndef TX_INT_DISABLE
+#define TX_INT_DISABLE 1u
+#define TX_INT_ENABLE 0u
+#endif
 #ifndef TX_SUCCESS
 #define TX_SUCCESS 0u
 #endif
@@ -80,7 +84,7 @@ typedef struct TX_EVENT_FLAGS_GROUP_STRUCT TX_EVENT_FLAGS_GROUP;
 
 UINT tx_mutex_get(TX_MUTEX *, ULONG timeout), tx_mutex_put(TX_MUTEX *), tx_mutex_delete(TX_MUTEX *);
 UINT tx_semaphore_get(TX_SEMAPHORE *, ULONG timeout), tx_semaphore_put(TX_SEMAPHORE *);
-UINT tx_thread_sleep(ULONG ticks), _tx_thread_interrupt_disable(void);
+UINT tx_interrupt_control(UINT posture), tx_thread_sleep(ULONG ticks), _tx_thread_interrupt_disable(void);
 void _tx_thread_interrupt_restore(UINT saved);
 
 #ifdef __cplusplus

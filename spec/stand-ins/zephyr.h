@@ -87,7 +87,8 @@ int k_spin_trylock(struct k_spinlock *, k_spinlock_key_t *);
 void k_spin_unlock(struct k_spinlock *, k_spinlock_key_t), k_spin_release(struct k_spinlock *);
 unsigned irq_lock(void);
 void irq_unlock(unsigned key), k_cpu_atomic_idle(unsigned key), k_sched_lock(void), k_sched_unlock(void);
-bool k_is_in_isr(void);
+bool k_is_in_isr(void), k_is_pre_kernel(void), k_can_yield(void);
+int pm_device_runtime_get(const struct device *), pm_device_runtime_put(const struct device *);
 
 int32_t k_sleep(k_timeout_t), k_msleep(int32_t), k_usleep(int32_t);
 void k_yield(void);

@@ -92,14 +92,15 @@ template lock(acquire($m), release($m), try($m) = false, blocking?, presumed($m)
 template section(enter, leave, blocking?) {
     // A critical section is entered, and on some path it is not left.
     //
-    // Whatever the section holds off, such as interrupts or other tasks, then stays off for good.
+    // Whatever the section holds off, such as interrupts or other tasks, then stays off for good. A path
+    // that stops on purpose, in an idle loop, is not reported.
     //
     // To mend it, leave the section on the path that the finding shows, once for each time it was entered.
     rule never-left {
         message "the section that starts here is never left";
         after enter;
         nesting enter, leave;
-        require AF leave;
+        require AF (leave | at_halt);
     }
 
     // A critical section is left on a path that is not inside one.
@@ -131,6 +132,37 @@ template section(enter, leave, blocking?) {
     }
 }
 
+// A switch that does not count, such as a processor's interrupt flag: one `on` undoes any number of `off`.
+//
+//   off       masks interrupts
+//   on        lets them in again, or puts back the state from before
+//   blocking  what must not be called meanwhile
+template mask(off, on, blocking?) {
+    // Interrupts are masked, and on some path they stay so.
+    //
+    // No handler runs again, nor does a scheduler's tick. A path that stops on purpose, in an idle loop, is not
+    // reported.
+    //
+    // To mend it, unmask them on the path that the finding shows.
+    rule never-restored {
+        message "interrupts are masked here and never unmasked";
+        after off;
+        require AF (on | at_halt);
+    }
+
+    // A call that sleeps or waits is made while interrupts are masked.
+    //
+    // The interrupt that would end the wait cannot run, so the system hangs.
+    //
+    // To mend it, unmask them before the call, or use a delay that only counts cycles.
+    rule blocks-inside {
+        message "a blocking call is made while interrupts are masked";
+        after off;
+        require A[!blocking W (on | off)];
+        yields never-restored;
+    }
+}
+
 // A semaphore, which may guard something like a lock, or signal an event from one thread to another.
 // Its rules speak only where it is used as a lock: where some path from the take gives it back.
 //
@@ -139,7 +171,8 @@ template section(enter, leave, blocking?) {
 //   attempt   is a wait that can time out, whatever its result. A give after one that has failed, such as
 //             to cancel a transfer, does not show that the semaphore is a lock.
 //   discard   ends the semaphore's life, which may happen while it is taken
-template semaphore(take($s), give($s), attempt($s) = false, discard($s) = false) {
+//   signal    says, with `made_by` or `used_by`, that the semaphore is no lock
+template semaphore(take($s), give($s), attempt($s) = false, discard($s) = false, signal($s) = false) {
     // A semaphore is used as a lock, and on some path it is not given back.
     //
     // Each run of that path uses up one count, until every thread that takes the semaphore waits for ever.
@@ -149,10 +182,48 @@ template semaphore(take($s), give($s), attempt($s) = false, discard($s) = false)
     rule not-given-back {
         message "$s is given back on some paths, but not on all";
         severity warning;
-        after take($s);
+        after take($s) & !signal($s);
         provided E[(attempt($s) -> take($s)) U give($s)];
         nesting take($s), give($s) | discard($s);
         require AF (give($s) | discard($s));
+    }
+}
+
+// A counted reference, such as one that keeps a device powered. One function may get it for another to put, so
+// its rules speak only where some path has both calls.
+//
+//   get       adds a reference; say with `returns` when it has
+//   put       drops one
+//   presumed  what `not-held` accepts as getting it, too
+template reference(get($r), put($r), presumed($r) = false) {
+    // A reference is put on some paths, but not on all.
+    //
+    // The count never gets back to zero, so the object is never freed or powered down. The usual cause is an
+    // early return on an error.
+    //
+    // To mend it, put the reference on the path that the finding shows.
+    rule not-put {
+        message "the reference to $r is put on some paths, but not on all";
+        severity warning;
+        after get($r);
+        provided EF put($r);
+        nesting get($r), put($r);
+        require AF put($r);
+    }
+
+    // A reference is put on a path that has not got it, while other paths have.
+    //
+    // That drops another user's reference, so the object is freed or powered down while in use. The usual cause is
+    // a shared exit that is reached when the get has failed.
+    //
+    // To mend it, put the reference only on the paths that got it.
+    rule not-held {
+        message "a reference to $r is put that is not held";
+        severity warning;
+        before put($r);
+        provided EF get($r);
+        nesting get($r) | presumed($r), put($r);
+        require AF (get($r) | presumed($r));
     }
 }
 
@@ -162,7 +233,8 @@ template semaphore(take($s), give($s), attempt($s) = false, discard($s) = false)
 //   close     ends it
 //   transfer  hands it to a new owner, who closes it
 //   access    needs it to be open
-template handle(open($h), close($h), transfer($h) = false, access($h)?) {
+//   reopen    makes a closed handle valid again, with no duty to close it
+template handle(open($h), close($h), transfer($h) = false, access($h)?, reopen($h) = false) {
     // A handle is opened, and on some path it is neither closed, returned nor stored.
     //
     // Each run of that path uses up one more, until opening fails. Buffered data may never be written.
@@ -182,7 +254,7 @@ template handle(open($h), close($h), transfer($h) = false, access($h)?) {
     rule closed-twice {
         message "$h is closed here, and again later";
         after close($h);
-        require A[!close($h) W open($h)];
+        require A[!close($h) W (open($h) | reopen($h))];
     }
 
     // A handle is used after it is closed.
@@ -193,6 +265,6 @@ template handle(open($h), close($h), transfer($h) = false, access($h)?) {
     rule used-after-close {
         message "$h is closed here, and used later";
         after close($h);
-        require A[!access($h) W open($h)];
+        require A[!access($h) W (open($h) | reopen($h))];
     }
 }

@@ -5,7 +5,7 @@ use super::patterns::Patterns;
 use super::signs::Signs;
 use crate::check::Location;
 use crate::extract;
-use crate::spec::{self, Anchor, Candidate, Declaration, Fact, Registration, Rule, Sign};
+use crate::spec::{self, Anchor, Candidate, Declaration, Fact, NamePattern, Registration, Rule, Sign};
 use indexmap::IndexMap;
 
 /// Which packs are checked.
@@ -66,15 +66,25 @@ pub fn choose(rules: &[Rule], calls: &Calls, extraction: &extract::Summary) -> C
         packs.entry(candidate.pack).or_insert((candidate, Vec::new())).1.push(rule);
     }
     let (signs, mut choice) = (Signs::new(calls, extraction), Choice::default());
+    let (mut unsigned, mut claimed) = (Vec::new(), Vec::new());
     for (&Candidate { pack, signs: ref wanted, ref sees }, rules) in packs.values().map(|(it, rules)| (*it, rules)) {
         let Some(example) = example_of_use(rules, calls) else { continue };
         match (signs.find(wanted), wanted.first()) {
-            (None, Some(sign)) => choice.doubted.push(Doubted { pack, example, sign: sign.clone() }),
+            (None, Some(sign)) => unsigned.push((pack, sign, rules)),
             (sign, _) => {
                 choice.chosen.push(Chosen { pack, example, sign: sign.cloned() });
                 choice.declaring.extend(sees);
+                claimed.extend(rules.iter().flat_map(|rule| rule.root_calls()).filter_map(|call| call.name.as_ref()));
             }
         }
+    }
+    // A name that a chosen pack checks is that system's, and leaves no doubt.
+    let is_claimed = |name: &NamePattern| claimed.iter().any(|own| own.matches(&name.parts.join("::")));
+    for (pack, sign, rules) in unsigned {
+        let roots = rules.iter().flat_map(|rule| rule.root_calls());
+        let example = calls.example(&Patterns::new(roots.filter(|call| !call.name.as_ref().is_some_and(is_claimed))));
+        let example = example.filter(|(name, _)| !claimed.iter().any(|own| own.ends_in(name)));
+        choice.doubted.extend(example.map(|example| Doubted { pack, example, sign: sign.clone() }));
     }
     let declarations = spec::declarations(rules);
     let mut declared = IndexMap::<&str, (&Candidate, Vec<&Declaration>)>::new();

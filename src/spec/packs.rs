@@ -21,8 +21,27 @@ macro_rules! packs {
 }
 
 /// Every pack, in alphabetical order.
-pub const PACKS: &[Pack] =
-    packs!["auto", "c", "cmsis-rtos2", "cpp", "freertos", "linux", "posix", "rodos", "templates", "zephyr"];
+pub const PACKS: &[Pack] = packs![
+    "arduino",
+    "auto",
+    "c",
+    "cmsis-rtos",
+    "cmsis-rtos2",
+    "cortex-m",
+    "cpp",
+    "esp-idf",
+    "freertos",
+    "interrupts",
+    "linux",
+    "nuttx",
+    "posix",
+    "riot",
+    "rodos",
+    "stm32-hal",
+    "templates",
+    "threadx",
+    "zephyr"
+];
 
 /// The pack whose imports are checked only where the code has a use for them.
 pub const AUTO: &str = "std/auto";

@@ -42,7 +42,9 @@ fn each_packs_own_tests_choose_that_pack() {
     for folder in entries(&repo("tests/packs")).into_iter().filter(|path| path.is_dir()) {
         let pack = folder.file_name().expect("a name").display().to_string();
         let run = Sandbox::new().run([folder.as_os_str(), "--only".as_ref(), "*-never-*".as_ref()]).exits(1);
-        assert_has(&run.stderr, &format!("std/auto chose std/{pack}\n"));
+        let chosen = run.stderr.lines().find_map(|line| line.strip_prefix("note: std/auto chose ")).unwrap_or_default();
+        let imported = if pack == "esp-idf" { "std/freertos, " } else { "" };
+        assert_eq!(chosen, format!("{imported}std/{pack}"));
     }
 }
 
@@ -59,6 +61,7 @@ fn a_shared_name_needs_a_sign_of_the_system() {
     for sign in ["#include \"linux/mutex.h\"", "void *kzalloc(int, int); void *k(void) { return kzalloc(1, 2); }"] {
         sandbox.write("a.c", format!("{MUTEX}{sign}\n"));
         assert_eq!(run(&sandbox, "a.c").findings(), leak);
+        assert_eq!(run(&sandbox, "a.c").stderr, "note: std/auto chose std/linux\n", "RIOT's name is explained");
     }
     sandbox.write("a.c", format!("{MUTEX}#ifdef __KERNEL__\n#include \"linux/mutex.h\"\n#endif\n"));
     run(&sandbox, "a.c").exits(2);

@@ -4,6 +4,7 @@ use super::{clause, names, rules};
 use crate::spec::packs::PACKS;
 use crate::spec::{Origin, Rule, SpecArg, all_packs, load};
 use pretty_assertions::assert_eq;
+use std::collections::BTreeSet;
 
 const LOCK: &str = r#"import "std/templates"; use lock(acquire($l) = call take($l), release($l) = call give($l)"#;
 
@@ -57,9 +58,11 @@ fn every_file_in_spec_is_bundled() {
 
 #[test]
 fn bundled_rules_keep_their_names_in_any_company() {
-    let alone = PACKS.iter().filter(|pack| !["std/auto", "std/c", "std/templates"].contains(&pack.name));
+    let alone =
+        PACKS.iter().filter(|pack| !["std/auto", "std/c", "std/interrupts", "std/templates"].contains(&pack.name));
     let alone: Vec<Rule> = alone.flat_map(|pack| load(&[SpecArg::from(pack.name)]).unwrap()).collect();
-    assert_eq!(names(&load(&all_packs()).unwrap()), names(&alone));
+    let together = load(&all_packs()).unwrap();
+    assert_eq!(BTreeSet::from_iter(names(&together)), BTreeSet::from_iter(names(&alone)));
 }
 
 #[test]
@@ -75,10 +78,18 @@ fn every_bundled_rule_says_what_it_finds_why_and_how_to_mend_it() {
 fn a_printed_rule_reads_back_as_the_same_rule() {
     fn essence(rule: &Rule) -> Rule {
         let premise = rule.premise.as_deref().map(|premise| essence(premise).into());
-        Rule { help: String::new(), origin: Origin::default(), premise, ..rule.clone() }
+        Rule {
+            help: String::new(),
+            origin: Origin::default(),
+            declarations: Default::default(),
+            premise,
+            ..rule.clone()
+        }
     }
     let bundled = load(&all_packs()).unwrap();
-    let read_back = rules(&bundled.iter().map(Rule::to_string).collect::<String>());
+    let contexts = ["interrupt", "linux_interrupt", "timer", "esp_timer", "idle"];
+    let declarations = contexts.map(|context| format!("declare function f runs as {context};"));
+    let read_back = rules(&bundled.iter().map(Rule::to_string).chain(declarations).collect::<String>());
     assert_eq!(read_back.len(), bundled.len());
     for (read_back, bundled) in read_back.iter().zip(&bundled) {
         assert_eq!(essence(read_back), essence(bundled));

@@ -109,7 +109,7 @@ void ok_kernel_delays_afterwards(void) {
 
 /* cmsis-thread-call-in-interrupt */
 
-static void post(unsigned timeout) { osMessageQueuePut(queue, "", 0, timeout); }
+static void post(unsigned time) { osMessageQueuePut(queue, "", 0, time); } // expect: cmsis-thread-call-in-interrupt
 
-void BAD_UART_IRQHandler(void) { post(10); } // expect: cmsis-thread-call-in-interrupt
+void BAD_UART_IRQHandler(void) { post(10); }
 void OK_UART_IRQHandler(void) { post(0); osSemaphoreRelease(semaphore); } // ok: cmsis-thread-call-in-interrupt

@@ -11,3 +11,8 @@ osStatus_t osSemaphoreAcquire(osSemaphoreId_t, unsigned timeout), osSemaphoreRel
 osStatus_t osMessageQueuePut(osMessageQueueId_t, const void *message, unsigned char priority, unsigned timeout);
 osStatus_t osDelay(unsigned ticks);
 int osKernelLock(void), osKernelUnlock(void), osKernelRestoreLock(int lock);
+
+void *osTimerNew(void (*callback)(void *), int type, void *argument, const void *attributes);
+void *osMutexGetOwner(osMutexId_t), *osThreadGetId(void);
+int osKernelGetState(void), osTimerIsRunning(void *), osMutexDelete(osMutexId_t);
+void osThreadExit(void);

@@ -1,6 +1,6 @@
 #include "stub.h"
 
-extern SemaphoreHandle_t semaphore, recursive;
+extern SemaphoreHandle_t semaphore, recursive, event;
 extern QueueHandle_t queue;
 
 /* freertos-semaphore */
@@ -206,11 +206,16 @@ void ok_suspended_without_waiting(void) { vTaskSuspendAll(); xQueueSend(queue, "
 
 /* freertos-task-call-in-interrupt */
 
-static void wake(void) { xSemaphoreGive(semaphore); }
+static void wake(void) { xSemaphoreGive(event); } // expect: freertos-task-call-in-interrupt
 static void wake_from_anywhere(void) {
-    if (xPortIsInsideInterrupt()) xSemaphoreGiveFromISR(semaphore, 0); else wake();
+    if (xPortIsInsideInterrupt()) xSemaphoreGiveFromISR(event, 0); else wake();
 }
 
-void BAD_UART_IRQHandler(void) { if (choice()) wake(); } // expect: freertos-task-call-in-interrupt
-void OK_UART_IRQHandler(void) { xSemaphoreGiveFromISR(semaphore, 0); } // ok: freertos-task-call-in-interrupt
+void BAD_UART_IRQHandler(void) { if (choice()) wake(); }
+void OK_UART_IRQHandler(void) { xSemaphoreGiveFromISR(event, 0); } // ok: freertos-task-call-in-interrupt
 void ok_shared_isr(void) { wake_from_anywhere(); }
+
+void BAD_TIMER_IRQHandler(void) {
+    xSemaphoreTake(semaphore, 0); // expect: freertos-task-call-in-interrupt
+    xSemaphoreGive(semaphore);
+}

@@ -28,3 +28,10 @@ void port_unmask(unsigned saved);
 
 void vTaskDelay(unsigned long ticks), vTaskSuspendAll(void);
 long xTaskResumeAll(void), xPortIsInsideInterrupt(void);
+
+QueueHandle_t queue_make(int kind);
+#define xSemaphoreCreateMutex() queue_make(1)
+#define xSemaphoreCreateBinary() queue_make(3)
+void *xSemaphoreGetMutexHolder(SemaphoreHandle_t), *xTaskGetCurrentTaskHandle(void), vTaskDelete(void *task);
+void *xTimerCreate(const char *name, unsigned long period, long reload, void *id, void (*callback)(void *));
+long xTimerStop(void *timer, unsigned long ticks), xTaskNotifyGiveIndexed(void *task, unsigned index);

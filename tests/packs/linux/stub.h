@@ -45,3 +45,12 @@ void rcu_read_lock(void), rcu_read_unlock(void), synchronize_rcu(void), msleep(u
 #define GFP_ATOMIC 0xa20u
 #define GFP_KERNEL 0xcc0u
 void *kmalloc(unsigned long size, unsigned flags);
+
+#define GFP_NOFS 0xc40u
+#define __GFP_ZERO 0x100u
+void local_bh_disable(void), local_bh_enable(void), rcu_read_lock_bh(void), rcu_read_unlock_bh(void);
+#define preempt_disable() work()
+#define preempt_enable() work()
+#define local_irq_save(flags) do { flags = choice(); } while (0)
+#define local_irq_restore(flags) do { (void)flags; } while (0)
+int request_threaded_irq(unsigned line, int (*handler)(int), int (*thread)(int), long flags, const char *, void *);

@@ -22,3 +22,8 @@ struct dirent *readdir(DIR *);
 int closedir(DIR *);
 
 int open(const char *path, int flags, ...), close(int fd), fsync(int fd), dup2(int from, int to);
+
+typedef struct { int state; } mtx_t, pthread_cond_t;
+int mtx_lock(mtx_t *), mtx_unlock(mtx_t *), pthread_cond_wait(pthread_cond_t *, pthread_mutex_t *);
+int pthread_mutex_timedlock(pthread_mutex_t *, const void *time);
+int pipe(int ends[2]), dup(int fd), eventfd(unsigned count, int flags);

@@ -219,7 +219,12 @@ void ok_scheduler_nested(void) {
 
 /* zephyr-thread-call-in-interrupt */
 
-void bad_uart_isr(void) { mutex_helper(); } // expect: zephyr-thread-call-in-interrupt
+static void count(void) {
+    k_mutex_lock(&mutex, K_NO_WAIT); // expect: zephyr-thread-call-in-interrupt
+    k_mutex_unlock(&mutex);
+}
+
+void bad_uart_isr(void) { count(); }
 void ok_uart_isr(void) { k_sem_take(&semaphore, K_NO_WAIT); } // ok: zephyr-thread-call-in-interrupt
 
 /* A timeout is a struct, whose ticks must also be seen in a function that is too long for an exact walk. */

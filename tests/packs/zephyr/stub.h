@@ -29,3 +29,10 @@ void arch_irq_unlock(unsigned key);
 
 void k_sched_lock(void), k_sched_unlock(void);
 int k_msleep(int ms);
+
+struct device;
+int pm_device_runtime_get(const struct device *), pm_device_runtime_put(const struct device *);
+
+struct k_timer { void (*expiry_fn)(struct k_timer *), (*stop_fn)(struct k_timer *); };
+void k_timer_init(struct k_timer *, void (*expiry)(struct k_timer *), void (*stop)(struct k_timer *));
+#define K_TIMER_DEFINE(name, expiry, stop) struct k_timer name = {.expiry_fn = expiry, .stop_fn = stop}

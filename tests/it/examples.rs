@@ -36,11 +36,25 @@ fn the_tutorial_shows_its_files_and_their_report() {
 }
 
 #[test]
+fn the_page_on_packs_of_ones_own_shows_its_files_whole() {
+    let read = |path| fs::read_to_string(repo(path)).expect("a readable file");
+    let page = read("docs/own-pack.md");
+    let steps: Vec<&str> = page.split("```ctl step\n").skip(1).filter_map(|rest| rest.split("```").next()).collect();
+    assert_eq!(steps.join("\n"), read("examples/own-rtos/os.ctl"));
+
+    let source = read("examples/own-rtos/app.c");
+    let (_, functions) = source.split_once("\n\n").expect("declarations, then the functions");
+    assert!(page.contains(functions) && page.contains(&read("examples/own-rtos/os.h")));
+    run_in("own-rtos", &["--verify", "os.ctl", "app.c"]).exits(0);
+}
+
+#[test]
 fn the_reference_pages_show_real_output() {
     for (page, example, command) in [
         ("README.md", "firmware", "."),
         ("README.md", "flashfs", "semaphore.ctl faulty --only never-left"),
         ("docs/reports.md", "flashfs", "semaphore.ctl faulty"),
+        ("docs/own-pack.md", "own-rtos", "os.ctl app.c --format short"),
         ("docs/command-line.md", "tutorial", "spi.ctl sensor.c --dump est"),
     ] {
         let output = run_in(example, &command.split(' ').collect::<Vec<_>>()).stdout;

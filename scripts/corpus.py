@@ -89,6 +89,7 @@ class Project:
     labels: dict[Key, Label]
     held_out: bool
     mutation: Mutation | None
+    blocking: str | None
 
     def arguments(self) -> list[str]:
         if self.spec is None:
@@ -152,6 +153,7 @@ def read_projects(folder: Path) -> list[Project]:
             labels=read_labels(entry["name"], entry.get("finding", [])),
             held_out=entry.get("held-out", False),
             mutation=Mutation(**entry["mutants"]) if "mutants" in entry else None,
+            blocking=entry.get("blocking"),
         )
 
     try:

@@ -16,8 +16,10 @@ void ok_two_pipes(void) {
 void ok_reopened(void) {
     int ends[2];
     if (pipe(ends)) return;
+    close(ends[0]);
     close(ends[1]);
     if (pipe(ends)) return;
+    close(ends[0]);
     close(ends[1]);
 }
 
@@ -25,6 +27,7 @@ void bad_one_pipe(void) {
     int ends[2];
     if (make_pipe(ends)) return;
     int to = ends[1];
+    close(ends[0]);
     close(ends[1]); // expect: posix-descriptor-closed-twice
     close(to);
 }

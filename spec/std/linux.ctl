@@ -159,10 +159,11 @@ use section(
     blocking = linux_sleeps,
 ) as linux-rcu-bh;
 
-// This is about the code between local_bh_disable() and local_bh_enable().
+// This is about the code between local_bh_disable() and local_bh_enable(). A function that also uses the `_bh`
+// form of a lock is left out, since it may end the one with the other.
 use section(
-    enter    = call local_bh_disable() & !linux_locking,
-    leave    = call local_bh_enable() & !linux_locking,
+    enter    = call local_bh_disable() & !linux_locking & !beside *lock_bh,
+    leave    = call local_bh_enable() & !linux_locking & !beside *lock_bh,
     blocking = linux_sleeps,
 ) as linux-bh;
 

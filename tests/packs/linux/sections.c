@@ -46,6 +46,9 @@ void ok_bh_blocks_afterwards(void) {
     kmalloc(8, GFP_NOFS);
 }
 
+void write_unlock(rwlock_t *);
+void ok_bh_from_lock(rwlock_t *lock) { write_lock_bh(lock); write_unlock(lock); local_bh_enable(); }
+
 /* linux-rcu-bh */
 
 void bad_rcu_bh_early_return(void) {

@@ -123,6 +123,11 @@ catalog! {
     "an endless loop that waits with the object, as on a condition variable, does not wait for ever"
     "Some of its passes give the object back, and the others are taken not to go on without end."
 
+    LoopHalts "endless-loop-is-a-halt"
+    "an endless loop that is entered with interrupts off, and that calls other code, is there to stop the program"
+    "It may blink a light after a fatal error. But if it is the program's main loop, then nothing has turned the \
+     interrupts on again. To do without this, declare the function that stops the program with `halts`."
+
     CalleeKeepsValues "skipped-callee-writes-nothing"
     "code that is too large to follow leaves alone a pointer to the object, or a flag that guards its release"
     "That code does write such a field, but probably of another object. To do without this, copy the value to a local \

@@ -169,7 +169,10 @@ impl<'a> Walker<'a> {
         }
         let (open, other) = last.split_by_watch(|watch| watch.open().is_some());
         other.iter().for_each(|state| self.halt(state));
-        let is_halt = self.plan.halt_atom().is_some() && self.plan.is_deliberate_halt(frame.id, cycle);
+        let grounds =
+            self.plan.halt_atom().filter(|_| open.is_some()).and_then(|_| self.plan.grounds_for_halt(frame.id, cycle));
+        let gate = &mut self.room.space.gate;
+        let is_halt = grounds.is_some_and(|needed| gate.assume_at(needed, gate.place));
         let Some(mut open) = open.and_then(|open| if is_halt { self.at_halt(open) } else { Some(open) }) else {
             return Ok(());
         };

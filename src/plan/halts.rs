@@ -1,6 +1,7 @@
 //! Where the atom `at_halt` is true: at a halt, and in an endless loop that is there to stop the program.
 
 use super::Plan;
+use crate::assume::{Assumption, Assumptions};
 use crate::ctl::AtomId;
 use crate::program::{FunctionId, Loop, Site};
 use crate::spec::{Atom, Mode};
@@ -17,9 +18,10 @@ impl Plan<'_> {
         self.halt_atom().is_some_and(|atom| !self.is_helpful(atom) || self.rule.mode == Mode::Possibly)
     }
 
-    /// Whether a loop only stops the program: it has no way out, and none of the rule's calls. One that calls something
-    /// else may blink a light. But if a path gets there from a release, it is where the program does its work.
-    pub fn is_deliberate_halt(&self, function: FunctionId, cycle: &Loop) -> bool {
+    /// What it takes to say that a loop only stops the program, if that can be said: it has no way out, and none of the
+    /// rule's calls. One that calls something else may blink a light, or be where the program does its work. It is the
+    /// latter if a path gets there from a release.
+    pub fn grounds_for_halt(&self, function: FunctionId, cycle: &Loop) -> Option<Assumptions> {
         let flow = self.program.flow(function);
         let calls = self.program.calls(function).filter(|(site, _)| cycle.span.contains(&flow.position(site.block)));
         let (mut is_idle, mut has_events) = (true, false);
@@ -27,7 +29,8 @@ impl Plan<'_> {
             is_idle &= call.is_marker();
             has_events |= self.events.contains_key(&site) || self.bodies(site).any(|own| self.reaches_events(own));
         }
-        cycle.endless && !has_events && (is_idle || !self.follows_release(function, cycle.span.start))
+        let is_halt = cycle.endless && !has_events && (is_idle || !self.follows_release(function, cycle.span.start));
+        is_halt.then(|| if is_idle { Assumptions::NONE } else { Assumption::LoopHalts.into() })
     }
 
     /// Whether the rule's last call on some way to a block gives the object back.

@@ -156,3 +156,14 @@ fn a_declaration_is_no_assumption_unless_the_rule_misses_one_of_its_calls() {
     assert_eq!(assumed.collect::<Vec<_>>(), [(&json!(6), &json!("object-is-still-held"))]);
     assert_eq!(check(&sandbox, "--only leak --strict --format json").exits(1).json()["summary"]["violated"], 1);
 }
+
+#[test]
+fn an_endless_loop_with_calls_is_a_halt_only_by_assumption() {
+    let source = "void __disable_irq(void), work(void);\nvoid stop(void) { __disable_irq(); for (;;) {} }\n\
+                  int main(void) { __disable_irq(); for (;;) work(); }";
+    let sandbox = Sandbox::with(&[("a.c", source)]);
+    let report = sandbox.run(["std/cortex-m", "a.c", "--format", "json"]).exits(0).json();
+    let assumed = list(&report, "assumed").iter().map(|root| (&root["line"], &root["assumptions"][0]["name"]));
+    assert_eq!(assumed.collect::<Vec<_>>(), [(&json!(3), &json!("endless-loop-is-a-halt"))]);
+    assert_eq!(sandbox.run(["std/cortex-m", "a.c", "--strict", "--format", "json"]).exits(1).findings().len(), 1);
+}

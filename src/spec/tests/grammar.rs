@@ -20,7 +20,10 @@ fn parsed(text: &str) -> Result<(), String> {
 fn the_parser_accepts_what_the_grammar_generates() {
     let (grammar, mut rng) = (Grammar::read(), Rng::with_seed(1));
     let mut unused = grammar.tokens();
-    for _ in 0..5_000 {
+    for round in 0..200_000 {
+        if round >= 5_000 && unused.is_empty() {
+            break;
+        }
         let tokens = grammar.generate(&mut rng);
         unused.retain(|token| !tokens.iter().any(|generated| generated == token));
         let gaps = [" ", " ", "\n", "\t/* gap */", " // gap\n", " # gap\r\n"];

@@ -154,6 +154,7 @@ impl<'tu> Audit<'_, 'tu> {
                     inside.iter().find(|problem| problem.location.line_and_column().is_some_and(|at| at.1 == line));
                 match on_line.filter(|problem| !problem.is_harmless()) {
                     Some(problem) => problem.text.clone(),
+                    None if item.word.starts_with("__made_up") => format!("a macro on line {line} is not defined"),
                     None => format!("`{}` on line {line} {loss}", item.word),
                 }
             }),

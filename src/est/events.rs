@@ -9,10 +9,12 @@ use super::{Exhausted, Watch};
 use crate::assume::Assumption;
 use crate::bdd::Set;
 use crate::ctl::{AtomId, Letter};
+use crate::ir::Scalar;
 use crate::ir::{Argument, BinaryOp, Call, Passing, SymbolId};
 use crate::plan::{Element, Key};
 use crate::program::{Class, Input, is_number};
 use crate::spec::{ArgumentPattern, CallPattern, Comparison};
+use crate::values::Kind;
 use crate::values::{Guarded, Term, Value};
 
 /// A call as the patterns see it.
@@ -179,9 +181,7 @@ impl<'a> Walker<'a> {
                 (ArgumentPattern::Variable(variable), Some(value)) => {
                     value.terms.test(|term| self.same(term, &binding[variable.0], lenient, plausible))
                 }
-                (ArgumentPattern::Bits(bits), Some(value)) => {
-                    value.terms.test(|term| Set::constant(term.as_int().is_some_and(|own| own & bits == *bits)))
-                }
+                (ArgumentPattern::Bits(bits), Some(value)) => value.terms.test(|term| self.has_bits(term, *bits)),
                 (ArgumentPattern::Number(number), Some(value)) => {
                     value.terms.test(|term| self.is_number(term, plan.number(number)))
                 }
@@ -241,6 +241,15 @@ impl<'a> Walker<'a> {
             Some(value) => Set::constant(is_number(value, number)),
             None => self.same(term, &Term::int(number), false, true),
         }
+    }
+
+    /// Where an argument must have some bits. As for a number, a caller may know what the callee does not.
+    fn has_bits(&mut self, term: &Term, bits: i128) -> Set {
+        if let Some(value) = term.as_int() {
+            return Set::constant(value & bits == bits);
+        }
+        let masked = Kind::Op(BinaryOp::And, term.clone(), Term::int(bits), Scalar::Int { bits: 64, signed: false });
+        self.is_number(&Term::new(masked), bits)
     }
 
     /// The key of the object that a pattern speaks of, as the walked function sees it.

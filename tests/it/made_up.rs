@@ -45,6 +45,7 @@ fn a_function_that_may_have_lost_a_call_or_a_jump_is_unchecked() {
         ("a.c", "SDK_CHECK(io(), out);"),
         ("a.c", "SDK_CHECK(ready, return -1);"),
         ("a.c", "SDK_WITH(xSemaphoreGive(m), struct sdk_scope);"),
+        ("a.c", &format!("SDK_WITH(struct sdk_scope, {}xSemaphoreGive(m));", "1 + ".repeat(40))),
         ("a.c", "SDK_TRY { if (io()) return 1; } SDK_CATCH(error) { }"),
         ("a.c", "__asm volatile (\"nop\" : no operand);"),
         ("a.c", "static char list[] = SDK_LIST; send(list, sizeof list);"),
@@ -56,6 +57,12 @@ fn a_function_that_may_have_lost_a_call_or_a_jump_is_unchecked() {
         let calls = list(&list(&report, "unchecked")[0], "calls");
         assert_eq!((text(&calls[0], "text"), list(&report, "findings").len()), ("xSemaphoreTake", 0), "{work}");
     });
+}
+
+#[test]
+fn a_function_that_is_handed_to_an_unknown_macro_is_unchecked() {
+    let source = format!("{HEADERS}SDK_IF(1, static void f(void) {{ xSemaphoreTake(m, 1); }})\nint after;");
+    assert_eq!(text(&list(&report(&Sandbox::with(&[("a.c", &source)])), "unchecked")[0], "function"), "f");
 }
 
 #[test]

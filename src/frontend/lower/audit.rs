@@ -177,9 +177,12 @@ impl<'tu> Audit<'_, 'tu> {
             let items = self.items(&code[body]);
             let is_lost =
                 |item: &&Item| item.role != Role::Macro && !spans.iter().any(|own| own.contains(&item.offset));
+            // A macro of the code's own may drop a function on purpose.
+            let header = made_up::header(self.cx.clang);
             let is_in_macro = || {
-                let mut around = std::iter::successors(words::opening(code, name), |&own| words::opening(code, own));
-                around.any(|own| code[own].text == b"(")
+                let around = std::iter::successors(words::opening(code, name), |&own| words::opening(code, own));
+                let is_guessed = |own: usize| own > 0 && self.cx.macros.is_defined_in(code[own - 1].text, header);
+                around.filter(|&own| code[own].text == b"(").last().is_some_and(|own| !is_guessed(own))
             };
             let is_read = || spans.iter().any(|span| span.contains(&open) && span.contains(&close));
             if items.iter().any(|item| is_lost(&item)) && !is_read() && !is_in_macro() {

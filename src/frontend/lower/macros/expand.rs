@@ -54,6 +54,8 @@ pub struct Invocation<'s> {
     pub text: Box<str>,
     /// The arguments as they were given. One of over [`LONGEST_ARGUMENT`] words is left empty.
     pub arguments: Vec<Vec<Word<'s>>>,
+    /// Whether any was.
+    pub is_cut: bool,
     /// The invocation whose body names the macro.
     pub owner: Option<usize>,
     /// The line of the `#define` that names it.
@@ -300,11 +302,13 @@ impl<'a, 's> Expander<'a, 's> {
         let arity = definition.parameters.as_ref().map(|_| arguments.len());
         let text = self.written(definition.name, arity.map(|_| &arguments[..]));
         let given = arguments.iter().map(|argument| short_words(argument)).collect();
+        let is_cut = arguments.iter().any(|own| own.iter().filter_map(Item::word).nth(LONGEST_ARGUMENT).is_some());
         self.invocations.push(Invocation {
             name: definition.name,
             arity,
             text,
             arguments: given,
+            is_cut,
             owner: name.owner,
             line: name.line,
         });

@@ -121,19 +121,24 @@ impl<'tu> Macros<'tu> {
         let mut macros = Vec::new();
         for (index, invocation) in expansion.invocations.iter().enumerate().filter(|(_, own)| own.arity.is_some()) {
             let own_words = || expansion.words.iter().filter(|word| word.owner == Some(index));
-            let is_guessed = guessed.is_some() && own_words().any(|word| word.spelling.map(|at| at.file) == guessed);
+            let is_guessed = self.is_defined_in(invocation.name().as_bytes(), guessed);
             if is_guessed && !own_words().any(|word| text(word) == invocation.name()) {
                 let is_plain = |word: &&expand::Word<'_>| !self.is_defined_in(&word.text, guessed);
                 words.extend(invocation.arguments.iter().flatten().filter(is_plain).map(text));
+                // What is too long to be kept counts as a call, which the tree then lacks.
+                words.extend(
+                    ["__made_up_argument", "(", ")"].map(String::from).into_iter().filter(|_| invocation.is_cut),
+                );
             }
             macros.push(invocation.name());
         }
         Some(Expanded { words, macros, end: expansion.end })
     }
 
-    fn is_defined_in(&self, name: &[u8], file: Option<FileHandle>) -> bool {
+    /// Whether a macro of this name is defined in a file.
+    pub fn is_defined_in(&self, name: &[u8], file: Option<FileHandle>) -> bool {
         let mut indices = self.by_name().get(name).into_iter().flatten();
-        indices.any(|&index| self.definitions[index].location().expansion().map(|at| at.file) == file)
+        file.is_some() && indices.any(|&index| self.definitions[index].location().expansion().map(|at| at.file) == file)
     }
 
     /// Whether the unit defines a macro of this name anywhere.
